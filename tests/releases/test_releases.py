@@ -1,0 +1,100 @@
+"""Programs written against a release, and what users stored with it, keep working.
+
+Each folder here was written by `record.py` with the code of the commit that it is named after.
+Fields and arguments may be added, and messages reworded.
+"""
+
+import io
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pysymmeasure as psm
+from tests.releases.record import COMMANDS, interface, output_of, stored_forms
+
+RELEASES = [path.parent for path in Path(__file__).parent.glob("*/interface.json")]
+CLAIMS = sorted(path for release in RELEASES for path in release.glob("*.toml"))
+PROSE = {"message", "notes", "reason", "source", "detail", "pysymmeasure_version"}
+# NumPy may change its random streams. The claims files hold these numbers, with a tolerance.
+RESAMPLED = ("inversion", "bootstrap", "median_unbiased")
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def saved(request, monkeypatch, quiet):
+    monkeypatch.chdir(request.param)
+    return lambda name: Path(name).read_text(encoding="utf-8")
+
+
+def assert_kept(old, new, path=""):
+    if isinstance(old, dict):
+        for key, value in old.items():
+            assert key in new, f"{path}/{key} is gone"
+            if key == "notes" and isinstance(value, list):
+                if not any(word in path for word in RESAMPLED):
+                    assert {n["code"] for n in value} <= {n["code"] for n in new[key]}, path
+            elif key not in PROSE:
+                assert_kept(value, new[key], f"{path}/{key}")
+    elif isinstance(old, list):
+        assert len(old) == len(new), path
+        for index, (before, now) in enumerate(zip(old, new, strict=True)):
+            assert_kept(before, now, f"{path}/{index}")
+    elif isinstance(old, float) and any(word in path for word in RESAMPLED):
+        assert isinstance(new, float), path
+    elif isinstance(old, float):
+        assert new == pytest.approx(old, rel=1e-6, abs=1e-9, nan_ok=True), path
+    else:
+        assert new == old, path
+
+
+def assert_csv_kept(old, new):
+    old, new = (pd.read_csv(io.StringIO(text)) for text in (old, new))
+    assert [name for name in new if name in old] == list(old)
+    assert_kept(old.drop(columns="notes", errors="ignore").to_dict("list"), new.to_dict("list"))
+
+
+def test_there_are_releases():
+    assert RELEASES
+    assert len(CLAIMS) > len(COMMANDS)
+
+
+def test_every_name_flag_and_call_still_works(saved):
+    old, new = json.loads(saved("interface.json")), interface()
+    for part in ("names", "datasets"):
+        assert set(old[part]) <= set(new[part])
+    for part in ("attributes", "flags"):
+        for owner, names in old[part].items():
+            assert set(names) <= set(new[part][owner]), owner
+    for name, before in old["signatures"].items():
+        now = new["signatures"][name]
+        positional = [p for p in before if p[1].startswith("POSITIONAL")]
+        assert now[: len(positional)] == positional, name
+        assert [p for p in before if p not in now] == [], name
+        assert all(p in before or p[2] or p[1].startswith("VAR") for p in now), name
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_json_and_csv_keep_their_fields_and_numbers(saved, name):
+    command = f"analyze {COMMANDS[name]} --resamples 99 --format"
+    assert_kept(json.loads(saved(f"{name}.json")), json.loads(output_of(f"{command} json")))
+    assert_csv_kept(saved(f"{name}.csv"), output_of(f"{command} csv"))
+
+
+def test_dicts_and_frames_keep_their_fields_and_numbers(saved):
+    old, new = json.loads(saved("python.json")), stored_forms()
+    assert_kept(old["dicts"], new["dicts"])
+    for name, text in old["frames"].items():
+        assert_csv_kept(text, new["frames"][name])
+
+
+@pytest.mark.parametrize("path", CLAIMS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_saved_claims_still_pass(path, quiet):
+    report = psm.check_claims(path)
+    assert report.passed, report
+
+
+@pytest.mark.parametrize("new", [{}, {"estimate": 0.2501}, {"estimate": None}])
+def test_a_lost_field_or_a_changed_number_is_noticed(new):
+    with pytest.raises(AssertionError):
+        assert_kept({"estimate": 0.25}, new)
