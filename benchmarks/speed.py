@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import pysymmeasure as psm
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 from validation.r_bridge import connect
 
 from .figure import Figure, ratio, seconds
@@ -57,7 +57,7 @@ def inversion() -> Iterator[Figure]:
         costs = {}
         for name, measure in MEASURES.items():
             offered = {"lambda_": 0.6, "direction": (1, 0)}
-            parameters = {key: offered[key] for key in offered if key in measure.parameters}
+            parameters = {key: offered[key] for key in offered if key in measure.parameter_names}
             result = getattr(psm, name)(cells, **parameters)
             solve = partial(
                 result.confidence_interval, method="inversion", rng=np.random.default_rng(0)

@@ -7,37 +7,40 @@ from . import datasets
 from ._errors import DataWarning, InputError, UndefinedMeasureError
 from ._notes import Note
 from ._version import __version__
+from .analysis.analyze import Analysis, analyze
+from .analysis.comparison import Comparison, compare_measures
+from .analysis.plotting import plot_forest, plot_lambda_profile
 from .claims.checking import check_claims
 from .claims.report import ClaimsReport
 from .measures.batch import BatchResult, evaluate_batch
-from .measures.custom import define_measure
-from .measures.further import (
-    conditional_symmetry,
-    cumulative_symmetry,
+from .measures.catalogue.asymmetry import conditional_symmetry, diagonals_parameter_symmetry
+from .measures.catalogue.homogeneity import (
     directional_marginal_homogeneity,
-    directional_symmetry,
     marginal_homogeneity,
     ordinal_marginal_homogeneity,
-    point_symmetry,
 )
-from .measures.intervals import ConfidenceInterval
-from .measures.published import (
-    diagonals_parameter_symmetry,
+from .measures.catalogue.point_symmetry import (
     directional_marginal_point_symmetry,
     marginal_point_symmetry,
+    point_symmetry,
+)
+from .measures.catalogue.symmetry import (
+    cumulative_symmetry,
+    directional_symmetry,
     partial_symmetry,
     symmetry,
 )
+from .measures.intervals import ConfidenceInterval
 from .measures.result import MeasureResult
+from .measures.user_defined import define_measure
 from .models.fitting import ModelFit, fit_model
 from .models.significance import marginal_homogeneity_test, partial_symmetry_test, symmetry_test
-from .models.verdict import HypothesisTest
-from .studies.analysis import Analysis, analyze
-from .studies.comparison import Comparison, compare_measures
-from .studies.plots import plot_coverage, plot_forest, plot_lambda_profile, plot_margins, plot_pairs
-from .studies.populations import bivariate_normal
-from .studies.simulation import simulate_measure
-from .tables.files.read import read_table
+from .models.significance_result import HypothesisTest
+from .plots.estimates import plot_coverage
+from .plots.pairs import plot_margins, plot_pairs
+from .readers.read import read_table
+from .simulation.accuracy import simulate_measure
+from .simulation.populations import bivariate_normal
 from .tables.table import Table
 
 __all__ = [

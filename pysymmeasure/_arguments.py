@@ -11,6 +11,7 @@ import numpy as np
 from ._errors import InputError
 from ._notes import shortened
 from ._types import Seed
+from ._wording import arg
 
 
 def real_number(value: Any, name: str) -> float:
@@ -21,28 +22,29 @@ def real_number(value: Any, name: str) -> float:
     # float() overflows on an integer that is too large.
     if is_real and (abs(value) < 2**1000 if isinstance(value, int) else math.isfinite(value)):
         return float(value) + 0.0
-    raise InputError(f"{name} must be one finite number; got {shortened(repr(value))}.")
+    raise InputError(f"{arg(name, '')} must be one finite number; got {shortened(repr(value))}.")
 
 
-def whole_number(value: Any, name: str, *, least: int = 1, most: float = 2**53) -> int:
+def whole_number(value: object, name: str, *, least: int = 1, most: float = 2**53) -> int:
     """Return an int. Whole-valued floats pass, because R sends them."""
     number = real_number(value, name)
     if number != math.floor(number) or number < least:
-        raise InputError(f"{name} must be a whole number, at least {least}; got {number:g}.")
+        raise InputError(f"{arg(name, '')} must be a whole number, at least {least}; got {value}.")
     if number > most:
-        raise InputError(f"{name} must be at most {most:,.0f}; got {number:g}.")
+        raise InputError(f"{arg(name, '')} must be at most {most:,.0f}; got {number:g}.")
     return int(value) if isinstance(value, Integral) else int(number)
 
 
-def checked_level(confidence_level: Any) -> float:
+def checked_level(confidence_level: object) -> float:
     """Return a confidence level strictly between 0 and 1."""
     level = real_number(confidence_level, "confidence_level")
     if not 0 < level < 1:
-        raise InputError(f"confidence_level must lie between 0 and 1, like 0.95; got {level:g}.")
+        name = arg("confidence_level", "")
+        raise InputError(f"{name} must lie between 0 and 1, like 0.95; got {level:g}.")
     return level
 
 
-def one_of(value: Any, name: str, options: Collection[str]) -> str:
+def one_of(value: object, name: str, options: Collection[str]) -> str:
     """Return `value` if it is among `options`; otherwise list them."""
     if isinstance(value, str) and value in options:
         return value
@@ -68,7 +70,9 @@ def generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(rng)
     if isinstance(rng, Real):
         return np.random.default_rng(whole_number(rng, "rng", least=0, most=math.inf))
-    raise InputError(f"rng must be a whole number, a numpy.random.Generator or None; got {rng!r}.")
+    raise InputError(
+        f"{arg('rng', '')} must be a whole number, a NumPy Generator or None; got {rng!r}."
+    )
 
 
 def draw_seed(rng: Seed) -> int:

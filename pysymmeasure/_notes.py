@@ -1,9 +1,8 @@
 """Diagnostics that travel with tables and results."""
 
-import re
 import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from types import FrameType
@@ -52,15 +51,6 @@ def warn_of_changes(notes: Iterable[Note]) -> None:
     for note in notes:
         if note.code in DATA_CODES:
             warnings.warn(note.message, DataWarning, stacklevel=level)
-
-
-def reworded(text: str, names: Mapping[str, str]) -> str:
-    """Put another interface's names where a message names Python's arguments."""
-    return re.sub(
-        r"`(\w+)`|\b(lambda_|confidence_level|rng|n_resamples|inversion_limit)(?= must)",
-        lambda match: names.get(match[1] or match[2], match[0]),
-        text,
-    )
 
 
 def listing(names: Iterable[object], count: int | None = None) -> str:

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 import pysymmeasure as psm
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 CELLS = [[10, 6, 2], [2, 10, 6], [1, 2, 10]]
 LEVELS = ["low", "mid", "high"]
 CSV = ",low,mid,high\nlow,10,6,2\nmid,2,10,6\nhigh,1,2,10\n"
 AWKWARD = ["<20", "50%", "a_b", "$5", "a|b", "<script>", "=1+1", "とても低い", r"*\x{~#", "[a](b)"]
 EVERY_MEASURE = [
-    (name, {"direction": (1, 0)} if "direction" in measure.parameters else {})
+    (name, {"direction": (1, 0)} if "direction" in measure.parameter_names else {})
     for name, measure in MEASURES.items()
 ]
 

@@ -12,7 +12,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import pysymmeasure as psm
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 from pysymmeasure.models.declaration import MODELS
 
 mpl.use("agg")

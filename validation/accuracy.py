@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 from .high_precision import CONDITIONAL, exactly
 from .outcome import Outcome, in_python, unless_undefined
@@ -61,7 +61,7 @@ def hard_tables() -> dict[str, np.ndarray]:
 
 def hard_cases(name: str) -> Iterator[tuple[list[Outcome] | None, list[Outcome] | None]]:
     """Python's outcomes beside the exact ones."""
-    has = MEASURES[name].parameters
+    has = MEASURES[name].parameter_names
     settings: list[dict[str, Any]] = [{"lambda_": x} for x in LAMBDAS] if "lambda_" in has else [{}]
     if "d" in has:
         settings += [{"lambda_": x, "d": d} for x, d in ((-0.99, 0.6), (0.0, 0.999), (50.0, 0.9))]

@@ -27,7 +27,8 @@ _PAIRS = "pysymmeasure/formulas/pairs.py"
 _SCORES = "pysymmeasure/formulas/scores.py"
 _MEANS = "pysymmeasure/formulas/means.py"
 _BALANCE = "pysymmeasure/formulas/balance.py"
-_DELTA = "pysymmeasure/inference/delta.py"
+_WALD = "pysymmeasure/inference/wald.py"
+_SAMPLES = "pysymmeasure/inference/samples.py"
 FAULTS = [
     Fault(
         "a swapped direction",
@@ -75,11 +76,11 @@ FAULTS = [
     ),
     Fault(
         "n - 1 for n in the variance",
-        _DELTA,
-        "gradient) / totals / n",
-        "gradient) / totals / np.maximum(n - 1, 1)",
+        _SAMPLES,
+        "self.cells.sum() / self.effective_size",
+        "self.cells.sum() / max(self.effective_size - 1, 1)",
     ),
-    Fault("1.96 at every level", _DELTA, "-float(ndtri((1 - level) / 2))", "1.959963984540054"),
+    Fault("1.96 at every level", _WALD, "-float(ndtri(tail))", "1.959963984540054"),
     Fault(
         "a mistyped cell in a data set",
         "pysymmeasure/datasets/data/mobility_denmark.toml",

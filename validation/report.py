@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pysymmeasure.claims.published import published_report
 from pysymmeasure.claims.unprinted import check_unprinted, describe_unprinted
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 from .accuracy import LAMBDAS, assert_accurate, floor, hard_cases, hard_tables
 from .faults import FAULTS

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 LAMBDAS = st.one_of(
     st.sampled_from([0.0, 1.0, -0.5, 2.0, 1e-12, -0.99, 50.0]),
@@ -54,4 +54,4 @@ def cases(draw: st.DrawFn, name: str) -> tuple[np.ndarray, dict[str, Any]]:
         "d": st.one_of(st.just(1.0), st.floats(0.55, 1)),
         "direction": st.tuples(*[st.integers(0, 1)] * cells.ndim),
     }
-    return cells, {key: draw(options[key]) for key in measure.parameters}
+    return cells, {key: draw(options[key]) for key in measure.parameter_names}

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from pysymmeasure.inference.delta import Sample
-from pysymmeasure.inference.inversion import Inversion, excludes
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.inference.inverted import InvertedTest, excludes
+from pysymmeasure.inference.samples import Sample
+from pysymmeasure.measures.catalogue import MEASURES
 
 from .coverage.populations import FIXED
 from .coverage.scenarios import Scenario, coverage
@@ -16,12 +16,12 @@ def test_testing_a_value_agrees_with_solving_for_the_limits(name):
     scenario = Scenario(name, 1, "", FIXED["strong departure, 4×4"], 300)
     statistic, options = scenario.statistic, {"n_resamples": 1999, "seed": 1}
     for cells in scenario.samples(3)[0].T:
-        inversion = Inversion(statistic, Sample(cells, 300), **options)
+        inversion = InvertedTest(statistic, Sample(cells, 300), **options)
         low, high = inversion.low(0.025), inversion.high(0.025)
         # The two can differ by the Monte Carlo error, which is about 2% of the width.
         slack = 0.08 * (high - low)
         for value in (low - slack, low + slack, high - slack, high + slack):
-            if statistic.score.lowest <= value <= 1:
+            if statistic.range.lowest <= value <= statistic.range.highest:
                 found = excludes(statistic, cells[:, np.newaxis], 300, value, tail=0.025, **options)
                 assert np.ravel(found).tolist() == [value < low, value > high]
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 from .accuracy import assert_accurate, hard_cases
 from .high_precision import exactly

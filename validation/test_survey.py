@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pysymmeasure as psm
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 SIZE = 4
 
@@ -30,7 +30,7 @@ def test_every_measure_has_the_variance_that_svymean_implies(r, name):
     """The covariance of the cells is the survey package's, and the gradient r_reference's."""
     cell, weight, table = weighted_sample(SIZE, 0)
     offered = {"lambda_": 0.6, "direction": (1, 0)}
-    parameters = {key: offered[key] for key in MEASURES[name].parameters if key in offered}
+    parameters = {key: offered[key] for key in MEASURES[name].parameter_names if key in offered}
     both = r.run("by_survey", cell, weight, SIZE**2)
     shares, covariance = both[:, 0], both[:, 1:]
 

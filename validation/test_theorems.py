@@ -8,12 +8,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import pysymmeasure as psm
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 from .high_precision import compared_pairs
 from .strategies import LAMBDAS, cases, tables
 
-SIZES = [name for name, measure in MEASURES.items() if "lambda_" in measure.parameters]
+SIZES = [name for name, measure in MEASURES.items() if "lambda_" in measure.parameter_names]
 SIGNED = [name for name in MEASURES if name not in SIZES]
 NOMINAL = [name for name, measure in MEASURES.items() if not measure.ordered]
 
@@ -120,7 +120,7 @@ def test_relabelling_leaves_a_nominal_measure_alone(name, data):
 @pytest.mark.parametrize("name", [name for name in MEASURES if name not in NOMINAL])
 def test_relabelling_changes_a_measure_that_is_declared_ordered(name):
     cells, order = psm.datasets.load("mobility_japan_a").to_array(), [1, 3, 0, 2, 4]
-    parameters = {"direction": 1} if "direction" in MEASURES[name].parameters else {}
+    parameters = {"direction": 1} if "direction" in MEASURES[name].parameter_names else {}
     assert value(name, cells[np.ix_(order, order)], **parameters) != close(
         value(name, cells, **parameters)
     )

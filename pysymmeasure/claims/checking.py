@@ -10,8 +10,10 @@ from .._arguments import one_of
 from .._errors import InputError, UndefinedMeasureError
 from .._notes import DATA_CODES, Note
 from .._types import Record
+from ..measures.catalogue import resolve
 from ..measures.result import MeasureResult, estimate
-from ..tables.files.read import READING_OPTIONS, read_table
+from ..readers.read import READING_OPTIONS, read_table
+from ..reporting.reportable import quantities_of
 from ..tables.labels import tidy
 from ..tables.table import Table
 from .reading import Claim, read_claims
@@ -87,7 +89,7 @@ def _load(claim: Claim, options: Record) -> Table:
 def result_of(claim: Claim, table: Table) -> MeasureResult:
     """The measure, or the component, that a claim is about."""
     settings = claim.settings
-    result = estimate(settings["measure"], table, settings.get("n"), **claim.parameters)
+    result = estimate(resolve(settings["measure"]), table, settings.get("n"), **claim.parameters)
     if "component" not in settings:
         return result
     if not result.components:
@@ -97,8 +99,7 @@ def result_of(claim: Claim, table: Table) -> MeasureResult:
 
 def computed_values(claim: Claim, table: Table) -> dict[str, float]:
     settings, result = claim.settings, result_of(claim, table)
-    values = {"estimate": result.estimate, "standard_error": result.standard_error}
-    values["sample_size"] = math.nan if result.n is None else result.n
+    values = quantities_of(result)
     resampling = {"n_resamples": settings.get("n_resamples", 1999), "rng": settings.get("seed")}
     if "low" in claim.printed:
         level, method = settings.get("confidence_level", 0.95), settings.get("method", "wald")

@@ -9,12 +9,13 @@ from typing import Any
 from .._arguments import one_of, real_number
 from .._errors import InputError
 from .._types import Record
-from ..tables.files.read import READING_OPTIONS
+from ..measures.catalogue import MEASURES
+from ..readers.read import READING_OPTIONS
 from .printed import Printed
 
 VERSION = 1
 SOURCES = ("data", "dataset", "cells")
-PARAMETERS = {"lambda": "lambda_", "d": "d", "direction": "direction"}
+PARAMETERS = {p.key: p.name for measure in MEASURES.values() for p in measure.parameters}
 NUMBERS = ("estimate", "standard_error", "interval", "median_unbiased_estimate", "sample_size")
 _TEXTS = ("id", "description", "data", "dataset", "measure", "method")
 _KEYS = (

@@ -1,5 +1,6 @@
 """Writing the results of an analysis as a claims file."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -7,9 +8,13 @@ from pathlib import Path
 from .._errors import InputError
 from .._optional import require
 from .._types import Record
-from ..reporting import numbers
-from ..studies.analysis import Analysis
-from .reading import PARAMETERS, VERSION
+from ..analysis.findings import Findings
+from ..inference.methods import METHODS
+from ..measures.declaration import joined
+from ..measures.result import MeasureResult
+from ..measures.rows import EstimateRow, with_components
+from ..reporting.reportable import quantities_of
+from .reading import VERSION
 
 # Random streams can change between versions of NumPy, so a resampled limit is held only to this
 # share of its interval's width. That is several times its Monte Carlo error.
@@ -39,22 +44,18 @@ def relative_path(data: Path, claims: Path) -> str:
 
 
 def claims_text(
-    analysis: Analysis, source: Record | None, n: float | None, n_resamples: int
+    findings: Findings, source: Record | None, n: float | None, n_resamples: int
 ) -> str:
     """Claim every number of the analysis. Without a `source`, each claim holds its own cells."""
-    document = analysis.to_dict()
-    tables = {table["group"]: table for table in document["tables"]}
     claims: list[Record] = []
-    resampling = {"seed": document["seed"], "n_resamples": n_resamples}
-    for result in document["results"]:
-        group = result["group"]
+    resampling = {"seed": findings.seed, "n_resamples": n_resamples}
+    for row in with_components(findings.rows):
         if source is None:
-            origin = _inline(tables[group])
+            origin = _inline(findings.tables[row.group].to_dict())
         else:
-            origin = source if group is None else source | {"group": group}
-        origin = origin if n is None else origin | {"n": int(n)}
-        for record in (result, *result["components"]):
-            claims += _claims(record, group, origin, resampling)
+            origin = source if row.group is None else source | {"group": row.group}
+        if row.defined:
+            claims += _claims(row, origin if n is None else origin | {"n": int(n)}, resampling)
     if not claims:
         raise InputError("No measure has a value, so there is nothing to claim.")
     dumps = require("tomli_w", "Writing a claims file").dumps
@@ -81,42 +82,36 @@ def _inline(table: Record) -> Record:
     return {"cells": table["cells"], "variables": table["variables"], "levels": levels}
 
 
-def _claims(
-    record: Record, group: str | None, origin: Record, resampling: Record
-) -> Iterator[Record]:
-    if record["estimate"] is None:
-        return
-    name = numbers.described(", ".join(filter(None, [group, record["measure"]])), record)
-    keys = ("measure", *PARAMETERS, "component")
-    about = origin | {key: record[key] for key in keys if record[key] is not None}
-    values = {
-        k: _digits(record[k]) for k in ("estimate", "standard_error") if record[k] is not None
-    }
-    values |= {"sample_size": record["n"]} if record["n"] and "n" not in origin else {}
+def _claims(row: EstimateRow, origin: Record, resampling: Record) -> Iterator[Record]:
+    name = row.setting.described(joined(row.group, row.setting.measure.name), row.component)
+    keys = row.setting.to_dict() | {"component": row.component}
+    about = origin | {key: value for key, value in keys.items() if value is not None}
+    quantities = quantities_of(MeasureResult(row.origin))
+    if "n" in origin:
+        del quantities["sample_size"]
+    values: Record = {key: _digits(x) for key, x in quantities.items() if not math.isnan(x)}
     resampled = []
-    for method, interval in record["intervals"].items():
-        if interval["low"] is None:
+    for method, interval in row.intervals.items():
+        if math.isnan(interval.low):
             continue
-        limits = {
-            "interval": [_digits(interval["low"]), _digits(interval["high"])],
-            "confidence_level": interval["confidence_level"],
+        limits: Record = {
+            "interval": [*map(_digits, interval)],
+            "confidence_level": interval.confidence_level,
         }
-        if method == "wald":
+        if not METHODS[method].resamples:
             values |= limits
             continue
-        allowance = RESAMPLING_ALLOWANCE * (interval["high"] - interval["low"])
-        settings = {
-            "method": method,
-            **resampling,
-            "tolerance": float(f"{max(allowance, 1e-6):.2g}"),
-        }
-        if method == "inversion":
-            limits["median_unbiased_estimate"] = _digits(record["median_unbiased_estimate"])
+        if interval.median_unbiased_estimate is not None:
+            limits["median_unbiased_estimate"] = _digits(interval.median_unbiased_estimate)
+        allowance = max(RESAMPLING_ALLOWANCE * (interval.high - interval.low), 1e-6)
+        settings = {"method": method, **resampling, "tolerance": float(f"{allowance:.2g}")}
         resampled.append({"id": f"{name}, {method}", **about, **limits, **settings})
     yield {"id": name, **about, **values}
     yield from resampled
 
 
-def _digits(value: float) -> str:
-    """Six decimals, and three digits for a small value that is more than rounding error."""
+def _digits(value: float) -> str | int:
+    """A count in full, six decimals, or three digits for a small value above rounding error."""
+    if isinstance(value, int):
+        return value
     return f"{value:.2e}" if 1e-10 < abs(value) < 1e-4 else f"{value:.6f}"

@@ -12,7 +12,7 @@ import pandas as pd
 from .._types import Floats
 from ..measures.batch import evaluate_batch
 from ..reporting.blocks import Paragraph
-from ..studies.populations import bivariate_normal
+from ..simulation.populations import bivariate_normal
 from .published import FOLDER
 
 # With 18 values, a two-sided 0.1% for each leaves under 2% for a false alarm.

@@ -13,20 +13,21 @@ from .._arguments import one_of
 from .._errors import InputError
 from .._files import check_destination, write_whole
 from .._types import Record
+from .._wording import arg, argument_names
+from ..analysis.analyze import INVERSION_LIMIT, Analysis, analyze, findings_of
 from ..claims.saving import check_replaceable, claims_text, relative_path
-from ..measures.declaration import MEASURES
-from ..measures.intervals import METHODS
+from ..inference.methods import METHODS, MethodName
+from ..measures.catalogue import MEASURES
+from ..plots.panels import overview
+from ..plots.style import library
+from ..readers.layout import LAYOUTS
+from ..readers.read import READING_OPTIONS, read_table
 from ..reporting.delimited import render_csv
-from ..reporting.figures.style import library
-from ..studies.analysis import INVERSION_LIMIT, Analysis, analyze
-from ..studies.illustrations import overview
-from ..tables.files.layout import LAYOUTS
-from ..tables.files.read import READING_OPTIONS, read_table
 from ..tables.table import Table
-from .messages import complain, with_flags
+from .messages import FLAGS, complain
 
 DEFAULT_SEED = 1
-DEFAULT_INTERVALS = ("wald", "inversion")
+DEFAULT_INTERVALS: tuple[MethodName, ...] = ("wald", "inversion")
 PLOT_KINDS = ("png", "pdf", "svg")
 FORMATS = {
     "text": ".txt",
@@ -157,6 +158,7 @@ def _pattern(text: str) -> list[int]:
     return [int(part) for part in parts]
 
 
+@argument_names(FLAGS)
 def run(options: argparse.Namespace) -> int:
     _check_destinations(options)
     reading = _reading_options(options)
@@ -181,11 +183,10 @@ def run(options: argparse.Namespace) -> int:
     files: dict[Path, str | bytes] = {options.output: report} if options.output else {}
     if options.save_claims:
         files[options.save_claims] = claims_text(
-            analysis, _claims_source(options, reading), options.n, options.resamples
+            findings_of(analysis), _claims_source(options, reading), options.n, options.resamples
         )
     if options.plot:
-        records = analysis._described()["results"]
-        files[options.plot] = overview(records, analysis._entries, _plot_kind(options.plot))
+        files[options.plot] = overview(findings_of(analysis).rows, _plot_kind(options.plot))
     for path, content in files.items():
         write_whole(path, content)
     if not options.output:
@@ -233,7 +234,7 @@ def _table(options: argparse.Namespace, reading: Record) -> Table:
     if options.dataset is None:
         return read_table(options.file, **reading)
     if unusable := [name for name in reading if name != "by"]:
-        raise InputError(f"`{unusable[0]}` is for files, and cannot be used with --dataset.")
+        raise InputError(f"{arg(unusable[0])} is for files, and cannot be used with --dataset.")
     return datasets.load(options.dataset)
 
 
@@ -262,5 +263,5 @@ def _render(analysis: Analysis, form: str) -> str:
     if form == "csv":
         return render_csv(_with_differences(analysis))
     if form == "text":
-        return with_flags(f"{analysis}\n")
+        return f"{analysis}\n"
     return str(getattr(analysis, f"to_{form}")())

@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             code: int = options.run(options)
         sys.stdout.flush()
     except (InputError, UndefinedMeasureError) as error:
-        complain(f"error: {error}", as_flags=options.command == "analyze")
+        complain(f"error: {error}")
         return 2
     except BrokenPipeError:
         # The reader, such as `head`, has gone. Python would fail again when it flushes at exit.

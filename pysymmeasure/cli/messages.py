@@ -2,13 +2,12 @@
 
 import sys
 
-from .._notes import reworded
 from ..reporting.text import printable
 
 _SAME_NAME = (
     "variables levels counts weights by layout sheet separator decimal encoding n direction"
 )
-_FLAGS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
+FLAGS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "directions": "--direction",
     "measures": "--measure",
     "intervals": "--interval",
@@ -20,13 +19,6 @@ _FLAGS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
 }
 
 
-def with_flags(text: str) -> str:
-    """Name flags where a message names Python's arguments."""
-    return reworded(text, _FLAGS)
-
-
-def complain(message: str, *, as_flags: bool = True) -> None:
+def complain(message: str) -> None:
     """Write one line to standard error."""
-    print(
-        f"pysymmeasure: {printable(with_flags(message) if as_flags else message)}", file=sys.stderr
-    )
+    print(f"pysymmeasure: {printable(message)}", file=sys.stderr)

@@ -1,20 +1,44 @@
-"""Weighted means of the pairs' scores.
+"""Weighted means of the pairs' scores."""
 
-Each mean returns its value and, given the scores' slopes, two arrays that make up its gradient:
-its response to a pair's weight and to the pair's imbalance u, both per unit of weight.
-"""
-
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, ClassVar
 
 import numpy as np
 
+from .._notes import Note
 from .._types import Floats
 
 
+class Mean(ABC):
+    """A mean of the scores ω, with weights w in proportion to the pairs' totals."""
+
+    # Whether one score of 0 makes it 0. Such a mean is never above the arithmetic one.
+    zero_at_a_tie: ClassVar[bool] = False
+
+    @abstractmethod
+    def __call__(self, scores: Floats, totals: Floats) -> Floats: ...
+
+    @abstractmethod
+    def responses(self, mean: Floats, scores: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+        """Its derivatives in a pair's weight and in its imbalance u, both per unit of weight."""
+
+    @abstractmethod
+    def contributions(self, scores: Floats, weights: Floats) -> Floats:
+        """Each pair's part in the mean."""
+
+    def of_equal_scores(self, score: Any) -> Any:
+        """Its value when every pair has this score."""
+        return score
+
+    def notes(self, first: Floats, second: Floats) -> list[Note]:
+        """What to say of a table whose pairs with data have these sides."""
+        return []
+
+
 @dataclass(frozen=True)
-class Arithmetic:
-    """Σ w ω."""
+class Arithmetic(Mean):
+    """Σ w ω. The contributions add up to it."""
 
     def __call__(self, scores: Floats, totals: Floats) -> Floats:
         return (totals * scores).sum(axis=0) / totals.sum(axis=0)
@@ -23,13 +47,14 @@ class Arithmetic:
         return scores - mean, slopes
 
     def contributions(self, scores: Floats, weights: Floats) -> Floats:
-        """Terms whose sum is the mean."""
         return weights * scores
 
 
 @dataclass(frozen=True)
-class Geometric:
-    """Π ω^w. One tied pair makes it 0, where it has no gradient."""
+class Geometric(Mean):
+    """Π ω^w. The contributions multiply to it. At 0 it has no gradient."""
+
+    zero_at_a_tie = True
 
     def __call__(self, scores: Floats, totals: Floats) -> Floats:
         logs = np.log(np.where(totals > 0, scores, 1))
@@ -41,8 +66,4 @@ class Geometric:
         return mean * (np.log(scores) - np.log(mean)), mean * slopes / scores
 
     def contributions(self, scores: Floats, weights: Floats) -> Floats:
-        """Factors whose product is the mean."""
         return scores**weights
-
-
-Mean: TypeAlias = Arithmetic | Geometric

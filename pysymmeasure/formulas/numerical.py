@@ -10,6 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._notes import shortened
 from .._types import Floats, Ints
+from .statistic import UNBOUNDED, Range, Statistic
 
 # Each cell is changed by these factors, on the log scale, until two in a row agree.
 STEPS = 1e-3 / 4 ** np.arange(10)
@@ -17,14 +18,15 @@ AGREEMENT = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class NumericalStatistic:
+class NumericalStatistic(Statistic):
     """`function` gets one table at a time, in `shape`, with cells that add up to 1."""
 
     function: Callable[[Floats], Any]
     shape: tuple[int, ...]
+    range: Range = UNBOUNDED
+    exact = False
 
     def values(self, cells: Floats) -> Floats:
-        """The value for each table."""
         return np.array([self._value(column) for column in cells.T])
 
     def linearize(self, cells: Floats) -> tuple[Floats, Floats]:

@@ -1,29 +1,44 @@
 """The pairs (a, b) of probabilities that a model says are equal."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from .._types import Bools, Floats, Ints
-from .sums import Cells, Corners, Margins, Sums
+from ..tables.axes import Axis
+from .sums import Cells, Collapsed, Corners, Margins, Shape, Sums
 
-Shape = tuple[int, ...]
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Consecutive runs of pairs, each of which makes a component. In one, no cell is in two sides.
+
+    `without_data` starts a sentence on the groups that have none.
+    """
+
+    bounds: Ints
+    names: Callable[[Sequence[Axis]], list[str]]
+    without_data: str
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
     """Positions of the two sides of every pair among `sums`.
 
-    `groups` holds the boundaries of consecutive runs of pairs: one run per variable or diagonal.
-    With `balanced`, each side is rescaled within its group before the two are compared.
+    With `balanced`, each side is rescaled within its group before the two are compared. `outside`
+    says where the cells are that belong to no pair, and `least` how many categories give a pair.
     """
 
     sums: Sums
     first: Ints
     second: Ints
-    groups: Ints | None = None
+    groups: Groups | None = None
     balanced: bool = False
+    outside: str = "on the main diagonal"
+    least: str = "two"
 
     def __len__(self) -> int:
         return len(self.first)
@@ -36,9 +51,31 @@ class Pairs:
     def pull_back(self, first: Floats, second: Floats) -> Floats:
         """Turn a gradient in the sides into one in the cells."""
         gradient = np.zeros((self.sums.size, first.shape[1]))
-        gradient[self.first] = first
-        gradient[self.second] = second
+        for positions, part in ((self.first, first), (self.second, second)):
+            if self._share_a_side:
+                np.add.at(gradient, positions, part)
+            else:
+                # The same, and much faster.
+                gradient[positions] = part
         return self.sums.pull_back(gradient)
+
+    @cached_property
+    def _share_a_side(self) -> bool:
+        return bool(np.bincount(np.append(self.first, self.second)).max(initial=0) > 1)
+
+    def labels(self, axes: Sequence[Axis], chosen: Ints | slice = slice(None)) -> list[list[str]]:
+        """The names of the chosen pairs' first sides, and of their second sides."""
+        return [self.sums.labels(side[chosen], axes) for side in (self.first, self.second)]
+
+    def group_names(self, axes: Sequence[Axis]) -> list[str]:
+        return self.groups.names(axes) if self.groups else []
+
+    def side_by_side(self, run: slice) -> "Pairs":
+        """One group, for cells laid out as its first sides, its second sides, and the rest."""
+        positions = np.append(self.first[run], self.second[run])
+        sums = Collapsed((len(positions) + 1,), self.sums, positions)
+        first, second = np.arange(len(positions)).reshape(2, -1)
+        return Pairs(sums, first, second, balanced=self.balanced)
 
     def used_cells(self) -> Bools:
         """Mark the cells that belong to some pair."""
@@ -47,7 +84,7 @@ class Pairs:
 
     def bounds(self) -> Ints:
         """The boundaries of the groups. Without `groups`, all pairs make one."""
-        return np.array([0, len(self)]) if self.groups is None else self.groups
+        return self.groups.bounds if self.groups else np.array([0, len(self)])
 
     def runs(self) -> list[slice]:
         """The pairs of each group."""
@@ -70,17 +107,20 @@ def diagonal_shares(shape: Shape) -> Pairs:
     size = shape[0]
     distances = np.arange(1, size - 1)
     lengths = size - distances
-    groups = np.concatenate([[0], np.cumsum(lengths)])
-    on_diagonal = (np.arange(groups[-1]) - np.repeat(groups[:-1], lengths)) * (size + 1)
+    bounds = np.concatenate([[0], np.cumsum(lengths)])
+    on_diagonal = (np.arange(bounds[-1]) - np.repeat(bounds[:-1], lengths)) * (size + 1)
     offsets = np.repeat(distances, lengths)
-    return Pairs(Cells(shape), on_diagonal + offsets, on_diagonal + offsets * size, groups, True)
+    sides = on_diagonal + offsets, on_diagonal + offsets * size
+    groups = Groups(bounds, _diagonal_names, "There are no data in")
+    outside = "on the main diagonal or in the two far corners"
+    return Pairs(Cells(shape), *sides, groups, balanced=True, outside=outside, least="three")
 
 
 def mirrored_cells(shape: Shape) -> Pairs:
     """Each cell and its mirror through the centre of the table."""
     cells = Cells(shape)
     first = np.arange(cells.size // 2)
-    return Pairs(cells, first, cells.size - 1 - first)
+    return Pairs(cells, first, cells.size - 1 - first, outside="in the middle")
 
 
 def mirrored_margins(shape: Shape, direction: tuple[int, ...] | None = None) -> Pairs:
@@ -94,8 +134,10 @@ def mirrored_margins(shape: Shape, direction: tuple[int, ...] | None = None) -> 
         low, high = start + steps, start + size - 1 - steps
         first.append(low if low_first else high)
         second.append(high if low_first else low)
-    groups = np.cumsum([0, *(size // 2 for size in shape)])
-    return Pairs(margins, np.concatenate(first), np.concatenate(second), groups)
+    bounds = np.cumsum([0, *(size // 2 for size in shape)])
+    groups = Groups(bounds, _variable_names, "All data are in the middle category of")
+    sides = np.concatenate(first), np.concatenate(second)
+    return Pairs(margins, *sides, groups, outside="in the middle")
 
 
 def matching_margins(shape: Shape) -> Pairs:
@@ -116,7 +158,9 @@ def cut_crossings(shape: Shape) -> Pairs:
     return Pairs(Corners(shape), upper, upper + shape[0] ** 2)
 
 
-def side_by_side(n_pairs: int, *, balanced: bool) -> Pairs:
-    """Pairs for cells laid out as all first sides, all second sides, and one cell for the rest."""
-    first = np.arange(n_pairs)
-    return Pairs(Cells((2 * n_pairs + 1,)), first, first + n_pairs, balanced=balanced)
+def _diagonal_names(axes: Sequence[Axis]) -> list[str]:
+    return [f"diagonal {k}" for k in range(1, len(axes[0]) - 1)]
+
+
+def _variable_names(axes: Sequence[Axis]) -> list[str]:
+    return [axis.name for axis in axes]

@@ -5,13 +5,15 @@ infinities that are overwritten here.
 """
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 import numpy as np
 
 from .._types import Floats
+from .statistic import Range
 
 # Below |u| max(1, λ) = 1/16 the closed form cancels. There each term of the series is under
 # 1/256 of the one before, so seven terms reach double precision.
@@ -19,21 +21,56 @@ SERIES_LIMIT = 1 / 16
 SERIES_TERMS = 7
 
 
+class Score(ABC):
+    """`range.null` is the score of a tied pair."""
+
+    range: Range
+    # A gradient below this is what rounding leaves of terms that cancel.
+    gradient_noise: ClassVar[float] = 0.0
+
+    @abstractmethod
+    def __call__(
+        self, first: Floats, second: Floats, totals: Floats, *, with_slopes: bool = False
+    ) -> tuple[Floats, Floats | None]:
+        """Return ω and, on request, dω/du. `totals` is a + b, with 1 for an empty pair."""
+
+    @property
+    def curvature(self) -> float:
+        """The coefficient of u² at a tie."""
+        return 0.0
+
+    @property
+    def steep_at_zero(self) -> bool:
+        """Whether a side that tends to 0 keeps a share of the variance."""
+        return False
+
+    def of_shares(self, shares: Floats) -> Floats:
+        """The score of each pair (share, 1 - share)."""
+        with np.errstate(all="ignore"):
+            return self(shares, 1 - shares, np.ones_like(shares))[0]
+
+
 @dataclass(frozen=True)
-class PowerDivergence:
+class PowerDivergence(Score):
     """ω = [((1+u)^(λ+1) + (1-u)^(λ+1)) / 2 - 1] / (2^λ - 1), from 0 to 1.
 
     The papers write 1 - λ 2^λ / (2^λ - 1) H, which loses every digit near a = b.
     """
 
     lambda_: float
-    lowest: ClassVar[float] = 0.0
-    gradient_noise: ClassVar[float] = 0.0
+    range = Range(0.0, 1.0, 0.0)
+
+    @property
+    def curvature(self) -> float:
+        return self._coefficients[0]
+
+    @property
+    def steep_at_zero(self) -> bool:
+        return self.lambda_ <= -0.5
 
     def __call__(
         self, first: Floats, second: Floats, totals: Floats, *, with_slopes: bool = False
     ) -> tuple[Floats, Floats | None]:
-        """Return ω and, on request, dω/du. `totals` is a + b, with 1 for an empty pair."""
         gap = first - second
         if self.lambda_ in (1, 2):
             imbalance = gap / totals
@@ -96,27 +133,16 @@ class PowerDivergence:
 
 
 @dataclass(frozen=True)
-class Angle:
+class Angle(Score):
     """(4/π) atan2(b, a) - 1 = -(4/π) atan(u), from -1 (all in a) to 1 (all in b)."""
 
-    lowest: ClassVar[float] = -1.0
-    # Terms of order 1 and opposite sign can cancel in a cell's gradient. What rounding leaves of
-    # them would hide a standard error of 0.
-    gradient_noise: ClassVar[float] = 1e-15
+    range = Range(-1.0, 1.0, 0.0)
+    # Terms of order 1 and opposite sign can cancel, and the rest would hide a standard error of 0.
+    gradient_noise = 1e-15
 
     def __call__(
         self, first: Floats, second: Floats, totals: Floats, *, with_slopes: bool = False
     ) -> tuple[Floats, Floats | None]:
-        """Return the score and, on request, its derivative in u."""
         tangent = (second - first) / totals
         scores = np.arctan(tangent) / (math.pi / 4)
         return scores, (-4 / math.pi) / (1 + tangent * tangent) if with_slopes else None
-
-
-Score: TypeAlias = PowerDivergence | Angle
-
-
-def scores_of_shares(score: Score, shares: Floats) -> Floats:
-    """The score of each pair (share, 1 - share)."""
-    with np.errstate(all="ignore"):
-        return score(shares, 1 - shares, np.ones_like(shares))[0]

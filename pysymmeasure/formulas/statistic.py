@@ -1,18 +1,81 @@
-"""The engine: a weighted mean of scores over pairs, and its exact gradient."""
+"""What inference needs of any function of a table."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats
-from .balance import Balance
-from .means import Mean
-from .pairs import Pairs
-from .scores import Score
+from .._types import Bools, Floats
 
 # Batches are worked through in blocks of about this many cells, which stay in the cache.
 BLOCK_CELLS = 2**15
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+class Range(NamedTuple):
+    """The values that a measure or a score can take. `null` is its value under the model."""
+
+    lowest: float = -math.inf
+    highest: float = math.inf
+    null: float | None = None
+
+    @property
+    def signed(self) -> bool:
+        return self.null is not None and self.lowest < self.null < self.highest
+
+
+UNBOUNDED = Range()
+
+
+class Statistic(ABC):
+    """A scale-free function of a table, evaluated on a column per table. NaN means undefined.
+
+    Past `linearize`, the methods say what is known of its sampling behaviour: by default, nothing.
+    """
+
+    @property
+    @abstractmethod
+    def range(self) -> Range: ...
+
+    @property
+    def exact(self) -> bool:
+        """Whether the gradient comes from a formula, and not from differences."""
+        return True
+
+    @abstractmethod
+    def values(self, cells: Floats) -> Floats:
+        """The value for each table."""
+
+    @abstractmethod
+    def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
+        """The values and the gradient g in the cell probabilities p. Σ p g is 0."""
+
+    @property
+    def cap(self) -> "Statistic | None":
+        """A statistic that this one never exceeds, and that is easier to estimate."""
+        return None
+
+    def smoothed(self, counts: Floats, amount: float) -> Floats:
+        """Cell probabilities, after adding about `amount` to each cell."""
+        tables = counts + amount * unevenness(len(counts))[:, np.newaxis]
+        return tables / tables.sum(axis=0)
+
+    def decisive_pairs(self, counts: Floats) -> tuple[Floats, Floats]:
+        """The counts of the pairs of which any one, if tied, puts the value at its lowest."""
+        return counts[:0], counts[:0]
+
+    def least_detectable(self, counts: Floats, z: float) -> Floats:
+        """The value of a population that lies `z` standard errors from the lowest value."""
+        return np.full(counts.shape[1], self.range.lowest)
+
+    def has_few_data(self, counts: Floats) -> Bools:
+        """Whether the counts are too small for a normal approximation."""
+        return are_sparse(counts)
+
+    def bias(self, counts: Floats) -> Floats:
+        """About how far the estimate lies above the true value, near the model."""
+        return np.zeros(counts.shape[1])
 
 
 def block_size(n_cells: int) -> int:
@@ -20,77 +83,11 @@ def block_size(n_cells: int) -> int:
     return max(1, BLOCK_CELLS // max(1, n_cells))
 
 
-class Statistic(Protocol):
-    """A scale-free function of a table, evaluated on a column per table. NaN means undefined."""
-
-    def values(self, cells: Floats) -> Floats:
-        """The value for each table."""
-
-    def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
-        """The values and the gradient g in the cell probabilities p. Σ p g is 0."""
+def unevenness(count: int) -> Floats:
+    """Fixed factors from 0.9 to 1.1. They break ties, which have no gradient to follow."""
+    return 0.9 + 0.2 * (np.arange(count) * _GOLDEN_RATIO % 1)
 
 
-class Terms(NamedTuple):
-    """The pairs as they are scored."""
-
-    first: Floats
-    second: Floats
-    totals: Floats
-    scores: Floats
-    slopes: Floats | None
-    balance: Balance | None
-
-
-@dataclass(frozen=True, eq=False)
-class PairStatistic:
-    """The mean of a score over pairs (a, b), each weighted by (a + b) / Σ (a + b)."""
-
-    pairs: Pairs
-    score: Score
-    mean: Mean
-
-    def terms(self, cells: Floats, *, with_slopes: bool = False) -> Terms:
-        """Form the pairs and score them."""
-        with np.errstate(all="ignore"):
-            first, second = self.pairs.sides(cells)
-            balance = Balance(self.pairs, first, second) if self.pairs.balanced else None
-            if balance:
-                first, second = balance.first, balance.second
-            totals = first + second
-            scores, slopes = self.score(first, second, _nonzero(totals), with_slopes=with_slopes)
-        return Terms(first, second, totals, scores, slopes, balance)
-
-    def values(self, cells: Floats) -> Floats:
-        """The value for each table."""
-        return self._mean(self.terms(cells))
-
-    def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
-        """The values and the gradient in the cell probabilities."""
-        terms = self.terms(cells, with_slopes=True)
-        values = self._mean(terms)
-        assert terms.slopes is not None
-        with np.errstate(all="ignore"):
-            by_weight, by_imbalance = self.mean.responses(values, terms.scores, terms.slopes)
-            # (a + b) ∂u/∂a = 2b / (a + b), and (a + b) ∂u/∂b = -2a / (a + b).
-            divisor = _nonzero(terms.totals) / 2
-            first = by_weight + terms.second / divisor * by_imbalance
-            second = by_weight - terms.first / divisor * by_imbalance
-            if terms.balance:
-                first, second = terms.balance.pull_back(first, second)
-            gradient = self.pairs.pull_back(first, second)
-            if self.score.gradient_noise:
-                np.putmask(gradient, np.abs(gradient) < self.score.gradient_noise, 0)
-            gradient *= cells.sum(axis=0) / terms.totals.sum(axis=0)
-        return values, gradient
-
-    def _mean(self, terms: Terms) -> Floats:
-        with np.errstate(all="ignore"):
-            # Adding 0 turns -0.0 into 0.0.
-            values = self.mean(terms.scores, terms.totals) + 0.0
-        if terms.balance:
-            values[terms.balance.one_sided.any(axis=0)] = np.nan
-        return values
-
-
-def _nonzero(totals: Floats) -> Floats:
-    return totals + (totals == 0)
+def are_sparse(counts: Floats) -> Bools:
+    """Cochran's rule of thumb: some count is below 1, or over a fifth are below 5."""
+    return (counts < 1).any(axis=0) | ((counts < 5).sum(axis=0) > len(counts) / 5)

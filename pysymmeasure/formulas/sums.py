@@ -5,23 +5,50 @@ transpose keeps the cost linear in the cells, which a Jacobian would not.
 """
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from .._types import Floats, Ints
+from ..tables.axes import Axis
+
+Shape: TypeAlias = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """Every cell by itself."""
+class Sums(ABC):
+    shape: Shape
 
-    shape: tuple[int, ...]
+    @property
+    def figure(self) -> Literal["map", "bars"] | None:
+        """How they are drawn: on a map of the table, as bars, or not at all."""
+        return "map"
 
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    @abstractmethod
+    def __call__(self, cells: Floats) -> Floats: ...
+
+    @abstractmethod
+    def pull_back(self, gradient: Floats) -> Floats:
+        """Turn a gradient in the sums into one in the cells."""
+
+    @abstractmethod
+    def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
+        """Names for some of the sums, in the user's labels."""
+
+    def places(self, positions: Ints) -> Ints:
+        """The cells at which a map shows them."""
+        return positions
+
+
+class Cells(Sums):
+    """Every cell by itself."""
 
     def __call__(self, cells: Floats) -> Floats:
         return cells
@@ -29,16 +56,38 @@ class Cells:
     def pull_back(self, gradient: Floats) -> Floats:
         return gradient
 
+    def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
+        labels = [
+            np.array([str(level) for level in axis.levels], dtype=object)[index]
+            for axis, index in zip(axes, np.unravel_index(positions, self.shape), strict=True)
+        ]
+        return [f"({', '.join(cell)})" for cell in zip(*labels, strict=True)]
+
 
 @dataclass(frozen=True, eq=False)
-class Margins:
+class Collapsed(Cells):
+    """Cells that hold the sums at `positions` of another table, and then the rest of it."""
+
+    origin: Sums
+    positions: Ints
+
+    @property
+    def figure(self) -> Literal["map", "bars"] | None:
+        return self.origin.figure
+
+    def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
+        return self.origin.labels(self.positions[positions], axes)
+
+
+@dataclass(frozen=True, eq=False)
+class Margins(Sums):
     """The margins of all variables, end to end.
 
     With `codes` (a row per variable, a column per cell), only the cells it lists are present.
     """
 
-    shape: tuple[int, ...]
     codes: Ints | None = None
+    figure = "bars"
 
     @property
     def size(self) -> int:
@@ -68,6 +117,10 @@ class Margins:
                 cells += part[self.codes[axis]]
         return cells
 
+    def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
+        names = [f"{axis.name} = {level}" for axis in axes for level in axis.levels]
+        return [names[position] for position in positions]
+
     @property
     def _axes(self) -> range:
         return range(len(self.shape))
@@ -86,11 +139,8 @@ class Margins:
         return membership @ cells
 
 
-@dataclass(frozen=True, eq=False)
-class Corners:
+class Corners(Sums):
     """P(X ≤ i, Y ≥ j) for every (i, j) of a square table, and then P(X ≥ j, Y ≤ i)."""
-
-    shape: tuple[int, ...]
 
     @property
     def size(self) -> int:
@@ -108,6 +158,18 @@ class Corners:
         cells = cells + _upper_right_sums(lower.swapaxes(0, 1))
         return cells.reshape(self.size // 2, gradient.shape[1])
 
+    def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
+        (x, y), cells = axes, np.unravel_index(self.places(positions), self.shape)
+        return [
+            f"({x.name} {'≤≥'[i > j]} {x.levels[i]}, {y.name} {'≥≤'[i > j]} {y.levels[j]})"
+            for i, j in np.transpose(cells).tolist()
+        ]
+
+    def places(self, positions: Ints) -> Ints:
+        """A corner's innermost cell."""
+        lower, i, j = np.unravel_index(positions, (2, *self.shape))
+        return np.where(lower, j * self.shape[0] + i, positions)
+
 
 def _upper_right_sums(table: Floats) -> Floats:
     # Adding whole slices is several times faster on a batch than cumsum along these axes.
@@ -117,6 +179,3 @@ def _upper_right_sums(table: Floats) -> Floats:
     for row in range(1, len(sums)):
         sums[row] += sums[row - 1]
     return sums
-
-
-Sums: TypeAlias = Cells | Margins | Corners

@@ -1,20 +1,37 @@
 """The bias-corrected and accelerated (BCa) bootstrap, for an estimate or a difference of two."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from .._notes import Note
 from .._types import Floats
-from ..formulas.statistic import Statistic
-from .delta import Sample
 from .draws import resampled_values
+from .samples import Estimate
 from .tails import ROUNDING
+from .uncertainty import Difference, Method, matching_p_value
+from .wald import NOT_NORMAL
+
+
+class Bootstrap(Method):
+    name = title = "bootstrap"
+
+    def of(self, estimate: Estimate) -> "Resampled":
+        return _resampled(estimate, self.n_resamples, np.random.default_rng(self.seed))
+
+    def of_difference(self, first: Estimate, second: Estimate) -> "Resampled":
+        rng = np.random.default_rng(self.seed)
+        a, b = (_resampled(estimate, self.n_resamples, rng) for estimate in (first, second))
+        return Resampled(
+            a.estimate - b.estimate, a.values - b.values, a.second + b.second, a.third - b.third
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class Bootstrap:
+class Resampled(Difference):
     """An estimate and its resampled values, NaN where undefined.
 
     `second` and `third` are the cumulants of the estimate's linear part. They give the
@@ -25,27 +42,6 @@ class Bootstrap:
     values: Floats
     second: float
     third: float
-
-    @classmethod
-    def draw(
-        cls, statistic: Statistic, sample: Sample, n_resamples: int, rng: np.random.Generator
-    ) -> "Bootstrap":
-        """Resample the cell counts, which costs the same however many subjects there are."""
-        assert sample.n is not None
-        (estimate,), gradient = statistic.linearize(sample.column)
-        influence = np.where(sample.column > 0, gradient, 0) / sample.n
-        second, third = (float((sample.counts * influence**power).sum()) for power in (2, 3))
-        values = resampled_values(statistic, sample.column, sample.n, n_resamples, rng)[0]
-        return cls(float(estimate), values, second, third)
-
-    def __sub__(self, other: "Bootstrap") -> "Bootstrap":
-        """The difference of two that were drawn independently."""
-        return Bootstrap(
-            self.estimate - other.estimate,
-            self.values - other.values,
-            self.second + other.second,
-            self.third - other.third,
-        )
 
     @property
     def defined(self) -> Floats:
@@ -62,8 +58,41 @@ class Bootstrap:
         return ndtr(bias + shifted / np.maximum(1 - acceleration * shifted, 1e-9))
 
     def limits(self, tail: float) -> tuple[float, float]:
-        """The limits that each leave out `tail`. NaN if no resample was defined."""
         if not len(self.defined):
             return math.nan, math.nan
         low, high = np.quantile(self.defined, self.shares(tail))
         return float(low), float(high)
+
+    def p_value(self, tail: float) -> float:
+        def excludes_zero(tail: float) -> bool:
+            low, high = self.limits(tail)
+            return low > 0 or high < 0
+
+        p_value = matching_p_value(excludes_zero, tail, len(self.values))
+        return p_value if len(self.defined) else math.nan
+
+    def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
+        notes = []
+        if lost := len(self.values) - len(self.defined):
+            message = f"The measure was undefined in {lost:,} of {len(self.values):,} resamples."
+            notes.append(Note("undefined_resamples", message))
+        shares, (low, high) = self.shares(tail), self.limits(tail)
+        beyond_draws = min(shares[0], 1 - shares[1]) * (len(self.defined) + 1) < 1
+        if beyond_draws or not low < high or any(note.code in NOT_NORMAL for note in known):
+            message = (
+                "Do not rely on the bootstrap interval here. It fails near the model, near an end "
+                "of the range and in sparse tables, and when a limit is the most extreme resample."
+            )
+            notes.append(Note("bootstrap_unreliable", message))
+        return notes
+
+
+def _resampled(estimate: Estimate, n_resamples: int, rng: np.random.Generator) -> Resampled:
+    """Resample the cell counts, which costs the same however many subjects there are."""
+    statistic, sample = estimate.statistic, estimate.sample
+    assert sample.n is not None
+    (value,), gradient = statistic.linearize(sample.column)
+    influence = np.where(sample.column > 0, gradient, 0) / sample.n
+    second, third = (float((sample.counts * influence**power).sum()) for power in (2, 3))
+    values = resampled_values(statistic, sample.column, sample.n, n_resamples, rng)[0]
+    return Resampled(float(value), values, second, third)

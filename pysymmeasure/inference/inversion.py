@@ -1,193 +1,78 @@
-"""The interval of the values that a Monte Carlo test does not reject.
+"""The inversion method, for one estimate and for a difference of two."""
 
-A value is rejected when the estimate is too extreme for samples from both a rough and a smooth
-population that have this value. docs/intervals.md has the method and its coverage.
-"""
+import math
+from dataclasses import dataclass, field
+from typing import Self
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property, partial
+from .._arguments import draw_seed
+from .._types import Seed
+from ..formulas.statistic import UNBOUNDED
+from .inverted import InvertedTest
+from .samples import Estimate
+from .uncertainty import Difference, Method, matching_p_value
 
-import numpy as np
-from scipy.special import ndtri
-
-from .._types import Bools, Floats
-from ..formulas.means import Arithmetic, Geometric
-from ..formulas.scores import scores_of_shares
-from ..formulas.statistic import PairStatistic
-from .binomial import pair_p_values
-from .delta import Sample
-from .paths import Path, tables_with_value
-from .smoothing import MEDIUM, ROUGH, SMOOTH, smoothed
-from .tails import TailTest
-
-LOW, HIGH = 1, -1
-# For each limit, the population that more often decides comes first, which saves draws.
-_AMOUNTS = {LOW: (SMOOTH, ROUGH), HIGH: (ROUGH, SMOOTH)}
-# In steps of a path: where the search starts, and the bracket that it ends with. Half of that is
-# about the Monte Carlo error of 1,999 draws, and it shrinks with more.
-FIRST_REACH, RESOLUTION = 4.0, 0.5
-# A value this near the end of the range is the end, up to rounding.
-_AT_END = 1e-25
+MOST_CELLS = 10_000
 
 
-class Inversion:
-    """The limits, at any level, and the median-unbiased estimate of one sample.
+@dataclass(frozen=True)
+class Inversion(Method):
+    """It keeps what it has solved, which serves both an interval and its differences."""
 
-    The interval at a higher level contains that at a lower one.
-    """
+    seed: int
+    _solved: dict[Estimate, InvertedTest] = field(default_factory=dict, init=False)
+    name = title = "inversion"
+    has_median = True
 
-    def __init__(
-        self, statistic: PairStatistic, sample: Sample, n_resamples: int, seed: int
-    ) -> None:
-        assert sample.n is not None
-        counts, n, estimates = sample.counts, sample.n, statistic.values(sample.column)
-        self.estimate, self.lowest = float(estimates[0]), statistic.score.lowest
-        self.n_resamples = n_resamples
-        self._resolution = RESOLUTION * min(1, (1999 / n_resamples) ** 0.5)
-        self._statistic, self._counts = statistic, counts
-        self._new_test = partial(
-            TailTest, statistic, n=n, estimates=estimates, n_resamples=n_resamples, seed=seed
-        )
-        self._paths = {
-            amount: Path(statistic, smoothed(statistic.pairs, counts, amount), n)
-            for amount in (ROUGH, MEDIUM, SMOOTH)
-        }
-        self._tests: dict[tuple[float, float, int], TailTest] = {}
-        cap = _cap(statistic)
-        self._cap = cap and Inversion(cap, sample, n_resamples, seed)
+    @classmethod
+    def seeded(cls, n_resamples: int, rng: Seed) -> Self:
+        # One seed serves both samples of a difference, so that swapping them only changes the sign.
+        return cls(n_resamples, draw_seed(rng))
 
-    @cached_property
+    def of(self, estimate: Estimate) -> InvertedTest:
+        if estimate not in self._solved:
+            test = InvertedTest(estimate.statistic, estimate.sample, self.n_resamples, self.seed)
+            self._solved[estimate] = test
+        return self._solved[estimate]
+
+    def of_difference(self, first: Estimate, second: Estimate) -> "CombinedLimits":
+        return CombinedLimits(self.of(first), self.of(second))
+
+    def why_not(self, estimate: Estimate) -> str | None:
+        if reason := super().why_not(estimate):
+            return reason
+        if estimate.statistic.range == UNBOUNDED:
+            return "It needs the measure's range, which a function of your own does not have."
+        if (cells := len(estimate.sample.cells)) > MOST_CELLS:
+            return f"It takes at most {MOST_CELLS:,} cells, and the table has {cells:,}."
+        return None
+
+
+@dataclass(frozen=True)
+class CombinedLimits(Difference):
+    """The interval of first - second, from the two intervals and median-unbiased estimates."""
+
+    first: InvertedTest
+    second: InvertedTest
+
+    @property
     def median(self) -> float:
-        """The value at which the estimate is the median of its sampling distribution."""
-        if self.estimate in (self.lowest, 1):
-            return self.estimate
+        return self.first.median - self.second.median
 
-        path, most = self._paths[MEDIUM], self._cap.median if self._cap else 1.0
+    def limits(self, tail: float) -> tuple[float, float]:
+        return mover_low(self.first, self.second, tail), -mover_low(self.second, self.first, tail)
 
-        def is_below(value: float) -> bool:
-            return value <= most and bool(
-                self._new_test(path.table_with(value), side=LOW, tie_weight=0.5).rejects(0.5)[0]
-            )
-
-        return min(most, _boundary(path, is_below, self.lowest, 1.0, self._resolution / 2))
-
-    def low(self, tail: float) -> float:
-        """The lower limit that leaves out `tail`."""
-        if not _may_exclude_zero(self._statistic, self._counts, tail)[0]:
-            return 0.0
-        is_below = partial(self._rejects, LOW, tail)
-        return min(
-            self.median,
-            _boundary(self._paths[SMOOTH], is_below, self.lowest, None, self._resolution),
-        )
-
-    def high(self, tail: float) -> float:
-        """The upper limit that leaves out `tail`."""
-        most = self._cap.high(tail) if self._cap else 1.0
-
-        def is_below(value: float) -> bool:
-            return value <= most and not self._rejects(HIGH, tail, value)
-
-        # A signed measure seeks both limits on one path, so that a change of sign mirrors them.
-        high = _boundary(
-            self._paths[SMOOTH if self.lowest else ROUGH], is_below, None, 1.0, self._resolution
-        )
-        return min(most, max(high, self.median, self.floor(tail)))
-
-    def floor(self, tail: float) -> float:
-        """The least that the upper limit can be."""
-        return float(_floors(self._statistic, self._counts, tail)[0])
-
-    def _rejects(self, side: int, tail: float, value: float) -> bool:
-        for amount in _AMOUNTS[side]:
-            if (key := (amount, value, side)) not in self._tests:
-                table = self._paths[amount].table_with(value)
-                self._tests[key] = self._new_test(table, side=side, tie_weight=1)
-            if not self._tests[key].rejects(tail)[0]:
-                return False
-        return True
+    def p_value(self, tail: float) -> float:
+        a, b = (self.first, self.second) if self.median >= 0 else (self.second, self.first)
+        return matching_p_value(lambda t: mover_low(a, b, t) > 0, tail, a.n_resamples)
 
 
-def excludes(
-    statistic: PairStatistic,
-    counts: Floats,
-    n: int,
-    value: float,
-    *,
-    tail: float,
-    n_resamples: int,
-    seed: int,
-) -> tuple[Bools, Bools]:
-    """Whether `value` is below, and whether above, each column's interval, without solving."""
-    estimates = statistic.values(counts)
-    tables = {
-        amount: tables_with_value(statistic, smoothed(statistic.pairs, counts, amount), n, value)
-        for amount in (ROUGH, SMOOTH)
-    }
-    rejected = {
-        LOW: _may_exclude_zero(statistic, counts, tail) & (value < 1),
-        HIGH: value > _floors(statistic, counts, tail) + _AT_END,
-    }
-    new_test = partial(TailTest, statistic, n=n, estimates=estimates, n_resamples=n_resamples)
-    for side, amounts in _AMOUNTS.items():
-        for amount in amounts:
-            test = new_test(tables[amount], side=side, tie_weight=1, seed=seed)
-            rejected[side] = test.rejects(tail, among=rejected[side])
-    if cap := _cap(statistic):
-        capped = excludes(cap, counts, n, value, tail=tail, n_resamples=n_resamples, seed=seed)
-        rejected[HIGH] |= capped[1]
-    return rejected[LOW], rejected[HIGH]
+def mover_low(first: InvertedTest, second: InvertedTest, tail: float) -> float:
+    """The lower limit of first - second.
 
-
-def _cap(statistic: PairStatistic) -> PairStatistic | None:
-    """The arithmetic mean, for a geometric one, which can never exceed it."""
-    return replace(statistic, mean=Arithmetic()) if isinstance(statistic.mean, Geometric) else None
-
-
-def _may_exclude_zero(statistic: PairStatistic, counts: Floats, tail: float) -> Bools:
-    """A geometric mean is 0 if any pair is tied, so every pair must be shown not to be."""
-    if not isinstance(statistic.mean, Geometric):
-        return np.ones(counts.shape[1], dtype=bool)
-    return (pair_p_values(*statistic.pairs.sides(counts)) <= 2 * tail).all(axis=0)
-
-
-def _floors(statistic: PairStatistic, counts: Floats, tail: float) -> Floats:
-    """The score of the smallest imbalance that all pairs' data together could detect: z / √m.
-
-    An estimate can be so small that even the model makes it unlikely. That is luck, and no reason
-    for an upper limit of 0.
+    The distances to the limits add in quadrature, as standard errors would. A limit at the end of
+    the range was cut short and understates the spread, and then they add in full.
     """
-    if statistic.score.lowest < 0:
-        return np.full(counts.shape[1], statistic.score.lowest)
-    imbalances = -ndtri(tail) / np.sqrt(np.add(*statistic.pairs.sides(counts)).sum(axis=0))
-    return scores_of_shares(statistic.score, (1 + np.minimum(imbalances, 1)) / 2)
-
-
-def _boundary(
-    path: Path,
-    is_below: Callable[[float], bool],
-    lowest: float | None,
-    highest: float | None,
-    resolution: float,
-) -> float:
-    """The value at which `is_below` turns False, by doubling and then bisection.
-
-    If it never does, the answer is `lowest` or `highest`, or for None the path's last value.
-    """
-    upward = is_below(path.value_at(0)[0])
-    near, far = 0.0, FIRST_REACH if upward else -FIRST_REACH
-    while True:
-        value, ended = path.value_at(far)
-        if is_below(value) != upward:
-            break
-        if ended:
-            end = highest if upward else lowest
-            return value if end is None else end
-        near, far = far, 2 * far
-    while abs(far - near) > resolution:
-        middle = (near + far) / 2
-        near, far = (
-            (middle, far) if is_below(path.value_at(middle)[0]) == upward else (near, middle)
-        )
-    return path.value_at((near + far) / 2)[0]
+    low, high = first.low(tail), second.high(tail)
+    if low == first.lowest or high == second.highest:
+        return low - high
+    return first.median - second.median - math.hypot(first.median - low, high - second.median)

@@ -1,4 +1,1 @@
-"""The public measure functions and their result type."""
-
-# Importing a module of measures declares them, in the order that reports show them.
-from . import published, further  # noqa: F401, I001
+"""What a measure is, the catalogue, measures of users, and results."""

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._notes import Note
 from .._types import Floats
+from .._wording import arg
 from ..formulas.statistic import block_size
-from ..inference.delta import delta_method
+from ..inference.samples import delta_method
 from ..tables.cells import as_array, as_floats, by_position, check_values
 from ..tables.data import are_counts
 from ..tables.table import Table
-from .declaration import divisor, resolve
+from .catalogue import resolve
+from .result import MeasureLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,9 @@ class BatchResult:
         return pd.DataFrame({"estimate": self.estimate, "standard_error": self.standard_error})
 
 
-def evaluate_batch(measure: Any, tables: Any, *, n: Any = None, **parameters: Any) -> BatchResult:
+def evaluate_batch(
+    measure: MeasureLike, tables: ArrayLike, *, n: ArrayLike | None = None, **parameters: object
+) -> BatchResult:
     """Estimate a measure, with its standard error, on each of many tables of one shape.
 
     The work is done in blocks, so memory beyond the input and the result stays small.
@@ -44,7 +49,7 @@ def evaluate_batch(measure: Any, tables: Any, *, n: Any = None, **parameters: An
     n : int or one per table, optional
         The sample sizes, when the cells are proportions.
     **parameters
-        `lambda_`, `d` or `direction`, as the measure takes them.
+        The measure's own, such as `lambda_`.
 
     Examples
     --------
@@ -56,17 +61,16 @@ def evaluate_batch(measure: Any, tables: Any, *, n: Any = None, **parameters: An
     if isinstance(tables, list | tuple) and any(
         isinstance(t, Table | pd.DataFrame) for t in tables
     ):
-        raise InputError("`tables` must be plain arrays. For labelled tables, use analyze.")
+        raise InputError(f"{arg('tables')} must be plain arrays. For labelled tables, use analyze.")
     array = as_array(tables, "tables")
     shape = array.shape[1:]
     if not shape or 0 in shape or (declared.square and shape != (shape[0], shape[0])):
         kind = "square tables" if declared.square else "tables"
         raise InputError(
-            f"`tables` must hold {kind}, with its first axis running over them; its shape is "
-            f"{array.shape}."
+            f"{arg('tables')} must hold {kind}, with its first axis running over them; its shape "
+            f"is {array.shape}."
         )
-    parameters = declared.checked(parameters, len(shape))
-    statistic = declared.statistic(shape, parameters)
+    statistic = declared.statistic(shape, declared.setting(parameters, len(shape)).values)
     sizes = None if n is None else _checked_sizes(n, len(array))
 
     estimates, errors = np.empty(len(array)), np.empty(len(array))
@@ -76,8 +80,6 @@ def evaluate_batch(measure: Any, tables: Any, *, n: Any = None, **parameters: An
         cells = _checked_block(array[block], start)
         own = _counted_sizes(cells, array.dtype.kind in "iu") if sizes is None else sizes[block]
         estimates[block], errors[block] = delta_method(statistic, cells, own)
-    estimates /= divisor(parameters)
-    errors /= divisor(parameters)
     return BatchResult(estimates, errors, _notes(estimates, errors))
 
 

@@ -1,140 +1,138 @@
 """What a measure is. Functions, batches, simulation, claims and reports all work from this."""
 
-import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
 
-import numpy as np
-
-from .._arguments import one_of
 from .._errors import InputError
-from .._types import Ints, Record
-from ..formulas.means import Arithmetic, Mean
-from ..formulas.pairs import Pairs
-from ..formulas.scores import Angle, PowerDivergence, scores_of_shares
-from ..formulas.statistic import PairStatistic, Statistic
-from ..formulas.sums import Margins
+from .._types import Record
+from .._wording import arg
+from ..formulas.statistic import Range, Statistic
+from ..formulas.sums import Shape
 from ..tables.data import TableData
-from .parameters import checked_parameter
+from .estimate import MeasureEstimate, sample_of
+from .parameters import Parameter, Part
 
-REQUIRED = inspect.Parameter.empty
-F = TypeVar("F", bound=Callable[..., Any])
+# Version 1 of the JSON format has these fields in every result, null where they have no part.
+FIXED_FIELDS = ("lambda", "d", "direction")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Measure(ABC):
     """A named function of a table.
 
-    `square` measures match rows to columns by label, and `ordered` ones depend on the order of
-    the categories. `parameters` maps each parameter to its default.
+    `square` measures match rows to columns by label; with None, they do if the two share a label.
+    `ordered` ones depend on the order of the categories. `meaning` says what the null value means
+    or, for a signed measure, the highest. In it, {0} and {1} stand for the variables.
     """
 
-    name: str
+    name: str = ""
     title: str
-    square: bool
+    square: bool | None
     ordered: bool
+    meaning: str | Part[str] = ""
     source: str | None = None
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-
-    @abstractmethod
-    def statistic(self, shape: tuple[int, ...], parameters: Record) -> Statistic:
-        """The measure, before any division by K, on full tables of this shape."""
-
-    @abstractmethod
-    def scale(self, variables: Sequence[str], parameters: Record) -> str:
-        """A sentence on how to read the value."""
-
-    def meaning(self, variables: Sequence[str], parameters: Record) -> str | None:
-        """What the value 0 says or, for a signed measure, the value +1."""
-        return None
-
-    def matches_labels(self, data: TableData) -> bool:
-        """Whether this table's rows are to be matched to its columns."""
-        return self.square
-
-    def checked(self, given: Mapping[str, Any], n_variables: int) -> Record:
-        """Return all parameters, checked, with defaults for those not given."""
-        if unknown := [name for name in given if name not in self.parameters]:
-            takes = ", ".join(self.parameters) or "none"
-            raise InputError(f"{self.name} has no parameter {unknown[0]!r}. It has: {takes}.")
-        values = {**self.parameters, **given}
-        if missing := [name for name, value in values.items() if value is REQUIRED]:
-            raise InputError(f"{self.name} needs `{missing[0]}`.")
-        return {name: checked_parameter(name, value, n_variables) for name, value in values.items()}
-
-
-@dataclass(frozen=True, kw_only=True)
-class PairMeasure(Measure):
-    """A mean of scores over pairs.
-
-    With a parameter λ the score is the power divergence, from 0 to 1. Without, it is the angle,
-    from -1 to 1. `extreme` says what 0 means for the first kind, and what +1 means for the second.
-    """
-
-    pairs: Callable[..., Pairs]
-    extreme: str
-    mean: Mean = field(default_factory=Arithmetic)
-
-    def statistic(
-        self, shape: tuple[int, ...], parameters: Record, codes: Ints | None = None
-    ) -> PairStatistic:
-        """With `codes`, a measure of margins works on only the cells that they list."""
-        directed = [parameters["direction"]] if "direction" in parameters else []
-        pairs = self.pairs(shape, *directed)
-        if codes is not None:
-            pairs = replace(pairs, sums=Margins(shape, codes))
-        score = PowerDivergence(parameters["lambda_"]) if "lambda_" in parameters else Angle()
-        return PairStatistic(pairs, score, self.mean)
+    needs_every_cell: bool = True
 
     @property
-    def needs_only_margins(self) -> bool:
-        return isinstance(self.pairs((1, 1)).sums, Margins)
+    @abstractmethod
+    def parameters(self) -> tuple[Parameter, ...]: ...
 
-    def scale(self, variables: Sequence[str], parameters: Record) -> str:
-        meaning = self.meaning(variables, parameters)
-        if "lambda_" in parameters:
-            return f"It is 0 when {meaning}, and 1 at the largest departure."
-        return f"It is +1 when {meaning}, and -1 in the opposite case."
+    @property
+    @abstractmethod
+    def range(self) -> Range: ...
 
-    def meaning(self, variables: Sequence[str], parameters: Record) -> str:
-        ends = zip(variables, parameters.get("direction", ()), strict=False)
-        pattern = " and ".join(f"{name} is {'high' if y else 'low'}" for name, y in ends)
-        if len(variables) > 4:
-            pattern = "every variable is high (direction 1) or low (direction 0)"
-        return self.extreme.format(*variables, pattern=pattern)
+    @abstractmethod
+    def statistic(self, shape: Shape, values: Record) -> Statistic:
+        """The measure on full tables of this shape, at these values of its parameters."""
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return [parameter.name for parameter in self.parameters]
+
+    def on(self, setting: "Setting", data: TableData, n: int | None) -> MeasureEstimate:
+        """The estimate on a table that is already arranged."""
+        statistic = self.statistic(data.shape, setting.values)
+        return MeasureEstimate(statistic, sample_of(data, n), setting, data)
+
+    def setting(self, given: Mapping[str, Any], n_variables: int) -> "Setting":
+        """Check the parameters, and fill in the defaults."""
+        if unknown := [name for name in given if name not in self.parameter_names]:
+            takes = ", ".join(self.parameter_names) or "none"
+            raise InputError(f"{self.name} has no parameter {unknown[0]!r}. It has: {takes}.")
+        values = {}
+        for p in self.parameters:
+            if p.required and p.name not in given:
+                raise InputError(f"{self.name} needs {arg(p.name)}.")
+            values[p.name] = p.checked(given.get(p.name, p.default), n_variables)
+        return Setting(self, values)
+
+    def settings(self, grids: Mapping[str, Any], n_variables: int) -> list["Setting"]:
+        """Each combination of values, once. A parameter that is not in `grids` has its own grid."""
+        values = {
+            p.name: p.several(grids[p.name]) if p.name in grids else p.grid(n_variables)
+            for p in self.parameters
+        }
+        found = (
+            self.setting(dict(zip(values, chosen, strict=True)), n_variables)
+            for chosen in product(*values.values())
+        )
+        return list(dict.fromkeys(found))
 
 
-def divisor(parameters: Record) -> float:
-    """K: the score of the most uneven pair that d allows. It is 1 for a measure without d."""
-    if parameters.get("d", 1) == 1:
-        return 1.0
-    score = PowerDivergence(parameters["lambda_"])
-    return float(scores_of_shares(score, np.array([parameters["d"]]))[0])
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A measure at one checked value of each parameter."""
+
+    measure: Measure
+    values: Record
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Setting):
+            return NotImplemented
+        return self.measure == other.measure and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(self.measure.name)
+
+    def to_dict(self) -> Record:
+        own = {p.key: p.plain(self.values[p.name]) for p in self.measure.parameters}
+        return {"measure": self.measure.name, **dict.fromkeys(FIXED_FIELDS), **own}
+
+    def label(self, only: Collection[Parameter] | None = None) -> str:
+        """Such as 'λ = 1, d = 0.999'."""
+        chosen = self.measure.parameters if only is None else only
+        return joined(*(p.label(self.values[p.name]) for p in chosen))
+
+    def text(self, only: Collection[Parameter]) -> str:
+        """The values without their names."""
+        return joined(*(p.text(self.values[p.name]) for p in only))
+
+    def described(self, title: str, component: str | None) -> str:
+        """Such as 'symmetry, λ = 1, father'."""
+        return joined(title, self.label(), component)
+
+    def meaning(self, variables: Sequence[str]) -> str:
+        meaning = self.measure.meaning
+        if isinstance(meaning, str):
+            return meaning.format(*variables)
+        return meaning(self.values, variables)
+
+    def scale(self, variables: Sequence[str]) -> str:
+        """A sentence on how to read the value."""
+        span, meaning = self.measure.range, self.meaning(variables)
+        if not meaning:
+            return "It is a user's own measure."
+        if span.signed:
+            return (
+                f"It is {span.highest:+g} when {meaning}, and {span.lowest:g} in the opposite case."
+            )
+        return (
+            f"It is {span.lowest:g} when {meaning}, and {span.highest:g} at the largest departure."
+        )
 
 
-MEASURES: dict[str, Measure] = {}
-
-
-def declare(**facts: Any) -> Callable[[F], F]:
-    """Declare the measure that a function computes. Its signature gives the parameters."""
-
-    def register(function: F) -> F:
-        signature = inspect.signature(function).parameters
-        defaults = {name: p.default for name, p in signature.items() if name not in ("table", "n")}
-        measure = PairMeasure(name=function.__name__, parameters=defaults, **facts)
-        MEASURES[measure.name] = function.__dict__["_measure"] = measure
-        return function
-
-    return register
-
-
-def resolve(measure: Any) -> Measure:
-    """The declaration behind a measure's name or function."""
-    declared = getattr(measure, "_measure", measure)
-    if isinstance(declared, Measure):
-        return declared
-    if callable(measure):
-        raise InputError("A function of your own must go through define_measure first.")
-    return MEASURES[one_of(measure, "measure", MEASURES)]
+def joined(*parts: str | None) -> str:
+    return ", ".join(filter(None, parts))

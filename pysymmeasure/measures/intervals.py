@@ -1,30 +1,17 @@
 """Confidence intervals of a measure, with their notes."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from .._notes import Note
 from .._types import Record
+from ..inference.methods import METHODS
+from ..inference.uncertainty import Method, Uncertainty, tail_of
 from ..reporting import numbers
 from ..reporting.blocks import Notes, Paragraph
-from ..reporting.measure_layout import interval_heading
 from ..reporting.text import render_text
-
-METHODS = ("wald", "inversion", "bootstrap")
-# Notes on a result that speak of its Wald interval, and are repeated on it.
-ABOUT_WALD = (
-    "not_counts",
-    "not_differentiable",
-    "tied_pair",
-    "wald_unreliable",
-    "zero_cell",
-    "zero_standard_error",
-)
-
-
-def tail_of(level: float) -> float:
-    """What a two-sided interval leaves out on each side."""
-    return (1 - level) / 2
+from .estimate import MeasureEstimate
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,8 +49,27 @@ class ConfidenceInterval:
         }
 
     def __repr__(self) -> str:
-        record = self.to_dict()
-        line = f"{interval_heading(record)}: {numbers.limits(record)}"
+        line = f"{heading(self)}: {numbers.limits(*self)}"
         if self.median_unbiased_estimate is not None:
             line += f"; median-unbiased estimate {numbers.number(self.median_unbiased_estimate)}"
         return render_text([Paragraph(line), Notes([note.message for note in self.notes])])
+
+
+def heading(interval: ConfidenceInterval) -> str:
+    return f"{numbers.percent(interval.confidence_level)} {METHODS[interval.method].title} interval"
+
+
+def interval_from(
+    found: Uncertainty, method: Method, level: float, known: Sequence[Note]
+) -> ConfidenceInterval:
+    notes = tuple(found.notes(tail_of(level), known))
+    return ConfidenceInterval(
+        *found.limits(tail_of(level)), method.name, level, notes, found.median
+    )
+
+
+def interval_of(estimate: MeasureEstimate, method: Method, level: float) -> ConfidenceInterval:
+    if method.resamples and math.isnan(estimate.value):
+        return ConfidenceInterval(math.nan, math.nan, method.name, level, estimate.notes[-1:])
+    method.check(estimate)
+    return interval_from(method.of(estimate), method, level, estimate.notes)

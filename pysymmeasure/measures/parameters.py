@@ -1,52 +1,94 @@
-"""Checking λ, d and the direction."""
+"""A measure's parameters: their domains, their grids and how they are written."""
 
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
 
 from .._arguments import as_list, real_number
 from .._errors import InputError
-from .._types import Record
+from .._notes import Note
+from .._wording import arg
+
+T = TypeVar("T")
 
 
-def checked_lambda(value: Any) -> float:
-    lambda_ = real_number(value, "lambda_")
-    if not -1 < lambda_ <= 100:
-        raise InputError(f"lambda_ must be above -1 and at most 100; got {lambda_:g}.")
-    return lambda_
+@dataclass(frozen=True)
+class Parameter:
+    """`name` is Python's keyword, and `symbol` the name in reports."""
+
+    name: str
+    symbol: str
+    default: Any = field(default=None, compare=False)
+
+    required: ClassVar[bool] = False
+    # Whether its values lie on an axis, so that one of them can stand for all in a report.
+    continuous: ClassVar[bool] = False
+
+    @property
+    def key(self) -> str:
+        """Its name in JSON, frames, claims files and R, where `lambda` is no keyword."""
+        return self.name.removesuffix("_")
+
+    def checked(self, value: Any, n_variables: int) -> Any:
+        return value
+
+    def grid(self, n_variables: int) -> Sequence[Any]:
+        """The values of an analysis that was given none."""
+        return [self.default]
+
+    def grid_notes(self, n_variables: int) -> list[Note]:
+        """What to say when that grid is used."""
+        return []
+
+    def several(self, given: Any) -> list[Any]:
+        """The values in what may be one value, or a list of them."""
+        return as_list(given)
+
+    def plain(self, value: Any) -> Any:
+        """The value for JSON."""
+        return value
+
+    def text(self, value: Any) -> str:
+        return f"{value:.10g}"
+
+    def label(self, value: Any) -> str:
+        return f"{self.symbol} = {self.text(value)}"
 
 
-def checked_d(value: Any) -> float:
-    d = real_number(value, "d")
-    if not 0.5 < d <= 1:
-        raise InputError(f"d must be above 0.5 and at most 1; got {d:g}.")
-    return d
+@dataclass(frozen=True, kw_only=True)
+class Number(Parameter):
+    """A number in (above, at_most]. At `neutral` it has no effect, and reports leave it out."""
+
+    above: float
+    at_most: float
+    usual: tuple[float, ...] = ()
+    neutral: float | None = None
+    continuous = True
+
+    def checked(self, value: Any, n_variables: int) -> float:
+        number = real_number(value, self.name)
+        if not self.above < number <= self.at_most:
+            domain = f"above {self.above:g} and at most {self.at_most:g}"
+            raise InputError(f"{arg(self.name, '')} must be {domain}; got {number:g}.")
+        return number
+
+    def grid(self, n_variables: int) -> Sequence[float]:
+        return self.usual or [self.default]
+
+    def label(self, value: Any) -> str:
+        return "" if value == self.neutral else super().label(value)
 
 
-def checked_direction(value: Any, n_variables: int) -> tuple[int, ...]:
-    items = as_list(value)
-    numeric = all(isinstance(item, int | float | np.number | np.bool_) for item in items)
-    if not items or not numeric or any(item not in (0, 1) for item in items):
-        raise InputError(f"direction must be a 0 or 1 per variable, or one for all; got {value!r}.")
-    if len(items) not in (1, n_variables):
-        raise InputError(
-            f"direction has {len(items)} entries, but the table has {n_variables} variables."
-        )
-    return tuple(int(item) for item in items) * (n_variables // len(items))
+# The grid is that of Yamamoto et al. (2011). It stays above -0.5, where zeros spoil the variance.
+LAMBDA = Number("lambda_", "λ", 1.0, above=-1, at_most=100, usual=(-0.4, 0.0, 0.6, 1.0, 1.8))
 
 
-def checked_parameter(name: str, value: Any, n_variables: int) -> Any:
-    if name == "direction":
-        return checked_direction(value, n_variables)
-    return checked_lambda(value) if name == "lambda_" else checked_d(value)
+@dataclass(frozen=True)
+class Part(Generic[T]):
+    """How to build a part of a measure, and the parameters that this takes."""
 
+    build: Callable[..., T]
+    parameters: tuple[Parameter, ...] = ()
 
-def parameter_record(parameters: Mapping[str, Any]) -> Record:
-    """The three parameters under the names that JSON and frames use; None where one has no part."""
-    direction = parameters.get("direction")
-    return {
-        "lambda": parameters.get("lambda_"),
-        "d": parameters.get("d"),
-        "direction": None if direction is None else list(direction),
-    }
+    def __call__(self, values: Mapping[str, Any], *first: Any) -> T:
+        return self.build(*first, *(values[parameter.name] for parameter in self.parameters))

@@ -1,37 +1,28 @@
 """The result of a measure."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
-from .._arguments import checked_level, draw_seed, one_of
-from .._errors import UndefinedMeasureError
-from .._notes import Note, warn_of_changes
+from .._arguments import checked_level
+from .._errors import InputError, UndefinedMeasureError
+from .._notes import warn_of_changes
 from .._types import Record, Seed
-from ..inference.delta import estimate_with_error, wald_limits
+from ..inference.inversion import Inversion
+from ..inference.methods import MethodName, method_named
 from ..reporting.blocks import Block
-from ..reporting.measure_layout import result_blocks
-from ..reporting.numbers import plain
 from ..reporting.reportable import Reportable
-from ..reporting.tidy import tidy_frame
-from ..tables.table import data_of
-from .contributions import contributions
-from .declaration import resolve
-from .diagnostics import diagnose, why_undefined
-from .intervals import ABOUT_WALD, METHODS, ConfidenceInterval
-from .parameters import parameter_record
-from .problem import Problem, bind
-from .resampling import (
-    bootstrap_interval,
-    bootstrap_of,
-    checked_resamples,
-    inversion_interval,
-    inversion_of,
-)
+from ..tables.table import TableLike, data_of
+from .declaration import Measure
+from .estimate import MeasureEstimate, estimated
+from .intervals import ConfidenceInterval, interval_of
+from .layout import result_blocks
+from .rows import EstimateRow, tidy_frame, with_components
 
 
 class MeasureResult(Reportable):
@@ -41,7 +32,7 @@ class MeasureResult(Reportable):
     ----------
     measure : str
     parameters : dict
-        Those of `lambda_`, `d` and `direction` that the measure has.
+        The value of each parameter that the measure has, such as `lambda_`.
     component : str or None
         The name of the component, if this is one.
     estimate : float
@@ -52,22 +43,13 @@ class MeasureResult(Reportable):
     notes : tuple of Note
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.measure = problem.measure.name
-        self.parameters = dict(problem.parameters)
-        self.component = problem.component
-        self.n = problem.sample.n
-        estimate, standard_error = estimate_with_error(problem.statistic, problem.sample)
-        self.estimate = estimate / problem.divisor
-        self.standard_error = standard_error / problem.divisor
-        if not math.isnan(estimate):
-            own = diagnose(problem, estimate, standard_error)
-        elif problem.component:
-            own = [Note("undefined_component", "This component has no pair with data.")]
-        else:
-            raise UndefinedMeasureError(why_undefined(problem))
-        self.notes = (*problem.data.notes, *own)
+    def __init__(self, estimate: MeasureEstimate) -> None:
+        if math.isnan(estimate.value) and not estimate.component:
+            raise UndefinedMeasureError(estimate.why_undefined())
+        self._estimate = estimate
+        self.measure, self.parameters = estimate.setting.measure.name, dict(estimate.setting.values)
+        self.component, self.n, self.notes = estimate.component, estimate.sample.n, estimate.notes
+        self.estimate, self.standard_error = estimate.value, estimate.standard_error
 
     @property
     def components(self) -> Mapping[str, "MeasureResult"]:
@@ -76,7 +58,7 @@ class MeasureResult(Reportable):
 
     @cached_property
     def _components(self) -> dict[str, "MeasureResult"]:
-        return {str(part.component): MeasureResult(part) for part in self._problem.components()}
+        return {name: MeasureResult(part) for name, part in self._estimate.components.items()}
 
     @property
     def contributions(self) -> pd.DataFrame:
@@ -84,13 +66,15 @@ class MeasureResult(Reportable):
 
         The contributions add up to the estimate. For `partial_symmetry` they multiply to it.
         """
-        return contributions(self._problem)
+        if (frame := self._estimate.contributions()) is None:
+            raise InputError(f"{self.measure} is not made of pairs, so it has no contributions.")
+        return frame
 
     def confidence_interval(
         self,
         confidence_level: float = 0.95,
         *,
-        method: str = "wald",
+        method: MethodName = "wald",
         n_resamples: int = 1999,
         rng: Seed = None,
     ) -> ConfidenceInterval:
@@ -116,19 +100,8 @@ class MeasureResult(Reportable):
         >>> low, 0.5 < high < 0.65
         (0.0, True)
         """
-        level, problem = checked_level(confidence_level), self._problem
-        if one_of(method, "method", METHODS) == "wald":
-            notes = tuple(note for note in self.notes if note.code in ABOUT_WALD)
-            limits = wald_limits(self.estimate, self.standard_error, level)
-            return ConfidenceInterval(*limits, method, level, notes)
-        count = checked_resamples(n_resamples, level)
-        if math.isnan(self.estimate):
-            return ConfidenceInterval(math.nan, math.nan, method, level, self.notes[-1:])
-        if method == "inversion":
-            inversion = inversion_of(problem, count, draw_seed(rng))
-            return inversion_interval(inversion, level, problem.divisor)
-        bootstrap = bootstrap_of(problem, count, rng)
-        return bootstrap_interval(bootstrap, level, problem.divisor, self.notes)
+        level = checked_level(confidence_level)
+        return interval_of(self._estimate, method_named(method, level, n_resamples, rng), level)
 
     def median_unbiased_estimate(self, *, n_resamples: int = 1999, rng: Seed = None) -> float:
         """Return the value at which the estimate would be too high as often as too low.
@@ -136,64 +109,60 @@ class MeasureResult(Reportable):
         It removes most of the estimate's upward bias in sparse tables. With the same `rng`, it is
         the one that comes with the inversion interval.
         """
-        count = checked_resamples(n_resamples)
+        method = method_named(Inversion.name, 0, n_resamples, rng)
         if math.isnan(self.estimate):
             return math.nan
-        return inversion_of(self._problem, count, draw_seed(rng)).median / self._problem.divisor
+        method.check(self._estimate)
+        return method.of(self._estimate).median or 0.0
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON, with the 95% Wald interval."""
-        return result_record(self, [self.confidence_interval()])
+        return EstimateRow.of(self._estimate).to_dict()
 
     def to_frame(self, *, components: bool = False) -> pd.DataFrame:
         """Return one tidy row, and on request one more per component."""
-        return tidy_frame([self.to_dict()], components=components)
+        rows = with_components([EstimateRow.of(self._estimate)], components)
+        return tidy_frame(row.to_columns() for row in rows)
+
+    def _quantities(self) -> dict[str, float]:
+        numbers = {"estimate": self.estimate, "standard_error": self.standard_error}
+        return numbers | {"sample_size": self.n or math.nan}
 
     def _blocks(self) -> list[Block]:
-        problem = self._problem
-        variables = [axis.name for axis in problem.data.axes]
-        scale = "" if self.component else problem.measure.scale(variables, problem.parameters)
-        return result_blocks(self.to_dict(), problem.measure.title, scale, variables)
+        return result_blocks(EstimateRow.of(self._estimate))
 
 
-def result_record(result: MeasureResult, intervals: Sequence[ConfidenceInterval]) -> Record:
-    """A result and its intervals as a dict. Components get the Wald interval, if it is there."""
-    levels = [interval.confidence_level for interval in intervals if interval.method == "wald"]
-    medians = [i.median_unbiased_estimate for i in intervals if i.method == "inversion"]
-    return undefined_record(result.measure, result.parameters, result.n, result.notes) | {
-        "component": result.component,
-        "estimate": plain(result.estimate),
-        "standard_error": plain(result.standard_error),
-        "median_unbiased_estimate": plain(medians[0]) if medians else None,
-        "intervals": {interval.method: interval.to_dict() for interval in intervals},
-        "components": [
-            result_record(part, [part.confidence_interval(level) for level in levels])
-            for part in result.components.values()
-        ],
-    }
+MeasureFunction: TypeAlias = Callable[..., MeasureResult]
+MeasureLike: TypeAlias = str | MeasureFunction
+F = TypeVar("F", bound=MeasureFunction)
 
 
-def undefined_record(
-    measure: str, parameters: Record, n: int | None, notes: Sequence[Note]
-) -> Record:
-    """The fields of every result, for one that has no numbers."""
-    return {
-        "measure": measure,
-        **parameter_record(parameters),
-        "component": None,
-        "estimate": None,
-        "standard_error": None,
-        "n": n,
-        "median_unbiased_estimate": None,
-        "intervals": {},
-        "components": [],
-        "notes": [note.to_dict() for note in notes],
-    }
+def estimate_of(result: MeasureResult) -> MeasureEstimate:
+    """The internal form of a result."""
+    return result._estimate
 
 
-def estimate(measure: Any, table: Any, n: Any = None, **parameters: Any) -> MeasureResult:
+def computes(measure: Measure) -> Callable[[F], F]:
+    """Declare the measure that a function computes, and name it after the function."""
+
+    def attach(function: F) -> F:
+        function.__dict__["_measure"] = replace(measure, name=function.__name__)
+        return function
+
+    return attach
+
+
+def measure_of(function: MeasureFunction) -> Measure:
+    if not isinstance(measure := getattr(function, "_measure", None), Measure):
+        raise InputError("A function of your own must go through define_measure first.")
+    return measure
+
+
+def estimate(
+    measure: Measure | MeasureFunction, table: TableLike, n: Any, /, **values: Any
+) -> MeasureResult:
     """What every measure function does."""
-    data = data_of(table)
-    problem = bind(resolve(measure), data, parameters, n)
-    warn_of_changes(problem.data.notes[len(data.notes) :])
-    return MeasureResult(problem)
+    data, declared = data_of(table), measure_of(measure) if callable(measure) else measure
+    found = estimated(declared.setting(values, len(data.axes)), data, n)
+    warn_of_changes(found.data.notes[len(data.notes) :])
+    return MeasureResult(found)

@@ -1,15 +1,18 @@
 """What tests and fits need of a table."""
 
+from typing import Literal, TypeAlias, get_args
+
 import numpy as np
 
 from .._errors import NotApplicableError
 from .._notes import Note
 from .._types import Floats
-from ..inference.reliability import are_sparse
+from ..formulas.statistic import are_sparse
 from ..tables.data import TableData
 from ..tables.order import arranged
 
-DF_RULES = ("adjusted", "nominal")
+DfRule: TypeAlias = Literal["adjusted", "nominal"]
+DF_RULES = get_args(DfRule)
 
 
 def require_counts(data: TableData, name: str) -> None:

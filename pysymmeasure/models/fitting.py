@@ -1,6 +1,6 @@
 """`fit_model` and its result."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,13 @@ from .._errors import InputError, NotApplicableError
 from .._notes import Note, listing, warn_of_changes
 from .._types import Floats, Record
 from ..reporting.blocks import Block
-from ..reporting.model_layout import fit_blocks
 from ..reporting.numbers import plain
 from ..reporting.reportable import Reportable
-from ..reporting.tidy import flat_frame
 from ..tables.data import TableData
-from ..tables.table import data_of
-from .counts import DF_RULES, counted_table, df_notes, sparseness_notes
+from ..tables.table import TableLike, data_of
+from .counts import DF_RULES, DfRule, counted_table, df_notes, sparseness_notes
 from .declaration import MODELS
+from .layout import fit_blocks, flat_frame
 from .solution import Solution, chi_squared_tail, deviances, pearson_residuals, poisson_aic
 
 
@@ -95,10 +94,8 @@ class ModelFit(Reportable):
         return {
             "model": self.model,
             "order": self.order,
-            **{
-                name: getattr(self, name)
-                for name in ("g_squared", "x_squared", "df", "nominal_df", "p_value", "aic", "n")
-            },
+            **self._quantities(),
+            "n": self.n,
             "converged": self.converged,
             "on_boundary": self.on_boundary,
             "parameters": [
@@ -112,8 +109,12 @@ class ModelFit(Reportable):
         """Return one row of fit statistics."""
         return flat_frame([self.to_dict()])
 
+    def _quantities(self) -> dict[str, float]:
+        names = ("g_squared", "x_squared", "df", "nominal_df", "p_value", "aic")
+        return {name: getattr(self, name) for name in names}
+
     def _blocks(self) -> list[Block]:
-        return fit_blocks(self.to_dict(), MODELS[self.model].title, self.parameters)
+        return fit_blocks(self)
 
 
 def _tested(fitted: Floats, square: bool) -> Floats:
@@ -135,7 +136,12 @@ def _parameter_frame(names: list[str], solution: Solution) -> pd.DataFrame:
 
 
 def fit_model(
-    table: Any, model: Any, *, order: int | None = None, h: int | None = None, df: str = "adjusted"
+    table: TableLike,
+    model: str | Callable[..., object],
+    *,
+    order: int | None = None,
+    h: int | None = None,
+    df: DfRule = "adjusted",
 ) -> ModelFit:
     """Fit a symmetry-type model by maximum likelihood.
 

@@ -1,7 +1,7 @@
 """Tests of symmetry, partial symmetry and marginal homogeneity."""
 
 import math
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -9,24 +9,25 @@ from .._arguments import generator, one_of, whole_number
 from .._errors import InputError
 from .._notes import Note, warn_of_changes
 from .._types import Floats, Seed
+from .._wording import arg
 from ..formulas.pairs import transposed_cells
 from ..inference.binomial import pair_p_values
 from ..inference.draws import MOST_SUBJECTS
 from ..tables.data import TableData
-from ..tables.table import data_of
-from .counts import DF_RULES, counted_table, df_notes, sparseness_notes
+from ..tables.table import TableLike, data_of
+from .counts import DF_RULES, DfRule, counted_table, df_notes, sparseness_notes
 from .exact import enumerated_p_value, simulated_p_value
-from .links import blocks, laplacian
+from .move_graph import blocks, laplacian
 from .odds import fit_symmetry
+from .significance_result import HypothesisTest
 from .solution import chi_squared_tail, deviances, pearson_residuals
-from .verdict import HypothesisTest
 
 
 def symmetry_test(
-    table: Any,
+    table: TableLike,
     *,
-    method: str = "bowker",
-    df: str = "adjusted",
+    method: Literal["bowker", "likelihood_ratio", "exact"] = "bowker",
+    df: DfRule = "adjusted",
     n_resamples: int = 99_999,
     rng: Seed = None,
 ) -> HypothesisTest:
@@ -68,7 +69,7 @@ def symmetry_test(
     return HypothesisTest("symmetry", method, statistic, used, p_value, data, notes)
 
 
-def partial_symmetry_test(table: Any) -> HypothesisTest:
+def partial_symmetry_test(table: TableLike) -> HypothesisTest:
     """Test that at least one pair is symmetric.
 
     The p-value is the largest of the pairs' exact p-values, which needs no adjustment: the
@@ -93,7 +94,10 @@ def partial_symmetry_test(table: Any) -> HypothesisTest:
 
 
 def marginal_homogeneity_test(
-    table: Any, *, method: str = "stuart_maxwell", df: str = "adjusted"
+    table: TableLike,
+    *,
+    method: Literal["stuart_maxwell", "bhapkar"] = "stuart_maxwell",
+    df: DfRule = "adjusted",
 ) -> HypothesisTest:
     """Test that the two variables have the same distribution.
 
@@ -133,7 +137,7 @@ def marginal_homogeneity_test(
     return HypothesisTest("marginal_homogeneity", method, statistic, used, p_value, data, notes)
 
 
-def _square_counts(table: Any, name: str) -> tuple[TableData, Floats]:
+def _square_counts(table: TableLike, name: str) -> tuple[TableData, Floats]:
     given = data_of(table)
     data, counts = counted_table(given, name, square=True, ordered=False)
     warn_of_changes(data.notes[len(given.notes) :])
@@ -153,6 +157,6 @@ def _exact(
     p_value = simulated_p_value((first + second)[occupied], statistic, n_resamples, rng)
     message = (
         f"The p-value is from {n_resamples:,} simulated tables, with a Monte Carlo error of "
-        f"{math.sqrt(p_value * (1 - p_value) / n_resamples):.1g}. Set `rng` to repeat it."
+        f"{math.sqrt(p_value * (1 - p_value) / n_resamples):.1g}. Set {arg('rng')} to repeat it."
     )
     return p_value, [Note("monte_carlo", message)]

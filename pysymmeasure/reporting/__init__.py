@@ -1,5 +1,4 @@
-"""Text, Markdown, LaTeX, HTML, CSV and figures. Frames and dicts in.
+"""Blocks as text, Markdown, LaTeX and HTML, and frames as CSV. It knows no measure.
 
-A layout turns a result's dict into a list of blocks, and a renderer turns blocks into one format.
 Blocks hold plain text only, so each renderer escapes in one place.
 """

@@ -1,10 +1,10 @@
 """The parts of a report, free of any format."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .._types import Record
+from .._notes import Note
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Grid:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+    labels_are_numbers: bool = False
 
 
 @dataclass(frozen=True)
@@ -41,5 +42,20 @@ class Picture:
 
 
 Block: TypeAlias = Heading | Paragraph | Grid | Notes | Picture
-# What else to show under the rows of one measure.
-Extras: TypeAlias = Callable[[Sequence[Record]], list[Block]]
+
+
+def notes_by_row(
+    named: Sequence[tuple[str, Sequence[Note]]], said: Collection[Note], prefix: str
+) -> Notes:
+    """Each note once, but for those already `said`. One that concerns only some rows names them."""
+    rows: dict[str, list[str]] = {}
+    for name, notes in named:
+        for note in notes:
+            if note not in said:
+                rows.setdefault(note.message, []).append(name)
+    messages = []
+    for text, names in rows.items():
+        others = [name for name, _ in named if name not in names]
+        which = f"all but {'; '.join(others)}" if 2 * len(others) < len(names) else "; ".join(names)
+        messages.append(f"{prefix} {which}: {text}" if others else text)
+    return Notes(messages)

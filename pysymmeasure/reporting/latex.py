@@ -62,7 +62,7 @@ def _escape(text: str) -> str:
 
 def _grid(grid: Grid) -> str:
     columns = "l" * grid.labels + "r" * (len(grid.header) - grid.labels)
-    labels = 0 if grid.header[0] == "λ" else grid.labels
+    labels = 0 if grid.labels_are_numbers else grid.labels
     lines = [
         r"\begin{center}" + _size(grid),
         rf"\begin{{tabular}}{{{columns}}}",

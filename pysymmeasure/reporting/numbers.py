@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-from .._types import Record
-
 ABSENT = "n/a"
 
 
@@ -22,10 +20,8 @@ def number(value: float | None) -> str:
     return f"{value:.3f}"
 
 
-def limits(interval: Record | None) -> str:
-    if interval is None or interval["low"] is None or interval["high"] is None:
-        return ABSENT
-    return f"({number(interval['low'])}, {number(interval['high'])})"
+def limits(low: float = math.nan, high: float = math.nan) -> str:
+    return ABSENT if math.isnan(low + high) else f"({number(low)}, {number(high)})"
 
 
 def p_value(value: float | None) -> str:
@@ -39,24 +35,3 @@ def percent(level: float) -> str:
 def amount(value: Any) -> str:
     """A cell: a count in full, anything else to six digits."""
     return str(value) if isinstance(value, int) else f"{value:.6g}"
-
-
-def direction(pattern: Any) -> str:
-    return ",".join(map(str, pattern))
-
-
-def settings(record: Record) -> str:
-    """The parameters of a result, such as 'λ = 1, d = 0.999'."""
-    parts = []
-    if record.get("lambda") is not None:
-        parts.append(f"λ = {record['lambda']:.10g}")
-    if record.get("d") not in (None, 1):
-        parts.append(f"d = {record['d']:.10g}")
-    if record.get("direction") is not None:
-        parts.append(f"direction {direction(record['direction'])}")
-    return ", ".join(parts)
-
-
-def described(title: str, record: Record) -> str:
-    """A title with a result's parameters and component, such as 'symmetry, λ = 1, father'."""
-    return ", ".join(filter(None, [title, settings(record), record["component"]]))

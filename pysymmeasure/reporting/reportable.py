@@ -15,6 +15,10 @@ class Reportable(ABC):
     @abstractmethod
     def _blocks(self) -> list[Block]: ...
 
+    def _quantities(self) -> dict[str, float]:
+        """The numbers that can be claimed of it, by their names in a claims file."""
+        return {}
+
     def __repr__(self) -> str:
         return render_text(self._blocks())
 
@@ -35,3 +39,11 @@ class Reportable(ABC):
     def to_html(self) -> str:
         """Return the result as a self-contained HTML page."""
         return render_page(self._blocks())
+
+
+def blocks_of(result: Reportable) -> list[Block]:
+    return result._blocks()
+
+
+def quantities_of(result: Reportable) -> dict[str, float]:
+    return result._quantities()

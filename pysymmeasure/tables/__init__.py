@@ -1,1 +1,1 @@
-"""The Table type. Arrays, labelled frames, records and files all become one."""
+"""The Table type. Arrays, labelled frames and records all become one."""

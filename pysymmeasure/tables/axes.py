@@ -11,6 +11,7 @@ from .._arguments import as_list
 from .._errors import InputError
 from .._notes import Note, listing, quoted
 from .._types import Ints, Label
+from .._wording import arg
 from .labels import all_numeric, exact_key, loose_key, sort_key, tidy
 from .limits import check_categories
 
@@ -60,10 +61,10 @@ def checked_names(variables: Any, count: int) -> list[str]:
     names = [str(name) for name in as_list(variables)]
     if len(names) != count:
         raise InputError(
-            f"`variables` has {len(names)} names, but the table has {count} variables."
+            f"{arg('variables')} has {len(names)} names, but the table has {count} variables."
         )
     if len(set(names)) < count:
-        raise InputError(f"`variables` must be distinct; got {quoted(names)}.")
+        raise InputError(f"{arg('variables')} must be distinct; got {quoted(names)}.")
     return names
 
 
@@ -75,7 +76,7 @@ def levels_by_variable(levels: Any, names: Sequence[str]) -> list[tuple[Label, .
         given = {str(name): value for name, value in levels.items()}
         if unknown := [name for name in given if name not in names]:
             raise InputError(
-                f"`levels` names {quoted(unknown)}, but the variables are {quoted(names)}."
+                f"{arg('levels')} names {quoted(unknown)}, but the variables are {quoted(names)}."
             )
         return [_checked_levels(given[name]) if name in given else None for name in names]
     items = _in_order(levels)
@@ -96,7 +97,7 @@ def with_groups(variables: Any, levels: Any, by: Any) -> tuple[list[Any], dict[s
 
 def _in_order(levels: Any) -> list[Any]:
     if isinstance(levels, set | frozenset):
-        raise InputError("`levels` cannot be a set, which has no order. Give a list.")
+        raise InputError(f"{arg('levels')} cannot be a set, which has no order. Give a list.")
     return as_list(levels)
 
 
@@ -105,10 +106,10 @@ def _checked_levels(levels: Any) -> tuple[Label, ...]:
     labels = tuple(label for label in map(tidy, items) if label is not None)
     nested = any(isinstance(item, list | tuple | np.ndarray | Set) for item in items)
     if not labels or len(labels) < len(items) or nested:
-        raise InputError("`levels` must list the categories, with none missing or empty.")
+        raise InputError(f"{arg('levels')} must list the categories, with none missing or empty.")
     check_categories("levels", len(labels))
     if len(set(map(exact_key, labels))) < len(labels):
-        raise InputError(f"`levels` lists a category twice: {quoted(labels)}.")
+        raise InputError(f"{arg('levels')} lists a category twice: {quoted(labels)}.")
     return labels
 
 
@@ -119,8 +120,8 @@ def positional_axis(name: str, size: int, levels: tuple[Label, ...] | None) -> A
         return Axis.unlabelled(name, size)
     if len(levels) != size:
         raise InputError(
-            f"`levels` has {len(levels)} labels for {name!r}, which has {size} categories. A table "
-            "without labels needs exactly one for each."
+            f"{arg('levels')} has {len(levels)} labels for {name!r}, which has {size} categories. "
+            "A table without labels needs exactly one for each."
         )
     return Axis(name, levels, Order.STATED)
 
@@ -180,13 +181,14 @@ def _place(axis: Axis, labels: list[Label | None], unused: Set[int]) -> Coding:
             merged.append(f"{label!r} as {axis.levels[positions[index]]!r}")
     if outside:
         raise InputError(
-            f"{axis.name!r} has values that are not in `levels`: {quoted(outside)}. The levels "
-            f"are {quoted(axis.levels)}. Add the values to `levels`, or correct the data."
+            f"{axis.name!r} has values that are not in {arg('levels')}: {quoted(outside)}. The "
+            f"levels are {quoted(axis.levels)}. Add the values to {arg('levels')}, or correct the "
+            "data."
         )
     if not merged:
         return Coding(axis, positions)
     message = (
         f"In {axis.name!r}, labels that differ only in case or punctuation were counted together: "
-        f"{listing(merged)}. To keep them apart, list each in `levels`."
+        f"{listing(merged)}. To keep them apart, list each in {arg('levels')}."
     )
     return Coding(axis, positions, (Note("labels_merged", message),))

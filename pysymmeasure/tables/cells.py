@@ -11,6 +11,7 @@ import pandas as pd
 from .._errors import InputError
 from .._notes import shortened
 from .._types import Floats
+from .._wording import arg
 from .labels import R_INTEGER_NA
 from .limits import MAX_VALUE
 
@@ -27,17 +28,19 @@ def by_position(index: tuple[int, ...]) -> str:
 def as_array(cells: Any, name: str) -> np.ndarray[Any, Any]:
     """Return an array without copying one that is already there."""
     if isinstance(cells, np.ma.MaskedArray) and np.ma.is_masked(cells):
-        raise InputError(f"`{name}` has masked cells. Fill them first, with 0 if they are empty.")
+        raise InputError(
+            f"{arg(name)} has masked cells. Fill them first, with 0 if they are empty."
+        )
     if hasattr(cells, "toarray"):
         cells = cells.toarray()
     try:
         array = np.asarray(cells)
     except ValueError:
-        raise InputError(f"The rows of `{name}` have different lengths.") from None
+        raise InputError(f"The rows of {arg(name)} have different lengths.") from None
     if array.ndim == 0:
         hint = " To read a file, use read_table." if isinstance(cells, str) else ""
         raise InputError(
-            f"`{name}` must be a nested list, an array, a cross-table DataFrame or a Table; got "
+            f"{arg(name)} must be a nested list, an array, a cross-table DataFrame or a Table; got "
             f"{type(cells).__name__}.{hint}"
         )
     # One text among numbers turns them all into text, which would hide the faulty cell.

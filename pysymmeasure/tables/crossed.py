@@ -10,6 +10,7 @@ import pandas as pd
 from .._errors import InputError
 from .._notes import Note, counted, quoted
 from .._types import Floats, Label
+from .._wording import arg
 from .axes import (
     Coding,
     Order,
@@ -137,8 +138,8 @@ def variable_names(own_names: Sequence[str | None], variables: Any) -> list[str]
     names = checked_names(variables, len(own))
     if names != own and set(names) == set(own) and all(own_names):
         raise InputError(
-            f"The cross-table's variables are {quoted(own)}, in that order. `variables` only names "
-            "them; to swap them, transpose the table."
+            f"The cross-table's variables are {quoted(own)}, in that order. {arg('variables')} "
+            "only names them; to swap them, transpose the table."
         )
     return names
 
@@ -180,11 +181,12 @@ def _code_side(
     if repeated and (levels is None or len(set(repeated)) < len(repeated)):
         raise InputError(
             f"The cross-table lists a category of {name!r} more than once: {quoted(repeated)}. "
-            "Correct the labels. If they do differ, list each of them in `levels`."
+            f"Correct the labels. If they do differ, list each of them in {arg('levels')}."
         )
     if coding.axis.order is Order.NUMERIC and (np.diff(coding.positions) < 0).any():
         message = (
-            f"The categories of {name!r} were put in numeric order. For another, give `levels`."
+            f"The categories of {name!r} were put in numeric order. For another, give "
+            f"{arg('levels')}."
         )
         return replace(coding, notes=(*coding.notes, Note("categories_reordered", message)))
     return coding
@@ -225,7 +227,7 @@ def _in_one_order(rows: Coding, columns: Coding) -> list[Coding]:
     moved = recode(other.axis, lead.axis.levels)
     message = (
         f"Rows and columns list the categories in different orders. Both now follow "
-        f"{lead.axis.name!r}: {quoted(lead.axis.levels)}. For another order, give `levels`."
+        f"{lead.axis.name!r}: {quoted(lead.axis.levels)}. For another order, give {arg('levels')}."
     )
     other = Coding(
         replace(lead.axis, name=other.axis.name),

@@ -3,6 +3,7 @@
 import math
 
 from .._errors import InputError
+from .._wording import arg
 
 MAX_CATEGORIES = 5_000
 MAX_CELLS = 25_000_000
@@ -17,7 +18,8 @@ def check_categories(variable: str, count: int) -> None:
     if count > MAX_CATEGORIES:
         raise InputError(
             f"{variable!r} has {count:,} categories, and the limit is {MAX_CATEGORIES:,}. It is "
-            "likely an ID column or a continuous measurement: choose others with `variables`."
+            "likely an ID column or a continuous measurement: choose others with "
+            f"{arg('variables')}."
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._errors import InputError, NotApplicableError
 from .._notes import Note, quoted
+from .._wording import arg
 from .axes import Axis, Order
 from .data import TableData
 from .labels import as_number, is_alphabetical, loose_key
@@ -37,8 +38,9 @@ def _check_order(data: TableData) -> None:
     for axis in data.axes:
         if axis.order is Order.UNKNOWN and len(axis) > 1:
             raise InputError(
-                f"It depends on the order of the categories, and the data do not settle that for "
-                f"{axis.name!r} ({quoted(axis.levels)}). List them from low to high in `levels`."
+                "It depends on the order of the categories, and the data do not settle that for "
+                f"{axis.name!r} ({quoted(axis.levels)}). List them from low to high in "
+                f"{arg('levels')}."
             )
 
 
@@ -48,7 +50,7 @@ def _alphabetical(data: TableData) -> list[Note]:
         return []
     message = (
         f"The categories of {quoted(names)} are in alphabetical order, and the result depends on "
-        "their order. If a sort put them so, give the real order in `levels`."
+        f"their order. If a sort put them so, give the real order in {arg('levels')}."
     )
     return [Note("alphabetical_order", message)]
 
@@ -56,7 +58,10 @@ def _alphabetical(data: TableData) -> list[Note]:
 def _doubtful_midpoints(data: TableData) -> list[Note]:
     """A category that nobody chose is absent from the data, and moves the midpoint."""
     notes = []
-    remedy = "The midpoint depends on the full set of categories: if one is missing, give `levels`."
+    remedy = (
+        "The midpoint depends on the full set of categories: if one is missing, give "
+        f"{arg('levels')}."
+    )
     sets = {
         frozenset(map(loose_key, axis.levels)): axis
         for axis in data.axes
@@ -78,7 +83,8 @@ def _gaps(data: TableData) -> list[Note]:
     gapped = [axis.name for axis in data.axes if _has_gap(axis)]
     message = (
         f"The numeric codes of {quoted(gapped)} have a gap. A category that nobody chose changes "
-        "midpoints and distances: list it in `levels`. A code for a missing value must be removed."
+        f"midpoints and distances: list it in {arg('levels')}. A code for a missing value must be "
+        "removed."
     )
     return [Note("gap_in_codes", message)] if gapped else []
 

@@ -13,6 +13,7 @@ from .._arguments import as_list
 from .._errors import InputError
 from .._notes import Note, counted, quoted, shortened
 from .._types import Bools, Floats, Ints, Label
+from .._wording import arg
 from .axes import Axis, Coding, Order, checked_names, code_labels, default_names, levels_by_variable
 from .cells import as_floats, check_values
 from .data import TableData
@@ -41,7 +42,9 @@ def from_records(
     frame = _as_frame(frame)
     keys = as_list(variables)
     if not keys or variables is None:
-        raise InputError(f"`variables` must name columns; there are {quoted(frame.columns)}.")
+        raise InputError(
+            f"{arg('variables')} must name columns; there are {quoted(frame.columns)}."
+        )
     names = checked_names(keys, len(keys))
     columns = [find_column(frame, key, "variables") for key in keys]
     roles = {
@@ -49,7 +52,9 @@ def from_records(
     }
     amounts = {role: _amounts(frame, key, role, name_row) for role, key in roles.items()}
     if len({*names, *map(str, roles.values())}) < len(names) + len(roles):
-        raise InputError("A column can be only one of `variables`, `counts` and `weights`.")
+        raise InputError(
+            f"A column can be only one of {arg('variables')}, {arg('counts')} and {arg('weights')}."
+        )
     if len(frame) == 0:
         raise InputError("The data have no rows.")
 
@@ -79,7 +84,7 @@ def _possible_counts(data: TableData, unused: Sequence[str]) -> list[Note]:
         return []
     message = (
         f"Each row was taken for one subject, but no two are alike and there is a column "
-        f"{named[0]!r}. If it holds frequencies, give it as `counts`."
+        f"{named[0]!r}. If it holds frequencies, give it as {arg('counts')}."
     )
     return [Note("possible_counts", message)]
 
@@ -102,26 +107,28 @@ def _as_frame(frame: Any) -> pd.DataFrame:
     try:
         return pd.DataFrame(frame)
     except (ValueError, TypeError) as error:
-        raise InputError(f"`frame` must be a DataFrame or a mapping of columns: {error}") from None
+        raise InputError(
+            f"{arg('frame')} must be a DataFrame or a mapping of columns: {error}"
+        ) from None
 
 
 def find_column(frame: pd.DataFrame, key: Any, argument: str) -> "pd.Series[Any]":
     """The one column that `key` names."""
     if isinstance(key, list | np.ndarray | pd.Series):
-        raise InputError(f"`{argument}` must name a column, not hold its values.")
+        raise InputError(f"{arg(argument)} must name a column, not hold its values.")
     places = [place for place, column in enumerate(frame.columns) if str(column) == str(key)]
     if len(places) == 1:
         return frame.iloc[:, places[0]]
     fault = "several columns have that name" if places else "there is no such column"
     columns = ", ".join(repr(shortened(column, 30)) for column in frame.columns[:30])
-    raise InputError(f"`{argument}` names {shortened(key)!r}, but {fault}. Columns: {columns}.")
+    raise InputError(f"{arg(argument)} names {shortened(key)!r}, but {fault}. Columns: {columns}.")
 
 
 def _amounts(frame: pd.DataFrame, key: Any, role: str, name_row: RowNamer) -> Floats:
     """The counts or weights, with NaN where one is missing."""
 
     def name_cell(index: tuple[int, ...]) -> str:
-        return f"The value of {key!r} (`{role}`) in {name_row(index[0])}"
+        return f"The value of {key!r} ({arg(role)}) in {name_row(index[0])}"
 
     values = as_floats(find_column(frame, key, role).to_numpy(), name_cell)
     values[values == R_INTEGER_NA] = np.nan
@@ -150,8 +157,8 @@ def _code_column(
     if are_subjects and undeclared and distinct >= max(FEWEST_IDS, 0.9 * uses.sum()):
         raise InputError(
             f"{name!r} has {distinct:,} different values in {uses.sum():,} rows, so it is likely "
-            "an ID column or a continuous measurement. Choose other columns with `variables` "
-            "or, if these are categories, list them in `levels`."
+            "an ID column or a continuous measurement. Choose other columns with "
+            f"{arg('variables')} or, if these are categories, list them in {arg('levels')}."
         )
     coding = code_labels(name, list(raw), order, levels, set(np.flatnonzero(uses == 0).tolist()))
     # The extra entry sends pandas' code for a missing value, -1, to -1.

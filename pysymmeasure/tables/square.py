@@ -8,6 +8,7 @@ import numpy as np
 from .._errors import InputError
 from .._notes import Note, quoted
 from .._types import Label
+from .._wording import arg
 from .axes import Axis, Order
 from .data import TableData
 from .labels import all_numeric, matching_key, sort_key
@@ -18,7 +19,7 @@ def as_square(data: TableData) -> TableData:
     if len(data.axes) != 2:
         raise InputError(
             f"It needs a table of two variables, and this one has {len(data.axes)}. Choose two "
-            "with `variables`."
+            f"with {arg('variables')}."
         )
     data = data.full()
     rows, columns = data.axes
@@ -65,7 +66,8 @@ def _by_position(data: TableData, reason: str) -> TableData:
     if len(rows) != len(columns):
         raise InputError(
             f"It needs a square table, and this one is {len(rows)}×{len(columns)}. {reason}. If "
-            "both variables are on one scale, label the categories and list them in `levels`."
+            "both variables are on one scale, label the categories and list them in "
+            f"{arg('levels')}."
         )
     if columns.order is Order.UNLABELLED:
         return replace(data, axes=(rows, replace(rows, name=columns.name)))

@@ -1,10 +1,12 @@
 """The public Table."""
 
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._arguments import one_of
 from .._errors import InputError
@@ -17,6 +19,8 @@ from .records import from_records, from_series
 
 # Larger tables are printed, and saved in results, without their cells.
 MOST_SHOWN_CELLS = 2_500
+TableLike: TypeAlias = "Table | ArrayLike | pd.DataFrame"
+Levels: TypeAlias = Iterable[Hashable] | Mapping[str, Iterable[Hashable]]
 
 
 class Table:
@@ -42,7 +46,13 @@ class Table:
 
     _data: TableData
 
-    def __init__(self, cells: Any, *, variables: Any = None, levels: Any = None) -> None:
+    def __init__(
+        self,
+        cells: TableLike,
+        *,
+        variables: Iterable[str] | None = None,
+        levels: Levels | None = None,
+    ) -> None:
         if isinstance(cells, Table):
             self._data = _relabelled(cells._data, variables, levels)
             return
@@ -57,13 +67,13 @@ class Table:
     @classmethod
     def from_records(
         cls,
-        frame: Any,
-        variables: Any,
+        frame: pd.DataFrame | Mapping[str, ArrayLike],
+        variables: Iterable[Hashable],
         *,
-        levels: Any = None,
-        counts: Any = None,
-        weights: Any = None,
-        by: Any = None,
+        levels: Levels | None = None,
+        counts: Hashable = None,
+        weights: Hashable = None,
+        by: Hashable = None,
     ) -> "Table":
         """Tabulate a DataFrame with one row per subject, or one per cell.
 
@@ -194,7 +204,7 @@ def wrap(data: TableData) -> Table:
     return table
 
 
-def data_of(table: Any) -> TableData:
+def data_of(table: TableLike) -> TableData:
     """The internal form of anything that is accepted as a table."""
     return (table if isinstance(table, Table) else Table(table))._data
 

@@ -8,6 +8,7 @@ import numpy as np
 from .._errors import InputError
 from .._notes import Note, quoted
 from .._types import Bools, Floats, Label
+from .._wording import arg
 from .data import are_counts
 from .labels import loose_key
 
@@ -52,7 +53,7 @@ def find_totals(
         raise InputError(
             f"The total of {kind} {quoted(line)} is given as {printed:.15g}, but its cells add up "
             f"to {total:.15g}. Correct the table or, if {label!r} is a category, list it in "
-            "`levels`."
+            f"{arg('levels')}."
         )
     return found
 

@@ -23,6 +23,10 @@ plot.symmeasure <- function(x, which = NULL, measure = NULL, ...) {
   if (nrow(rows) == 1 && inherits(x, "symmeasure_result")) {
     rows <- rbind(rows, x$components[x$components$lambda %in% rows$lambda, ])
   }
+  # An object from the first release has only the codes of all its rows together.
+  if (is.null(frame$note_codes)) {
+    frame$note_codes <- rows$note_codes <- paste(x$notes$code, collapse = " ")
+  }
   offered <- c(profile = length(unique(frame$lambda)) > 1, forest = nrow(rows) > 1,
                pairs = !is.null(x$contributions), forest = TRUE)
   which <- match.arg(which, unique(names(offered)[offered]))
@@ -52,7 +56,7 @@ with_limits <- function(frame) {
   caption <- sprintf("%s and %g%% %s interval",
                      if (method == "inversion") "Median-unbiased estimate" else "Estimate",
                      100 * max(frame$confidence_level, na.rm = TRUE), sub("wald", "Wald", method))
-  if (method == "wald" && any(grepl("Do not rely on the Wald", frame$notes, fixed = TRUE))) {
+  if (paste0(method, "_unreliable") %in% unlist(strsplit(frame$note_codes, " "))) {
     caption <- paste(caption, "(unreliable here)")
   }
   data.frame(centre, low = frame[[paste0(method, "_low")]], high = frame[[paste0(method, "_high")]],

@@ -40,25 +40,25 @@ check_setup <- function() {
   }
 }
 
-glue <- function() {
-  if (is.null(session$glue)) {
+interop <- function() {
+  if (is.null(session$interop)) {
     check_setup()
-    # The folders stay on the path, because worker processes import from them too.
+    # The folder stays on the path, because worker processes import from it too.
     path <- reticulate::import("sys", convert = FALSE)$path
-    for (folder in c("python", "glue")) path$insert(0L, system.file(folder, package = "symmeasure"))
+    path$insert(0L, system.file("python", package = "symmeasure"))
     version <- reticulate::import("pysymmeasure")$`__version__`
     if (version != utils::packageVersion("symmeasure")) {
       fail("Python has already imported pysymmeasure ", version, ", which is not this package's ",
            "version. Restart R, and use symmeasure first.", kind = "setup")
     }
-    session$glue <- reticulate::import("symmeasure_glue")
+    session$interop <- reticulate::import("pysymmeasure.interop")
   }
-  session$glue
+  session$interop
 }
 
-# Call a function of the glue's `calls` module, with R's own warnings and errors.
+# Call a function of pysymmeasure.interop, with R's own warnings and errors.
 call_python <- function(name, arguments = list(), warn = TRUE) {
-  module <- glue()
+  module <- interop()
   session$callback_error <- NULL
   reply <- module$call(name, as_mapping(arguments))
   if (!is.null(session$callback_error)) stop(session$callback_error)

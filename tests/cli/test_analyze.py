@@ -1,11 +1,14 @@
+import ast
 import io
 import json
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import pysymmeasure as psm
+from pysymmeasure.cli.messages import FLAGS
 from tests.samples import CSV
 
 WALD = ("--interval", "wald")
@@ -98,3 +101,21 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(run, write, monkeyp
     code, _, err = run("analyze", "--dataset", "spending_1984", *WALD, "--output", old)
     assert (code, old.read_text(), list(tmp_path.iterdir())) == (2, "old", [old])
     assert "No space left" in err
+
+
+def test_a_label_that_looks_like_an_argument_stays_as_it_is(run, write):
+    table = write(",`levels`,rng must\n`levels`,5,2\nrng must,1,7\n")
+    out = run("analyze", table, *WALD)[1]
+    assert "`levels`  rng must" in out
+    assert "--seed" not in out
+    error = run("analyze", table, "--levels", "a", "b")[2]
+    assert "not in --levels: '`levels`', 'rng must'" in error
+
+
+def test_no_message_spells_out_an_argument_that_has_a_flag():
+    package = Path(psm.__file__).parent
+    for path in set(package.rglob("*.py")) - {package / "interop.py", *package.glob("claims/*")}:
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        texts = [n.value for n in set(nodes) - docstrings if isinstance(n, ast.Constant)]
+        assert [text for text in texts for name in FLAGS if f"`{name}`" in str(text)] == []

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 from tests.samples import EVERY_MEASURE
 
 
 @pytest.mark.parametrize(("name", "given"), EVERY_MEASURE)
 def test_gradient_matches_differences_and_is_centred(name, given):
     measure = MEASURES[name]
-    given = given | ({"lambda_": 0.3} if "lambda_" in measure.parameters else {})
-    statistic = measure.statistic((5, 5), measure.checked(given, 2))
+    given = given | ({"lambda_": 0.3} if "lambda_" in measure.parameter_names else {})
+    statistic = measure.statistic((5, 5), measure.setting(given, 2).values)
     p = np.random.default_rng(0).dirichlet(np.full(25, 5))[:, np.newaxis]
     gradient = statistic.linearize(p)[1][:, 0]
     step = 1e-7 * np.eye(25)

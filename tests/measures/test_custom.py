@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pysymmeasure as psm
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 from tests.samples import CELLS, EVERY_MEASURE, LEVELS, codes, subjects
 
 
@@ -27,7 +27,7 @@ def test_numerical_standard_errors_match_the_exact_ones(name, parameters, data):
     counts = data.draw(st.sampled_from([st.integers(0, 4), st.integers(0, 10**5)]))
     cells = np.reshape(data.draw(st.lists(counts, min_size=9, max_size=9)), (3, 3))
     cells += np.array([[0, 1, 0], [2, 0, 0], [0, 0, 0]])
-    if "lambda_" in MEASURES[name].parameters:
+    if "lambda_" in MEASURES[name].parameter_names:
         parameters = {"lambda_": data.draw(st.sampled_from([0, -0.4, 1]))}
 
     def value(p):
@@ -115,7 +115,7 @@ def test_it_works_wherever_ours_do():
 
 
 def test_refusals():
-    with pytest.raises(psm.InputError, match="has Wald and bootstrap"):
+    with pytest.raises(psm.InputError, match="needs the measure's range"):
         psm.compare_measures(KAPPA(CELLS), KAPPA(CELLS))
     with pytest.raises(psm.InputError, match="must return one number"):
         psm.define_measure(lambda p: p[0], name="row")(CELLS)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import pysymmeasure as psm
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 from tests.samples import CELLS, EVERY_MEASURE, codes, subjects
 
 BRITAIN = psm.datasets.load("mobility_britain")
@@ -30,7 +30,7 @@ def test_an_inversion_interval_is_in_range_and_never_empty(name, parameters, dat
     cells = np.reshape(data.draw(st.lists(counts, min_size=size**2, max_size=size**2)), (size, -1))
     cells[0, 1] += 1
     cells[1, 0] += data.draw(st.integers(0, 1))
-    if "lambda_" in MEASURES[name].parameters:
+    if "lambda_" in MEASURES[name].parameter_names:
         parameters = {"lambda_": data.draw(st.sampled_from([1, 0, -0.9, 30]))}
     try:
         result = getattr(psm, name)(cells, **parameters)

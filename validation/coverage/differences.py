@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from pysymmeasure.inference.delta import delta_method, wald_limits
-from pysymmeasure.inference.differences import mover_low
-from pysymmeasure.inference.inversion import Inversion
+from pysymmeasure.inference.inversion import mover_low
+from pysymmeasure.inference.inverted import InvertedTest
+from pysymmeasure.inference.samples import delta_method
+from pysymmeasure.inference.wald import wald_limits
 
 from .populations import FIXED
-from .scenarios import FEWER_RESAMPLES, LEVEL, PAPERS, TAIL, Scenario
+from .scenarios import FEWER_RESAMPLES, PAPERS, TAIL, Scenario
 
 POPULATIONS = ("every model holds, 4×4", "strong departure, 4×4", "mobility_japan_a", "sparse, 8×8")
 # The number of samples of each size. Every sample of one size meets every sample of the other.
@@ -22,8 +23,12 @@ PAIRINGS = ((50, 50), (500, 500), (50, 500), (50, 2500))
 class _Solved:
     """An inversion whose limits are found once."""
 
-    def __init__(self, inversion: Inversion) -> None:
-        self.median, self.lowest = inversion.median, inversion.lowest
+    def __init__(self, inversion: InvertedTest) -> None:
+        self.median, self.lowest, self.highest = (
+            inversion.median,
+            inversion.lowest,
+            inversion.highest,
+        )
         self.low = {TAIL: inversion.low(TAIL)}.__getitem__
         self.high = {TAIL: inversion.high(TAIL)}.__getitem__
 
@@ -49,7 +54,7 @@ def false_alarms(measure: str, population: str) -> list[dict[str, Any]]:
         )
         (first, first_errors), (second, second_errors) = (estimates[n] for n in sizes)
         errors = np.hypot.outer(first_errors, second_errors)
-        low, high = wald_limits(np.subtract.outer(first, second), errors, LEVEL)
+        low, high = wald_limits(np.subtract.outer(first, second), errors, TAIL)
         variance = sum(apart.mean(axis=axis).var() / apart.shape[1 - axis] for axis in (0, 1))
         same = sizes[0] == sizes[1]
         # A sample is never told apart from itself, so those pairings do not count.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.measures.catalogue import MEASURES
 
 from ..pages import DOCS, markdown_table, write_page
 from .populations import FIXED

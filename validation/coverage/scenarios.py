@@ -8,22 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from pysymmeasure.formulas.statistic import PairStatistic
-from pysymmeasure.inference.delta import Sample, delta_method, wald_limits
+from pysymmeasure.formulas.statistic import Statistic
 from pysymmeasure.inference.draws import draw_tables
-from pysymmeasure.inference.inversion import Inversion, excludes
+from pysymmeasure.inference.inverted import InvertedTest, excludes
 from pysymmeasure.inference.reliability import doubts
-from pysymmeasure.measures.declaration import MEASURES
+from pysymmeasure.inference.samples import Sample, delta_method
+from pysymmeasure.inference.wald import wald_limits
+from pysymmeasure.measures.catalogue import DEFAULT_MEASURES, MEASURES
 
 from .populations import FIXED, at_random
 
-LEVEL, TAIL, RESAMPLES = 0.95, 0.025, 1999
+TAIL, RESAMPLES = 0.025, 1999
 # Where many limits must be solved for. Fewer resamples only make each limit a little noisier.
 FEWER_RESAMPLES = 399
 SIZES = (50, 120, 500, 2500)
 REPLICATIONS, SOLVED, RANDOM_PER_MEASURE = 1000, 20, 15
 LARGE = 20_000
-PAPERS = [name for name, measure in MEASURES.items() if measure.source]
+PAPERS = DEFAULT_MEASURES
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +38,10 @@ class Scenario:
     n: int
 
     @property
-    def statistic(self) -> PairStatistic:
+    def statistic(self) -> Statistic:
         offered = {"lambda_": float(self.setting), "d": 1.0, "direction": (1, self.setting)}
         measure = MEASURES[self.measure]
-        return measure.statistic(self.cells.shape, {k: offered[k] for k in measure.parameters})
+        return measure.statistic(self.cells.shape, {k: offered[k] for k in measure.parameter_names})
 
     @property
     def truth(self) -> float:
@@ -58,10 +59,12 @@ class Scenario:
 
     def inversions(
         self, tables: np.ndarray, rng: np.random.Generator, resamples: int
-    ) -> Iterator[Inversion]:
+    ) -> Iterator[InvertedTest]:
         statistic = self.statistic
         for cells in tables.T:
-            yield Inversion(statistic, Sample(cells, self.n), resamples, int(rng.integers(2**63)))
+            yield InvertedTest(
+                statistic, Sample(cells, self.n), resamples, int(rng.integers(2**63))
+            )
 
 
 def on_the_grid(sizes: tuple[int, ...] = SIZES) -> Iterator[Scenario]:
@@ -90,7 +93,7 @@ def coverage(scenario: Scenario, replications: int = REPLICATIONS) -> dict[str, 
     statistic, truth, n = scenario.statistic, scenario.truth, scenario.n
     tables, rng = scenario.samples(replications)
     estimates, errors = delta_method(statistic, tables, n)
-    low, high = wald_limits(estimates, errors, LEVEL)
+    low, high = wald_limits(estimates, errors, TAIL)
     by_wald = (low - 1e-14 <= truth) & (truth <= high + 1e-14)
     flagged = np.any(list(doubts(statistic, tables, estimates, errors).values()), axis=0)
     seed = int(rng.integers(2**63))
@@ -114,7 +117,7 @@ def widths(scenario: Scenario, resamples: int) -> dict[str, Any]:
     tables = tables[:, :SOLVED]
     inversions = scenario.inversions(tables, rng, resamples)
     solved = np.array([inversion.high(TAIL) - inversion.low(TAIL) for inversion in inversions])
-    low, high = wald_limits(*delta_method(scenario.statistic, tables, scenario.n), LEVEL)
+    low, high = wald_limits(*delta_method(scenario.statistic, tables, scenario.n), TAIL)
     return scenario.key | {
         "width": np.median(solved),
         "wald_width": np.nanmedian(high - low) if np.isfinite(low).any() else np.nan,
@@ -126,4 +129,6 @@ def away_from_the_ends(scenario: Scenario) -> bool:
     """Whether the true value is at least three standard errors from both ends of the range."""
     statistic, cells = scenario.statistic, scenario.cells.reshape(-1, 1).astype(float)
     (truth,), (error,) = delta_method(statistic, cells, scenario.n)
-    return bool(min(truth - statistic.score.lowest, 1 - truth) > 3 * error > 1e-12)
+    return bool(
+        min(truth - statistic.range.lowest, statistic.range.highest - truth) > 3 * error > 1e-12
+    )

@@ -1,0 +1,1 @@
+"""Comparisons of estimates, and the analysis of one table or several."""

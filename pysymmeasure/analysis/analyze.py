@@ -1,0 +1,194 @@
+"""Every measure that applies to a table, or to several."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from .._arguments import as_list, checked_level, generator, one_of, whole_number
+from .._errors import InputError
+from .._notes import warn_of_changes
+from .._types import Record, Seed
+from .._version import __version__
+from .._wording import arg
+from ..inference.methods import METHODS, MethodName
+from ..measures.result import MeasureLike
+from ..measures.rows import EstimateRow, tidy_frame, with_components
+from ..models.layout import flat_frame
+from ..reporting.blocks import Block
+from ..reporting.html import render_page
+from ..reporting.reportable import Reportable
+from ..tables.table import Table, TableLike, data_of, wrap
+from .findings import Findings, why_no_fits
+from .intervals import IntervalOptions, with_intervals
+from .layout import analysis_blocks
+from .page import page_blocks
+from .selection import chosen_measures, estimates_of, refuse_empty
+
+FORMAT_VERSION = 1
+INVERSION_LIMIT = 225
+
+
+class Analysis(Reportable):
+    """The result of `analyze`.
+
+    Attributes
+    ----------
+    tables : dict
+        The tables by group name. A single table has the name None.
+    left_out : list of dict
+        The `group`, `measure` and `reason` of each measure that does not apply.
+    notes : tuple of Note
+        Those about the analysis as a whole. Each result has its own.
+    seed : int or None
+        The seed of every resampled interval. Passing it as `rng` gives the same intervals.
+    """
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self.tables, self.notes, self.seed = dict(findings.tables), findings.notes, findings.seed
+        self.left_out = [item._asdict() for item in findings.left_out]
+
+    @property
+    def fits(self) -> pd.DataFrame:
+        """A row per group and model that suits its table, as `fit_model` gives them."""
+        return flat_frame({"group": group, **fit.to_dict()} for group, fit in self._findings.fits)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """A row per two groups, measure and parameter value: `first` less `second`."""
+        return tidy_frame(row.named_groups | row.to_columns() for row in self._findings.differences)
+
+    def to_dict(self) -> Record:
+        """Return everything as plain values for strict JSON."""
+        found = self._findings
+        return {
+            "format_version": FORMAT_VERSION,
+            "pysymmeasure_version": __version__,
+            "seed": self.seed,
+            "tables": [{"group": group, **table.to_dict()} for group, table in self.tables.items()],
+            "results": [{"group": row.group, **row.to_dict()} for row in found.rows],
+            "fits": [{"group": group, **fit.to_dict()} for group, fit in found.fits],
+            "differences": [row.named_groups | row.to_dict() for row in found.differences],
+            "left_out": [item._asdict() for item in found.left_out],
+            "notes": [note.to_dict() for note in self.notes],
+        }
+
+    def to_frame(self, *, components: bool = False) -> pd.DataFrame:
+        """Return a row per group, measure and parameter value; on request, per component too."""
+        rows = with_components(self._findings.rows, components)
+        return tidy_frame({"group": row.group, **row.to_columns()} for row in rows)
+
+    def to_html(self) -> str:
+        """Return one self-contained page, with figures, plain readings and the papers to cite."""
+        return render_page(page_blocks(self._findings))
+
+    def _blocks(self) -> list[Block]:
+        return analysis_blocks(self._findings)
+
+
+def findings_of(analysis: Analysis) -> Findings:
+    """The internal form of an analysis."""
+    return analysis._findings
+
+
+def analyze(
+    tables: "TableLike | Mapping[str, TableLike]",
+    *,
+    measures: MeasureLike | Iterable[MeasureLike] | None = None,
+    lambdas: float | Iterable[float] | None = None,
+    d: float = 1.0,
+    directions: int | Sequence[int] | Sequence[Sequence[int]] | None = None,
+    intervals: MethodName | Iterable[MethodName] = ("wald",),
+    confidence_level: float = 0.95,
+    rng: Seed = None,
+    n: int | None = None,
+    n_resamples: int = 1999,
+    inversion_limit: int = INVERSION_LIMIT,
+) -> Analysis:
+    """Fit the models, and compute every measure that applies over a grid of λ.
+
+    A measure that does not apply is left out, with the reason. One that is undefined for the data
+    gets rows with no estimate and the reason. Several tables are taken as independent samples, and
+    their differences are given too.
+
+    Parameters
+    ----------
+    tables : a table, one that was made with `by`, or a mapping of group name to table
+    measures : names or functions, or "all", optional
+        By default, the five of the papers.
+    lambdas : numbers, default (-0.4, 0, 0.6, 1, 1.8)
+    d : float, default 1
+        For `diagonals_parameter_symmetry`.
+    directions : a pattern or a list of patterns, optional
+        By default, every pattern up to sign; past four variables, all ones.
+    intervals : any of "wald", "inversion" and "bootstrap"
+    confidence_level : float, default 0.95
+    rng : int or numpy.random.Generator, optional
+    n : int, optional
+        The sample size, when the cells are proportions.
+    n_resamples : int, default 1999
+    inversion_limit : int, default 225
+        The inversion interval is left out, with a note, for a table of more cells than this.
+
+    Examples
+    --------
+    >>> from pysymmeasure import datasets
+    >>> frame = analyze(datasets.load("mobility_britain"), lambdas=1).to_frame()
+    >>> frame.estimate.round(3).tolist()[:2]
+    [0.018, 0.008]
+    """
+    refuse_empty(measures=measures, lambdas=lambdas, directions=directions)
+    chosen = chosen_measures(measures)
+    given = {"lambda_": lambdas, "d": d, "direction": directions}
+    grids = {name: as_list(values) for name, values in given.items() if values is not None}
+    names = [*dict.fromkeys(one_of(name, "interval", METHODS) for name in as_list(intervals))]
+    limit = whole_number(inversion_limit, "inversion_limit")
+    options = IntervalOptions(
+        names, checked_level(confidence_level), n_resamples, _seed(rng), limit
+    )
+    resampled = any(method.resamples for method in options.methods())
+    named = _named_tables(tables)
+
+    bare, left_out, notes = [], [], []
+    for group, table in named.items():
+        estimates, unusable, on_grids = estimates_of(group, data_of(table), chosen, grids, n)
+        bare += [EstimateRow.of(estimate, (), group=group) for estimate in estimates]
+        left_out += unusable
+        notes += on_grids
+        made = (note for own in estimates for note in own.notes if note not in table.notes)
+        warn_of_changes(dict.fromkeys(made))
+    if not bare:
+        raise InputError(left_out[0].reason)
+    unfitted = {group: why_no_fits(data_of(table), n) for group, table in named.items()}
+    rows, differences, on_intervals = with_intervals(bare, options)
+    said = tuple(dict.fromkeys([*notes, *filter(None, unfitted.values()), *on_intervals]))
+    fitted = [group for group in named if not unfitted[group]]
+    seed = options.seed if resampled else None
+    return Analysis(Findings(named, rows, differences, left_out, said, seed, fitted))
+
+
+def _named_tables(tables: Any) -> dict[str | None, Table]:
+    if not isinstance(tables, Mapping):
+        if isinstance(tables, list | tuple) and any(isinstance(t, Table) for t in tables):
+            raise InputError("Give several tables as a mapping of group name to table.")
+        data = data_of(tables)
+        return dict(wrap(data).split().items()) if data.grouped else {None: wrap(data)}
+    named: dict[str | None, Table] = {}
+    for group, table in tables.items():
+        try:
+            named[str(group)] = wrap(data_of(table))
+        except InputError as error:
+            raise InputError(f"In group {str(group)!r}: {error}") from None
+    if not named or len(named) < len(tables):
+        raise InputError(
+            f"{arg('tables')} must hold at least one table, and each under its own name."
+        )
+    return named
+
+
+def _seed(rng: Seed) -> int:
+    """A seed that a report can print, and that R can hold."""
+    source = generator(rng)
+    return int(rng) if isinstance(rng, Real) else int(source.integers(2**31))

@@ -1,0 +1,112 @@
+"""The difference between a measure in two independent samples."""
+
+import math
+
+import pandas as pd
+
+from .._arguments import checked_level
+from .._errors import InputError, UndefinedMeasureError
+from .._types import Record, Seed
+from ..inference.methods import MethodName, method_named
+from ..measures.layout import estimates_grid, shared_notes
+from ..measures.result import MeasureResult, estimate_of
+from ..measures.rows import tidy_frame
+from ..reporting.blocks import Block, Heading, Paragraph
+from ..reporting.numbers import number
+from ..reporting.reportable import Reportable
+from .differences import DifferenceRow
+
+
+class Comparison(Reportable):
+    """The result of `compare_measures`: first - second.
+
+    Attributes
+    ----------
+    first, second : MeasureResult
+    estimate, standard_error : float
+    interval : ConfidenceInterval
+    p_value : float
+        For no difference. It is at most 1 - confidence_level just when the interval excludes 0.
+        With resampling it is never below 2 / (n_resamples + 1).
+    notes : tuple of Note
+        Those of the interval, and one if the two tables have different categories.
+    """
+
+    def __init__(self, first: MeasureResult, second: MeasureResult, row: DifferenceRow) -> None:
+        self.first, self.second, self._row = first, second, row
+        self.estimate, self.standard_error, self.notes = row.estimate, row.standard_error, row.notes
+        (self.interval,), (self.p_value,) = row.intervals.values(), row.p_values.values()
+
+    def to_dict(self) -> Record:
+        """Return plain values for strict JSON."""
+        return self._row.to_dict()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one tidy row."""
+        return tidy_frame([self._row.to_columns()])
+
+    def _quantities(self) -> dict[str, float]:
+        names = ("estimate", "standard_error", "p_value")
+        return {name: getattr(self, name) for name in names}
+
+    def _blocks(self) -> list[Block]:
+        first, second = number(self.first.estimate), number(self.second.estimate)
+        about = Paragraph(f"The first sample ({first}) less the second ({second}).")
+        named, title = [("difference", self._row)], estimate_of(self.first).title
+        return [Heading(title), about, estimates_grid("", named), shared_notes(named)]
+
+
+def compare_measures(
+    first: MeasureResult,
+    second: MeasureResult,
+    *,
+    method: MethodName = "inversion",
+    confidence_level: float = 0.95,
+    n_resamples: int = 1999,
+    rng: Seed = None,
+) -> Comparison:
+    """Compare one measure between two independent samples: first - second.
+
+    Parameters
+    ----------
+    first, second : MeasureResult
+        Of the same measure, parameters and component, from different subjects.
+    method : "inversion", "wald" or "bootstrap"
+        The default combines the two inversion intervals. The other two methods can report a
+        difference that is only the difference between the two estimates' biases.
+    confidence_level : float, default 0.95
+    n_resamples : int, default 1999
+    rng : int or numpy.random.Generator, optional
+
+    Examples
+    --------
+    >>> from pysymmeasure import datasets, symmetry
+    >>> japan, britain = (symmetry(datasets.load(f"mobility_{x}")) for x in ("japan_a", "britain"))
+    >>> comparison = compare_measures(japan, britain, rng=1)
+    >>> comparison.interval.low > 0, comparison.p_value
+    (True, 0.001)
+    """
+    _check_comparable(first, second)
+    level = checked_level(confidence_level)
+    methods = [method_named(method, level, n_resamples, rng)]
+    row = DifferenceRow.of(estimate_of(first), estimate_of(second), methods, level)
+    return Comparison(first, second, row)
+
+
+def _check_comparable(first: object, second: object) -> None:
+    if not (isinstance(first, MeasureResult) and isinstance(second, MeasureResult)):
+        raise InputError("`first` and `second` must each be a result, such as symmetry(table).")
+    a, b = estimate_of(first), estimate_of(second)
+    if a.setting != b.setting or (a.component is None) != (b.component is None):
+        raise InputError(
+            "Only results of the same measure and parameters can be compared. The first is "
+            f"{a.setting.described(first.measure, a.component)}; the second is "
+            f"{b.setting.described(second.measure, b.component)}."
+        )
+    if math.isnan(first.estimate + second.estimate):
+        raise UndefinedMeasureError(f"The component {first.component!r} has no value in one table.")
+    if first.component != second.component:
+        raise InputError(
+            f"The results are of different components, {first.component!r} and "
+            f"{second.component!r}. Only one component of two independent samples can be compared."
+        )

@@ -1,0 +1,118 @@
+"""The intervals of an analysis, and the differences between its groups."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, groupby
+
+from .._errors import InputError, NotApplicableError
+from .._notes import Note, listing
+from .._wording import arg
+from ..inference.inversion import Inversion
+from ..inference.methods import WALD, method_named
+from ..inference.uncertainty import Method
+from ..measures.declaration import Setting
+from ..measures.estimate import MeasureEstimate
+from ..measures.layout import varying
+from ..measures.rows import EstimateRow
+from .differences import DifferenceRow
+
+# With more groups than this, each is compared with the first only.
+MOST_GROUPS_FOR_ALL_PAIRS = 4
+
+
+@dataclass(frozen=True)
+class IntervalOptions:
+    """Inversion is left out for a table of more than `inversion_limit` cells."""
+
+    names: Sequence[str]
+    level: float
+    n_resamples: int
+    seed: int
+    inversion_limit: int
+
+    def methods(self) -> list[Method]:
+        return [method_named(name, self.level, self.n_resamples, self.seed) for name in self.names]
+
+    def refusal(self, estimate: MeasureEstimate, method: Method) -> str | None:
+        """Why a method is left out, if it is."""
+        try:
+            method.check(estimate)
+        except NotApplicableError as error:
+            return str(error)
+        cells = len(estimate.sample.cells)
+        if method.name == Inversion.name and cells > self.inversion_limit:
+            return (
+                f"The inversion interval is left out, because it is slow past "
+                f"{self.inversion_limit:,} cells and the table has {cells:,}. To have it, raise "
+                f"{arg('inversion_limit')}."
+            )
+        return None
+
+
+def with_intervals(
+    bare: Sequence[EstimateRow], options: IntervalOptions
+) -> tuple[list[EstimateRow], list[DifferenceRow], list[Note]]:
+    """Return the rows with their intervals, the differences, and the notes on both."""
+    defined, methods = [row for row in bare if row.defined], options.methods()
+    reasons = [options.refusal(row.origin, method) for row in defined for method in methods]
+    if reasons and all(reasons):
+        raise InputError(str(reasons[0]))
+    notes = [Note("interval_left_out", reason) for reason in dict.fromkeys(reasons) if reason]
+    pairs = _compared_groups([*dict.fromkeys(row.group for row in bare)], notes)
+
+    by_setting: dict[Setting, dict[str | None, EstimateRow]] = {}
+    for row in defined:
+        by_setting.setdefault(row.setting, {})[row.group] = row
+    finished, differences = {}, []
+    for rows in by_setting.values():
+        methods = options.methods()
+        usable = {
+            g: [m for m in methods if not options.refusal(r.origin, m)] for g, r in rows.items()
+        }
+        for group, row in rows.items():
+            finished[row] = EstimateRow.of(row.origin, usable[group], options.level, group)
+        for a, b in (pair for pair in pairs if rows.keys() >= set(pair)):
+            shared = [method for method in usable[a] if method in usable[b]] or [WALD]
+            origins = rows[a].origin, rows[b].origin
+            differences.append(DifferenceRow.of(*origins, shared, options.level, (a, b)))
+    order = [row.setting.measure.name for row in bare]
+    differences.sort(
+        key=lambda row: (pairs.index(row.groups), order.index(row.setting.measure.name))
+    )
+    notes += _ranking_notes(differences)
+    if pairs and (lacking := {row.setting.measure.name: 0 for row in bare if not row.defined}):
+        message = f"A group with no value has no differences. That happens for {listing(lacking)}."
+        notes.append(Note("undefined", message))
+    return [finished.get(row, row) for row in bare], differences, notes
+
+
+def _compared_groups(
+    groups: Sequence[str | None], notes: list[Note]
+) -> list[tuple[str | None, str | None]]:
+    many = len(groups) > MOST_GROUPS_FOR_ALL_PAIRS
+    if len(groups) > 2:
+        message = "The differences are not adjusted for multiple comparisons."
+        notes.append(
+            Note("several_comparisons", message + " Each is against the first group." * many)
+        )
+    return [(group, groups[0]) for group in groups[1:]] if many else [*combinations(groups, 2)]
+
+
+def _ranking_notes(differences: Sequence[DifferenceRow]) -> Iterator[Note]:
+    for ((first, second), measure), same in groupby(
+        differences, key=lambda row: (row.groups, row.setting.measure.name)
+    ):
+        rows = list(same)
+        apart = varying(rows)
+        above, below = (
+            listing(row.setting.text(apart) for row in rows if sign * row.estimate > 1e-12)
+            for sign in (1, -1)
+        )
+        if above and below and all(p.continuous for p in apart):
+            symbol = ", ".join(p.symbol for p in apart)
+            message = (
+                f"The ranking by {measure} changes with {symbol}: {first!r} has the larger "
+                f"estimate at {symbol} = {above}, and {second!r} at {symbol} = {below}. Do not "
+                f"rank them by one {symbol}."
+            )
+            yield Note("ranking_changes", message)

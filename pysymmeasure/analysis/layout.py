@@ -1,0 +1,60 @@
+"""How an analysis is laid out."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import groupby, product
+from typing import Any
+
+from ..measures.layout import measure_blocks, settings_blocks, size_of
+from ..models.layout import comparative_blocks
+from ..reporting import numbers
+from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
+from ..tables.table import Table
+from .findings import Findings
+
+MOST_SHOWN_COLUMNS = 15
+MOST_SHOWN_ROWS = 100
+
+
+def analysis_blocks(
+    findings: Findings, extras: Callable[[Sequence[Any]], list[Block]] = lambda _: []
+) -> list[Block]:
+    """`extras` gives what else to show under the rows of one measure."""
+    blocks: list[Block] = []
+    for group, table in findings.tables.items():
+        rows = [row for row in findings.rows if row.group == group]
+        blocks += _table_blocks(group, table, rows[0].origin.sample.n if rows else table.n)
+        if fits := [fit for own, fit in findings.fits if own == group]:
+            blocks += comparative_blocks(fits, sum((row.notes for row in rows), table.notes))
+        for _, same in groupby(rows, key=lambda row: row.setting.measure.name):
+            alike = list(same)
+            blocks += [*measure_blocks(alike, table.notes), *extras(alike)]
+        if reasons := [item.reason for item in findings.left_out if item.group == group]:
+            blocks += [Heading("Left out"), *map(Paragraph, reasons)]
+    for groups, between in groupby(findings.differences, key=lambda row: row.groups):
+        blocks.append(Heading("Difference: {} less {}".format(*groups), level=1))
+        for _, gaps in groupby(between, key=lambda row: row.setting.measure.name):
+            differences = list(gaps)
+            blocks += [*settings_blocks(differences), *extras(differences)]
+    return [*blocks, Notes([*map(str, findings.notes)])]
+
+
+def _table_blocks(group: str | None, table: Table, n: int | None) -> list[Block]:
+    variables = " × ".join(table.variables[:6]) + " × ..." * (len(table.variables) > 6)
+    title = variables if group is None else f"{group}: {variables}"
+    source = [Paragraph(table.source)] if table.source else []
+    heading = Heading(f"{title} ({size_of(n)})", level=1)
+    return [heading, *source, _cells(table), Notes([*map(str, table.notes)])]
+
+
+def _cells(table: Table) -> Block:
+    """The table as it was read: its last variable across, and the others down."""
+    *down, across = [[str(level) for level in levels] for levels in table.levels]
+    if len(across) > MOST_SHOWN_COLUMNS or math.prod(table.shape[:-1]) > MOST_SHOWN_ROWS:
+        sizes = "×".join(map(str, table.shape))
+        return Paragraph(f"The table is {sizes}, which is too large to show.")
+    *row_names, column_name = table.variables
+    corner = [*row_names[:-1], f"{row_names[-1]} \\ {column_name}"] if row_names else []
+    lines = zip(product(*down), table.to_array().reshape(-1, len(across)).tolist(), strict=True)
+    body = [[*path, *map(numbers.amount, cells)] for path, cells in lines]
+    return Grid([*corner, *across], body, len(corner))

@@ -1,0 +1,91 @@
+"""What the HTML page adds to an analysis: plain readings, figures, citations and versions."""
+
+import math
+import platform
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from .._version import __version__
+from ..inference.methods import METHODS
+from ..measures.intervals import heading
+from ..measures.layout import leading
+from ..measures.rows import EstimateRow, Row
+from ..plots.panels import pictures
+from ..reporting import numbers
+from ..reporting.blocks import Block, Heading, Paragraph
+from .differences import DifferenceRow
+from .findings import Findings
+from .layout import analysis_blocks
+
+
+def page_blocks(findings: Findings) -> list[Block]:
+    sources = dict.fromkeys(row.setting.measure.source for row in findings.rows)
+    seed = f"The seed for resampling was {findings.seed}."
+    versions = (
+        f"Computed by pysymmeasure {__version__}, with Python {platform.python_version()}, NumPy "
+        f"{np.__version__}, SciPy {scipy.__version__} and pandas {pd.__version__}. "
+        f"{'Nothing was resampled, so there is no seed.' if findings.seed is None else seed}"
+    )
+    return [
+        *analysis_blocks(findings, _readings),
+        Heading("Figures", level=1),
+        *pictures(findings.rows),
+        Heading("What to cite", level=1),
+        *(Paragraph(source) for source in sources if source),
+        Paragraph(versions),
+    ]
+
+
+def _readings(rows: Sequence[EstimateRow | DifferenceRow]) -> list[Block]:
+    """What the leading estimates or differences say, in plain words."""
+    texts = (
+        _of_difference(row) if isinstance(row, DifferenceRow) else _of_estimate(row)
+        for row in leading(rows)
+        if row.defined
+    )
+    return [Paragraph(text) for text in texts if text]
+
+
+def _of_estimate(row: EstimateRow) -> str:
+    span, meaning = row.setting.measure.range, row.setting.meaning(row.origin.variables)
+    if span.signed:
+        verdicts = (
+            f"the table leans away from the case where {meaning}",
+            "the data allow no lean either way",
+            f"the table leans towards the case where {meaning}",
+        )
+    else:
+        verdicts = (
+            "",
+            f"the data allow that {meaning}",
+            f"the data speak against the claim that {meaning}",
+        )
+    claim = f"this table scores {_size(row)} on a scale from {span.lowest:g} to {span.highest:g}"
+    return meaning and _reading(row, claim, verdicts)
+
+
+def _of_difference(row: DifferenceRow) -> str:
+    first, second = row.groups
+    verdicts = f"{second} scores higher", "no difference is shown", f"{first} scores higher"
+    return _reading(row, f"{first} less {second} is {_size(row)}", verdicts)
+
+
+def _size(row: Row) -> str:
+    if row.median is None:
+        return numbers.number(row.estimate)
+    return f"{numbers.number(row.median)} (median unbiased)"
+
+
+def _reading(row: Row, claim: str, verdicts: Sequence[str]) -> str:
+    """`verdicts` are those for an interval below 0, around it and above it."""
+    start = f"At {label}, {claim}." if (label := row.setting.label()) else f"Here, {claim}."
+    trusted = [i for i in row.best_first if METHODS[i.method].has_median or not i.notes]
+    if not trusted or math.isnan(trusted[0].low):
+        return f"{start} No interval shown can be relied on to say how sure that is."
+    low, high = trusted[0]
+    side = (low > 0) - (high < 0)
+    interval = f"The {heading(trusted[0])}, {numbers.limits(low, high)},"
+    return f"{start} {interval} {'excludes' if side else 'includes'} 0: {verdicts[1 + side]}."

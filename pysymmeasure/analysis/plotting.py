@@ -1,0 +1,111 @@
+"""The figures that take their rows from an analysis."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._arguments import checked_level, real_number
+from .._errors import InputError
+from .._notes import listing
+from .._types import Seed
+from ..inference.methods import N_RESAMPLES, MethodName, method_named
+from ..measures.catalogue import resolve
+from ..measures.layout import MOST_COMPONENTS, leading, varying
+from ..measures.parameters import LAMBDA
+from ..measures.result import MeasureLike, MeasureResult, estimate_of
+from ..measures.rows import EstimateRow
+from ..plots.estimates import draw_forest, draw_profile, draw_rows
+from ..plots.style import axes_or_new
+from ..tables.table import TableLike
+from .analyze import Analysis, analyze, findings_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PROFILE_LAMBDAS = np.arange(-2, 13) / 5
+
+
+def plot_lambda_profile(
+    source: "Analysis | TableLike | Mapping[str, TableLike]",
+    measure: MeasureLike | None = None,
+    *,
+    ax: "Axes | None" = None,
+    **options: Any,
+) -> "Axes":
+    """Draw a measure against λ, with its interval as a band, for one table or several.
+
+    Parameters
+    ----------
+    source : Analysis, table, or mapping of group name to table
+        An analysis is drawn with its inversion interval, if it has one.
+    measure : name or function, optional
+        By default, the first that applies.
+    **options
+        For tables, passed to `analyze`: `intervals="inversion", rng=1`, say.
+    """
+    if not isinstance(source, Analysis):
+        source = analyze(source, **{"measures": measure, "lambdas": PROFILE_LAMBDAS, **options})
+    elif options:
+        raise InputError(f"An analysis is drawn as it is, so {listing(options)} cannot be given.")
+    rows = _rows_of(source, measure)
+    declared = rows[0].setting.measure
+    along = next((p for p in (*varying(rows), *declared.parameters) if p.continuous), None)
+    if along is None:
+        raise InputError(f"{declared.name} has no λ. Use plot_forest.")
+    return draw_profile(axes_or_new(ax), rows, along)
+
+
+def plot_forest(
+    source: Analysis | MeasureResult | Mapping[str, MeasureResult],
+    measure: MeasureLike | None = None,
+    *,
+    lambda_: float | None = None,
+    method: MethodName = "wald",
+    confidence_level: float = 0.95,
+    rng: Seed = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw estimates with their intervals, one to a row.
+
+    Parameters
+    ----------
+    source : Analysis, MeasureResult, or mapping of name to MeasureResult
+        An analysis gives a row per group and direction pattern, with the intervals that it has.
+        One result gives its components.
+    measure, lambda_ : optional
+        Which rows of an analysis. By default its first measure, at λ = 1.
+    method, confidence_level, rng
+        The interval, for results.
+    """
+    if isinstance(source, Analysis):
+        rows = _rows_of(source, measure)
+        wanted = {} if lambda_ is None else {LAMBDA.name: real_number(lambda_, LAMBDA.name)}
+        name = rows[0].setting.measure.name
+        if not wanted.keys() <= rows[0].setting.values.keys() or not (
+            rows := leading(rows, wanted)
+        ):
+            raise InputError(f"The analysis has no {name} at λ = {lambda_:g}.")
+        return draw_rows(axes_or_new(ax), rows)
+    if isinstance(source, MeasureResult):
+        parts = list(source.components.items())[:MOST_COMPONENTS]
+        results, titles = [("overall", source), *parts], {estimate_of(source).title}
+    else:
+        results = list(source.items()) if isinstance(source, Mapping) else []
+        if not results or not all(isinstance(result, MeasureResult) for _, result in results):
+            raise InputError("`source` must be an analysis, a result, or a mapping of results.")
+        titles = {estimate_of(result).title for _, result in results}
+    level, named = checked_level(confidence_level), []
+    for name, result in results:
+        methods = [method_named(method, level, N_RESAMPLES, rng)]
+        named.append((str(name), EstimateRow.of(estimate_of(result), methods, level)))
+    return draw_forest(axes_or_new(ax), named, titles.pop() if len(titles) == 1 else "")
+
+
+def _rows_of(analysis: Analysis, measure: MeasureLike | None) -> list[EstimateRow]:
+    rows = findings_of(analysis).rows
+    known = [*dict.fromkeys(row.setting.measure.name for row in rows)]
+    name = resolve(measure).name if callable(measure) else measure or known[0]
+    if name not in known:
+        raise InputError(f"The analysis has no {name}. It has: {', '.join(known)}.")
+    return [row for row in rows if row.setting.measure.name == name]

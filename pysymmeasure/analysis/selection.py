@@ -1,0 +1,52 @@
+"""Which measures an analysis estimates, at which values of their parameters."""
+
+from collections.abc import Sequence, Sized
+from typing import Any, NamedTuple
+
+from .._arguments import as_list
+from .._errors import InputError, NotApplicableError
+from .._notes import Note
+from .._types import Record
+from .._wording import arg
+from ..measures.catalogue import DEFAULT_MEASURES, MEASURES, resolve
+from ..measures.declaration import Measure
+from ..measures.estimate import MeasureEstimate, estimated
+from ..tables.data import TableData
+
+
+class LeftOut(NamedTuple):
+    """A measure that does not apply to a group's table."""
+
+    group: str | None
+    measure: str
+    reason: str
+
+
+def chosen_measures(measures: Any) -> list[Measure]:
+    chosen: dict[str, Measure] = {}
+    for item in DEFAULT_MEASURES if measures is None else as_list(measures):
+        for measure in MEASURES.values() if item == "all" else [resolve(item)]:
+            if chosen.setdefault(measure.name, measure) is not measure:
+                raise InputError(f"Two different measures are named {measure.name!r}.")
+    return list(chosen.values())
+
+
+def refuse_empty(**arguments: Any) -> None:
+    for name, value in arguments.items():
+        if isinstance(value, Sized) and not as_list(value):
+            raise InputError(f"{arg(name)} is empty. Leave it out to get the default.")
+
+
+def estimates_of(
+    group: str | None, data: TableData, measures: Sequence[Measure], grids: Record, n: int | None
+) -> tuple[list[MeasureEstimate], list[LeftOut], list[Note]]:
+    """Each measure at each setting, the measures that do not apply, and notes on the grids."""
+    estimates, left_out, notes = [], [], []
+    for measure in measures:
+        usual = (p for p in measure.parameters if p.name not in grids)
+        notes += [note for p in usual for note in p.grid_notes(len(data.axes))]
+        try:
+            estimates += [estimated(s, data, n) for s in measure.settings(grids, len(data.axes))]
+        except NotApplicableError as error:
+            left_out.append(LeftOut(group, measure.name, str(error)))
+    return estimates, left_out, notes

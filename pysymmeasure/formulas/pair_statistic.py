@@ -1,0 +1,129 @@
+"""A weighted mean of scores over pairs, and its gradient."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Bools, Floats
+from .balance import Balance
+from .means import Arithmetic, Mean
+from .pairs import Pairs
+from .scores import Score
+from .statistic import Range, Statistic, unevenness
+
+LEAST_PER_PAIR = 5
+
+
+class Terms(NamedTuple):
+    """The pairs as they are scored."""
+
+    first: Floats
+    second: Floats
+    totals: Floats
+    scores: Floats
+    slopes: Floats | None
+    balance: Balance | None
+
+
+@dataclass(frozen=True, eq=False)
+class PairStatistic(Statistic):
+    """The mean of a score over pairs (a, b), each weighted by (a + b) / Σ (a + b)."""
+
+    pairs: Pairs
+    score: Score
+    mean: Mean
+
+    @property
+    def range(self) -> Range:
+        return Range(*map(self.mean.of_equal_scores, self.score.range))
+
+    def terms(self, cells: Floats, *, with_slopes: bool = False) -> Terms:
+        """Form the pairs and score them."""
+        with np.errstate(all="ignore"):
+            first, second = self.pairs.sides(cells)
+            balance = Balance(self.pairs, first, second) if self.pairs.balanced else None
+            if balance:
+                first, second = balance.first, balance.second
+            totals = first + second
+            scores, slopes = self.score(first, second, _nonzero(totals), with_slopes=with_slopes)
+        return Terms(first, second, totals, scores, slopes, balance)
+
+    def values(self, cells: Floats) -> Floats:
+        return self._mean(self.terms(cells))
+
+    def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
+        terms = self.terms(cells, with_slopes=True)
+        values = self._mean(terms)
+        assert terms.slopes is not None
+        with np.errstate(all="ignore"):
+            by_weight, by_imbalance = self.mean.responses(values, terms.scores, terms.slopes)
+            # (a + b) ∂u/∂a = 2b / (a + b), and (a + b) ∂u/∂b = -2a / (a + b).
+            divisor = _nonzero(terms.totals) / 2
+            first = by_weight + terms.second / divisor * by_imbalance
+            second = by_weight - terms.first / divisor * by_imbalance
+            if terms.balance:
+                first, second = terms.balance.pull_back(first, second)
+            gradient = self.pairs.pull_back(first, second)
+            if self.score.gradient_noise:
+                np.putmask(gradient, np.abs(gradient) < self.score.gradient_noise, 0)
+            gradient *= cells.sum(axis=0) / terms.totals.sum(axis=0)
+        return values, gradient
+
+    @property
+    def cap(self) -> "PairStatistic | None":
+        return replace(self, mean=Arithmetic()) if self.mean.zero_at_a_tie else None
+
+    def smoothed(self, counts: Floats, amount: float) -> Floats:
+        """Add to each side of each pair, and keep the total of the cells that belong to pairs.
+
+        In balanced pairs each side of each group keeps its own: the rarer side sets the precision.
+        """
+        pairs, used = self.pairs, self.pairs.used_cells()
+        additions = amount * min(1, 2 * len(pairs) / used.sum()) * used * unevenness(len(used))
+        tables = counts + additions[:, np.newaxis]
+        sides = [side[run] for run in pairs.runs() for side in (pairs.first, pairs.second)]
+        for cells in sides if pairs.balanced else [np.flatnonzero(used)]:
+            tables[cells] *= counts[cells].sum(axis=0) / tables[cells].sum(axis=0)
+        return tables / tables.sum(axis=0)
+
+    def decisive_pairs(self, counts: Floats) -> tuple[Floats, Floats]:
+        if not self.mean.zero_at_a_tie:
+            return super().decisive_pairs(counts)
+        return self.pairs.sides(counts)
+
+    def least_detectable(self, counts: Floats, z: float) -> Floats:
+        """The value if every pair had the imbalance z / √m, with m the count in all pairs."""
+        if self.range.signed:
+            return super().least_detectable(counts, z)
+        imbalances = z / np.sqrt(np.add(*self.pairs.sides(counts)).sum(axis=0))
+        return self.mean.of_equal_scores(self.score.of_shares((1 + np.minimum(imbalances, 1)) / 2))
+
+    def has_few_data(self, counts: Floats) -> Bools:
+        totals = np.add(*self.pairs.sides(counts))
+        return totals.sum(axis=0) < LEAST_PER_PAIR * (totals > 0).sum(axis=0)
+
+    def bias(self, counts: Floats) -> Floats:
+        """Near a tie the score is c u², and u has the variance 1 / (a + b)."""
+        (first, second), noise = self.pairs.sides(counts), np.zeros(counts.shape[1])
+        for run in self.pairs.runs():
+            occupied = np.count_nonzero(first[run] + second[run], axis=0)
+            if self.pairs.balanced:
+                # Scaling up the rarer side scales up its noise.
+                a, b = first[run].sum(axis=0), second[run].sum(axis=0)
+                occupied = occupied * (a + b) ** 2 / np.where(a * b > 0, 4 * a * b, 1)
+            noise += occupied
+        curvature = self.mean.of_equal_scores(self.score.curvature)
+        return curvature * noise / (first + second).sum(axis=0)
+
+    def _mean(self, terms: Terms) -> Floats:
+        with np.errstate(all="ignore"):
+            # Adding 0 turns -0.0 into 0.0.
+            values = self.mean(terms.scores, terms.totals) + 0.0
+        if terms.balance:
+            values[terms.balance.one_sided.any(axis=0)] = np.nan
+        return values
+
+
+def _nonzero(totals: Floats) -> Floats:
+    return totals + (totals == 0)

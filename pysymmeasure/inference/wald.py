@@ -1,0 +1,73 @@
+"""The Wald interval: estimate ± z SE. It is not clipped, because the papers' limits are not."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .._notes import Note
+from .._types import Floats
+from ..formulas.statistic import Statistic
+from .samples import Estimate, delta_method
+from .uncertainty import Difference, Method, Uncertainty
+
+Values = TypeVar("Values", float, Floats)
+# Notes on an estimate that say that it is far from normal.
+NOT_NORMAL = ("not_differentiable", "tied_pair", "wald_unreliable", "zero_standard_error")
+_REPEATED = (*NOT_NORMAL, "not_counts", "zero_cell")
+
+
+def wald_limits(estimate: Values, standard_error: Values, tail: float) -> tuple[Values, Values]:
+    margin = -float(ndtri(tail)) * standard_error
+    return estimate - margin, estimate + margin
+
+
+@dataclass(frozen=True)
+class Normal(Uncertainty):
+    value: float
+    standard_error: float
+
+    def limits(self, tail: float) -> tuple[float, float]:
+        return wald_limits(self.value, self.standard_error, tail)
+
+    def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
+        return [note for note in known if note.code in _REPEATED]
+
+
+class NormalDifference(Normal, Difference):
+    @classmethod
+    def of(cls, first: Estimate, second: Estimate) -> "NormalDifference":
+        error = math.hypot(first.standard_error, second.standard_error)
+        return cls(first.value - second.value, error)
+
+    def p_value(self, tail: float) -> float:
+        gap, error = abs(self.value), self.standard_error
+        return float(2 * ndtr(-gap / error)) if error else float(gap == 0)
+
+    def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
+        if math.isnan(self.standard_error):
+            message = "A result has no standard error, so there is no Wald interval or p-value."
+            return [Note("no_standard_error", message)]
+        message = (
+            "Do not rely on the Wald comparison here: the Wald interval of a result is in doubt, "
+            "and the two biases need not cancel."
+        )
+        return [Note("wald_unreliable", message)] if super().notes(tail, known) else []
+
+
+class Wald(Method):
+    name, title, resamples = "wald", "Wald", False
+
+    def of(self, estimate: Estimate) -> Normal:
+        return Normal(estimate.value, estimate.standard_error)
+
+    def of_difference(self, first: Estimate, second: Estimate) -> NormalDifference:
+        return NormalDifference.of(first, second)
+
+    def limits_of_batch(
+        self, statistic: Statistic, tables: Floats, n: int, seeds: Sequence[int], tail: float
+    ) -> Floats:
+        return np.array(wald_limits(*delta_method(statistic, tables, n), tail))

@@ -1,0 +1,62 @@
+"""Measures of departure from marginal homogeneity: two variables with one distribution."""
+
+from ...formulas import pairs
+from ...tables.table import TableLike
+from ..pair_measures import ANGLE, pair_mean
+from ..parameters import Part
+from ..result import MeasureResult, estimate
+
+
+@pair_mean(
+    title="Departure from marginal homogeneity",
+    meaning="the two variables have the same distribution",
+    pairs=Part(pairs.matching_margins),
+    square=True,
+    ordered=False,
+)
+def marginal_homogeneity(
+    table: TableLike, *, lambda_: float = 1.0, n: int | None = None
+) -> MeasureResult:
+    """The formula of `symmetry`, on the margins p_i· and p_·i. The categories need no order.
+
+    >>> marginal_homogeneity([[1, 2], [0, 1]]).estimate
+    0.25
+    """
+    return estimate(marginal_homogeneity, table, n, lambda_=lambda_)
+
+
+@pair_mean(
+    title="Departure from marginal homogeneity of ordered categories",
+    meaning="as many cross each cut between categories upward as downward",
+    pairs=Part(pairs.cut_crossings),
+    square=True,
+    ordered=True,
+)
+def ordinal_marginal_homogeneity(
+    table: TableLike, *, lambda_: float = 1.0, n: int | None = None
+) -> MeasureResult:
+    """The formula of `symmetry`, on P(X ≤ i, Y > i) and P(X > i, Y ≤ i) for each cut i.
+
+    >>> ordinal_marginal_homogeneity([[9, 6], [2, 9]]).estimate
+    0.25
+    """
+    return estimate(ordinal_marginal_homogeneity, table, n, lambda_=lambda_)
+
+
+@pair_mean(
+    title="Direction of departure from marginal homogeneity",
+    meaning="every cut between categories is crossed only downward from {0} to {1}",
+    pairs=Part(pairs.cut_crossings),
+    score=ANGLE,
+    square=True,
+    ordered=True,
+)
+def directional_marginal_homogeneity(table: TableLike, *, n: int | None = None) -> MeasureResult:
+    """The formula of `directional_symmetry`, on a = P(X ≤ i, Y > i) and b = P(X > i, Y ≤ i).
+
+    It is positive when the column variable Y tends to be lower than the row variable X.
+
+    >>> directional_marginal_homogeneity([[9, 4], [0, 9]]).estimate
+    -1.0
+    """
+    return estimate(directional_marginal_homogeneity, table, n)

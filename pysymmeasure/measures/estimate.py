@@ -1,0 +1,149 @@
+"""A measure estimated on one table: all that is needed to describe it, and to resample it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import whole_number
+from .._errors import InputError
+from .._notes import Note
+from .._wording import arg
+from ..formulas.pair_statistic import PairStatistic
+from ..inference.inversion import Inversion
+from ..inference.reliability import doubts
+from ..inference.samples import Estimate, Sample, WeightedSample
+from ..tables.data import TableData
+from ..tables.order import arranged
+from ..tables.square import shares_labels
+
+if TYPE_CHECKING:
+    from .declaration import Setting
+
+
+@dataclass(frozen=True, eq=False)
+class MeasureEstimate(Estimate):
+    """The whole measure, or one `component` of it."""
+
+    setting: "Setting"
+    data: TableData
+    component: str | None = None
+
+    @property
+    def title(self) -> str:
+        return self.setting.described(self.setting.measure.title, self.component)
+
+    @property
+    def variables(self) -> list[str]:
+        return [axis.name for axis in self.data.axes]
+
+    @property
+    def components(self) -> Mapping[str, "MeasureEstimate"]:
+        return {}
+
+    @property
+    def of_pairs(self) -> PairStatistic | None:
+        """The statistic, if it has pairs to show."""
+        return None
+
+    def contributions(self) -> pd.DataFrame | None:
+        return None
+
+    def why_undefined(self) -> str:
+        """The cause, for a value of NaN."""
+        return f"{self.setting.measure.name} is undefined for this table: {self._cause()}."
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        """Those on the data, and then its own."""
+        if not math.isnan(self.value):
+            own = [*self._formula_notes(), *self._error_notes(), *self._wald_notes()]
+        elif self.component:
+            own = [Note("undefined_component", "This component has no pair with data.")]
+        else:
+            own = [Note("undefined", self.why_undefined())]
+        return (*self.data.notes, *own)
+
+    def _cause(self) -> str:
+        return "its function did not return a finite number"
+
+    def _formula_notes(self) -> list[Note]:
+        return [] if self._is_smooth else [Note("not_differentiable", _NOT_SMOOTH)]
+
+    @property
+    def _is_smooth(self) -> bool:
+        return not (math.isnan(self.standard_error) and (self.sample.n or 0) > 1)
+
+    def _error_notes(self) -> list[Note]:
+        notes = []
+        if self.sample.n is None:
+            message = (
+                "The cells are not whole numbers, so there is no standard error. For proportions, "
+                f"give the sample size as {arg('n')}. For survey data, give subject rows with "
+                f"{arg('weights')}."
+            )
+            notes.append(Note("not_counts", message))
+        elif self.data.weighted:
+            message = (
+                "The standard error is linearised for sampling weights, without strata or clusters."
+            )
+            if self.sample.n == 1:
+                message = "A weighted standard error needs at least two subjects."
+            notes.append(Note("weighted", message))
+        if self.standard_error == 0:
+            message = (
+                "The standard error is 0, so the Wald interval is degenerate. It shows no "
+                "certainty."
+            )
+            notes.append(Note("zero_standard_error", message))
+        return notes
+
+    def _wald_notes(self) -> list[Note]:
+        if self.sample.n is None or not (self._is_smooth or self.of_pairs):
+            return []
+        numbers = np.array([self.value]), np.array([self.standard_error])
+        for reason, applies in doubts(self.statistic, self.sample.counts, *numbers).items():
+            if applies[0]:
+                remedy = "" if Inversion(0, 0).why_not(self) else " Use the inversion interval."
+                message = f"Do not rely on the Wald interval, because {reason}.{remedy}"
+                return [Note("wald_unreliable", message)]
+        return []
+
+
+_NOT_SMOOTH = "The function is not smooth at this table, so there is no standard error."
+
+
+def estimated(setting: "Setting", data: TableData, n: Any = None) -> MeasureEstimate:
+    """Arrange the table as the measure needs it, or refuse it."""
+    measure = setting.measure
+    square = shares_labels(data) if measure.square is None else measure.square
+    full = measure.needs_every_cell
+    data = arranged(data, measure.name, square=square, ordered=measure.ordered, full=full)
+    return measure.on(setting, *_with_sample_size(data, n))
+
+
+def sample_of(data: TableData, n: int | None) -> Sample:
+    if data.squares is None:
+        return Sample(data.cells, n)
+    return WeightedSample(data.cells, n, data.squares)
+
+
+def _with_sample_size(data: TableData, n: Any) -> tuple[TableData, int | None]:
+    counted = data.n
+    if n is None:
+        return data, counted
+    n = whole_number(n, "n")
+    if data.weighted:
+        raise InputError("n cannot be given for weighted data, which carry their own sample size.")
+    if counted not in (None, n):
+        if data.listed:
+            raise InputError(
+                f"{arg('n')} is for proportions, and these data list {counted:,} subjects."
+            )
+        message = f"The cells add up to {counted:,}, but were taken as proportions of n = {n:,}."
+        data = data.noted(Note("sample_size_given", message))
+    return data, n

@@ -1,0 +1,132 @@
+"""Measures that are a mean of scores over pairs, with their components and contributions."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._notes import Note
+from .._types import Floats, Record
+from ..formulas.means import Arithmetic, Mean
+from ..formulas.pair_statistic import PairStatistic
+from ..formulas.pairs import Pairs
+from ..formulas.scores import Angle, PowerDivergence, Score
+from ..formulas.statistic import Range
+from ..formulas.sums import Margins, Shape
+from ..tables.data import TableData
+from .declaration import Measure, Setting
+from .estimate import MeasureEstimate, sample_of
+from .pair_notes import pair_notes, why_no_value
+from .parameters import LAMBDA, Parameter, Part
+from .result import F, computes
+
+POWER: Part[Score] = Part(PowerDivergence, (LAMBDA,))
+ANGLE: Part[Score] = Part(Angle)
+ARITHMETIC: Part[Mean] = Part(Arithmetic)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairMeasure(Measure):
+    """Each part brings its own parameters."""
+
+    pairs: Part[Pairs]
+    score: Part[Score] = POWER
+    mean: Part[Mean] = ARITHMETIC
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        parts = (self.score, self.mean, self.pairs)
+        return tuple(dict.fromkeys(p for part in parts for p in part.parameters))
+
+    @property
+    def range(self) -> Range:
+        return self.score({p.name: p.default for p in self.parameters}).range
+
+    def statistic(self, shape: Shape, values: Record) -> PairStatistic:
+        return PairStatistic(self.pairs(values, shape), self.score(values), self.mean(values))
+
+    def on(self, setting: Setting, data: TableData, n: int | None) -> "PairEstimate":
+        statistic = self.statistic(data.shape, setting.values)
+        if data.codes is not None:
+            # Only a measure of margins is given a list of the occupied cells.
+            data = _with_every_category(data)
+            pairs = replace(statistic.pairs, sums=Margins(data.shape, data.codes))
+            statistic = replace(statistic, pairs=pairs)
+        return PairEstimate(statistic, sample_of(data, n), setting, data)
+
+
+def pair_mean(**facts: Any) -> Callable[[F], F]:
+    """Declare that a function computes the `PairMeasure` with these facts."""
+    return computes(PairMeasure(**facts))
+
+
+class PairEstimate(MeasureEstimate):
+    statistic: PairStatistic
+
+    @property
+    def of_pairs(self) -> PairStatistic:
+        return self.statistic
+
+    @cached_property
+    def components(self) -> Mapping[str, MeasureEstimate]:
+        """The same mean over each group of pairs.
+
+        A group's sides and the rest of the table are themselves a sample of the same subjects.
+        That keeps all components together linear in the cells.
+        """
+        pairs = self.statistic.pairs
+        if not (names := pairs.group_names(self.data.axes)):
+            return {}
+        sides = self.sample.collapsed(lambda x: np.append(pairs.sides(x[:, np.newaxis]), x.sum()))
+        return {
+            name: replace(
+                self,
+                statistic=replace(self.statistic, pairs=pairs.side_by_side(run)),
+                sample=sides.collapsed(partial(_one_group, run)),
+                component=name,
+            )
+            for name, run in zip(names, pairs.runs(), strict=True)
+        }
+
+    def contributions(self) -> pd.DataFrame:
+        pairs, terms = self.statistic.pairs, self.statistic.terms(self.sample.column)
+        first, second = pairs.sides(self.sample.column)
+        totals, scores = terms.totals[:, 0], terms.scores[:, 0]
+        weights, names = totals / (totals.sum() or 1), pairs.labels(self.data.axes)
+        groups = np.array([*self.components] if pairs.groups else self.component, dtype=object)
+        return pd.DataFrame(
+            {
+                "component": np.repeat(groups, np.diff(pairs.bounds())),
+                "first": names[0],
+                "second": names[1],
+                "first_total": first[:, 0],
+                "second_total": second[:, 0],
+                "weight": weights,
+                "score": np.where(totals > 0, scores, np.nan),
+                "contribution": self.statistic.mean.contributions(scores, weights),
+            }
+        )
+
+    def _cause(self) -> str:
+        return why_no_value(self.statistic, self.sample.column, self.data.axes)
+
+    def _formula_notes(self) -> list[Note]:
+        return pair_notes(self.statistic, self.sample.column, self.data.axes)
+
+
+def _one_group(run: slice, sides: Floats) -> Floats:
+    """`sides` holds all first sides, all second sides and the table's total."""
+    first, second = sides[:-1].reshape(2, -1)[:, run]
+    return np.concatenate([first, second, [max(0.0, sides[-1] - first.sum() - second.sum())]])
+
+
+def _with_every_category(data: TableData) -> TableData:
+    """Add empty cells to a list of occupied ones, so that resampling can reach every category."""
+    assert data.codes is not None
+    steps = np.arange(max(data.shape))
+    extra = np.stack([steps % size for size in data.shape]).astype(data.codes.dtype)
+    padded = data.mapped(lambda cells: np.concatenate([cells, np.zeros(len(steps))]))
+    return replace(padded, codes=np.concatenate([data.codes, extra], axis=1))

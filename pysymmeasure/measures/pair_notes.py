@@ -1,0 +1,56 @@
+"""Why a measure of pairs is undefined, and what to say of its empty, lopsided and tied pairs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._notes import MOST_NAMES, Note, listing
+from .._types import Bools, Floats
+from ..formulas.pair_statistic import PairStatistic
+from ..tables.axes import Axis
+
+
+def why_no_value(statistic: PairStatistic, column: Floats, axes: Sequence[Axis]) -> str:
+    pairs, balance = statistic.pairs, statistic.terms(column).balance
+    if len(pairs) == 0:
+        return f"it needs at least {pairs.least} categories"
+    if not (balance and balance.one_sided.any()):
+        return f"no pair has data, because all observations are {pairs.outside}"
+    if not pairs.groups:
+        return "all off-diagonal observations are on one side of the main diagonal"
+    faulty = listing(np.array(pairs.group_names(axes))[balance.one_sided[:, 0]])
+    return f"there are data on only one side of the main diagonal in {faulty}"
+
+
+def pair_notes(statistic: PairStatistic, column: Floats, axes: Sequence[Axis]) -> list[Note]:
+    pairs, terms, notes = statistic.pairs, statistic.terms(column), []
+    first, second, occupied = terms.first[:, 0], terms.second[:, 0], terms.totals[:, 0] > 0
+
+    def listed(chosen: Bools) -> str:
+        names = pairs.labels(axes, np.flatnonzero(chosen)[:MOST_NAMES])
+        return listing(map(" with ".join, zip(*names, strict=True)), int(chosen.sum()))
+
+    runs = zip(pairs.group_names(axes), pairs.runs(), strict=False)
+    if pairs.groups and (idle := listing(name for name, run in runs if not occupied[run].any())):
+        message = f"{pairs.groups.without_data} {idle}. Such a component has weight 0 and no value."
+        notes.append(Note("undefined_component", message))
+    if not occupied.all():
+        message = f"Pairs with no data have weight 0: {listed(~occupied)}."
+        if statistic.mean.zero_at_a_tie:
+            message += " An empty pair may be the symmetric one, so the true value may be 0."
+        notes.append(Note("empty_pair", message))
+    lopsided, tied = occupied & (np.minimum(first, second) == 0), occupied & (first == second)
+    if statistic.score.steep_at_zero and lopsided.any():
+        message = (
+            "For λ ≤ -0.5 it is only a convention that a zero cell adds nothing to the variance, "
+            "and the standard error can be several times too small. Pairs with a zero: "
+            f"{listed(lopsided)}."
+        )
+        notes.append(Note("zero_cell", message))
+    if statistic.mean.zero_at_a_tie and tied.any():
+        message = (
+            "A tie makes the estimate exactly 0, and leaves no standard error or Wald interval. "
+            f"Tied pairs: {listed(tied)}."
+        )
+        notes.append(Note("tied_pair", message))
+    return notes + statistic.mean.notes(first[occupied], second[occupied])

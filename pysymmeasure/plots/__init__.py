@@ -1,0 +1,1 @@
+"""Every figure. Importing this loads no plotting library."""

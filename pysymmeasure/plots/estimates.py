@@ -1,0 +1,106 @@
+"""Figures of estimates and their intervals."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from .._types import Floats
+from ..inference.methods import METHODS
+from ..measures.declaration import joined
+from ..measures.intervals import heading
+from ..measures.layout import named_components, shared_title, varying
+from ..measures.parameters import Parameter
+from ..measures.rows import EstimateRow, Row
+from ..reporting import numbers
+from .style import BLUE, GREY, axes_or_new, finish, series, set_legend, set_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _points(rows: Sequence[Row]) -> tuple[Floats, str]:
+    """Rows of estimates, lower and upper limits, by the best method that all have; and its name."""
+    defined = [row for row in rows if row.defined]
+    offered = defined[0].best_first if defined else []
+    best = next((i for i in offered if all(i.method in row.intervals for row in defined)), None)
+    if best is None:
+        return np.array([[row.estimate, None, None] for row in rows], dtype=float).T, "Estimate"
+    adjusted = METHODS[best.method].has_median
+    points = [
+        [row.median if adjusted else row.estimate, *row.intervals.get(best.method, (None, None))]
+        for row in rows
+    ]
+    caption = f"{'Median-unbiased estimate' if adjusted else 'Estimate'} and {heading(best)}"
+    codes = {note.code for row in defined for note in row.intervals[best.method].notes}
+    caption += " (unreliable here)" * (f"{best.method}_unreliable" in codes)
+    return np.array(points, dtype=float).T, caption
+
+
+def draw_profile(ax: "Axes", rows: Sequence[EstimateRow], along: Parameter) -> "Axes":
+    """A line over one parameter, with a band, for each group and each value of the others."""
+    rows = sorted(rows, key=lambda row: row.setting.values[along.name])
+    x = np.array([row.setting.values[along.name] for row in rows])
+    points, caption = _points(rows)
+    others = [p for p in varying(rows) if p != along]
+    names, lines = [joined(row.group, row.setting.label(others)) for row in rows], []
+    for index, name in enumerate(dict.fromkeys(names)):
+        own = np.array([name == other for other in names])
+        centre, low, high = points[:, own]
+        style = series(index)
+        ax.fill_between(x[own], low, high, color=style["color"], alpha=0.15, linewidth=0)
+        ax.vlines(x[own], low, high, color=style["color"], alpha=0.35, linewidth=0.8)
+        lines += ax.plot(x[own], centre, markersize=4, **style)
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    if any(names):
+        set_legend(ax, lines, [*dict.fromkeys(names)])
+    title = shared_title(rows, [along, *others])
+    return finish(ax, title, f"{along.symbol}. {caption}", "Departure")
+
+
+def draw_rows(ax: "Axes", rows: Sequence[EstimateRow]) -> "Axes":
+    """A forest of one measure's groups and settings. One row alone comes with its components."""
+    apart = varying(rows)
+    named: list[tuple[str, Row]] = [(joined(r.group, r.setting.label(apart)), r) for r in rows]
+    if len(rows) == 1:
+        named = [("overall", rows[0]), *named_components(rows[0])]
+    return draw_forest(ax, named, shared_title(rows, apart))
+
+
+def draw_forest(ax: "Axes", named: Sequence[tuple[str, Row]], title: str) -> "Axes":
+    """A row for each estimate, from the top down."""
+    (centre, low, high), caption = _points([row for _, row in named])
+    rows = np.arange(len(named))
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.hlines(rows, low, high, color=BLUE, linewidth=1.6)
+    ax.plot(centre, rows, "s", color=BLUE)
+    for row in rows[np.isnan(centre)]:
+        ax.text(0.5, row, "undefined", transform=ax.get_yaxis_transform(), ha="center", color=GREY)
+    set_ticks(ax.yaxis, rows, [name for name, _ in named])
+    ax.locator_params("x", nbins=6)
+    ax.set_ylim(len(named) - 0.5, -0.5)
+    return finish(ax, title, caption)
+
+
+def plot_coverage(study: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the coverage of each method against the sample size, from `simulate_measure`."""
+    if not isinstance(study, pd.DataFrame) or {"n", "method", "coverage", "coverage_se"} - {*study}:
+        raise InputError("`study` must be the frame that simulate_measure returns.")
+    ax = axes_or_new(ax)
+    methods, lines = list(study["method"].unique()), []
+    for index, method in enumerate(methods):
+        own = study[study["method"] == method].sort_values("n")
+        error = 2 * own["coverage_se"]
+        lines.append(ax.errorbar(own["n"], own["coverage"], error, capsize=2, **series(index)))
+    levels = study["confidence_level"].unique() if "confidence_level" in study else []
+    for level in levels:
+        ax.axhline(level, color=GREY, linestyle="--", linewidth=0.8)
+    ax.set_xscale("log")
+    ax.minorticks_off()
+    sizes = sorted(study["n"].unique())
+    set_ticks(ax.xaxis, sizes, [f"{size:,.0f}" for size in sizes])
+    set_legend(ax, lines, [METHODS[m].title if m in METHODS else m for m in methods])
+    nominal = f" of the {numbers.percent(levels[0])} interval" if len(levels) == 1 else ""
+    return finish(ax, f"Coverage{nominal}", "Sample size", "Coverage, ± 2 Monte Carlo errors")

@@ -1,0 +1,109 @@
+"""Figures of the pairs behind a measure."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._errors import InputError
+from ..measures.catalogue.point_symmetry import marginal_point_symmetry
+from ..measures.catalogue.symmetry import symmetry
+from ..measures.estimate import MeasureEstimate
+from ..measures.result import MeasureResult, estimate_of
+from ..tables.table import TableLike
+from .style import BLUE, GREY, VERMILION, axes_or_new, finish, label, library, literal, set_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_WRITTEN_CATEGORIES = 12
+MOST_TICKS = 30
+
+
+def _percent(share: float, _position: object) -> str:
+    return f"{round(100 * abs(share), 9):.3g}%"
+
+
+def plot_pairs(result: "MeasureResult | TableLike", *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the table, coloured by how much each pair adds to a measure, and by its larger side.
+
+    `result` is that of a measure of cells or corners. A table stands for its `symmetry`.
+    """
+    estimate = estimate_of(result if isinstance(result, MeasureResult) else symmetry(result))
+    _check_figure(estimate, "map", "compares margins, not cells. Use plot_margins.")
+    if len(estimate.variables) != 2 or estimate.component:
+        raise InputError("A map needs a whole table of two variables.")
+    return draw_map(axes_or_new(ax), estimate, estimate.title)
+
+
+def plot_margins(result: "MeasureResult | TableLike", *, ax: "Axes | None" = None) -> "Axes":
+    """Draw each category of each margin back to back with its mirror.
+
+    `result` is that of a measure of margins. A table stands for its `marginal_point_symmetry`.
+    """
+    result = result if isinstance(result, MeasureResult) else marginal_point_symmetry(result)
+    estimate = estimate_of(result)
+    _check_figure(estimate, "bars", "does not compare margins. Use plot_pairs.")
+    return draw_margins(axes_or_new(ax), estimate, estimate.title)
+
+
+def _check_figure(estimate: MeasureEstimate, figure: str, otherwise: str) -> None:
+    own = estimate.of_pairs and estimate.of_pairs.pairs.sums.figure
+    if own != figure:
+        reason = otherwise if own else "is not made of pairs of cells or margins."
+        raise InputError(f"{estimate.setting.measure.name} {reason}")
+
+
+def draw_map(ax: "Axes", estimate: MeasureEstimate, title: str) -> "Axes":
+    """Each pair's share of the departure is positive on its larger side."""
+    assert estimate.of_pairs
+    pairs, terms = estimate.of_pairs.pairs, estimate.of_pairs.terms(estimate.sample.column)
+    parts = np.abs(terms.totals * terms.scores)[:, 0]
+    signed = np.sign(terms.first - terms.second)[:, 0] * parts / (parts.sum() or 1)
+    amounts, levels = estimate.data.array, [axis.levels for axis in estimate.data.axes]
+    shares = np.full(amounts.shape, np.nan)
+    shares.put(pairs.sums.places(pairs.first), signed)
+    shares.put(pairs.sums.places(pairs.second), -signed)
+    colours = library("matplotlib.colors").LinearSegmentedColormap.from_list(
+        "pairs", [BLUE, "white", VERMILION]
+    )
+    largest = np.nan_to_num(np.abs(shares)).max() or 1
+    image = ax.imshow(
+        shares,
+        cmap=colours.with_extremes(bad="#dddddd"),
+        vmin=-largest,
+        vmax=largest,
+        aspect="auto",
+    )
+    bar = ax.figure.colorbar(image, ax=ax, format=_percent)
+    bar.set_label("Pair's share of the departure\n← smaller side      larger side →")
+    if max(amounts.shape) <= MOST_WRITTEN_CATEGORIES:
+        for (row, column), amount in np.ndenumerate(amounts):
+            text = f"{amount:.0f}" if amount % 1 == 0 or amount >= 100 else f"{amount:.3g}"
+            colour = "white" if shares[row, column] < -0.75 * largest else "black"
+            ax.text(column, row, text, ha="center", va="center", color=colour, fontsize="small")
+    crowded = len(levels[1]) * max(len(str(level)) for level in levels[1]) > 40
+    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    for axis, own, options in zip((ax.yaxis, ax.xaxis), levels, ({}, slant), strict=True):
+        step = -(-len(own) // MOST_TICKS)
+        set_ticks(axis, range(0, len(own), step), own[::step], **options)
+    return finish(ax, title, *estimate.variables[::-1])
+
+
+def draw_margins(ax: "Axes", estimate: MeasureEstimate, title: str) -> "Axes":
+    """Back-to-back bars. A mark shows each bar's mirror."""
+    pairs, total = estimate.contributions(), estimate.sample.cells.sum()
+    assert pairs is not None
+    changes = pairs["component"].fillna("").to_numpy()
+    rows = np.arange(len(pairs)) + 0.6 * np.cumsum(np.append(0, changes[1:] != changes[:-1]))
+    first, second = (pairs[f"{side}_total"].to_numpy() / total for side in ("first", "second"))
+    ax.barh(rows, -first, color=BLUE)
+    ax.barh(rows, second, color=VERMILION)
+    ax.vlines([*-second, *first], [*rows - 0.4] * 2, [*rows + 0.4] * 2, color="black", linewidth=1)
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    reach = 1.05 * max(first.max(), second.max())
+    ax.set(xlim=(-reach, reach), ylim=(rows[-1] + 0.7, -0.7))
+    ax.xaxis.set_major_formatter(_percent)
+    set_ticks(ax.yaxis, rows, list(pairs["first"]))
+    for row, name in zip(rows, map(label, pairs["second"]), strict=True):
+        ax.text(1.02, row, name, transform=ax.get_yaxis_transform(), va="center", **literal(name))
+    return finish(ax, title, "Share of subjects. A black line marks the opposite bar's length")

@@ -1,0 +1,80 @@
+"""The figures of a whole analysis."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from importlib.util import find_spec
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
+
+from .._errors import InputError
+from ..measures.layout import leading, shared_title, varying
+from ..measures.rows import EstimateRow
+from ..reporting.blocks import Block, Paragraph, Picture
+from .estimates import draw_profile, draw_rows
+from .pairs import draw_map, draw_margins
+from .style import HEIGHT, WIDTH, as_bytes, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_BARS = 40
+MOST_PANELS = 24
+
+
+class Panel(NamedTuple):
+    description: str
+    draw: Callable[["Axes"], object]
+
+
+def panels(rows: Sequence[EstimateRow]) -> Iterator[Panel]:
+    """For each measure its estimates, and for each table its pairs and its margins."""
+    for name in dict.fromkeys(row.setting.measure.name for row in rows if row.defined):
+        own = [row for row in rows if row.setting.measure.name == name]
+        if along := next((p for p in varying(own) if p.continuous), None):
+            title = own[0].setting.measure.title
+            yield Panel(
+                f"{title}, over {along.symbol}.", partial(draw_profile, rows=own, along=along)
+            )
+        else:
+            yield Panel(f"{shared_title(own, varying(own))}.", partial(draw_rows, rows=own))
+    shown = set()
+    for (group, _), same in groupby(rows, key=lambda row: (row.group, row.setting.measure.name)):
+        row = leading(list(same))[0]
+        if not (row.defined and (statistic := row.origin.of_pairs)):
+            continue
+        figure = statistic.pairs.sums.figure
+        if figure == "bars" and len(statistic.pairs) <= MOST_BARS:
+            draw, about = draw_margins, "each category against its mirror"
+        elif figure == "map" and len(row.origin.variables) == 2:
+            draw, about = draw_map, "the pairs that drive it"
+        else:
+            continue
+        if (group, figure) not in shown:
+            shown.add((group, figure))
+            title = f"{group}: " * (group is not None) + row.origin.title
+            yield Panel(f"{title}: {about}.", partial(draw, estimate=row.origin, title=title))
+
+
+def pictures(rows: Sequence[EstimateRow]) -> Iterator[Block]:
+    if find_spec("matplotlib") is None:
+        yield Paragraph("The figures need matplotlib: pip install matplotlib.")
+        return
+    for panel in panels(rows):
+        figure = new_figure(WIDTH, HEIGHT)
+        panel.draw(figure.subplots())
+        yield Picture(as_bytes(figure), panel.description)
+
+
+def overview(rows: Sequence[EstimateRow], kind: str) -> bytes:
+    """The first panels in one file of the given kind."""
+    chosen = list(panels(rows))[:MOST_PANELS]
+    if not chosen:
+        raise InputError("No measure has a value, so there is nothing to plot.")
+    across = min(2, len(chosen))
+    down = -(-len(chosen) // across)
+    figure = new_figure(WIDTH * across, HEIGHT * down)
+    for panel, part in zip(
+        chosen, figure.subfigures(down, across, squeeze=False).flat, strict=False
+    ):
+        panel.draw(part.subplots())
+    return as_bytes(figure, kind)

@@ -1,0 +1,149 @@
+"""How an estimate and its intervals behave in samples from a known population."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import as_list, checked_level, draw_seed, whole_number
+from .._errors import InputError, UndefinedMeasureError
+from .._notes import warn_of_changes
+from .._types import Floats, Ints, Record, Seed
+from .._wording import arg
+from ..formulas.statistic import Statistic
+from ..inference.draws import MOST_SUBJECTS
+from ..inference.methods import MethodName, method_named
+from ..inference.uncertainty import Method, tail_of
+from ..measures.catalogue import resolve
+from ..measures.estimate import MeasureEstimate, estimated
+from ..measures.result import MeasureLike
+from ..tables.data import TableData
+from ..tables.table import TableLike, data_of
+from .loop import totals_over_samples
+from .workers import Workers
+
+# A true value of 0 can come out as rounding error, and an interval must still cover it.
+ROUNDING = 1e-14
+
+
+def simulate_measure(
+    measure: MeasureLike,
+    population: TableLike,
+    *,
+    n: int | Iterable[int],
+    methods: MethodName | Iterable[MethodName] = ("wald",),
+    replications: int = 1000,
+    confidence_level: float = 0.95,
+    n_resamples: int = 1999,
+    rng: Seed = None,
+    workers: Workers = 1,
+    progress: bool = True,
+    **parameters: object,
+) -> pd.DataFrame:
+    """Draw multinomial samples from a population, and see how the measure and its intervals do.
+
+    Parameters
+    ----------
+    measure : name or function
+    population : table
+        Its cells, scaled to add up to 1, are the true probabilities.
+    n : int, or several
+    methods : any of "wald", "inversion" and "bootstrap"
+        All are tried on the same samples.
+    replications : int, default 1000
+    confidence_level, n_resamples
+        As in `confidence_interval`.
+    rng : int or numpy.random.Generator, optional
+        One seed gives identical results, whatever `workers` is.
+    workers : int or map-like callable, default 1
+        A number of processes (-1 for all cores), or a map such as that of a Dask client.
+    progress : bool, default True
+        Show a bar on standard error once a run has taken three seconds.
+    **parameters
+        The measure's own, such as `lambda_`.
+
+    Returns
+    -------
+    DataFrame
+        A row per sample size and method. `undefined` is the share of samples with no estimate.
+        Among the others: the estimate's `bias` and `rmse`; `coverage` with its Monte Carlo error
+        `coverage_se`; the share with `no_interval`, which count as misses; and `mean_width`.
+
+    Examples
+    --------
+    >>> study = simulate_measure("symmetry", [[4, 3], [1, 4]], n=[50, 5000], rng=1)
+    >>> study.true_value.tolist(), bool(study.coverage[0] < study.coverage[1])
+    ([0.25, 0.25], True)
+    """
+    sizes = [*dict.fromkeys(whole_number(size, "n", most=MOST_SUBJECTS) for size in as_list(n))]
+    level, count = checked_level(confidence_level), whole_number(replications, "replications")
+    named = {m.name: m for m in (method_named(x, level, n_resamples, 0) for x in as_list(methods))}
+    if not sizes or not named:
+        raise InputError(f"{arg('n')} and `methods` must not be empty.")
+    truth, chosen = _population(measure, population, parameters), list(named.values())
+    for method in chosen:
+        method.check(truth)
+    if math.isnan(truth.value):
+        raise UndefinedMeasureError(f"In the population, {truth.why_undefined()}")
+    tally = _Tally(truth.statistic, truth.value, chosen, tail_of(level))
+    slow = not truth.statistic.exact or any(method.resamples for method in chosen)
+    totals = totals_over_samples(
+        tally, truth.sample.column, sizes, count, draw_seed(rng), workers, progress, slow=slow
+    )
+    return pd.DataFrame(
+        {"n": size, "method": method.name, **_summary(row, truth.value, count)}
+        | {"replications": count, "confidence_level": level}
+        for size in sizes
+        for method, row in zip(chosen, totals[size], strict=True)
+    )
+
+
+def _population(measure: MeasureLike, population: TableLike, values: Record) -> MeasureEstimate:
+    given = data_of(population)
+    # Only the proportions matter, however the table came about.
+    data = TableData(
+        given.axes, given.cells, given.codes, crossed=given.crossed, grouped=given.grouped
+    )
+    truth = estimated(resolve(measure).setting(values, len(data.axes)), data, n=1)
+    warn_of_changes(truth.data.notes)
+    return truth
+
+
+@dataclass(frozen=True, eq=False)
+class _Tally:
+    """What to add up over a block of samples: for each method, what `_summary` takes."""
+
+    statistic: Statistic
+    truth: float
+    methods: Sequence[Method]
+    tail: float
+
+    def __call__(self, tables: Floats, n: int, seeds: Ints) -> Floats:
+        errors, rows = self.statistic.values(tables) - self.truth, []
+        defined = ~np.isnan(errors)
+        errors, tables, own_seeds = errors[defined], tables[:, defined], seeds[defined].tolist()
+        for method in self.methods if len(errors) else ():
+            low, high = method.limits_of_batch(self.statistic, tables, n, own_seeds, self.tail)
+            covered = (low - ROUNDING <= self.truth) & (self.truth <= high + ROUNDING)
+            widths = (high - low)[~np.isnan(high - low)]
+            sums = errors.sum(), (errors * errors).sum(), covered.sum(), len(widths), widths.sum()
+            rows.append([len(errors), *sums])
+        return np.array(rows or [[0] * 6] * len(self.methods), dtype=float)
+
+
+def _summary(sums: Floats, truth: float, replications: int) -> Record:
+    defined, error, squared_error, covered, intervals, width = sums
+    with np.errstate(all="ignore"):
+        coverage = covered / defined
+        return {
+            "true_value": truth,
+            "bias": error / defined,
+            "rmse": np.sqrt(squared_error / defined),
+            "coverage": coverage,
+            "coverage_se": np.sqrt(coverage * (1 - coverage) / defined),
+            "mean_width": width / intervals,
+            "undefined": (replications - defined) / replications,
+            "no_interval": (defined - intervals) / defined,
+        }

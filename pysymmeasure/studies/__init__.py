@@ -1,1 +1,0 @@
-"""Work that spans several results: analysis, comparison and simulation."""

@@ -1,1 +1,0 @@
-"""Reading files: bytes become a grid of fields, the grid a block, and the block a table."""
