@@ -26,7 +26,7 @@ def peaks() -> Iterator[Figure]:
     rng = np.random.default_rng(0)
     large = rng.poisson(50, (1000, 1000))
     work = partial(psm.analyze, large, measures="all", lambdas=0.6)
-    yield _figure("All twelve measures of a 1000×1000 table", work, large.nbytes, 500)
+    yield _figure("Every measure that applies to a 1000×1000 table", work, large.nbytes, 500)
 
     tables = rng.poisson(20, (10**6, 5, 5))
     work = partial(psm.evaluate_batch, "symmetry", tables, lambda_=0.6)

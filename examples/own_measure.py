@@ -10,10 +10,12 @@ def distance(p: np.ndarray) -> float:
     return np.sqrt(((np.sqrt(p) - np.sqrt(p.T)) ** 2).sum() / (2 * off_diagonal))
 
 
-hellinger = psm.define_measure(distance, name="hellinger", square=True, ordered=False)
+hellinger = psm.define_measure(
+    distance, name="hellinger", square=True, ordered=False, bounds=(0, 1)
+)
 table = psm.datasets.load("insomnia_placebo")
 print(hellinger(table))
 study = psm.simulate_measure(
-    hellinger, table, n=[120, 2000], methods=["wald", "bootstrap"], replications=100, rng=1
+    hellinger, table, n=120, methods=["wald", "inversion"], replications=40, n_resamples=199, rng=1
 )
 print(study[["n", "method", "true_value", "bias", "coverage", "coverage_se"]].round(3))

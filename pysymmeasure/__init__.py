@@ -13,10 +13,15 @@ from .analysis.plotting import plot_forest, plot_lambda_profile
 from .claims.checking import check_claims
 from .claims.report import ClaimsReport
 from .measures.batch import BatchResult, evaluate_batch
-from .measures.catalogue.asymmetry import conditional_symmetry, diagonals_parameter_symmetry
+from .measures.catalogue.asymmetry import (
+    conditional_symmetry,
+    diagonals_parameter_symmetry,
+    quasi_symmetry,
+)
 from .measures.catalogue.homogeneity import (
     directional_marginal_homogeneity,
     marginal_homogeneity,
+    matusita_marginal_homogeneity,
     ordinal_marginal_homogeneity,
 )
 from .measures.catalogue.point_symmetry import (
@@ -24,15 +29,18 @@ from .measures.catalogue.point_symmetry import (
     marginal_point_symmetry,
     point_symmetry,
 )
+from .measures.catalogue.shift import net_shift, relative_position
 from .measures.catalogue.symmetry import (
+    cohens_g,
     cumulative_symmetry,
     directional_symmetry,
+    local_symmetry,
     partial_symmetry,
     symmetry,
 )
 from .measures.intervals import ConfidenceInterval
 from .measures.result import MeasureResult
-from .measures.user_defined import define_measure
+from .measures.user_defined import define_measure, pair_measure
 from .models.fitting import ModelFit, fit_model
 from .models.significance import marginal_homogeneity_test, partial_symmetry_test, symmetry_test
 from .models.significance_result import HypothesisTest
@@ -61,6 +69,7 @@ __all__ = [
     "analyze",
     "bivariate_normal",
     "check_claims",
+    "cohens_g",
     "compare_measures",
     "conditional_symmetry",
     "cumulative_symmetry",
@@ -72,10 +81,14 @@ __all__ = [
     "directional_symmetry",
     "evaluate_batch",
     "fit_model",
+    "local_symmetry",
     "marginal_homogeneity",
     "marginal_homogeneity_test",
     "marginal_point_symmetry",
+    "matusita_marginal_homogeneity",
+    "net_shift",
     "ordinal_marginal_homogeneity",
+    "pair_measure",
     "partial_symmetry",
     "partial_symmetry_test",
     "plot_coverage",
@@ -84,7 +97,9 @@ __all__ = [
     "plot_margins",
     "plot_pairs",
     "point_symmetry",
+    "quasi_symmetry",
     "read_table",
+    "relative_position",
     "simulate_measure",
     "symmetry",
     "symmetry_test",

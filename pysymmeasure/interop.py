@@ -29,9 +29,10 @@ from .inference.uncertainty import tail_of
 from .inference.wald import wald_limits
 from .measures.catalogue import resolve
 from .measures.layout import about_table, measure_blocks, result_blocks
+from .measures.own_parameters import TAKEN_NAMES
 from .measures.result import MeasureLike, MeasureResult, estimate, estimate_of
 from .measures.rows import EstimateRow, Row, tidy_frame, with_components
-from .measures.user_defined import define_measure
+from .measures.user_defined import define_measure, pair_measure
 from .models import significance
 from .models.fitting import ModelFit, fit_model
 from .reporting.blocks import Block, Paragraph
@@ -101,8 +102,20 @@ def _column(column: "pd.Series[Any]") -> Record:
 
 
 def _measure(spec: Any) -> MeasureLike:
-    """A measure's name, or the arguments of `define_measure`."""
-    return spec if isinstance(spec, str) else define_measure(spec.pop("fun"), **spec)
+    """A measure's name, or the arguments of `define_measure` or of `pair_measure`."""
+    if not isinstance(spec, dict):
+        return spec
+    if "pairs" in spec:
+        return pair_measure(_measure(spec.pop("pairs")), **spec)
+    return define_measure(spec.pop("fun"), **spec)
+
+
+def reserved_names() -> list[str]:
+    return sorted(TAKEN_NAMES)
+
+
+def parameter_names(measure: Any) -> list[str]:
+    return [parameter.key for parameter in resolve(_measure(measure)).parameters]
 
 
 def _notes(notes: Iterable[Note]) -> pd.DataFrame:
@@ -122,9 +135,13 @@ def _renderings(blocks: list[Block]) -> Record:
 def _results(
     measure: MeasureLike, table: Record, settings: list[Record], n: Any
 ) -> list[MeasureResult]:
-    """One result for each setting of the parameters."""
-    converted = from_r(table)
-    return [estimate(resolve(measure), converted, n, **values) for values in settings]
+    """One result for each setting of the parameters. A setting can itself hold a grid."""
+    converted, declared = from_r(table), resolve(measure)
+    return [
+        estimate(declared, converted, n, **setting.values)
+        for grids in settings
+        for setting in declared.settings(grids, len(converted.shape))
+    ]
 
 
 def measure(measure: Any, table: Record, settings: list[Record], n: Any, level: Any) -> Record:

@@ -5,6 +5,7 @@ import pandas as pd
 
 import pysymmeasure as psm
 from pysymmeasure.measures.catalogue import MEASURES
+from pysymmeasure.measures.pair_measures import PairMeasure
 
 CELLS = [[10, 6, 2], [2, 10, 6], [1, 2, 10]]
 LEVELS = ["low", "mid", "high"]
@@ -14,6 +15,8 @@ EVERY_MEASURE = [
     (name, {"direction": (1, 0)} if "direction" in measure.parameter_names else {})
     for name, measure in MEASURES.items()
 ]
+
+OF_PAIRS = [case for case in EVERY_MEASURE if isinstance(MEASURES[case[0]], PairMeasure)]
 
 
 def subjects(cells=CELLS, levels=LEVELS):

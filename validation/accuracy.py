@@ -19,7 +19,8 @@ def floor(name: str, quantity: str) -> float:
 
     A signed mean can cancel, and conditional probabilities are rounded before they are compared.
     """
-    absolute = quantity == "standard_error" or name in CONDITIONAL or "directional" in name
+    rounded = name in (*CONDITIONAL, "quasi_symmetry")
+    absolute = quantity == "standard_error" or rounded or MEASURES[name].range.signed
     return 1e-15 if absolute else 0.0
 
 

@@ -80,6 +80,24 @@ FAULTS = [
         "self.cells.sum() / self.effective_size",
         "self.cells.sum() / max(self.effective_size - 1, 1)",
     ),
+    Fault(
+        "a harmonic mean's gradient short of a factor",
+        _MEANS,
+        "ratios * ratios * slopes",
+        "ratios * slopes",
+    ),
+    Fault(
+        "a cycle's gradient without its mirror",
+        "pysymmeasure/formulas/cycles.py",
+        " / cells - by_log_share[mirror]",
+        " / cells",
+    ),
+    Fault(
+        "one margin's part in the relative position reversed",
+        "pysymmeasure/formulas/shifts.py",
+        "[-below_less_above[1],",
+        "[below_less_above[1],",
+    ),
     Fault("1.96 at every level", _WALD, "-float(ndtri(tail))", "1.959963984540054"),
     Fault(
         "a mistyped cell in a data set",

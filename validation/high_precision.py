@@ -6,6 +6,8 @@ and the gradient is a finite difference. Cancellation costs at most 110 of the d
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -49,6 +51,33 @@ def _cuts(x: np.ndarray) -> list[Group]:
     return [[_corner(x, i, i + 1) for i in range(len(x) - 1)]]
 
 
+def _cycles(x: np.ndarray) -> list[Group]:
+    def share(i: int, j: int) -> Any:
+        total = x[i, j] + x[j, i]
+        # Whole numbers stay exact, for the tests that ask whether two sides are equal.
+        return (
+            (Fraction(x[i, j], total) if isinstance(total, int) else x[i, j] / total)
+            if total
+            else 0
+        )
+
+    return [
+        [
+            (share(i, j) * share(j, k) * share(k, i), share(j, i) * share(k, j) * share(i, k))
+            for i, j, k in combinations(range(len(x)), 3)
+        ]
+    ]
+
+
+def _net_shift(x: np.ndarray) -> Any:
+    return mp.fsum(x[i, j] - x[j, i] for i, j in _above(x)) / x.sum()
+
+
+def _relative_position(x: np.ndarray) -> Any:
+    return _net_shift(np.outer(x.sum(axis=1), x.sum(axis=0)))
+
+
+SHIFTS = {"net_shift": _net_shift, "relative_position": _relative_position}
 GROUPS: dict[str, Callable[[np.ndarray], list[Group]]] = {
     "symmetry": _transposed,
     "partial_symmetry": _transposed,
@@ -62,8 +91,14 @@ GROUPS: dict[str, Callable[[np.ndarray], list[Group]]] = {
     "ordinal_marginal_homogeneity": _cuts,
     "directional_symmetry": _transposed,
     "directional_marginal_homogeneity": _cuts,
+    "cohens_g": _transposed,
+    "local_symmetry": _transposed,
+    "quasi_symmetry": _cycles,
+    "matusita_marginal_homogeneity": _cuts,
 }
 CONDITIONAL = ("diagonals_parameter_symmetry", "conditional_symmetry")
+ZERO_AT_A_TIE = ("partial_symmetry", "local_symmetry")
+KINKED = (*ZERO_AT_A_TIE, "cohens_g", "matusita_marginal_homogeneity")
 WITH_COMPONENTS = (_diagonals, _margins)
 
 
@@ -96,6 +131,8 @@ def compared_pairs(name: str, x: np.ndarray) -> list[tuple[Any, Group]]:
 
 def _values(name: str, x: np.ndarray, lambda_: Any, d: Any, direction: Any) -> list[Any]:
     """The measure and its components. A component without data is NaN."""
+    if name in SHIFTS:
+        return [SHIFTS[name](x)]
     weights, parts = [], []
     for index, (weight, pairs) in enumerate(compared_pairs(name, x)):
         if direction is not None and direction[index] == 0:
@@ -104,6 +141,15 @@ def _values(name: str, x: np.ndarray, lambda_: Any, d: Any, direction: Any) -> l
         terms = [((a + b) / total, _score(a, b, lambda_)) for a, b in pairs]
         if name == "partial_symmetry":
             part = mp.fprod(score**share for share, score in terms)
+        elif name == "local_symmetry":
+            tied = any(score == 0 for _, score in terms)
+            part = mpf(0) if tied else 1 / mp.fsum(share / score for share, score in terms)
+        elif name == "cohens_g":
+            part = sum(map(max, pairs)) / total - mpf(1) / 2
+        elif name == "matusita_marginal_homogeneity":
+            part = mp.fsum(
+                (a + b) / total * mp.sqrt(abs(_score(a, b, mpf(-0.5)))) for a, b in pairs
+            )
         else:
             part = mp.fsum(share * score for share, score in terms)
         weights.append(weight)
@@ -128,6 +174,6 @@ def exactly(
             slopes = (np.array(_values(name, moved, *settings)) - values) / mpf(STEP)
             sums, squares = sums + slopes * x[index], squares + slopes**2 * x[index]
         errors = [float(mp.sqrt(abs(v))) for v in squares - sums**2 / x.sum()]
-        if name == "partial_symmetry" and values[0] == 0:
+        if name in KINKED and any(a == b for a, b in compared_pairs(name, x)[0][1]):
             errors = [math.nan]
         return [Outcome(float(value), error) for value, error in zip(values, errors, strict=True)]

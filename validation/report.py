@@ -10,6 +10,7 @@ from pysymmeasure.measures.catalogue import MEASURES
 
 from .accuracy import LAMBDAS, assert_accurate, floor, hard_cases, hard_tables
 from .faults import FAULTS
+from .outside import OF_MEASURES, numbers_of
 from .pages import markdown_table, versions, write_page
 from .published import DRAWS, discrepant_claims, resampled_deviation, values_in_r
 
@@ -61,6 +62,20 @@ def discrepancies() -> str:
     return markdown_table(header, rows)
 
 
+def outside() -> str:
+    rows = [
+        [
+            f"`{entry['measure']}`",
+            "×".join([str(len(entry["cells"]))] * 2),
+            ", ".join(key.replace("_", " ") for key in numbers_of(entry)),
+            entry["evidence"],
+            f"{entry['source']}. {entry.get('caution', '')}".strip(),
+        ]
+        for entry in OF_MEASURES
+    ]
+    return markdown_table(["Measure", "Table", "Numbers", "Evidence", "Source"], rows)
+
+
 def digits() -> str:
     rows = []
     for name in MEASURES:
@@ -85,6 +100,7 @@ def main() -> int:
         papers=papers,
         unprinted=describe_unprinted(unprinted).text,
         discrepancies=discrepancies(),
+        outside=outside(),
         draws=f"{DRAWS:,}",
         digits=digits(),
         tables=len(hard_tables()),

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pysymmeasure.measures.catalogue import MEASURES
 
 from .accuracy import agree, assert_accurate
-from .high_precision import compared_pairs, exactly
+from .high_precision import SHIFTS, compared_pairs, exactly
 from .outcome import in_python, unless_undefined
 from .strategies import cases
 
@@ -19,6 +19,8 @@ def is_well_conditioned(name, cells, parameters):
     It cannot beside a near-tie, whose score is a small difference, or where one side of a pair is
     lost in the rounding of the other.
     """
+    if name in SHIFTS:
+        return True
     pairs = [pair for _, group in compared_pairs(name, cells.astype(object)) for pair in group]
     imbalances = [abs(a - b) / (a + b) for a, b in pairs if a and b and a != b]
     return all(1e-3 < u < 1 - 1e-5 for u in imbalances) and parameters.get("lambda_", 0) <= 20

@@ -11,7 +11,7 @@ from .coverage.populations import FIXED
 from .coverage.scenarios import Scenario, coverage
 
 
-@pytest.mark.parametrize("name", MEASURES)
+@pytest.mark.parametrize("name", [*MEASURES, "kappa", "Cramér's V²"])
 def test_testing_a_value_agrees_with_solving_for_the_limits(name):
     scenario = Scenario(name, 1, "", FIXED["strong departure, 4×4"], 300)
     statistic, options = scenario.statistic, {"n_resamples": 1999, "seed": 1}
@@ -29,4 +29,11 @@ def test_testing_a_value_agrees_with_solving_for_the_limits(name):
 @pytest.mark.parametrize("name", MEASURES)
 @pytest.mark.parametrize(("population", "n"), [("mobility_japan_a", 120), ("sparse, 8×8", 50)])
 def test_the_inversion_interval_covers(name, population, n):
+    assert coverage(Scenario(name, 1, population, FIXED[population], n))["inversion"] >= 0.92
+
+
+@pytest.mark.parametrize("name", ["local_symmetry", "kappa", "Cramér's V²"])
+@pytest.mark.parametrize("n", [60, 400])
+def test_it_covers_for_a_harmonic_mean_and_for_plain_functions(name, n):
+    population = "one tied pair, 4×4"
     assert coverage(Scenario(name, 1, population, FIXED[population], n))["inversion"] >= 0.92

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 import pysymmeasure as psm
 from pysymmeasure.measures.catalogue import MEASURES
 
-from .high_precision import compared_pairs
+from .high_precision import SHIFTS, ZERO_AT_A_TIE, compared_pairs
 from .strategies import LAMBDAS, cases, tables
 
-SIZES = [name for name, measure in MEASURES.items() if "lambda_" in measure.parameter_names]
-SIGNED = [name for name in MEASURES if name not in SIZES]
+SIGNED = [name for name, measure in MEASURES.items() if measure.range.signed]
+SIZES = [name for name in MEASURES if name not in SIGNED]
+WITH_LAMBDA = [name for name, measure in MEASURES.items() if "lambda_" in measure.parameter_names]
 NOMINAL = [name for name, measure in MEASURES.items() if not measure.ordered]
 
 
@@ -30,6 +31,9 @@ def close(expected):
 def defined_case(data, name):
     cells, parameters = data.draw(cases(name))
     parameters.pop("d", None)
+    if name == "quasi_symmetry":
+        # A product of three larger counts has more digits than a float, which can then hide an end.
+        cells = np.minimum(cells, 1 + cells % 1000)
     estimate = value(name, cells, **parameters)
     assume(not math.isnan(estimate))
     groups = [group for _, group in compared_pairs(name, cells.astype(object))]
@@ -38,16 +42,35 @@ def defined_case(data, name):
 
 @pytest.mark.parametrize("name", SIZES)
 @given(data=st.data())
-def test_a_size_lies_in_0_to_1_and_reaches_the_ends_only_at_the_extremes(name, data):
+def test_a_size_lies_in_its_range_and_reaches_the_ends_only_at_the_extremes(name, data):
     estimate, groups, _ = defined_case(data, name)
     pairs = [pair for group in groups for pair in group]
-    ties = (any if name == "partial_symmetry" else all)(a == b for a, b in pairs)
-    assert 0 <= estimate <= 1
+    ties = (any if name in ZERO_AT_A_TIE else all)(a == b for a, b in pairs)
+    highest = MEASURES[name].range.highest
+    assert 0 <= estimate <= highest
     assert (estimate == 0) == ties
-    assert (estimate == 1) == all(a * b == 0 for a, b in pairs)
+    assert (estimate == highest) == all(a * b == 0 for a, b in pairs)
 
 
-@pytest.mark.parametrize("name", SIGNED)
+@given(cells=tables(square=True))
+def test_a_shift_reaches_1_only_when_all_move_one_way(cells):
+    rows, columns = np.nonzero(cells)
+    shift, position = (value(name, cells) for name in SHIFTS)
+    assert max(abs(shift), abs(position)) <= 1
+    assert (shift == 1) == (columns > rows).all()
+    assert (position == close(1)) >= (columns.min() > rows.max())
+
+
+@given(cells=tables(square=True).map(lambda cells: 1 + cells % 50), data=st.data())
+def test_quasi_symmetry_is_0_when_rows_and_columns_of_a_symmetric_table_are_scaled(cells, data):
+    assume(len(cells) > 2)
+    factors = st.lists(st.integers(1, 9), min_size=len(cells), max_size=len(cells))
+    assert (
+        value("quasi_symmetry", (cells + cells.T) * np.outer(*map(data.draw, [factors] * 2))) == 0
+    )
+
+
+@pytest.mark.parametrize("name", [name for name in SIGNED if name not in SHIFTS])
 @given(data=st.data())
 def test_a_signed_measure_reaches_1_only_when_one_side_is_empty(name, data):
     estimate, groups, parameters = defined_case(data, name)
@@ -69,10 +92,12 @@ def test_gamma_is_1_when_every_share_is_d(share, lambda_):
 
 
 @given(cells=tables(square=True), lambda_=LAMBDAS)
-def test_partial_symmetry_is_at_most_symmetry(cells, lambda_):
+def test_local_symmetry_is_at_most_partial_symmetry_and_that_at_most_symmetry(cells, lambda_):
     arithmetic = value("symmetry", cells, lambda_=lambda_)
     assume(not math.isnan(arithmetic))
-    assert value("partial_symmetry", cells, lambda_=lambda_) <= arithmetic * (1 + 1e-13)
+    geometric = value("partial_symmetry", cells, lambda_=lambda_)
+    assert geometric <= arithmetic * (1 + 1e-13)
+    assert value("local_symmetry", cells, lambda_=lambda_) <= geometric * (1 + 1e-13)
 
 
 @pytest.mark.parametrize("name", MEASURES)
@@ -134,7 +159,7 @@ def test_complementing_the_direction_changes_the_sign(data):
     assert value(name, cells, direction=complement) == close(-value(name, cells, **parameters))
 
 
-@pytest.mark.parametrize("name", SIZES)
+@pytest.mark.parametrize("name", WITH_LAMBDA)
 @given(data=st.data(), small=st.sampled_from([1e-9, -1e-9, 1e-12, -1e-15, 1e-300]))
 def test_continuity_at_lambda_0(name, data, small):
     cells, _ = data.draw(cases(name))

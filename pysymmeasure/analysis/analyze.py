@@ -24,10 +24,12 @@ from .findings import Findings, why_no_fits
 from .intervals import IntervalOptions, with_intervals
 from .layout import analysis_blocks
 from .page import page_blocks
-from .selection import chosen_measures, estimates_of, refuse_empty
+from .selection import chosen_measures, estimates_of, grids_of, refuse_empty
 
 FORMAT_VERSION = 1
 INVERSION_LIMIT = 225
+# Known by its identity, so that a user's own parameter d keeps its default unless d is given.
+_USUAL_D = 1.0
 
 
 class Analysis(Reportable):
@@ -98,7 +100,7 @@ def analyze(
     *,
     measures: MeasureLike | Iterable[MeasureLike] | None = None,
     lambdas: float | Iterable[float] | None = None,
-    d: float = 1.0,
+    d: float = _USUAL_D,
     directions: int | Sequence[int] | Sequence[Sequence[int]] | None = None,
     intervals: MethodName | Iterable[MethodName] = ("wald",),
     confidence_level: float = 0.95,
@@ -106,6 +108,7 @@ def analyze(
     n: int | None = None,
     n_resamples: int = 1999,
     inversion_limit: int = INVERSION_LIMIT,
+    **parameters: object,
 ) -> Analysis:
     """Fit the models, and compute every measure that applies over a grid of λ.
 
@@ -131,6 +134,9 @@ def analyze(
     n_resamples : int, default 1999
     inversion_limit : int, default 225
         The inversion interval is left out, with a note, for a table of more cells than this.
+    **parameters
+        For a measure of your own: a value, or a list of values, for any of its parameters. The
+        others keep their defaults. `lambdas`, `d` and `directions` reach parameters of those names.
 
     Examples
     --------
@@ -139,10 +145,10 @@ def analyze(
     >>> frame.estimate.round(3).tolist()[:2]
     [0.018, 0.008]
     """
-    refuse_empty(measures=measures, lambdas=lambdas, directions=directions)
+    refuse_empty(measures=measures, lambdas=lambdas, directions=directions, **parameters)
     chosen = chosen_measures(measures)
-    given = {"lambda_": lambdas, "d": d, "direction": directions}
-    grids = {name: as_list(values) for name, values in given.items() if values is not None}
+    offered = {"lambda_": lambdas, "d": None if d is _USUAL_D else d, "direction": directions}
+    grids = grids_of(chosen, offered, parameters)
     names = [*dict.fromkeys(one_of(name, "interval", METHODS) for name in as_list(intervals))]
     limit = whole_number(inversion_limit, "inversion_limit")
     options = IntervalOptions(

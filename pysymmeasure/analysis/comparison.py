@@ -1,13 +1,17 @@
 """The difference between a measure in two independent samples."""
 
 import math
+from dataclasses import replace
+from typing import cast
 
 import pandas as pd
 
 from .._arguments import checked_level
 from .._errors import InputError, UndefinedMeasureError
+from .._notes import Note
 from .._types import Record, Seed
-from ..inference.methods import MethodName, method_named
+from ..formulas.statistic import UNBOUNDED
+from ..inference.methods import WALD, MethodName, method_named
 from ..measures.layout import estimates_grid, shared_notes
 from ..measures.result import MeasureResult, estimate_of
 from ..measures.rows import tidy_frame
@@ -15,6 +19,13 @@ from ..reporting.blocks import Block, Heading, Paragraph
 from ..reporting.numbers import number
 from ..reporting.reportable import Reportable
 from .differences import DifferenceRow
+
+
+class _Unstated(str):
+    """A default that can be told from the same word when a caller gives it."""
+
+
+_UNSTATED = cast(MethodName, _Unstated("inversion"))
 
 
 class Comparison(Reportable):
@@ -60,7 +71,7 @@ def compare_measures(
     first: MeasureResult,
     second: MeasureResult,
     *,
-    method: MethodName = "inversion",
+    method: MethodName = _UNSTATED,
     confidence_level: float = 0.95,
     n_resamples: int = 1999,
     rng: Seed = None,
@@ -73,7 +84,8 @@ def compare_measures(
         Of the same measure, parameters and component, from different subjects.
     method : "inversion", "wald" or "bootstrap"
         The default combines the two inversion intervals. The other two methods can report a
-        difference that is only the difference between the two estimates' biases.
+        difference that is only the difference between the two estimates' biases. A measure of your
+        own without `bounds` has no inversion interval, and its default is "wald", with a note.
     confidence_level : float, default 0.95
     n_resamples : int, default 1999
     rng : int or numpy.random.Generator, optional
@@ -88,8 +100,15 @@ def compare_measures(
     """
     _check_comparable(first, second)
     level = checked_level(confidence_level)
-    methods = [method_named(method, level, n_resamples, rng)]
-    row = DifferenceRow.of(estimate_of(first), estimate_of(second), methods, level)
+    a, b = estimate_of(first), estimate_of(second)
+    by_default = method is _UNSTATED and a.statistic.range == UNBOUNDED
+    chosen = WALD if by_default else method_named(method, level, n_resamples, rng)
+    row = DifferenceRow.of(a, b, [chosen], level)
+    if by_default:
+        message = (
+            "This is the Wald comparison. For the inversion method, give the measure `bounds`."
+        )
+        row = replace(row, notes=(*row.notes, Note("interval_left_out", message)))
     return Comparison(first, second, row)
 
 

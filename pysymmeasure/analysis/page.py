@@ -10,7 +10,7 @@ import scipy
 
 from .._version import __version__
 from ..inference.methods import METHODS
-from ..measures.intervals import heading
+from ..measures.intervals import heading, is_unreliable
 from ..measures.layout import leading
 from ..measures.rows import EstimateRow, Row
 from ..plots.panels import pictures
@@ -83,7 +83,7 @@ def _reading(row: Row, claim: str, verdicts: Sequence[str]) -> str:
     """`verdicts` are those for an interval below 0, around it and above it."""
     start = f"At {label}, {claim}." if (label := row.setting.label()) else f"Here, {claim}."
     trusted = [i for i in row.best_first if METHODS[i.method].has_median or not i.notes]
-    if not trusted or math.isnan(trusted[0].low):
+    if not trusted or is_unreliable(trusted[0]) or math.isnan(trusted[0].low):
         return f"{start} No interval shown can be relied on to say how sure that is."
     low, high = trusted[0]
     side = (low > 0) - (high < 0)

@@ -1,6 +1,6 @@
 """Which measures an analysis estimates, at which values of their parameters."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Iterator, Sequence, Set, Sized
 from typing import Any, NamedTuple
 
 from .._arguments import as_list
@@ -24,8 +24,12 @@ class LeftOut(NamedTuple):
 
 def chosen_measures(measures: Any) -> list[Measure]:
     chosen: dict[str, Measure] = {}
-    for item in DEFAULT_MEASURES if measures is None else as_list(measures):
-        for measure in MEASURES.values() if item == "all" else [resolve(item)]:
+    items = DEFAULT_MEASURES if measures is None else as_list(measures)
+    own = {resolve(item).name: resolve(item) for item in items if callable(item)}
+    for item in items:
+        # Among "all", a user's measure takes the place of ours of the same name.
+        every = (own.get(name, measure) for name, measure in MEASURES.items())
+        for measure in every if item == "all" else [resolve(item)]:
             if chosen.setdefault(measure.name, measure) is not measure:
                 raise InputError(f"Two different measures are named {measure.name!r}.")
     return list(chosen.values())
@@ -35,6 +39,23 @@ def refuse_empty(**arguments: Any) -> None:
     for name, value in arguments.items():
         if isinstance(value, Sized) and not as_list(value):
             raise InputError(f"{arg(name)} is empty. Leave it out to get the default.")
+
+
+def grids_of(measures: Sequence[Measure], offered: Record, demanded: Record) -> Record:
+    """The values by parameter. Those `demanded` must belong to some measure, or they are a slip."""
+    grids = {name: values for name, values in offered.items() if values is not None}
+    known = [*dict.fromkeys(name for measure in measures for name in measure.parameter_names)]
+    for name in demanded:
+        if name in grids:
+            raise InputError(f"The values of {arg(name)} were given twice.")
+        if name not in known:
+            raise InputError(
+                f"{name!r} is neither an argument of analyze nor a parameter of its measures, "
+                f"which have: {', '.join(known) or 'none'}."
+            )
+    # An iterator would be spent on the first measure.
+    spent = (Iterator, Set)
+    return {k: list(v) if isinstance(v, spent) else v for k, v in (grids | demanded).items()}
 
 
 def estimates_of(

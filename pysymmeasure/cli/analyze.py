@@ -52,7 +52,7 @@ def add_command(commands: Any) -> None:
     source.add_argument(
         "file", nargs="?", metavar="FILE", help="text, Excel, Stata or SPSS; - for standard input"
     )
-    source.add_argument("--dataset", metavar="NAME", help="one of the papers' tables")
+    source.add_argument("--dataset", metavar="NAME", help="one of the shipped tables")
     _add_reading(parser.add_argument_group("reading the file").add_argument)
     _add_measures(parser.add_argument_group("measures").add_argument)
     _add_output(parser.add_argument_group("output").add_argument)

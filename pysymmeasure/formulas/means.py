@@ -67,3 +67,22 @@ class Geometric(Mean):
 
     def contributions(self, scores: Floats, weights: Floats) -> Floats:
         return scores**weights
+
+
+@dataclass(frozen=True)
+class Harmonic(Mean):
+    """1 / Σ (w / ω). The contributions divide it as the terms divide the sum."""
+
+    zero_at_a_tie = True
+
+    def __call__(self, scores: Floats, totals: Floats) -> Floats:
+        return 1 / Arithmetic()(1 / np.where(totals > 0, scores, 1), totals)
+
+    def responses(self, mean: Floats, scores: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+        ratios = np.where(mean > 0, mean, np.nan) / np.where(scores > 0, scores, 1)
+        return mean * (1 - ratios), ratios * ratios * slopes
+
+    def contributions(self, scores: Floats, weights: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            mean = self(scores, weights)
+        return mean * weights * mean / np.where(scores > 0, scores, 1)

@@ -1,98 +1,99 @@
-"""A plain function of the cell probabilities, with a numerical gradient."""
+"""Gradients by differences, for a statistic that has no formula for them."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
-from .._errors import InputError
-from .._notes import shortened
-from .._types import Floats, Ints
-from .statistic import UNBOUNDED, Range, Statistic
+from .._types import Bools, Floats
 
+# Batches are worked through in blocks of about this many cells, which stay in the cache.
+BLOCK_CELLS = 2**15
 # Each cell is changed by these factors, on the log scale, until two in a row agree.
 STEPS = 1e-3 / 4 ** np.arange(10)
 AGREEMENT = 1e-5
+ROUGH_STEP = 1e-6
+# From a column per table, to a value or a column of values for each.
+Values: TypeAlias = Callable[[Floats], Floats]
 
 
-@dataclass(frozen=True, eq=False)
-class NumericalStatistic(Statistic):
-    """`function` gets one table at a time, in `shape`, with cells that add up to 1."""
+def block_size(n_cells: int) -> int:
+    """The number of tables to work on at a time."""
+    return max(1, BLOCK_CELLS // max(1, n_cells))
 
-    function: Callable[[Floats], Any]
-    shape: tuple[int, ...]
-    range: Range = UNBOUNDED
-    exact = False
 
-    def values(self, cells: Floats) -> Floats:
-        return np.array([self._value(column) for column in cells.T])
+def one_cell_moved(values: Values, tables: Floats, moved: Bools, amounts: Floats) -> Floats:
+    """The values when each cell that is marked in `moved` has, in turn, its amount added."""
+    step, parts = block_size(len(tables)), []
+    cells, columns = np.nonzero(moved)
+    for start in range(0, len(cells), step):
+        cell, column = cells[start : start + step], columns[start : start + step]
+        changed = tables[:, column]
+        changed[cell, np.arange(len(cell))] += amounts[cell, column]
+        parts.append(values(changed))
+    return np.concatenate(parts, axis=-1) if parts else np.empty(0)
 
-    def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
-        """The values and the gradient, which is NaN where the function is not smooth.
 
-        An empty cell adds nothing to the variance, so it is never moved, and its entry is 0.
-        """
-        values, gradient = self.values(cells), np.zeros(cells.shape)
-        for index in np.flatnonzero(~np.isnan(values)):
-            shares = cells[:, index] / cells[:, index].sum()
-            gradient[shares > 0, index] = self._gradient(shares, values[index])
-        return values, gradient
+def differentiated(values: Values, cells: Floats) -> tuple[Floats, Floats]:
+    """The values and the gradient, which is NaN where the function is not smooth.
 
-    def _value(self, cells: Floats) -> float:
-        if not cells.any():
-            return math.nan
-        try:
-            with np.errstate(all="ignore"):
-                returned = self.function((cells / cells.sum()).reshape(self.shape))
-        except ArithmeticError:
-            return math.nan
-        value = np.asarray(returned)
-        if value.size != 1 or value.dtype.kind not in "fiu":
-            raise InputError(
-                f"The function must return one number; got {shortened(repr(returned))}."
-            )
-        return float(value.item()) if np.isfinite(value).all() else math.nan
+    An empty cell adds nothing to the variance, so it is never moved, and its entry is 0.
+    """
+    found, gradient = values(cells), np.zeros(cells.shape)
+    for index in np.flatnonzero(~np.isnan(found)):
+        shares = cells[:, index] / cells[:, index].sum()
+        gradient[shares > 0, index] = _log_slopes(values, shares, found[index]) / shares[shares > 0]
+    return found, gradient
 
-    def _gradient(self, shares: Floats, value: float) -> Floats | float:
-        """Central differences, with Richardson's extrapolation."""
-        occupied = shares[shares > 0]
-        moved_shares = np.append(occupied, 1)
 
-        def size(changes: Floats) -> float:
-            return math.sqrt((changes * changes / moved_shares).sum())
+def roughly_differentiated(values: Values, cells: Floats) -> tuple[Floats, Floats]:
+    """The same by one forward step, which does not look for kinks."""
+    found, gradient, occupied = values(cells), np.zeros(cells.shape), cells > 0
+    gradient[occupied] = one_cell_moved(values, cells, occupied, cells * ROUGH_STEP)
+    with np.errstate(all="ignore"):
+        slopes = (gradient - found) / ROUGH_STEP / cells * cells.sum(axis=0)
+    return found, np.where(occupied, slopes, 0)
 
-        coarse, coarse_bends = self._differences(shares, value, STEPS[0])
-        for step in STEPS[1:]:
-            slopes, bends = self._differences(shares, value, step)
-            noise = size(np.full(len(slopes), 1e-15 * abs(value) / step))
-            # A smooth function bends a quarter as much at a quarter of the step. A kink does not.
-            if size(bends) <= max(0.3 * size(coarse_bends), 10 * noise, AGREEMENT * size(slopes)):
-                if size(slopes) <= max(noise, step * size(bends), AGREEMENT * size(bends)):
-                    return 0.0
-                if size(slopes - coarse) <= max(AGREEMENT * size(slopes), noise):
-                    return (slopes + (slopes - coarse) / 15)[:-1] / occupied
-            coarse, coarse_bends = slopes, bends
-        return math.nan
 
-    def _differences(self, shares: Floats, value: float, step: float) -> tuple[Floats, Floats]:
-        """The mean of the two one-sided slopes in each log p, and their difference.
+def _log_slopes(values: Values, shares: Floats, value: float) -> Floats | float:
+    """Central differences in each log p, with Richardson's extrapolation."""
+    moved_shares = np.append(shares[shares > 0], 1)
 
-        A last entry moves all cells at once, by unequal amounts. It shows a kink that no single
-        cell meets, such as that of min(|x|, |y|) at 0.
-        """
-        cells = np.flatnonzero(shares)
-        uneven = np.sin(np.arange(1.0, len(cells) + 1) ** 2)
-        moves: list[tuple[Ints, Floats | float]] = [(cell, 1) for cell in cells[:, np.newaxis]]
-        ends = []
-        for chosen, amounts in [*moves, (cells, uneven)]:
-            for signed_step in (step, -step):
-                moved = shares.copy()
-                moved[chosen] *= np.exp(signed_step * amounts)
-                ends.append(self._value(moved))
-        above, below = np.reshape(ends, (-1, 2)).T
-        slopes, bends = (above - below) / (2 * step), (above + below - 2 * value) / step
-        # Where the function is smooth, the joint slope is the sum of the single ones.
-        bends[-1] = math.hypot(bends[-1], slopes[-1] - uneven @ slopes[:-1])
-        return slopes, bends
+    def size(changes: Floats) -> float:
+        return math.sqrt((changes * changes / moved_shares).sum())
+
+    coarse, coarse_bends = _differences(values, shares, value, STEPS[0])
+    for step in STEPS[1:]:
+        slopes, bends = _differences(values, shares, value, step)
+        noise = size(np.full(len(slopes), 1e-15 * abs(value) / step))
+        # A smooth function bends a quarter as much at a quarter of the step. A kink does not.
+        if size(bends) <= max(0.3 * size(coarse_bends), 10 * noise, AGREEMENT * size(slopes)):
+            if size(slopes) <= max(noise, step * size(bends), AGREEMENT * size(bends)):
+                return 0.0
+            if size(slopes - coarse) <= max(AGREEMENT * size(slopes), noise):
+                return (slopes + (slopes - coarse) / 15)[:-1]
+        coarse, coarse_bends = slopes, bends
+    return math.nan
+
+
+def _differences(
+    values: Values, shares: Floats, value: float, step: float
+) -> tuple[Floats, Floats]:
+    """The mean of the two one-sided slopes in each log p, and their difference.
+
+    A last entry moves all cells at once, by unequal amounts. It shows a kink that no single cell
+    meets, such as that of min(|x|, |y|) at 0.
+    """
+    cells, column = np.flatnonzero(shares), shares[:, np.newaxis]
+    uneven, ends = np.sin(np.arange(1.0, len(cells) + 1) ** 2), []
+    for signed_step in (step, -step):
+        singly = one_cell_moved(values, column, column > 0, column * math.expm1(signed_step))
+        jointly = shares.copy()
+        jointly[cells] *= np.exp(signed_step * uneven)
+        ends.append(np.append(singly, values(jointly[:, np.newaxis])))
+    above, below = ends
+    slopes, bends = (above - below) / (2 * step), (above + below - 2 * value) / step
+    # Where the function is smooth, the joint slope is the sum of the single ones.
+    bends[-1] = math.hypot(bends[-1], slopes[-1] - uneven @ slopes[:-1])
+    return slopes, bends

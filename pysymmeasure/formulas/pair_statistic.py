@@ -8,11 +8,14 @@ import numpy as np
 from .._types import Bools, Floats
 from .balance import Balance
 from .means import Arithmetic, Mean
+from .numerical import differentiated, one_cell_moved
 from .pairs import Pairs
 from .scores import Score
 from .statistic import Range, Statistic, unevenness
 
 LEAST_PER_PAIR = 5
+# Sides that were added up or rescaled are tied if they differ by no more than this, relatively.
+ROUNDING = 4e-15
 
 
 class Terms(NamedTuple):
@@ -38,6 +41,22 @@ class PairStatistic(Statistic):
     def range(self) -> Range:
         return Range(*map(self.mean.of_equal_scores, self.score.range))
 
+    @property
+    def exact(self) -> bool:
+        return self.pairs.sums.exact and self.score.exact
+
+    @property
+    def n_terms(self) -> int:
+        return len(self.pairs)
+
+    @property
+    def zero_at_a_tie(self) -> bool:
+        return self.mean.zero_at_a_tie and self.score.range.null == 0
+
+    @property
+    def kinked_at_a_tie(self) -> bool:
+        return self.zero_at_a_tie or self.score.kinked_at_a_tie
+
     def terms(self, cells: Floats, *, with_slopes: bool = False) -> Terms:
         """Form the pairs and score them."""
         with np.errstate(all="ignore"):
@@ -46,6 +65,8 @@ class PairStatistic(Statistic):
             if balance:
                 first, second = balance.first, balance.second
             totals = first + second
+            if self.kinked_at_a_tie and (balance or not self.pairs.sums.are_cells):
+                first = np.where(np.abs(first - second) <= ROUNDING * totals, second, first)
             scores, slopes = self.score(first, second, _nonzero(totals), with_slopes=with_slopes)
         return Terms(first, second, totals, scores, slopes, balance)
 
@@ -53,6 +74,10 @@ class PairStatistic(Statistic):
         return self._mean(self.terms(cells))
 
     def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
+        if not self.exact:
+            values, gradient = differentiated(self.values, cells)
+            gradient[:, (values == 0) & self.zero_at_a_tie] = np.nan
+            return values, gradient
         terms = self.terms(cells, with_slopes=True)
         values = self._mean(terms)
         assert terms.slopes is not None
@@ -64,7 +89,10 @@ class PairStatistic(Statistic):
             second = by_weight - terms.first / divisor * by_imbalance
             if terms.balance:
                 first, second = terms.balance.pull_back(first, second)
-            gradient = self.pairs.pull_back(first, second)
+            gradient = self.pairs.pull_back(first, second, cells)
+            if self.score.kinked_at_a_tie:
+                tied = (terms.first == terms.second) & (terms.totals > 0)
+                gradient[:, tied.any(axis=0)] = np.nan
             if self.score.gradient_noise:
                 np.putmask(gradient, np.abs(gradient) < self.score.gradient_noise, 0)
             gradient *= cells.sum(axis=0) / terms.totals.sum(axis=0)
@@ -80,7 +108,8 @@ class PairStatistic(Statistic):
         In balanced pairs each side of each group keeps its own: the rarer side sets the precision.
         """
         pairs, used = self.pairs, self.pairs.used_cells()
-        additions = amount * min(1, 2 * len(pairs) / used.sum()) * used * unevenness(len(used))
+        amount *= min(1, 2 * len(pairs) / used.sum()) if pairs.sums.are_counts else 1
+        additions = amount * used * unevenness(len(used))
         tables = counts + additions[:, np.newaxis]
         sides = [side[run] for run in pairs.runs() for side in (pairs.first, pairs.second)]
         for cells in sides if pairs.balanced else [np.flatnonzero(used)]:
@@ -88,23 +117,48 @@ class PairStatistic(Statistic):
         return tables / tables.sum(axis=0)
 
     def decisive_pairs(self, counts: Floats) -> tuple[Floats, Floats]:
-        if not self.mean.zero_at_a_tie:
+        if not self.zero_at_a_tie:
             return super().decisive_pairs(counts)
-        return self.pairs.sides(counts)
+        if self.pairs.sums.are_counts and not self.pairs.balanced:
+            return self.pairs.sides(counts)
+        sizes = np.column_stack([self._effective_totals(table) for table in counts.T])
+        terms = self.terms(counts)
+        return terms.first / _nonzero(terms.totals) * sizes, terms.second / _nonzero(
+            terms.totals
+        ) * sizes
 
-    def least_detectable(self, counts: Floats, z: float) -> Floats:
+    def _effective_totals(self, table: Floats) -> Floats:
+        """For each pair, the binomial sample whose share would be as precise as the pair's."""
+
+        def shares(tables: Floats) -> Floats:
+            terms = self.terms(tables)
+            return terms.first / _nonzero(terms.totals)
+
+        # An empty side has no variance to measure.
+        table, step = table[:, np.newaxis] + 0.1, 1e-4
+        share = shares(table)
+        moved = one_cell_moved(shares, table, table > 0, step * np.sqrt(table))
+        variances = (((moved - share) / step) ** 2).sum(axis=1)
+        return (share * (1 - share))[:, 0] / np.where(variances > 0, variances, np.inf)
+
+    def least_detectable(self, counts: Floats, z: float) -> Floats | None:
         """The value if every pair had the imbalance z / √m, with m the count in all pairs."""
         if self.range.signed:
-            return super().least_detectable(counts, z)
+            return np.full(counts.shape[1], self.range.lowest)
+        if self.range.null != self.range.lowest or not self.pairs.sums.are_counts:
+            return None
         imbalances = z / np.sqrt(np.add(*self.pairs.sides(counts)).sum(axis=0))
         return self.mean.of_equal_scores(self.score.of_shares((1 + np.minimum(imbalances, 1)) / 2))
 
     def has_few_data(self, counts: Floats) -> Bools:
         totals = np.add(*self.pairs.sides(counts))
-        return totals.sum(axis=0) < LEAST_PER_PAIR * (totals > 0).sum(axis=0)
+        few = totals.sum(axis=0) < LEAST_PER_PAIR * (totals > 0).sum(axis=0)
+        return few & self.pairs.sums.are_counts
 
-    def bias(self, counts: Floats) -> Floats:
+    def bias(self, counts: Floats) -> Floats | None:
         """Near a tie the score is c u², and u has the variance 1 / (a + b)."""
+        if self.score.curvature is None or not (self.exact and self.pairs.sums.are_counts):
+            return None
         (first, second), noise = self.pairs.sides(counts), np.zeros(counts.shape[1])
         for run in self.pairs.runs():
             occupied = np.count_nonzero(first[run] + second[run], axis=0)
@@ -120,6 +174,8 @@ class PairStatistic(Statistic):
         with np.errstate(all="ignore"):
             # Adding 0 turns -0.0 into 0.0.
             values = self.mean(terms.scores, terms.totals) + 0.0
+        if not self.exact:
+            values[np.isinf(values)] = np.nan
         if terms.balance:
             values[terms.balance.one_sided.any(axis=0)] = np.nan
         return values

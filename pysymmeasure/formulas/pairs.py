@@ -9,7 +9,7 @@ import numpy as np
 
 from .._types import Bools, Floats, Ints
 from ..tables.axes import Axis
-from .sums import Cells, Collapsed, Corners, Margins, Shape, Sums
+from .sums import ANYWHERE, Cells, Collapsed, Corners, Margins, Shape, Sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Pairs:
         sums = self.sums(cells)
         return sums[self.first], sums[self.second]
 
-    def pull_back(self, first: Floats, second: Floats) -> Floats:
+    def pull_back(self, first: Floats, second: Floats, cells: Floats = ANYWHERE) -> Floats:
         """Turn a gradient in the sides into one in the cells."""
         gradient = np.zeros((self.sums.size, first.shape[1]))
         for positions, part in ((self.first, first), (self.second, second)):
@@ -57,7 +57,7 @@ class Pairs:
             else:
                 # The same, and much faster.
                 gradient[positions] = part
-        return self.sums.pull_back(gradient)
+        return self.sums.pull_back(gradient, cells)
 
     @cached_property
     def _share_a_side(self) -> bool:
@@ -79,8 +79,7 @@ class Pairs:
 
     def used_cells(self) -> Bools:
         """Mark the cells that belong to some pair."""
-        ones = np.ones((len(self), 1))
-        return self.pull_back(ones, ones)[:, 0] > 0
+        return self.sums.used_cells(np.append(self.first, self.second))
 
     def bounds(self) -> Ints:
         """The boundaries of the groups. Without `groups`, all pairs make one."""

@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 
 from .._types import Floats
-from .statistic import Range
+from .statistic import SIGNED, Range
 
 # Below |u| max(1, λ) = 1/16 the closed form cancels. There each term of the series is under
 # 1/256 of the one before, so seven terms reach double precision.
@@ -25,6 +25,10 @@ class Score(ABC):
     """`range.null` is the score of a tied pair."""
 
     range: Range
+    # What the null or, if it is signed, the highest value says of {which} pair.
+    meaning: ClassVar[str] = "the two sides of {which} pair are equal"
+    exact: ClassVar[bool] = True
+    kinked_at_a_tie: ClassVar[bool] = False
     # A gradient below this is what rounding leaves of terms that cancel.
     gradient_noise: ClassVar[float] = 0.0
 
@@ -35,9 +39,14 @@ class Score(ABC):
         """Return ω and, on request, dω/du. `totals` is a + b, with 1 for an empty pair."""
 
     @property
-    def curvature(self) -> float:
-        """The coefficient of u² at a tie."""
-        return 0.0
+    def curvature(self) -> float | None:
+        """The coefficient of u² at a tie, if that is known to describe the score."""
+        return None
+
+    @property
+    def treats_sides_alike(self) -> bool:
+        scores = self.of_shares(np.linspace(0, 1, 17))
+        return np.allclose(scores, scores[::-1])
 
     @property
     def steep_at_zero(self) -> bool:
@@ -136,7 +145,9 @@ class PowerDivergence(Score):
 class Angle(Score):
     """(4/π) atan2(b, a) - 1 = -(4/π) atan(u), from -1 (all in a) to 1 (all in b)."""
 
-    range = Range(-1.0, 1.0, 0.0)
+    range = SIGNED
+    meaning = "all of {which} pair is on its second side"
+    curvature = 0.0
     # Terms of order 1 and opposite sign can cancel, and the rest would hide a standard error of 0.
     gradient_noise = 1e-15
 
@@ -146,3 +157,32 @@ class Angle(Score):
         tangent = (second - first) / totals
         scores = np.arctan(tangent) / (math.pi / 4)
         return scores, (-4 / math.pi) / (1 + tangent * tangent) if with_slopes else None
+
+
+@dataclass(frozen=True)
+class Excess(Score):
+    """|u| / 2: by how much the larger side's share exceeds a half."""
+
+    range = Range(0.0, 0.5, 0.0)
+    kinked_at_a_tie = True
+
+    def __call__(
+        self, first: Floats, second: Floats, totals: Floats, *, with_slopes: bool = False
+    ) -> tuple[Floats, Floats | None]:
+        gap = first - second
+        return np.abs(gap) / totals / 2, np.sign(gap) / 2 if with_slopes else None
+
+
+@dataclass(frozen=True)
+class Matusita(Score):
+    """√ω at λ = -1/2: the Matusita distance from a tie, scaled to end at 1."""
+
+    range = Range(0.0, 1.0, 0.0)
+    kinked_at_a_tie = steep_at_zero = True
+
+    def __call__(
+        self, first: Floats, second: Floats, totals: Floats, *, with_slopes: bool = False
+    ) -> tuple[Floats, Floats | None]:
+        squares, slopes = PowerDivergence(-0.5)(first, second, totals, with_slopes=with_slopes)
+        scores = np.sqrt(squares)
+        return scores, None if slopes is None else slopes / (2 * scores + (scores == 0))

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Bools, Floats
+from .numerical import roughly_differentiated
 
-# Batches are worked through in blocks of about this many cells, which stay in the cache.
-BLOCK_CELLS = 2**15
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -25,7 +24,7 @@ class Range(NamedTuple):
         return self.null is not None and self.lowest < self.null < self.highest
 
 
-UNBOUNDED = Range()
+UNBOUNDED, SIGNED = Range(), Range(-1.0, 1.0, 0.0)
 
 
 class Statistic(ABC):
@@ -51,6 +50,17 @@ class Statistic(ABC):
     def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
         """The values and the gradient g in the cell probabilities p. Σ p g is 0."""
 
+    def slopes(self, cells: Floats) -> tuple[Floats, Floats]:
+        """The same, where the gradient only has to show the way."""
+        if self.exact:
+            return self.linearize(cells)
+        return roughly_differentiated(self.values, cells)
+
+    @property
+    def n_terms(self) -> int:
+        """How many terms it works through for a table, beside the cells."""
+        return 0
+
     @property
     def cap(self) -> "Statistic | None":
         """A statistic that this one never exceeds, and that is easier to estimate."""
@@ -65,29 +75,19 @@ class Statistic(ABC):
         """The counts of the pairs of which any one, if tied, puts the value at its lowest."""
         return counts[:0], counts[:0]
 
-    def least_detectable(self, counts: Floats, z: float) -> Floats:
+    def least_detectable(self, counts: Floats, z: float) -> Floats | None:
         """The value of a population that lies `z` standard errors from the lowest value."""
-        return np.full(counts.shape[1], self.range.lowest)
+        return None
 
     def has_few_data(self, counts: Floats) -> Bools:
         """Whether the counts are too small for a normal approximation."""
-        return are_sparse(counts)
+        return np.zeros(counts.shape[1], dtype=bool)
 
-    def bias(self, counts: Floats) -> Floats:
+    def bias(self, counts: Floats) -> Floats | None:
         """About how far the estimate lies above the true value, near the model."""
-        return np.zeros(counts.shape[1])
-
-
-def block_size(n_cells: int) -> int:
-    """The number of tables to work on at a time."""
-    return max(1, BLOCK_CELLS // max(1, n_cells))
+        return None
 
 
 def unevenness(count: int) -> Floats:
     """Fixed factors from 0.9 to 1.1. They break ties, which have no gradient to follow."""
     return 0.9 + 0.2 * (np.arange(count) * _GOLDEN_RATIO % 1)
-
-
-def are_sparse(counts: Floats) -> Bools:
-    """Cochran's rule of thumb: some count is below 1, or over a fifth are below 5."""
-    return (counts < 1).any(axis=0) | ((counts < 5).sum(axis=0) > len(counts) / 5)

@@ -1,6 +1,6 @@
 """The sums of cells that pairs are made from: single cells, margins and corners.
 
-Each is a linear map with its transpose, `pull_back`. Passing a gradient back through the
+These are linear maps, and `pull_back` is the transpose. Passing a gradient back through the
 transpose keeps the cost linear in the cells, which a Jacobian would not.
 """
 
@@ -8,19 +8,29 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..tables.axes import Axis
 
 Shape: TypeAlias = tuple[int, ...]
+# For the cells at which a linear map is pulled back, which do not matter.
+ANYWHERE: Floats = np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
 class Sums(ABC):
     shape: Shape
+    exact: ClassVar[bool] = True
+    # Whether each is a single cell, which no rounding has touched.
+    are_cells: ClassVar[bool] = False
+
+    @property
+    def are_counts(self) -> bool:
+        """Whether each counts the subjects in some cells."""
+        return True
 
     @property
     def figure(self) -> Literal["map", "bars"] | None:
@@ -35,12 +45,17 @@ class Sums(ABC):
     def __call__(self, cells: Floats) -> Floats: ...
 
     @abstractmethod
-    def pull_back(self, gradient: Floats) -> Floats:
-        """Turn a gradient in the sums into one in the cells."""
+    def pull_back(self, gradient: Floats, cells: Floats) -> Floats:
+        """Turn a gradient in the sums into one in the cells, at these cells."""
 
     @abstractmethod
     def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
         """Names for some of the sums, in the user's labels."""
+
+    def used_cells(self, positions: Ints) -> Bools:
+        """Mark the cells that some of the sums depend on."""
+        marks = np.bincount(positions, minlength=self.size)[:, np.newaxis]
+        return self.pull_back(marks.astype(float), ANYWHERE)[:, 0] > 0
 
     def places(self, positions: Ints) -> Ints:
         """The cells at which a map shows them."""
@@ -50,10 +65,12 @@ class Sums(ABC):
 class Cells(Sums):
     """Every cell by itself."""
 
+    are_cells = True
+
     def __call__(self, cells: Floats) -> Floats:
         return cells
 
-    def pull_back(self, gradient: Floats) -> Floats:
+    def pull_back(self, gradient: Floats, cells: Floats) -> Floats:
         return gradient
 
     def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
@@ -70,6 +87,7 @@ class Collapsed(Cells):
 
     origin: Sums
     positions: Ints
+    are_cells = False
 
     @property
     def figure(self) -> Literal["map", "bars"] | None:
@@ -105,17 +123,17 @@ class Margins(Sums):
             margins = [self._listed_margin(self.codes[axis], cells, axis) for axis in self._axes]
         return np.concatenate(margins)
 
-    def pull_back(self, gradient: Floats) -> Floats:
+    def pull_back(self, gradient: Floats, cells: Floats) -> Floats:
         n_cells = math.prod(self.shape) if self.codes is None else self.codes.shape[1]
-        cells = np.zeros((n_cells, gradient.shape[1]))
+        spread = np.zeros((n_cells, gradient.shape[1]))
         for axis, start in enumerate(self.starts):
             part = gradient[start : start + self.shape[axis]]
             if self.codes is None:
-                view = self._around(cells, axis)
+                view = self._around(spread, axis)
                 view += part[:, np.newaxis]
             else:
-                cells += part[self.codes[axis]]
-        return cells
+                spread += part[self.codes[axis]]
+        return spread
 
     def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
         names = [f"{axis.name} = {level}" for axis in axes for level in axis.levels]
@@ -151,12 +169,12 @@ class Corners(Sums):
         corners = [_upper_right_sums(table), _upper_right_sums(table.swapaxes(0, 1))]
         return np.concatenate(corners).reshape(self.size, cells.shape[1])
 
-    def pull_back(self, gradient: Floats) -> Floats:
+    def pull_back(self, gradient: Floats, cells: Floats) -> Floats:
         upper, lower = gradient.reshape(2, *self.shape, gradient.shape[1])
         # The transpose of summing towards one corner is summing towards the opposite one.
-        cells = _upper_right_sums(upper.swapaxes(0, 1)).swapaxes(0, 1)
-        cells = cells + _upper_right_sums(lower.swapaxes(0, 1))
-        return cells.reshape(self.size // 2, gradient.shape[1])
+        spread = _upper_right_sums(upper.swapaxes(0, 1)).swapaxes(0, 1)
+        spread = spread + _upper_right_sums(lower.swapaxes(0, 1))
+        return spread.reshape(self.size // 2, gradient.shape[1])
 
     def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
         (x, y), cells = axes, np.unravel_index(self.places(positions), self.shape)

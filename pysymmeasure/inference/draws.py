@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from .._types import Floats
-from ..formulas.statistic import Statistic, block_size
+from ..formulas.numerical import block_size
+from ..formulas.statistic import Statistic
 
 # Beyond this, counts are no longer exact in floating point.
 MOST_SUBJECTS = 10**15

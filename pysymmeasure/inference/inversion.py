@@ -1,13 +1,15 @@
 """The inversion method, for one estimate and for a difference of two."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 from .._arguments import draw_seed
+from .._notes import Note
 from .._types import Seed
 from ..formulas.statistic import UNBOUNDED
-from .inverted import InvertedTest
+from .inverted import InvertedTest, too_sparse
 from .samples import Estimate
 from .uncertainty import Difference, Method, matching_p_value
 
@@ -41,10 +43,18 @@ class Inversion(Method):
         if reason := super().why_not(estimate):
             return reason
         if estimate.statistic.range == UNBOUNDED:
-            return "It needs the measure's range, which a function of your own does not have."
+            return "It needs the measure's range: give define_measure its `bounds`."
         if (cells := len(estimate.sample.cells)) > MOST_CELLS:
             return f"It takes at most {MOST_CELLS:,} cells, and the table has {cells:,}."
+        if (terms := estimate.statistic.n_terms) > MOST_CELLS:
+            return f"It takes at most {MOST_CELLS:,} pairs, and the measure has {terms:,} here."
         return None
+
+    @classmethod
+    def is_advisable(cls, estimate: Estimate) -> bool:
+        if cls(0, 0).why_not(estimate):
+            return False
+        return not too_sparse(estimate.statistic, estimate.sample.counts)[0]
 
 
 @dataclass(frozen=True)
@@ -60,6 +70,9 @@ class CombinedLimits(Difference):
 
     def limits(self, tail: float) -> tuple[float, float]:
         return mover_low(self.first, self.second, tail), -mover_low(self.second, self.first, tail)
+
+    def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
+        return self.first.doubts() or self.second.doubts()
 
     def p_value(self, tail: float) -> float:
         a, b = (self.first, self.second) if self.median >= 0 else (self.second, self.first)

@@ -7,6 +7,7 @@ population that have this value. docs/intervals.md has the method and its covera
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
+import numpy as np
 from scipy.special import ndtri
 
 from .._notes import Note
@@ -22,6 +23,8 @@ from .uncertainty import Uncertainty
 # spread, and a sparse sample says little about that. Adding much suits a population that is spread
 # wide; adding little suits one whose empty cells are truly rare.
 ROUGH, MEDIUM, SMOOTH = 0.03, 0.2, 0.5
+# Past this many empty cells, what is added to them starts to decide the limits.
+MOST_EMPTY_CELLS = 64
 LOW, HIGH = 1, -1
 # For each limit, the population that more often decides comes first, which saves draws.
 _AMOUNTS = {LOW: (SMOOTH, ROUGH), HIGH: (ROUGH, SMOOTH)}
@@ -53,6 +56,7 @@ class InvertedTest(Uncertainty):
             for amount in (ROUGH, MEDIUM, SMOOTH)
         }
         self._tests: dict[tuple[float, float, int], TailTest] = {}
+        self._floors: dict[float, float] = {}
         cap = statistic.cap
         self._cap = cap and InvertedTest(cap, sample, n_resamples, seed)
 
@@ -75,7 +79,7 @@ class InvertedTest(Uncertainty):
         return self.low(tail), self.high(tail)
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
-        (low, high), notes = self.limits(tail), []
+        (low, high), notes = self.limits(tail), self.doubts()
         if not low <= self.estimate <= high:
             message = (
                 "The estimate lies outside the inversion interval. That is no error: in a table "
@@ -83,7 +87,7 @@ class InvertedTest(Uncertainty):
                 "interval."
             )
             notes.append(Note("estimate_outside_interval", message))
-        if high == self.floor(tail) < self.highest:
+        if high == self._floors[tail] < self.highest:
             message = (
                 "The table is closer to the model than chance would make it, so the inversion "
                 "interval's upper limit is its floor: the least departure that these data could "
@@ -92,15 +96,22 @@ class InvertedTest(Uncertainty):
             notes.append(Note("upper_limit_floor", message))
         return notes
 
+    def doubts(self) -> list[Note]:
+        message = (
+            "Do not rely on the inversion interval here. With so many empty cells it has not been "
+            "shown to hold its level. Drop or merge rare categories, or check it with "
+            "simulate_measure."
+        )
+        is_doubted = too_sparse(self._statistic, self._counts)[0]
+        return [Note("inversion_unreliable", message)] if is_doubted else []
+
     def low(self, tail: float) -> float:
         """The lower limit that leaves out `tail`."""
         if not _may_exclude_lowest(self._statistic, self._counts, tail)[0]:
             return self.lowest
         is_below = partial(self._rejects, LOW, tail)
-        return min(
-            self.median,
-            _boundary(self._paths[SMOOTH], is_below, self.lowest, None, self._resolution),
-        )
+        low = _boundary(self._paths[SMOOTH], is_below, self.lowest, None, self._resolution)
+        return min(self.median, low, self._off_the_end(LOW, low, tail))
 
     def high(self, tail: float) -> float:
         """The upper limit that leaves out `tail`."""
@@ -112,15 +123,19 @@ class InvertedTest(Uncertainty):
         # A signed measure seeks both limits on one path, so that a change of sign mirrors them.
         path = self._paths[SMOOTH if self._statistic.range.signed else ROUGH]
         high = _boundary(path, is_below, None, self.highest, self._resolution)
-        return min(most, max(high, self.median, self.floor(tail)))
+        self._floors[tail] = self._off_the_end(HIGH, high, tail)
+        return min(most, max(high, self.median, self._floors[tail]))
 
-    def floor(self, tail: float) -> float:
-        """The least that the upper limit can be.
+    def _off_the_end(self, side: int, limit: float, tail: float) -> float:
+        """How near the upper limit may come to the lowest value, or the lower to the highest.
 
         An estimate can be so small that even the model makes it unlikely. That is luck, and no
-        reason for an upper limit of 0.
+        reason for an upper limit of 0. So the limit stays z standard errors from that end.
         """
-        return float(self._statistic.least_detectable(self._counts, -ndtri(tail))[0])
+        z, end = -ndtri(tail), self.lowest if side == HIGH else self.highest
+        if (known := self._statistic.least_detectable(self._counts, z)) is not None:
+            return float(known[0]) if side == HIGH else end
+        return self._paths[ROUGH].back_from(end, limit, z)
 
     def _rejects(self, side: int, tail: float, value: float) -> bool:
         for amount in _AMOUNTS[side]:
@@ -130,6 +145,16 @@ class InvertedTest(Uncertainty):
             if not self._tests[key].rejects(tail)[0]:
                 return False
         return True
+
+
+def too_sparse(statistic: Statistic, counts: Floats) -> Bools:
+    """Mark the tables for which the coverage study does not back the interval.
+
+    Empty cells are counted by what smoothing adds to them, since many may share one margin.
+    """
+    little = 1e-6
+    added = (statistic.smoothed(counts, little) * (counts == 0)).sum(axis=0) * counts.sum(axis=0)
+    return added > MOST_EMPTY_CELLS * little
 
 
 def excludes(
@@ -148,9 +173,11 @@ def excludes(
         amount: tables_with_value(statistic, statistic.smoothed(counts, amount), n, value)
         for amount in (ROUGH, SMOOTH)
     }
+    floors = statistic.least_detectable(counts, -ndtri(tail))
     rejected = {
         LOW: _may_exclude_lowest(statistic, counts, tail) & (value < statistic.range.highest),
-        HIGH: value > statistic.least_detectable(counts, -ndtri(tail)) + _AT_END,
+        HIGH: value
+        > (np.full(len(estimates), statistic.range.lowest) if floors is None else floors) + _AT_END,
     }
     new_test = partial(TailTest, statistic, n=n, estimates=estimates, n_resamples=n_resamples)
     for side, amounts in _AMOUNTS.items():

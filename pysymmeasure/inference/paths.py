@@ -4,6 +4,7 @@ To test a candidate value we need a population that has it. A path leads from th
 steps along the gradient, to tables with ever higher or ever lower values.
 """
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterator
 
@@ -28,7 +29,7 @@ def walk(
     A column whose step would move its value the wrong way stays, and tries a shorter one next.
     """
     tables, lengths = starts, np.full(starts.shape[1], STEP)
-    values, gradient = statistic.linearize(tables)
+    values, gradient = statistic.slopes(tables)
     for _ in range(MOST_STEPS):
         with np.errstate(all="ignore"):
             spread = np.sqrt(n * (tables * gradient * gradient).sum(axis=0))
@@ -39,7 +40,7 @@ def walk(
                 return
             tried = tables * np.exp(changes)
             tried /= tried.sum(axis=0)
-        new_values, new_gradient = statistic.linearize(tried)
+        new_values, new_gradient = statistic.slopes(tried)
         moved = going & (signs * (new_values - values) > 0)
         lengths = np.where(moved, np.minimum(STEP, 1.5 * lengths), lengths / 2)
         tables, values = np.where(moved, tried, tables), np.where(moved, new_values, values)
@@ -68,6 +69,7 @@ class Path:
 
     def __init__(self, statistic: Statistic, start: Floats, n: int) -> None:
         value = float(statistic.values(start)[0])
+        self._statistic, self._n = statistic, n
         self._tables = {sign: [start] for sign in (-1, 1)}
         self._values = {sign: [value] for sign in (-1, 1)}
         self._walks = {sign: walk(statistic, start, n, np.array([sign])) for sign in (-1, 1)}
@@ -93,6 +95,21 @@ class Path:
             return tables[0]
         share = (value - values[after - 1]) / (values[after] - values[after - 1])
         return tables[after - 1] * (1 - share) + tables[after] * share
+
+    def back_from(self, end: float, value: float, distance: float) -> float:
+        """The value `distance` standard errors back from where the path comes nearest to `end`.
+
+        It is `end` if `value` is clearly further away than that, which saves the walk.
+        """
+        table, inward = self.table_with(value), 1 if end <= min(value, self._values[1][0]) else -1
+        error = math.sqrt((table * self._statistic.slopes(table)[1] ** 2).sum() / self._n)
+        if inward * (value - end) > distance * error and not self._ends_at(-inward, value):
+            return end
+        back = Path(self._statistic, self.table_with(end), self._n)
+        return back.value_at(inward * distance / STEP)[0]
+
+    def _ends_at(self, sign: int, value: float) -> bool:
+        return value == self._values[sign][-1] and not self._extend(sign)
 
     def _extend(self, sign: int) -> bool:
         for table, (value,) in self._walks[sign]:

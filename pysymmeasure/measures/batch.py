@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._notes import Note
 from .._types import Floats
 from .._wording import arg
-from ..formulas.statistic import block_size
+from ..formulas.numerical import block_size
 from ..inference.samples import delta_method
 from ..tables.cells import as_array, as_floats, by_position, check_values
 from ..tables.data import are_counts

@@ -1,7 +1,7 @@
 """What a measure is. Functions, batches, simulation, claims and reports all work from this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from .._errors import InputError
 from .._types import Record
 from .._wording import arg
-from ..formulas.statistic import Range, Statistic
+from ..formulas.statistic import UNBOUNDED, Range, Statistic
 from ..formulas.sums import Shape
 from ..tables.data import TableData
 from .estimate import MeasureEstimate, sample_of
@@ -75,11 +75,25 @@ class Measure(ABC):
             p.name: p.several(grids[p.name]) if p.name in grids else p.grid(n_variables)
             for p in self.parameters
         }
+        if empty := [name for name, own in values.items() if not len(own)]:
+            raise InputError(f"{arg(empty[0])} must hold at least one value.")
         found = (
             self.setting(dict(zip(values, chosen, strict=True)), n_variables)
             for chosen in product(*values.values())
         )
         return list(dict.fromkeys(found))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlainMeasure(Measure):
+    """One that is not made of pairs. `build` takes the shape, and the parameters by name."""
+
+    build: Callable[..., Statistic]
+    parameters: tuple[Parameter, ...] = ()
+    range: Range = UNBOUNDED
+
+    def statistic(self, shape: Shape, values: Record) -> Statistic:
+        return self.build(shape, **values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +138,8 @@ class Setting:
         """A sentence on how to read the value."""
         span, meaning = self.measure.range, self.meaning(variables)
         if not meaning:
-            return "It is a user's own measure."
+            ends = f", from {span.lowest:g} to {span.highest:g}" * (span != UNBOUNDED)
+            return f"It is a user's own measure{ends}."
         if span.signed:
             return (
                 f"It is {span.highest:+g} when {meaning}, and {span.lowest:g} in the opposite case."

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from .._arguments import whole_number
@@ -14,6 +13,7 @@ from .._errors import InputError
 from .._notes import Note
 from .._wording import arg
 from ..formulas.pair_statistic import PairStatistic
+from ..formulas.statistic import UNBOUNDED
 from ..inference.inversion import Inversion
 from ..inference.reliability import doubts
 from ..inference.samples import Estimate, Sample, WeightedSample
@@ -72,11 +72,9 @@ class MeasureEstimate(Estimate):
         return "its function did not return a finite number"
 
     def _formula_notes(self) -> list[Note]:
-        return [] if self._is_smooth else [Note("not_differentiable", _NOT_SMOOTH)]
-
-    @property
-    def _is_smooth(self) -> bool:
-        return not (math.isnan(self.standard_error) and (self.sample.n or 0) > 1)
+        message = "The function is not smooth at this table, so there is no standard error."
+        kinked = math.isnan(self.standard_error) and (self.sample.n or 0) > 1
+        return [Note("not_differentiable", message)] * kinked
 
     def _error_notes(self) -> list[Note]:
         notes = []
@@ -103,18 +101,17 @@ class MeasureEstimate(Estimate):
         return notes
 
     def _wald_notes(self) -> list[Note]:
-        if self.sample.n is None or not (self._is_smooth or self.of_pairs):
+        if self.sample.n is None:
             return []
-        numbers = np.array([self.value]), np.array([self.standard_error])
-        for reason, applies in doubts(self.statistic, self.sample.counts, *numbers).items():
-            if applies[0]:
-                remedy = "" if Inversion(0, 0).why_not(self) else " Use the inversion interval."
-                message = f"Do not rely on the Wald interval, because {reason}.{remedy}"
-                return [Note("wald_unreliable", message)]
-        return []
-
-
-_NOT_SMOOTH = "The function is not smooth at this table, so there is no standard error."
+        found = doubts(self.statistic, self.sample.counts, self.value, self.standard_error)
+        if (reason := next(found, None)) is None:
+            return []
+        remedy = " Use the inversion interval." * Inversion.is_advisable(self)
+        if self.statistic.range == UNBOUNDED and not self.sample.why_not_resampled():
+            remedy = " Give the measure `bounds`, and use the inversion interval."
+        return [
+            Note("wald_unreliable", f"Do not rely on the Wald interval, because {reason}.{remedy}")
+        ]
 
 
 def estimated(setting: "Setting", data: TableData, n: Any = None) -> MeasureEstimate:

@@ -59,6 +59,10 @@ def heading(interval: ConfidenceInterval) -> str:
     return f"{numbers.percent(interval.confidence_level)} {METHODS[interval.method].title} interval"
 
 
+def is_unreliable(interval: ConfidenceInterval) -> bool:
+    return any(note.code == f"{interval.method}_unreliable" for note in interval.notes)
+
+
 def interval_from(
     found: Uncertainty, method: Method, level: float, known: Sequence[Note]
 ) -> ConfidenceInterval:

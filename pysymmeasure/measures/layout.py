@@ -20,7 +20,8 @@ R = TypeVar("R", bound=Row)
 def varying(rows: Sequence[Row]) -> list[Parameter]:
     """The parameters that tell the rows of one measure apart."""
     parameters = rows[0].setting.measure.parameters
-    return [p for p in parameters if len({row.setting.label([p]) for row in rows}) > 1]
+    first, *others = (row.setting.to_dict() for row in rows)
+    return [p for p in parameters if any(other[p.key] != first[p.key] for other in others)]
 
 
 def leading(rows: Sequence[R], wanted: Mapping[str, object] = {}) -> list[R]:

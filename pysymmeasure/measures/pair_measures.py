@@ -43,7 +43,7 @@ class PairMeasure(Measure):
 
     @property
     def range(self) -> Range:
-        return self.score({p.name: p.default for p in self.parameters}).range
+        return self.score.at_defaults().range
 
     def statistic(self, shape: Shape, values: Record) -> PairStatistic:
         return PairStatistic(self.pairs(values, shape), self.score(values), self.mean(values))
@@ -114,7 +114,9 @@ class PairEstimate(MeasureEstimate):
         return why_no_value(self.statistic, self.sample.column, self.data.axes)
 
     def _formula_notes(self) -> list[Note]:
-        return pair_notes(self.statistic, self.sample.column, self.data.axes)
+        notes = pair_notes(self.statistic, self.sample.column, self.data.axes)
+        explained = any(note.code == "tied_pair" for note in notes)
+        return notes if explained else notes + super()._formula_notes()
 
 
 def _one_group(run: slice, sides: Floats) -> Floats:

@@ -11,9 +11,12 @@ from ..tables.axes import Axis
 
 
 def why_no_value(statistic: PairStatistic, column: Floats, axes: Sequence[Axis]) -> str:
-    pairs, balance = statistic.pairs, statistic.terms(column).balance
+    pairs, terms = statistic.pairs, statistic.terms(column)
+    balance = terms.balance
     if len(pairs) == 0:
         return f"it needs at least {pairs.least} categories"
+    if not np.isfinite(terms.totals * terms.scores).all():
+        return "the function for its pairs or its score did not return finite numbers"
     if not (balance and balance.one_sided.any()):
         return f"no pair has data, because all observations are {pairs.outside}"
     if not pairs.groups:
@@ -36,21 +39,24 @@ def pair_notes(statistic: PairStatistic, column: Floats, axes: Sequence[Axis]) -
         notes.append(Note("undefined_component", message))
     if not occupied.all():
         message = f"Pairs with no data have weight 0: {listed(~occupied)}."
-        if statistic.mean.zero_at_a_tie:
+        if statistic.zero_at_a_tie:
             message += " An empty pair may be the symmetric one, so the true value may be 0."
         notes.append(Note("empty_pair", message))
     lopsided, tied = occupied & (np.minimum(first, second) == 0), occupied & (first == second)
     if statistic.score.steep_at_zero and lopsided.any():
         message = (
-            "For λ ≤ -0.5 it is only a convention that a zero cell adds nothing to the variance, "
+            "At λ ≤ -0.5 it is only a convention that a zero cell adds nothing to the variance, "
             "and the standard error can be several times too small. Pairs with a zero: "
             f"{listed(lopsided)}."
         )
         notes.append(Note("zero_cell", message))
-    if statistic.mean.zero_at_a_tie and tied.any():
+    if statistic.kinked_at_a_tie and tied.any():
+        effect = (
+            "makes the estimate exactly 0" if statistic.zero_at_a_tie else "is a kink in the score"
+        )
         message = (
-            "A tie makes the estimate exactly 0, and leaves no standard error or Wald interval. "
-            f"Tied pairs: {listed(tied)}."
+            f"A tie {effect}, and leaves no standard error or Wald interval. Tied pairs: "
+            f"{listed(tied)}."
         )
         notes.append(Note("tied_pair", message))
     return notes + statistic.mean.notes(first[occupied], second[occupied])

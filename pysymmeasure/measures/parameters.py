@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._notes import Note
 from .._wording import arg
 
-T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,11 @@ class Parameter:
     default: Any = field(default=None, compare=False)
 
     required: ClassVar[bool] = False
-    # Whether its values lie on an axis, so that one of them can stand for all in a report.
-    continuous: ClassVar[bool] = False
+
+    @property
+    def continuous(self) -> bool:
+        """Whether its values lie on an axis, so that one of them can stand for all in a report."""
+        return False
 
     @property
     def key(self) -> str:
@@ -84,11 +87,14 @@ LAMBDA = Number("lambda_", "λ", 1.0, above=-1, at_most=100, usual=(-0.4, 0.0, 0
 
 
 @dataclass(frozen=True)
-class Part(Generic[T]):
+class Part(Generic[T_co]):
     """How to build a part of a measure, and the parameters that this takes."""
 
-    build: Callable[..., T]
+    build: Callable[..., T_co]
     parameters: tuple[Parameter, ...] = ()
 
-    def __call__(self, values: Mapping[str, Any], *first: Any) -> T:
+    def __call__(self, values: Mapping[str, Any], *first: Any) -> T_co:
         return self.build(*first, *(values[parameter.name] for parameter in self.parameters))
+
+    def at_defaults(self) -> T_co:
+        return self({parameter.name: parameter.default for parameter in self.parameters})

@@ -64,7 +64,7 @@ class MeasureResult(Reportable):
     def contributions(self) -> pd.DataFrame:
         """One row per pair: its sides, their totals, its weight, score and contribution.
 
-        The contributions add up to the estimate. For `partial_symmetry` they multiply to it.
+        The contributions add up to the estimate. For a geometric mean they multiply to it.
         """
         if (frame := self._estimate.contributions()) is None:
             raise InputError(f"{self.measure} is not made of pairs, so it has no contributions.")
@@ -152,10 +152,14 @@ def computes(measure: Measure) -> Callable[[F], F]:
     return attach
 
 
+def is_measure(function: object) -> bool:
+    return hasattr(function, "_measure")
+
+
 def measure_of(function: MeasureFunction) -> Measure:
-    if not isinstance(measure := getattr(function, "_measure", None), Measure):
+    if not is_measure(function):
         raise InputError("A function of your own must go through define_measure first.")
-    return measure
+    return function.__dict__["_measure"]
 
 
 def estimate(

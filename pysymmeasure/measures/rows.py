@@ -120,6 +120,8 @@ def tidy_frame(rows: Iterable[Record]) -> pd.DataFrame:
     endings = ("_low", "_high", "_p_value")
     numeric = [name for name in frame if name in _NUMBERS or str(name).endswith(endings)]
     frame["notes"] = frame.pop("notes")
+    # A user's parameter named d or lambda can be text.
+    numeric = [name for name in numeric if not any(isinstance(x, str) for x in frame[name])]
     return frame.astype(dict.fromkeys(numeric, float))
 
 

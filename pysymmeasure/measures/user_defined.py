@@ -1,75 +1,229 @@
-"""Measures that users define."""
+"""Measures that users define: from a function of the table, or from pairs, a score and a mean."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from numbers import Real
+from typing import Any, Literal
 
+from numpy.typing import ArrayLike
+
+from .._arguments import as_list, one_of
 from .._errors import InputError
-from .._types import Floats, Record
+from .._notes import shortened
+from .._types import Floats
 from .._wording import arg
-from ..formulas.numerical import NumericalStatistic
-from ..formulas.statistic import Range
+from ..formulas.means import Geometric, Harmonic
+from ..formulas.own_functions import OwnScore, OwnStatistic, own_pairs
+from ..formulas.statistic import UNBOUNDED, Range
 from ..formulas.sums import Shape
 from ..tables.table import TableLike
-from .catalogue import MEASURES
-from .declaration import Measure
-from .result import MeasureFunction, MeasureResult, computes, estimate
+from .catalogue import RESERVED_NAMES, resolve
+from .declaration import Measure, PlainMeasure
+from .own_parameters import own_parameters
+from .pair_measures import ANGLE, ARITHMETIC, POWER, PairMeasure
+from .parameters import Part
+from .result import MeasureFunction, MeasureLike, MeasureResult, computes, estimate, is_measure
 
-
-@dataclass(frozen=True, kw_only=True)
-class FunctionMeasure(Measure):
-    function: Callable[[Floats], Any]
-    parameters = ()
-    range = Range()
-
-    def statistic(self, shape: Shape, values: Record) -> NumericalStatistic:
-        return NumericalStatistic(self.function, shape)
+SCORES = {"power": POWER, "angle": ANGLE}
+MEANS = {"arithmetic": ARITHMETIC, "geometric": Part(Geometric), "harmonic": Part(Harmonic)}
 
 
 def define_measure(
-    function: Callable[[Floats], Any],
+    function: Callable[..., ArrayLike],
     *,
     name: str,
     square: bool | None = None,
     ordered: bool = True,
+    parameters: Mapping[str, object] | None = None,
+    bounds: tuple[float, float] | None = None,
+    vectorized: bool = False,
 ) -> MeasureFunction:
     """Make a measure from a function of the cell probabilities.
 
-    The measure takes a table, and `n`, like any other. Its standard error comes from numerical
-    differentiation. It has Wald and bootstrap intervals, and works in `analyze`, `evaluate_batch`,
-    `compare_measures` and `simulate_measure`.
+    The measure takes a table, its parameters and `n`, like any other. It works in `analyze`,
+    `evaluate_batch`, `compare_measures` and `simulate_measure`. Its standard error comes from
+    numerical differentiation, and its Wald interval has a note where it cannot be trusted.
 
     Parameters
     ----------
     function : callable
-        Takes an array in the table's shape that adds up to 1, and returns a number. NaN, infinity
-        or an ArithmeticError means that the measure is undefined there. Cells can be 0.
+        `function(p, **parameters)` takes an array in the table's shape that adds up to 1, and
+        returns a number. NaN, infinity or an ArithmeticError means that the measure is undefined
+        there. Cells can be 0.
     name : str
     square : bool, optional
         Whether rows are matched to columns by label. By default they are, if they share a label.
     ordered : bool, default True
         Whether the value depends on the order of the categories. If so, a table whose order is
         unknown is refused.
+    parameters : mapping, optional
+        The name and the default of each parameter.
+    bounds : (lowest, highest), optional
+        The range of the measure, which gives it the inversion interval. An end can be infinite. A
+        value outside is an error.
+    vectorized : bool, default False
+        Whether the first axis of `p` runs over tables, and the function returns a number for each.
+        That makes resampling much faster.
+
+    See Also
+    --------
+    pair_measure : for a mean of scores over pairs.
 
     Examples
     --------
-    >>> agreement = define_measure(lambda p: p.trace(), name="agreement")
+    >>> agreement = define_measure(
+    ...     lambda p, k: p.trace() ** k, name="agreement", parameters={"k": 1}, bounds=(0, 1)
+    ... )
     >>> result = agreement([[40, 10], [10, 40]])
     >>> round(result.estimate, 6), round(result.standard_error, 6)
     (0.8, 0.04)
+    >>> round(agreement([[40, 10], [10, 40]], k=2).estimate, 6)
+    0.64
     """
     if not callable(function):
         raise InputError(f"{arg('function')} must be a function of the cell probabilities.")
+    span, declared = _checked_bounds(bounds), own_parameters(parameters)
+    _check_call(function, [parameter.name for parameter in declared])
+    measure = PlainMeasure(
+        title=_checked_name(name),
+        square=None if square is None else bool(square),
+        ordered=bool(ordered),
+        build=_Builder(function, span, bool(vectorized)),
+        parameters=declared,
+        range=span,
+    )
+    return _as_function(measure, function.__doc__)
+
+
+def pair_measure(
+    pairs: MeasureLike | Callable[[Floats], tuple[ArrayLike, ArrayLike]],
+    *,
+    name: str,
+    score: Literal["power", "angle"] | Callable[[Any], ArrayLike] = "power",
+    mean: Literal["arithmetic", "geometric", "harmonic"] = "arithmetic",
+    square: bool | None = None,
+    ordered: bool | None = None,
+) -> MeasureFunction:
+    """Make a measure that is a mean of scores over pairs (a, b), weighted by (a + b) / Σ (a + b).
+
+    It has every interval, the notes and `contributions`. With borrowed pairs and a named score its
+    gradient is exact. With a function of your own the gradient is numerical.
+
+    Parameters
+    ----------
+    pairs : measure, its name, or callable
+        A measure whose pairs to borrow, with their components and figures. Or a function that takes
+        the cell probabilities and returns (a, b): two arrays of one shape, with an entry for every
+        pair, empty ones too. Pairs may overlap.
+    name : str
+    score : "power", "angle" or callable
+        "power" is the score of `symmetry`, and brings the parameter `lambda_`. "angle" is that of
+        `directional_symmetry`. A function takes the share a / (a + b). Its range is found by trying
+        it, and where it is NaN at 0 or 1, as with 0 log 0, its limit is used.
+    mean : "arithmetic", "geometric" or "harmonic"
+        The last two need a score that is never negative.
+    square, ordered : bool, optional
+        As in `define_measure`. By default they follow from borrowed pairs and the score.
+
+    Examples
+    --------
+    >>> cuts = pair_measure("ordinal_marginal_homogeneity", mean="harmonic", name="cuts")
+    >>> round(cuts([[10, 6, 2], [2, 10, 6], [1, 2, 10]], lambda_=1).estimate, 3)
+    0.207
+    >>> first_row = pair_measure(
+    ...     lambda p: (p[0, 1:], p[1:, 0]), score=lambda share: abs(2 * share - 1), name="first_row"
+    ... )
+    >>> round(first_row([[10, 6, 2], [2, 10, 6], [1, 2, 10]]).estimate, 3)
+    0.455
+    """
+    if callable(pairs) and not is_measure(pairs):
+        part = Part(partial(own_pairs, pairs))
+        lender: Measure = PairMeasure(title="", pairs=part, square=None, ordered=True)
+    else:
+        lender = resolve(pairs)  # type: ignore[arg-type]
+    if not isinstance(lender, PairMeasure):
+        raise InputError(f"{lender.name} is not made of pairs, so it has none to lend.")
+    scoring = (
+        Part(partial(_itself, OwnScore(score)))
+        if callable(score)
+        else SCORES[one_of(score, "score", SCORES)]
+    )
+    averaging = MEANS[one_of(mean, "mean", MEANS)]
+    usual, by_any_tie = scoring.at_defaults(), averaging.at_defaults().zero_at_a_tie
+    if by_any_tie and usual.range.lowest < 0:
+        raise InputError(
+            f"A {mean} mean needs a score that is never negative, and this one goes down to "
+            f"{usual.range.lowest:g}."
+        )
+    measure = PairMeasure(
+        title=_checked_name(name),
+        meaning=usual.meaning.format(which="at least one" if by_any_tie else "every"),
+        pairs=lender.pairs,
+        score=scoring,
+        mean=averaging,
+        square=lender.square if square is None else bool(square),
+        # Which side comes first depends on the order, even where the pairs themselves do not.
+        ordered=(lender.ordered or not usual.treats_sides_alike)
+        if ordered is None
+        else bool(ordered),
+        needs_every_cell=lender.needs_every_cell,
+    )
+    return _as_function(measure, f"The {mean} mean of a score over pairs.")
+
+
+@dataclass(frozen=True)
+class _Builder:
+    """Unlike a closure, it equals another that was made from the same function."""
+
+    function: Callable[..., Any]
+    bounds: Range
+    vectorized: bool
+
+    def __call__(self, shape: Shape, /, **values: Any) -> OwnStatistic:
+        return OwnStatistic(partial(self.function, **values), shape, self.bounds, self.vectorized)
+
+
+def _itself(score: OwnScore) -> OwnScore:
+    return score
+
+
+def _as_function(declared: Measure, doc: str | None) -> MeasureFunction:
+    def measure(table: TableLike, *, n: int | None = None, **parameters: object) -> MeasureResult:
+        return estimate(measure, table, n, **parameters)
+
+    measure.__name__ = measure.__qualname__ = declared.title
+    measure.__doc__ = doc
+    return computes(declared)(measure)
+
+
+def _checked_name(name: object) -> str:
     if not isinstance(name, str) or not name.strip():
         raise InputError("`name` must be text, and not empty.")
-    if name in MEASURES:
+    if name in RESERVED_NAMES:
         raise InputError(f"`name` is {name!r}, which is one of this package's. Choose another.")
-    square = None if square is None else bool(square)
-    declared = FunctionMeasure(title=name, square=square, ordered=bool(ordered), function=function)
+    return name
 
-    def measure(table: TableLike, *, n: int | None = None) -> MeasureResult:
-        return estimate(measure, table, n)
 
-    measure.__name__ = measure.__qualname__ = name
-    measure.__doc__ = function.__doc__
-    return computes(declared)(measure)
+def _checked_bounds(bounds: object) -> Range:
+    if bounds is None:
+        return UNBOUNDED
+    ends = as_list(bounds)
+    if len(ends) != 2 or not all(isinstance(end, Real) for end in ends) or not ends[0] < ends[1]:
+        got = shortened(repr(bounds))
+        raise InputError(f"`bounds` must be two numbers, the lowest and the highest; got {got}.")
+    return Range(float(ends[0]), float(ends[1]))
+
+
+def _check_call(function: Callable[..., Any], names: list[str]) -> None:
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        return
+    try:
+        signature.bind(None, **dict.fromkeys(names))
+    except TypeError as error:
+        raise InputError(
+            f"{arg('function')} must take the probabilities and then each of `parameters`: {error}."
+        ) from None

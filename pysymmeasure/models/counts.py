@@ -7,7 +7,6 @@ import numpy as np
 from .._errors import NotApplicableError
 from .._notes import Note
 from .._types import Floats
-from ..formulas.statistic import are_sparse
 from ..tables.data import TableData
 from ..tables.order import arranged
 
@@ -46,7 +45,9 @@ def df_notes(df: int, nominal_df: int, rule: str) -> list[Note]:
 
 def sparseness_notes(expected: Floats) -> list[Note]:
     """`expected` holds the counts that the statistic rests on."""
-    if not are_sparse(expected[expected > 0]):
+    counts = expected[expected > 0]
+    # Cochran's rule of thumb: no count is below 1, and at most a fifth are below 5.
+    if not ((counts < 1).any() or (counts < 5).sum() > counts.size / 5):
         return []
     message = "Some expected counts are small, so the chi-squared p-value is only a rough one."
     return [Note("small_expected_counts", message)]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from .._types import Floats
-from ..formulas.statistic import block_size
+from ..formulas.numerical import block_size
 from ..inference.binomial import pair_p_values
 from ..inference.tails import ROUNDING
 

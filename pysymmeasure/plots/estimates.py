@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._types import Floats
 from ..inference.methods import METHODS
 from ..measures.declaration import joined
-from ..measures.intervals import heading
+from ..measures.intervals import heading, is_unreliable
 from ..measures.layout import named_components, shared_title, varying
 from ..measures.parameters import Parameter
 from ..measures.rows import EstimateRow, Row
@@ -34,8 +34,7 @@ def _points(rows: Sequence[Row]) -> tuple[Floats, str]:
         for row in rows
     ]
     caption = f"{'Median-unbiased estimate' if adjusted else 'Estimate'} and {heading(best)}"
-    codes = {note.code for row in defined for note in row.intervals[best.method].notes}
-    caption += " (unreliable here)" * (f"{best.method}_unreliable" in codes)
+    caption += " (unreliable here)" * any(is_unreliable(r.intervals[best.method]) for r in defined)
     return np.array(points, dtype=float).T, caption
 
 

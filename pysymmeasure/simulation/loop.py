@@ -8,7 +8,7 @@ import numpy as np
 
 from .._optional import require
 from .._types import Floats, Ints
-from ..formulas.statistic import block_size
+from ..formulas.numerical import block_size
 from ..inference.draws import draw_tables
 from .workers import Workers, mapped
 

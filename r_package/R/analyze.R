@@ -15,6 +15,7 @@
 #' @param conf.level The level of all intervals.
 #' @param n_resamples The number of resamples.
 #' @param inversion_limit The inversion interval is left out for a table of more cells than this.
+#' @param ... For a measure of your own, the values of its other parameters, by name.
 #' @return A list of class `symmeasure_analysis`. `as.data.frame` gives its estimates. It also has
 #'   the data frames `fits`, `differences`, `components`, `left_out` and `notes`.
 #' @examples
@@ -27,7 +28,7 @@
 #' @export
 analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, lambda = NULL, d = 1,
                     direction = NULL, intervals = "wald", conf.level = 0.95, levels = NULL,
-                    weights = NULL, n = NULL, n_resamples = 1999, inversion_limit = 225) {
+                    weights = NULL, n = NULL, n_resamples = 1999, inversion_limit = 225, ...) {
   grouped <- is.list(x) && !is.data.frame(x)
   if (grouped) {
     if (is.null(names(x)) || !all(nzchar(names(x))) || anyDuplicated(names(x))) {
@@ -45,12 +46,13 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, lambda
   input <- list(
     tables = tables, grouped = grouped, by = if (!grouped) tables$by,
     measures = if (is.function(measures)) list(measures) else measures,
-    lambdas = scalar(lambda), d = scalar(d),
+    lambdas = scalar(lambda), d = if (!missing(d)) scalar(d),
     directions = if (is.list(direction)) unname(direction) else scalar(direction),
     intervals = scalars(intervals), confidence_level = scalar(conf.level), n = scalar(n),
     rng = draw_seed(!all(intervals %in% "wald")), n_resamples = scalar(n_resamples),
     inversion_limit = scalar(inversion_limit)
   )
+  input <- c(input, dotted_parameters(list(...), sys.call(), analyze, input$measures))
   reply <- call_python("analyze", analysis_arguments(input))
   structure(c(apart_from_components(reply), list(conf.level = conf.level, input = input)),
             class = c("symmeasure_analysis", "symmeasure"))

@@ -1,48 +1,46 @@
 # From a measure's name and arguments to its result.
 
-# The function for a measure. `parameters` lists its own arguments with their defaults.
-measure_function <- function(measure, parameters = list(lambda = 1)) {
+# The function for a measure. `parameters` lists its own arguments with their defaults, which stand
+# after the first `after` of the others.
+measure_function <- function(measure, parameters = list(lambda = 1), after = 2) {
   force(measure)
   fun <- function(x, y = NULL, data = NULL, levels = NULL, weights = NULL, n = NULL,
                   conf.level = 0.95) {
+    settings <- settings_of(mget(as.character(names(parameters)), environment()), measure)
     table <- table_spec(x, y, data, levels, substitute(weights), where = parent.frame(),
                         names = argument_names(substitute(x), substitute(y)))
-    given <- mget(as.character(names(parameters)), environment())
-    new_result(list(measure = measure, table = table, settings = settings_of(given), n = scalar(n)),
+    new_result(list(measure = measure, table = table, settings = settings, n = scalar(n)),
                conf.level)
   }
-  formals(fun) <- c(formals(fun)[1:2], parameters, formals(fun)[-(1:2)])
+  formals(fun) <- append(formals(fun), parameters, after)
   structure(fun, measure = measure)
 }
 
-# One list of Python's parameters for each lambda.
-settings_of <- function(given) {
-  shared <- lapply(given[names(given) != "lambda"], scalar)
+# One list of Python's parameters for each lambda. Python expands the grids of the others.
+settings_of <- function(given, measure) {
+  if (is.list(measure) && !is.null(measure$fun)) return(list(python_parameters(given)))
   if ("direction" %in% names(given) && is.null(given$direction)) {
     fail("`direction` must be given: a 0 or 1 per variable, such as c(1, 0).")
   }
-  if (!"lambda" %in% names(given)) return(list(as_mapping(shared)))
+  shared <- python_parameters(given[names(given) != "lambda"])
+  if (!"lambda" %in% names(given)) return(list(shared))
   if (length(given$lambda) == 0) fail("`lambda` must hold at least one number.")
   lapply(scalars(given$lambda), function(lambda) c(list(lambda_ = lambda), shared))
+}
+
+python_parameters <- function(values) {
+  convert <- function(value) {
+    if (is.list(value)) return(lapply(unname(value), convert))
+    if (is.array(value)) value else scalar(value)
+  }
+  as_mapping(stats::setNames(lapply(values, convert), sub("^lambda$", "lambda_", names(values))))
 }
 
 # What Python needs to rebuild a measure that was given by name or as a function.
 measure_spec <- function(measure) {
   if (is.function(measure)) measure <- attr(measure, "measure")
   if (is.null(measure)) fail("A function of your own must go through define_measure() first.")
-  if (!is.list(measure)) return(scalar(measure))
-  fun <- measure$fun
-  # An error in the user's function is kept, to be raised again as it was.
-  measure$fun <- function(p) {
-    tryCatch({
-      value <- fun(p)
-      if (is.numeric(value) || identical(value, NA)) as.double(value) else class(value)[1]
-    }, error = function(error) {
-      session$callback_error <- error
-      NULL
-    })
-  }
-  measure
+  if (is.list(measure)) with_callbacks(measure) else scalar(measure)
 }
 
 new_result <- function(input, level) {

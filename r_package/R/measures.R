@@ -1,7 +1,8 @@
 #' Measures of departure from symmetry-type models
 #'
-#' Each is a weighted mean of a score over pairs of probabilities that a model says are equal. The
-#' measures with `lambda` run from 0 (the model holds) to 1. The directional ones run from -1 to 1.
+#' Most are a weighted mean of a score over pairs of probabilities that a model says are equal, and
+#' run from 0 (the model holds) to 1, or to 1/2 for `cohens_g`. The directional ones, `net_shift`
+#' and `relative_position` run from -1 to 1.
 #'
 #' | Function | Compares | Needs |
 #' |---|---|---|
@@ -17,8 +18,16 @@
 #' | `ordinal_marginal_homogeneity` | moves up and down across each cut | square, ordered |
 #' | `directional_symmetry` | mirrored cells; positive below the diagonal | square, ordered |
 #' | `directional_marginal_homogeneity` | the cuts; positive for moves down | square, ordered |
+#' | `net_shift` | the shares of subjects who move up and down; positive for up | square, ordered |
+#' | `relative_position` | the two margins, as the Mann-Whitney effect | square, ordered |
+#' | `cohens_g` | mirrored cells, by the larger one's share less 1/2 | square |
+#' | `local_symmetry` | mirrored cells, by a harmonic mean; 0 if any one pair is tied | square |
+#' | `quasi_symmetry` | the two ways round each three categories | square, 3 to 100 categories |
+#' | `matusita_marginal_homogeneity` | the cuts, by the Matusita distance | square, ordered |
 #'
-#' The first five reproduce published values. For the others, no published value was checked.
+#' The first five reproduce the values in their papers. `ordinal_marginal_homogeneity`,
+#' `relative_position`, `cohens_g` and `matusita_marginal_homogeneity` reproduce values from other
+#' people's code. The others have no outside value, and agree with an independent version in R.
 #'
 #' Rows are matched to columns by their labels. The order of the categories is that of the
 #' dimnames, the factor's levels, or the numbers. A character vector has none, so give `levels`.
@@ -51,7 +60,9 @@
 #' others <- list(
 #'   partial_symmetry, diagonals_parameter_symmetry, marginal_point_symmetry, point_symmetry,
 #'   conditional_symmetry, cumulative_symmetry, marginal_homogeneity,
-#'   ordinal_marginal_homogeneity, directional_symmetry, directional_marginal_homogeneity
+#'   ordinal_marginal_homogeneity, directional_symmetry, directional_marginal_homogeneity,
+#'   net_shift, relative_position, cohens_g, local_symmetry, quasi_symmetry,
+#'   matusita_marginal_homogeneity
 #' )
 #' sapply(others, function(measure) measure(insomnia)$estimate)
 #' @name measures
@@ -109,24 +120,26 @@ directional_symmetry <- measure_function("directional_symmetry", list())
 #' @export
 directional_marginal_homogeneity <- measure_function("directional_marginal_homogeneity", list())
 
-#' Define your own measure
-#'
-#' Its standard error comes from numerical differentiation. It has Wald and bootstrap intervals,
-#' and works in [analyze()], [compare_measures()] and [simulate_measure()].
-#'
-#' @param fun A function of an array of cell probabilities, without dimnames, which returns one
-#'   number. `NA`, `NaN` or an infinite value means that the measure is undefined there.
-#'   Cells can be 0.
-#' @param name A name for the measure.
-#' @param square Whether rows are matched to columns by label. By default they are, if they share
-#'   a label.
-#' @param ordered Whether the value depends on the order of the categories.
-#' @return A function that is used like those in [measures].
-#' @examples
-#' agreement <- define_measure(function(p) sum(diag(p)), "agreement")
-#' agreement(occupationalStatus)
+#' @rdname measures
 #' @export
-define_measure <- function(fun, name, square = NULL, ordered = TRUE) {
-  if (!is.function(fun)) fail("`fun` must be a function of the cell probabilities.")
-  measure_function(list(fun = fun, name = scalar(name), square = square, ordered = ordered), list())
-}
+net_shift <- measure_function("net_shift", list())
+
+#' @rdname measures
+#' @export
+relative_position <- measure_function("relative_position", list())
+
+#' @rdname measures
+#' @export
+cohens_g <- measure_function("cohens_g", list())
+
+#' @rdname measures
+#' @export
+local_symmetry <- measure_function("local_symmetry")
+
+#' @rdname measures
+#' @export
+quasi_symmetry <- measure_function("quasi_symmetry")
+
+#' @rdname measures
+#' @export
+matusita_marginal_homogeneity <- measure_function("matusita_marginal_homogeneity", list())

@@ -94,7 +94,8 @@ tidy.symmeasure <- function(x, ..., method = NULL, components = FALSE) {
   }
   frame <- as.data.frame(x, components = components)
   method <- chosen_method(frame, method)
-  keys <- intersect(c("group", "measure", "lambda", "direction", "component"), names(frame))
+  keys <- intersect(c("group", "measure", setdiff(parameter_columns(frame), "d"), "component"),
+                    names(frame))
   names <- c(
     estimate = "estimate", std.error = "standard_error",
     median.unbiased = if (method == "inversion") "median_unbiased_estimate",
@@ -119,13 +120,21 @@ chosen_method <- function(frame, method = NULL) {
 
 # A name for each row, from the columns that tell the rows apart.
 row_labels <- function(frame) {
-  parts <- list(
-    frame$group, frame$measure,
-    if (length(unique(frame$lambda)) > 1) prefixed("lambda = ", frame$lambda),
-    if (length(unique(frame$direction)) > 1) prefixed("direction ", frame$direction),
-    frame$component
-  )
+  labels <- lapply(varying_parameters(frame), function(name) {
+    prefixed(paste0(name, if (name == "direction") " " else " = "), frame[[name]])
+  })
+  parts <- c(list(frame$group, frame$measure), labels, list(frame$component))
   apply(do.call(cbind, parts), 1, function(row) toString(row[!is.na(row)]))
 }
 
 prefixed <- function(prefix, values) ifelse(is.na(values), NA, paste0(prefix, values))
+
+parameter_columns <- function(frame) {
+  others <- "^(group|first|second|measure|component|n|confidence_level|notes|note_codes)$"
+  grep(paste0(others, "|^(median_unbiased_)?estimate$|^standard_error$|_(low|high|p_value)$"),
+       names(frame), value = TRUE, invert = TRUE)
+}
+
+varying_parameters <- function(frame) {
+  Filter(function(name) length(unique(frame[[name]])) > 1, parameter_columns(frame))
+}

@@ -73,7 +73,7 @@ widen_left_margin <- function(labels) {
 plot_profile <- function(frame, settings) {
   frame <- frame[order(frame$lambda), ]
   points <- with_limits(frame)
-  groups <- if (is.null(frame$group)) rep(NA, nrow(frame)) else frame$group
+  groups <- row_labels(replace(frame, c("measure", "lambda"), NA_character_))
   names <- unique(groups)
   colours <- palette_of(length(names))
   draw(plot, list(x = range(frame$lambda), y = range(0, points[1:3], na.rm = TRUE), type = "n",
@@ -87,7 +87,7 @@ plot_profile <- function(frame, settings) {
     graphics::lines(frame$lambda[own], points$centre[own], type = "o", col = colours[i],
                     pch = 14 + i)
   }
-  if (!anyNA(names)) {
+  if (all(nzchar(names))) {
     graphics::legend("topleft", names, col = colours, pch = 14 + seq_along(names), bty = "n")
   }
 }

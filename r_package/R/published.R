@@ -1,4 +1,4 @@
-#' The tables of the papers
+#' The tables of the papers, and Stuart's vision table
 #'
 #' @param name One of `dataset_names()`.
 #' @return A `table`. Its [comment()] says what it is and whom to credit.

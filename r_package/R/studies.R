@@ -2,7 +2,8 @@
 #'
 #' @param first,second Results of the same measure and parameters, from different subjects.
 #' @param method `"inversion"` combines the two inversion intervals. `"wald"` and `"bootstrap"` can
-#'   report a difference that is only the difference between the two estimates' biases.
+#'   report a difference that is only the difference between the two estimates' biases. For a
+#'   measure of your own that has no `bounds`, the default is `"wald"`, with a note.
 #' @inheritParams analyze
 #' @return A list of class `symmeasure_comparison`, for `first` less `second`. It has `estimate`,
 #'   `standard_error`, `p_value` and the matrix `interval`, with an element or row per `lambda`;
@@ -17,17 +18,20 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
                              n_resamples = 1999) {
   check_result(first, "first")
   check_result(second, "second")
-  if (length(first$lambda) != length(second$lambda)) fail("The results differ in `lambda`.")
-  reply <- call_python("compare", warn = FALSE, list(
+  if (length(first$estimate) != length(second$estimate)) {
+    fail("The results differ in `lambda`, or in the values of another parameter.")
+  }
+  stated <- if (!missing(method)) list(method = scalar(method))
+  reply <- call_python("compare", warn = FALSE, c(stated, list(
     first = for_python(first$input), second = for_python(second$input),
     same_measure = identical(first$input$measure, second$input$measure, ignore.environment = FALSE),
-    method = scalar(method), confidence_level = scalar(conf.level),
-    n_resamples = scalar(n_resamples), rng = draw_seed(!identical(method, "wald"))
-  ))
+    confidence_level = scalar(conf.level), n_resamples = scalar(n_resamples),
+    rng = draw_seed(!identical(method, "wald"))
+  )))
   comparison <- structure(
     c(as.list(reply$frame[c("estimate", "standard_error")]), reply, list(
-      p_value = reply$frame[[paste0(method, "_p_value")]], conf.level = conf.level,
-      title = paste0(first$title, ": difference")
+      p_value = reply$frame[[paste0(chosen_method(reply$frame), "_p_value")]],
+      conf.level = conf.level, title = paste0(first$title, ": difference")
     )),
     class = c("symmeasure_comparison", "symmeasure")
   )
@@ -38,14 +42,14 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
 #' See how a measure and its intervals do in samples from a known population
 #'
 #' @inheritParams analyze
-#' @param measure A name, one of the [measures], or the result of [define_measure()].
+#' @param measure A name, one of the [measures], or [your own][define_measure()].
 #' @param population A table. Scaled to add up to 1, its cells are the true probabilities.
 #' @param n One or more sample sizes.
 #' @param methods Any of `"wald"`, `"inversion"` and `"bootstrap"`.
 #' @param replications The number of samples of each size.
 #' @param lambda,d,direction One value of each parameter that the measure has.
-#' @param workers The number of processes. It does not change the result. A measure of your own
-#'   needs 1.
+#' @param workers The number of processes. It does not change the result. A measure with an R
+#'   function in it needs 1.
 #' @param cutpoints Increasing numbers, or a list of two such vectors.
 #' @param means,variances Two numbers each.
 #' @param correlation A number between -1 and 1.
@@ -63,13 +67,14 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
 #' @export
 simulate_measure <- function(measure, population, n, methods = "wald", replications = 1000,
                              lambda = NULL, d = NULL, direction = NULL, conf.level = 0.95,
-                             n_resamples = 1999, workers = 1) {
+                             n_resamples = 1999, workers = 1, ...) {
+  own <- dotted_parameters(list(...), sys.call(), simulate_measure, list(measure))
   measure <- measure_spec(measure)
-  if (is.list(measure) && !isTRUE(workers == 1)) {
-    fail("`workers` must be 1 for a measure of your own, because other processes cannot call R.")
+  if (any(vapply(unlist(list(measure)), is.function, NA)) && !isTRUE(workers == 1)) {
+    fail("`workers` must be 1 for a function of your own, because other processes cannot call R.")
   }
   parameters <- lapply(list(lambda_ = lambda, d = d, direction = direction), scalar)
-  study <- call_python("simulate", c(Filter(Negate(is.null), parameters), list(
+  study <- call_python("simulate", c(Filter(Negate(is.null), parameters), own, list(
     measure = measure, population = table_spec(population, NULL, NULL, NULL), n = scalars(n),
     methods = scalars(methods), replications = scalar(replications),
     confidence_level = scalar(conf.level), n_resamples = scalar(n_resamples),

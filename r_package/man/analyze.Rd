@@ -19,7 +19,8 @@ analyze(
   weights = NULL,
   n = NULL,
   n_resamples = 1999,
-  inversion_limit = 225
+  inversion_limit = 225,
+  ...
 )
 }
 \arguments{
@@ -54,6 +55,8 @@ last two.}
 \item{n_resamples}{The number of resamples.}
 
 \item{inversion_limit}{The inversion interval is left out for a table of more cells than this.}
+
+\item{...}{For a measure of your own, the values of its other parameters, by name.}
 }
 \value{
 A list of class \code{symmeasure_analysis}. \code{as.data.frame} gives its estimates. It also has

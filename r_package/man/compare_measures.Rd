@@ -16,7 +16,8 @@ compare_measures(
 \item{first, second}{Results of the same measure and parameters, from different subjects.}
 
 \item{method}{\code{"inversion"} combines the two inversion intervals. \code{"wald"} and \code{"bootstrap"} can
-report a difference that is only the difference between the two estimates' biases.}
+report a difference that is only the difference between the two estimates' biases. For a
+measure of your own that has no \code{bounds}, the default is \code{"wald"}, with a note.}
 
 \item{conf.level}{The level of all intervals.}
 

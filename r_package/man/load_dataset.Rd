@@ -3,7 +3,7 @@
 \name{load_dataset}
 \alias{load_dataset}
 \alias{dataset_names}
-\title{The tables of the papers}
+\title{The tables of the papers, and Stuart's vision table}
 \usage{
 load_dataset(name)
 
@@ -16,7 +16,7 @@ dataset_names()
 A \code{table}. Its \code{\link[=comment]{comment()}} says what it is and whom to credit.
 }
 \description{
-The tables of the papers
+The tables of the papers, and Stuart's vision table
 }
 \examples{
 dataset_names()

@@ -14,6 +14,12 @@
 \alias{ordinal_marginal_homogeneity}
 \alias{directional_symmetry}
 \alias{directional_marginal_homogeneity}
+\alias{net_shift}
+\alias{relative_position}
+\alias{cohens_g}
+\alias{local_symmetry}
+\alias{quasi_symmetry}
+\alias{matusita_marginal_homogeneity}
 \title{Measures of departure from symmetry-type models}
 \usage{
 symmetry(
@@ -146,6 +152,68 @@ directional_marginal_homogeneity(
   n = NULL,
   conf.level = 0.95
 )
+
+net_shift(
+  x,
+  y = NULL,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  n = NULL,
+  conf.level = 0.95
+)
+
+relative_position(
+  x,
+  y = NULL,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  n = NULL,
+  conf.level = 0.95
+)
+
+cohens_g(
+  x,
+  y = NULL,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  n = NULL,
+  conf.level = 0.95
+)
+
+local_symmetry(
+  x,
+  y = NULL,
+  lambda = 1,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  n = NULL,
+  conf.level = 0.95
+)
+
+quasi_symmetry(
+  x,
+  y = NULL,
+  lambda = 1,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  n = NULL,
+  conf.level = 0.95
+)
+
+matusita_marginal_homogeneity(
+  x,
+  y = NULL,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  n = NULL,
+  conf.level = 0.95
+)
 }
 \arguments{
 \item{x}{A \code{table}, \code{xtabs}, \code{ftable}, matrix or array; a factor or vector, with \code{y}; or a
@@ -176,8 +244,9 @@ element per \code{lambda}; \code{n}; and the data frames \code{components}, \cod
 \code{\link[=confint.symmeasure_result]{confint.symmeasure_result()}} for an interval that holds its level in small tables.
 }
 \description{
-Each is a weighted mean of a score over pairs of probabilities that a model says are equal. The
-measures with \code{lambda} run from 0 (the model holds) to 1. The directional ones run from -1 to 1.
+Most are a weighted mean of a score over pairs of probabilities that a model says are equal, and
+run from 0 (the model holds) to 1, or to 1/2 for \code{cohens_g}. The directional ones, \code{net_shift}
+and \code{relative_position} run from -1 to 1.
 }
 \details{
 \tabular{lll}{
@@ -194,10 +263,18 @@ measures with \code{lambda} run from 0 (the model holds) to 1. The directional o
    \code{ordinal_marginal_homogeneity} \tab moves up and down across each cut \tab square, ordered \cr
    \code{directional_symmetry} \tab mirrored cells; positive below the diagonal \tab square, ordered \cr
    \code{directional_marginal_homogeneity} \tab the cuts; positive for moves down \tab square, ordered \cr
+   \code{net_shift} \tab the shares of subjects who move up and down; positive for up \tab square, ordered \cr
+   \code{relative_position} \tab the two margins, as the Mann-Whitney effect \tab square, ordered \cr
+   \code{cohens_g} \tab mirrored cells, by the larger one's share less 1/2 \tab square \cr
+   \code{local_symmetry} \tab mirrored cells, by a harmonic mean; 0 if any one pair is tied \tab square \cr
+   \code{quasi_symmetry} \tab the two ways round each three categories \tab square, 3 to 100 categories \cr
+   \code{matusita_marginal_homogeneity} \tab the cuts, by the Matusita distance \tab square, ordered \cr
 }
 
 
-The first five reproduce published values. For the others, no published value was checked.
+The first five reproduce the values in their papers. \code{ordinal_marginal_homogeneity},
+\code{relative_position}, \code{cohens_g} and \code{matusita_marginal_homogeneity} reproduce values from other
+people's code. The others have no outside value, and agree with an independent version in R.
 
 Rows are matched to columns by their labels. The order of the categories is that of the
 dimnames, the factor's levels, or the numbers. A character vector has none, so give \code{levels}.
@@ -215,7 +292,9 @@ symmetry(Freq ~ initial + follow_up, data = as.data.frame(insomnia))$estimate
 others <- list(
   partial_symmetry, diagonals_parameter_symmetry, marginal_point_symmetry, point_symmetry,
   conditional_symmetry, cumulative_symmetry, marginal_homogeneity,
-  ordinal_marginal_homogeneity, directional_symmetry, directional_marginal_homogeneity
+  ordinal_marginal_homogeneity, directional_symmetry, directional_marginal_homogeneity,
+  net_shift, relative_position, cohens_g, local_symmetry, quasi_symmetry,
+  matusita_marginal_homogeneity
 )
 sapply(others, function(measure) measure(insomnia)$estimate)
 }

@@ -16,7 +16,8 @@ simulate_measure(
   direction = NULL,
   conf.level = 0.95,
   n_resamples = 1999,
-  workers = 1
+  workers = 1,
+  ...
 )
 
 bivariate_normal(
@@ -27,7 +28,7 @@ bivariate_normal(
 )
 }
 \arguments{
-\item{measure}{A name, one of the \link{measures}, or the result of \code{\link[=define_measure]{define_measure()}}.}
+\item{measure}{A name, one of the \link{measures}, or \link[=define_measure]{your own}.}
 
 \item{population}{A table. Scaled to add up to 1, its cells are the true probabilities.}
 
@@ -43,8 +44,10 @@ bivariate_normal(
 
 \item{n_resamples}{The number of resamples.}
 
-\item{workers}{The number of processes. It does not change the result. A measure of your own
-needs 1.}
+\item{workers}{The number of processes. It does not change the result. A measure with an R
+function in it needs 1.}
+
+\item{...}{For a measure of your own, the values of its other parameters, by name.}
 
 \item{cutpoints}{Increasing numbers, or a list of two such vectors.}
 

@@ -94,7 +94,7 @@ def test_the_fits_come_above_the_measures():
 
 def test_the_further_measures_come_on_request():
     assert psm.analyze(CELLS).to_frame().measure.nunique() == 5
-    assert psm.analyze(CELLS, measures="all").to_frame().measure.nunique() == 12
+    assert psm.analyze(CELLS, measures="all").to_frame().measure.nunique() == 18
 
 
 def test_a_large_table_is_analysed_without_inversion_or_fits():

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import pysymmeasure as psm
@@ -33,12 +33,15 @@ def test_numerical_standard_errors_match_the_exact_ones(name, parameters, data):
     def value(p):
         return psm.evaluate_batch(name, [p], **parameters).estimate
 
+    assume(not np.isnan(value(cells)))
     exact = getattr(psm, name)(cells, **parameters)
     numerical = psm.define_measure(value, name="copy")(cells)
     pairs = np.triu(cells + cells.T, 1)
-    if name == "partial_symmetry" and pairs[cells == cells.T].sum() > pairs.sum() / 2:
-        # Ties of weight w make it |u|^(2w), whose slope is 0 for w > 1/2. The built-in measure
-        # withholds the standard error at every tie. Differences see the 0, or decline.
+    flat_above = {"partial_symmetry": 1 / 2, "local_symmetry": 0}.get(name, 1)
+    if pairs[cells == cells.T].sum() > flat_above * pairs.sum():
+        # Ties of weight w make a geometric mean |u|^(2w), whose slope is 0 for w > 1/2, and a
+        # harmonic one u². The built-in measure withholds the standard error at every tie.
+        # Differences see the 0, or decline.
         assert math.isnan(exact.standard_error)
         assert numerical.standard_error == 0 or codes(numerical) == ["not_differentiable"]
     else:
@@ -116,7 +119,7 @@ def test_it_works_wherever_ours_do():
 
 def test_refusals():
     with pytest.raises(psm.InputError, match="needs the measure's range"):
-        psm.compare_measures(KAPPA(CELLS), KAPPA(CELLS))
+        psm.compare_measures(KAPPA(CELLS), KAPPA(CELLS), method="inversion")
     with pytest.raises(psm.InputError, match="must return one number"):
         psm.define_measure(lambda p: p[0], name="row")(CELLS)
     with pytest.raises(psm.UndefinedMeasureError, match="finite number"):

@@ -164,3 +164,21 @@ def test_arrays_from_r_are_read_and_never_changed(name, parameters):
         result = getattr(psm, name)(cells, **parameters)
     assert result.estimate == pytest.approx(getattr(psm, name)(CELLS, **parameters).estimate)
     assert result.n == 49 * 200_000_000
+
+
+@pytest.mark.parametrize("measure", [psm.cohens_g, psm.matusita_marginal_homogeneity])
+def test_a_kink_at_a_tie_leaves_an_estimate_but_no_standard_error(measure):
+    result = measure([[5, 3, 0], [3, 5, 4], [0, 1, 5]])
+    assert result.estimate > 0
+    assert np.isnan(result.standard_error)
+    assert "kink" in message(result, "tied_pair")
+
+
+def test_the_cycles_of_quasi_symmetry_are_named_and_limited():
+    result = psm.quasi_symmetry(psm.Table([[0, 3, 1], [1, 0, 3], [3, 1, 0]], levels=list("abc")))
+    row = result.contributions.iloc[0, 1:5].tolist()
+    assert row == ["a to b to c to a", "a to c to b to a", 27 / 64, 1 / 64]
+    with pytest.raises(psm.InputError, match="at most 100 categories"):
+        psm.quasi_symmetry(np.ones((101, 101)))
+    with pytest.raises(psm.InputError, match="at most 10,000 pairs"):
+        psm.quasi_symmetry(np.ones((41, 41))).confidence_interval(method="inversion")

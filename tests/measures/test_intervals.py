@@ -37,8 +37,8 @@ def test_an_inversion_interval_is_in_range_and_never_empty(name, parameters, dat
     except psm.UndefinedMeasureError:
         return
     interval = inversion(result, n_resamples=99)
-    lowest = 0 if "lambda_" in result.parameters else -1
-    assert lowest <= interval.low <= interval.median_unbiased_estimate <= interval.high <= 1
+    lowest, highest, _ = MEASURES[name].range
+    assert lowest <= interval.low <= interval.median_unbiased_estimate <= interval.high <= highest
     assert interval.low < interval.high
 
 

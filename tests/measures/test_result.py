@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pysymmeasure as psm
-from tests.samples import CELLS, EVERY_MEASURE
+from tests.samples import CELLS, EVERY_MEASURE, OF_PAIRS
 
 BRITAIN = psm.datasets.load("mobility_britain")
 
@@ -31,7 +31,7 @@ def test_the_wald_interval_takes_any_level_and_is_not_clipped():
         psm.symmetry(CELLS).confidence_interval(method="exact")
 
 
-@pytest.mark.parametrize(("name", "parameters"), EVERY_MEASURE)
+@pytest.mark.parametrize(("name", "parameters"), OF_PAIRS)
 def test_contributions_make_up_the_estimate(name, parameters):
     result = getattr(psm, name)(
         BRITAIN, **parameters, **({"d": 0.9} if "diagonals" in name else {})
@@ -54,7 +54,7 @@ def test_contributions_name_their_pairs():
 
 @pytest.mark.parametrize(("name", "parameters"), EVERY_MEASURE)
 def test_a_result_survives_json_and_pickle(name, parameters):
-    result = getattr(psm, name)([[5, 1, 0], [1, 5, 3], [0, 2, 5]], **parameters)
+    result = getattr(psm, name)([[4, 1, 0], [1, 5, 3], [1, 2, 5]], **parameters)
     record = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert (record["measure"], record["estimate"], record["n"]) == (name, result.estimate, 22)
     assert pickle.loads(pickle.dumps(result)).to_dict() == record

@@ -17,6 +17,8 @@ from tests.releases.record import COMMANDS, interface, output_of, stored_forms
 RELEASES = [path.parent for path in Path(__file__).parent.glob("*/interface.json")]
 CLAIMS = sorted(path for release in RELEASES for path in release.glob("*.toml"))
 PROSE = {"message", "notes", "reason", "source", "detail", "pysymmeasure_version"}
+# The rules for these follow the coverage study.
+JUDGEMENTS = {"wald_unreliable"}
 # NumPy may change its random streams. The claims files hold these numbers, with a tolerance.
 RESAMPLED = ("inversion", "bootstrap", "median_unbiased")
 
@@ -33,7 +35,8 @@ def assert_kept(old, new, path=""):
             assert key in new, f"{path}/{key} is gone"
             if key == "notes" and isinstance(value, list):
                 if not any(word in path for word in RESAMPLED):
-                    assert {n["code"] for n in value} <= {n["code"] for n in new[key]}, path
+                    kept = {note["code"] for note in value} - JUDGEMENTS
+                    assert kept <= {note["code"] for note in new[key]}, path
             elif key not in PROSE:
                 assert_kept(value, new[key], f"{path}/{key}")
     elif isinstance(old, list):

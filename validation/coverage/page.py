@@ -12,7 +12,7 @@ from .populations import FIXED
 RESULTS = DOCS / "coverage"
 LEAST_COVERAGE, MEDIAN_COVERAGE = 0.92, (0.94, 0.975)
 WIDEST, MOST_FALSE_ALARMS = 1.15, 0.08
-CONSERVATIVE = "partial_symmetry"
+CONSERVATIVE = ("partial_symmetry", "local_symmetry")
 
 
 def percent(share: float) -> str:
@@ -35,11 +35,11 @@ def misses(rows: pd.DataFrame, large: pd.DataFrame, alarms: pd.DataFrame) -> lis
     ]
     for name, own in by_measure(rows[rows.population.isin(FIXED)]):
         median = own.inversion.median()
-        if name != CONSERVATIVE and not MEDIAN_COVERAGE[0] <= median <= MEDIAN_COVERAGE[1]:
+        if name not in CONSERVATIVE and not MEDIAN_COVERAGE[0] <= median <= MEDIAN_COVERAGE[1]:
             found.append(f"`{name}` has a median coverage of {percent(median)}%.")
     found += [
         f"`{r.measure}` on {r.population} (setting {r.setting}) is {r.ratio:.2f} times as wide."
-        for r in large[(large.ratio > WIDEST) & (large.measure != CONSERVATIVE)].itertuples()
+        for r in large[(large.ratio > WIDEST) & ~large.measure.isin(CONSERVATIVE)].itertuples()
     ]
     return found + [
         f"`{r.measure}` on {r.population} tells samples of {r.sizes} apart "
@@ -85,16 +85,54 @@ def difference_table(alarms: pd.DataFrame) -> str:
     return markdown_table(["Measure", *(f"n = {sizes}" for sizes in pairings)], rows)
 
 
+def own_table(own: pd.DataFrame) -> str:
+    sizes = sorted(own.n.unique())
+    header = [
+        "Measure",
+        *(f"Inversion, n = {n}" for n in sizes),
+        "Wald",
+        "Wald misses with no note",
+    ]
+    return markdown_table(
+        header,
+        (
+            [
+                name,
+                *(least_and_median(rows[rows.n == n].inversion) for n in sizes),
+                least_and_median(rows.wald),
+                percent(rows.unflagged_miss.max()),
+            ]
+            for name, rows in own.groupby("measure", sort=False)
+        ),
+    )
+
+
+def sparse_table(sparse: pd.DataFrame) -> str:
+    header = ["Measure", "Mostly without the note", "Mostly with it", "Misses with no note"]
+    return markdown_table(
+        header,
+        (
+            [
+                name,
+                least_and_median(rows[rows.doubted < 0.5].inversion),
+                least_and_median(rows[rows.doubted >= 0.5].inversion),
+                percent(rows.undoubted_miss.max()),
+            ]
+            for name, rows in sparse.groupby("measure", sort=False)
+        ),
+    )
+
+
 def write() -> bool:
     """Write the page, and return whether every target is met."""
-    rows, large, alarms = (
+    rows, large, alarms, own, sparse = (
         pd.read_csv(RESULTS / f"{name}.csv")
-        for name in ("scenarios", "large_samples", "differences")
+        for name in ("scenarios", "large_samples", "differences", "own_measures", "sparse_tables")
     )
     for frame in (rows, large):
         frame["ratio"] = frame.width / frame.wald_width
     on_grid = rows.population.isin(FIXED)
-    missed = misses(rows, large, alarms)
+    missed = misses(pd.concat([rows, own, sparse[sparse.doubted < 0.5]]), large, alarms)
     write_page(
         Path(__file__).with_name("page.template.md"),
         "coverage.md",
@@ -104,6 +142,8 @@ def write() -> bool:
         error=percent(rows.error.median()),
         largest_error=percent(rows.error.max()),
         no_inversion=percent(rows.no_inversion.mean()),
+        own=own_table(own),
+        sparse=sparse_table(sparse),
         widths=width_table(rows[on_grid], large),
         differences=difference_table(alarms),
         alarm_error=percent(alarms.error.max()),

@@ -45,6 +45,21 @@ FIXED = {
 }
 
 
+def _with_rare_cells(size: int) -> dict[str, np.ndarray]:
+    rng, steep = np.random.default_rng(size), 0.55 ** np.arange(size)
+    totals = np.triu(rng.lognormal(0, 2, (size, size)), 1)
+    confusions = (totals + totals.T) * _tilted(size, 1, rng.normal(size=(size, size)))
+    tables = {
+        "normal": _normal(size, 0.3, 1.5, 0.8),
+        "heavy-tailed": confusions + np.eye(size) * confusions.sum() / size,
+        "rare levels": np.outer(steep, steep * np.linspace(1, 2, size)) + np.diag(steep),
+    }
+    return {f"{name}, {size}×{size}": cells for name, cells in tables.items()}
+
+
+SPARSE = _with_rare_cells(8) | _with_rare_cells(11) | _with_rare_cells(16)
+
+
 def at_random(rng: np.random.Generator) -> tuple[str, np.ndarray]:
     """A population of 2 to 8 categories, from one of three families."""
     size, family = int(rng.integers(2, 9)), rng.integers(3)

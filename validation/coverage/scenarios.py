@@ -10,20 +10,24 @@ import numpy as np
 
 from pysymmeasure.formulas.statistic import Statistic
 from pysymmeasure.inference.draws import draw_tables
-from pysymmeasure.inference.inverted import InvertedTest, excludes
+from pysymmeasure.inference.inverted import InvertedTest, excludes, too_sparse
 from pysymmeasure.inference.reliability import doubts
 from pysymmeasure.inference.samples import Sample, delta_method
 from pysymmeasure.inference.wald import wald_limits
 from pysymmeasure.measures.catalogue import DEFAULT_MEASURES, MEASURES
 
-from .populations import FIXED, at_random
+from .own_measures import OWN
+from .populations import FIXED, SPARSE, at_random
 
 TAIL, RESAMPLES = 0.025, 1999
 # Where many limits must be solved for. Fewer resamples only make each limit a little noisier.
 FEWER_RESAMPLES = 399
 SIZES = (50, 120, 500, 2500)
 REPLICATIONS, SOLVED, RANDOM_PER_MEASURE = 1000, 20, 15
+OWN_SIZES, SPARSE_SIZES, SPARSE_REPLICATIONS = (60, 400), (120, 1000), 300
+ON_SPARSE_TABLES = ("kappa", "Cramér's V²", "Φ_S as a function", "net_shift", "cohens_g")
 LARGE = 20_000
+STUDIED = MEASURES | OWN
 PAPERS = DEFAULT_MEASURES
 
 
@@ -40,12 +44,16 @@ class Scenario:
     @property
     def statistic(self) -> Statistic:
         offered = {"lambda_": float(self.setting), "d": 1.0, "direction": (1, self.setting)}
-        measure = MEASURES[self.measure]
+        measure = STUDIED[self.measure]
         return measure.statistic(self.cells.shape, {k: offered[k] for k in measure.parameter_names})
 
     @property
     def truth(self) -> float:
         return float(self.statistic.values(self.cells.reshape(-1, 1).astype(float))[0])
+
+    @property
+    def defined(self) -> bool:
+        return not np.isnan(self.truth)
 
     @property
     def key(self) -> dict[str, Any]:
@@ -74,6 +82,16 @@ def on_the_grid(sizes: tuple[int, ...] = SIZES) -> Iterator[Scenario]:
             yield Scenario(name, setting, population, cells, n)
 
 
+def of_own_measures() -> Iterator[Scenario]:
+    for name, (population, cells), n in product(OWN, FIXED.items(), OWN_SIZES):
+        yield Scenario(name, 1, population, cells, n)
+
+
+def on_sparse_tables() -> Iterator[Scenario]:
+    for name, (population, cells), n in product(ON_SPARSE_TABLES, SPARSE.items(), SPARSE_SIZES):
+        yield Scenario(name, 1, population, cells, n)
+
+
 def off_the_grid() -> Iterator[Scenario]:
     """Populations drawn at random, which played no part in choosing the method's constants."""
     rng = np.random.default_rng(2016)
@@ -83,7 +101,7 @@ def off_the_grid() -> Iterator[Scenario]:
             family, cells = at_random(rng)
             setting, n = int(rng.integers(2)), int(rng.choice(SIZES))
             scenario = Scenario(name, setting, f"{family}, no. {count + 1}", cells, n)
-            if not np.isnan(scenario.truth):
+            if scenario.defined:
                 count += 1
                 yield scenario
 
@@ -95,15 +113,23 @@ def coverage(scenario: Scenario, replications: int = REPLICATIONS) -> dict[str, 
     estimates, errors = delta_method(statistic, tables, n)
     low, high = wald_limits(estimates, errors, TAIL)
     by_wald = (low - 1e-14 <= truth) & (truth <= high + 1e-14)
-    flagged = np.any(list(doubts(statistic, tables, estimates, errors).values()), axis=0)
+    flagged = np.array(
+        [
+            not error > 0 or any(doubts(statistic, cells[:, np.newaxis], estimate, error))
+            for cells, estimate, error in zip(tables.T, estimates, errors, strict=True)
+        ]
+    )
     seed = int(rng.integers(2**63))
     missed = excludes(statistic, tables, n, truth, tail=TAIL, n_resamples=RESAMPLES, seed=seed)
+    doubted = too_sparse(statistic, tables)
     covered = 1 - np.any(missed, axis=0).mean()
     return scenario.key | {
         "truth": truth,
         "undefined": 1 - len(estimates) / replications,
         "inversion": covered,
         "error": np.sqrt(covered * (1 - covered) / len(estimates)),
+        "doubted": doubted.mean(),
+        "undoubted_miss": (np.any(missed, axis=0) & ~doubted).mean(),
         "wald": by_wald.mean(),
         "no_wald": np.isnan(errors).mean(),
         "flagged": flagged.mean(),

@@ -6,7 +6,7 @@ A citation has the details that the paper's own text, or another's references, g
 from ..._arguments import one_of
 from ..declaration import Measure
 from ..result import MeasureLike, measure_of
-from . import asymmetry, homogeneity, point_symmetry, symmetry
+from . import asymmetry, homogeneity, point_symmetry, shift, symmetry
 
 _DEFAULT = (
     symmetry.symmetry,
@@ -24,8 +24,18 @@ _FURTHER = (
     symmetry.directional_symmetry,
     homogeneity.directional_marginal_homogeneity,
 )
+_ADDED = (
+    shift.net_shift,
+    shift.relative_position,
+    symmetry.cohens_g,
+    symmetry.local_symmetry,
+    asymmetry.quasi_symmetry,
+    homogeneity.matusita_marginal_homogeneity,
+)
+# A user's measure may have the name of one added later, so that their program keeps working.
+RESERVED_NAMES = [function.__name__ for function in (*_DEFAULT, *_FURTHER)]
 DEFAULT_MEASURES = [function.__name__ for function in _DEFAULT]
-MEASURES = {function.__name__: measure_of(function) for function in (*_DEFAULT, *_FURTHER)}
+MEASURES = {function.__name__: measure_of(function) for function in (*_DEFAULT, *_FURTHER, *_ADDED)}
 
 
 def resolve(measure: MeasureLike) -> Measure:

@@ -10,6 +10,7 @@ import numpy as np
 from ..._notes import Note
 from ..._types import Floats
 from ...formulas import pairs
+from ...formulas.cycles import opposite_cycles
 from ...formulas.means import Arithmetic
 from ...formulas.scores import PowerDivergence
 from ...tables.table import TableLike
@@ -117,3 +118,24 @@ def conditional_symmetry(
     0.0
     """
     return estimate(conditional_symmetry, table, n, lambda_=lambda_)
+
+
+@pair_mean(
+    title="Departure from quasi-symmetry",
+    meaning="each cycle through three categories is as likely one way round as the other",
+    pairs=Part(opposite_cycles),
+    square=True,
+    ordered=False,
+)
+def quasi_symmetry(
+    table: TableLike, *, lambda_: float = 1.0, n: int | None = None
+) -> MeasureResult:
+    """The formula of `symmetry`, on a = c_ij c_jk c_ki and b = c_ji c_kj c_ik for i < j < k.
+
+    Here c_ij = p_ij / (p_ij + p_ji). A triple with an empty pair has weight 0. The table can have
+    3 to 100 categories, and up to 40 for the inversion interval.
+
+    >>> quasi_symmetry([[9, 2, 4], [1, 9, 2], [1, 1, 9]]).estimate
+    0.0
+    """
+    return estimate(quasi_symmetry, table, n, lambda_=lambda_)

@@ -1,6 +1,7 @@
 """Measures of departure from marginal homogeneity: two variables with one distribution."""
 
 from ...formulas import pairs
+from ...formulas.scores import Matusita
 from ...tables.table import TableLike
 from ..pair_measures import ANGLE, pair_mean
 from ..parameters import Part
@@ -60,3 +61,22 @@ def directional_marginal_homogeneity(table: TableLike, *, n: int | None = None) 
     -1.0
     """
     return estimate(directional_marginal_homogeneity, table, n)
+
+
+@pair_mean(
+    title="Matusita distance from marginal homogeneity",
+    meaning="as many cross each cut between categories upward as downward",
+    pairs=Part(pairs.cut_crossings),
+    score=Part(Matusita),
+    square=True,
+    ordered=True,
+)
+def matusita_marginal_homogeneity(table: TableLike, *, n: int | None = None) -> MeasureResult:
+    """Σ w √ω, with the pairs and weights of `ordinal_marginal_homogeneity` and ω at λ = -1/2.
+
+    It runs from 0 to 1. It has a kink where a cut is tied, and its standard error is then NaN.
+
+    >>> round(matusita_marginal_homogeneity([[9, 6], [2, 9]]).estimate, 3)
+    0.341
+    """
+    return estimate(matusita_marginal_homogeneity, table, n)

@@ -1,7 +1,8 @@
 """Measures of departure from symmetry: a cell against its mirror across the main diagonal."""
 
 from ...formulas import pairs
-from ...formulas.means import Geometric
+from ...formulas.means import Geometric, Harmonic
+from ...formulas.scores import Excess
 from ...tables.table import TableLike
 from ..pair_measures import ANGLE, pair_mean
 from ..parameters import Part
@@ -121,3 +122,43 @@ def directional_symmetry(table: TableLike, *, n: int | None = None) -> MeasureRe
     1.0
     """
     return estimate(directional_symmetry, table, n)
+
+
+@pair_mean(
+    title="Departure from local symmetry",
+    meaning="at least one cell equals its mirror across the main diagonal",
+    pairs=Part(pairs.transposed_cells),
+    mean=Part(Harmonic),
+    square=True,
+    ordered=False,
+)
+def local_symmetry(
+    table: TableLike, *, lambda_: float = 1.0, n: int | None = None
+) -> MeasureResult:
+    """The harmonic mean 1 / Σ (w / ω), with the pairs, scores and weights of `symmetry`.
+
+    It is never above `partial_symmetry`. One tied pair makes it 0, and its standard error NaN.
+
+    >>> round(local_symmetry([[10, 6, 2], [2, 10, 6], [1, 2, 10]]).estimate, 3)
+    0.209
+    """
+    return estimate(local_symmetry, table, n, lambda_=lambda_)
+
+
+@pair_mean(
+    title="Cohen's g",
+    meaning="every cell equals its mirror across the main diagonal",
+    pairs=Part(pairs.transposed_cells),
+    score=Part(Excess),
+    square=True,
+    ordered=False,
+)
+def cohens_g(table: TableLike, *, n: int | None = None) -> MeasureResult:
+    """Σ_{i<j} max(p_ij, p_ji) / P(X ≠ Y) - 1/2, from 0 to 1/2.
+
+    It has a kink where a pair is tied, and its standard error is then NaN.
+
+    >>> round(cohens_g([[794, 150], [86, 570]]).estimate, 3)
+    0.136
+    """
+    return estimate(cohens_g, table, n)

@@ -1,0 +1,235 @@
+"""Users' functions as parts: of a whole table, for the sides of pairs, and for a score."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._notes import shortened
+from .._types import Bools, Floats, Ints
+from ..tables.axes import Axis
+from .numerical import differentiated, one_cell_moved
+from .pairs import Pairs
+from .scores import Score
+from .statistic import Range, Statistic, unevenness
+from .sums import Shape, Sums
+
+# A value this near an end of its range, or beyond it, is at that end but for rounding.
+ROUNDING = 1e-9
+
+
+def _called(function: Callable[[Any], Any], argument: Any, otherwise: Any = math.nan) -> Any:
+    """An arithmetic error means that the function has no value there."""
+    try:
+        with np.errstate(all="ignore"):
+            return function(argument)
+    except ArithmeticError:
+        return otherwise
+
+
+def _numbers(returned: Any, count: int, wanted: str) -> Floats:
+    with suppress(ValueError):
+        values = np.asarray(returned)
+        if values.size == count and values.dtype.kind in "fiu":
+            return values.astype(float).ravel()
+    raise InputError(f"{wanted}; got {shortened(' '.join(repr(returned).split()))}.")
+
+
+def _proportions(cells: Floats, shape: Shape) -> Floats:
+    """A table of probabilities along the first axis for each column."""
+    rows = np.ascontiguousarray(cells.T)
+    return (rows / rows.sum(axis=1, keepdims=True)).reshape(-1, *shape)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnStatistic(Statistic):
+    """`function` gets one table at a time or, if `vectorized`, many along the first axis."""
+
+    function: Callable[[Floats], Any]
+    shape: Shape
+    bounds: Range
+    vectorized: bool
+    exact = False
+
+    @property
+    def range(self) -> Range:
+        return self.bounds
+
+    def values(self, cells: Floats) -> Floats:
+        values, occupied = np.full(cells.shape[1], np.nan), cells.any(axis=0)
+        tables = _proportions(cells[:, occupied], self.shape)
+        if self.vectorized and len(tables) > 1:
+            values[occupied] = self._together(tables)
+        else:
+            values[occupied] = [self._alone(table) for table in tables]
+        values[np.isinf(values)] = np.nan
+        inside = values.clip(self.bounds.lowest, self.bounds.highest)
+        if (outside := np.abs(values - inside) > ROUNDING * np.maximum(1, np.abs(inside))).any():
+            raise InputError(
+                f"The function gave {values[outside][0]:.6g} for this table or one near it, which "
+                f"is outside its `bounds`, {self.bounds.lowest:g} to {self.bounds.highest:g}."
+            )
+        return inside
+
+    def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
+        return differentiated(self.values, cells)
+
+    def _alone(self, table: Floats) -> float:
+        returned = _called(self.function, table[np.newaxis] if self.vectorized else table)
+        return _numbers(returned, 1, "The function must return one number for a table").item()
+
+    def _together(self, tables: Floats) -> Floats:
+        last = self._alone(tables[-1].copy())
+        if (returned := _called(self.function, tables.copy(), self)) is self:
+            return np.array([self._alone(table) for table in tables])
+        wanted = f"A vectorized function must return one number for each of {len(tables)} tables"
+        values = _numbers(returned, len(tables), wanted)
+        if not np.isclose(values[-1], last, rtol=1e-7, atol=1e-12, equal_nan=True):
+            raise InputError(
+                f"The function gives {last:.6g} for a table alone, and {values[-1]:.6g} for the "
+                "same table among others. With `vectorized`, it must not sum over the first axis."
+            )
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class OwnSides(Sums):
+    """All of a and then all of b, from a function p -> (a, b), scaled to the table's total."""
+
+    function: Callable[[Floats], Any]
+    exact = False
+    figure = None
+
+    @cached_property
+    def size(self) -> int:
+        return len(self._sides(_proportions(self._ordinary, self.shape)[0]))
+
+    def __call__(self, cells: Floats) -> Floats:
+        sides = np.zeros((self.size, cells.shape[1]))
+        occupied = np.flatnonzero(cells.any(axis=0))
+        for index, table in zip(
+            occupied, _proportions(cells[:, occupied], self.shape), strict=True
+        ):
+            own = _called(self._sides, table, np.full(self.size, np.nan))
+            if len(own) != self.size:
+                raise InputError(
+                    f"The function for `pairs` gave {len(own) // 2} pairs for one table and "
+                    f"{self.size // 2} for another. Keep the empty pairs: they get the weight 0."
+                )
+            sides[:, index] = own
+        # A difference of sums can round to just below 0.
+        if (sides < -ROUNDING).any():
+            raise InputError("The function for `pairs` gave a negative side.")
+        return sides.clip(0) * cells.sum(axis=0)
+
+    def pull_back(self, gradient: Floats, cells: Floats) -> Floats:
+        raise NotImplementedError("A statistic with a part that is not exact takes differences.")
+
+    def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
+        sides, pairs = np.divmod(positions, self.size // 2)
+        return [f"{'ab'[side]}{pair + 1}" for side, pair in zip(sides, pairs, strict=True)]
+
+    @property
+    def are_counts(self) -> bool:
+        return self._counted_cells is not None
+
+    def used_cells(self, positions: Ints) -> Bools:
+        used = self._counted_cells
+        return np.ones(len(self._ordinary), dtype=bool) if used is None else used
+
+    @property
+    def _ordinary(self) -> Floats:
+        return unevenness(math.prod(self.shape))[:, np.newaxis]
+
+    @cached_property
+    def _counted_cells(self) -> Bools | None:
+        """The cells whose subjects the sides count, if one more subject adds 0 or 1 to each."""
+        table, before = self._ordinary, self(self._ordinary)
+
+        def added(tables: Floats) -> Floats:
+            changes = self(tables) - before
+            whole = np.abs(changes - (changes > 0.5)).max(axis=0) < 1e-6
+            return np.where(whole, changes.max(axis=0), np.nan)
+
+        most = one_cell_moved(added, table, table > 0, np.ones_like(table))
+        return None if np.isnan(most).any() else most > 0.5
+
+    def _sides(self, table: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            returned = self.function(table)
+        wanted = "The function for `pairs` must return (a, b), two arrays of one shape"
+        with suppress(TypeError, ValueError):
+            first, second = returned
+            if np.shape(first) == np.shape(second):
+                return _numbers([first, second], 2 * np.size(first), wanted)
+        return _numbers(returned, -1, wanted)
+
+
+def own_pairs(function: Callable[[Floats], Any], shape: Shape) -> Pairs:
+    sides = OwnSides(shape, function)
+    first, second = np.arange(sides.size).reshape(2, -1)
+    return Pairs(sides, first, second, outside="outside the pairs")
+
+
+class OwnScore(Score):
+    """A function of the share a / (a + b). Its range is found by trying it from 0 to 1."""
+
+    exact, meaning = False, ""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function, self._takes_arrays = function, False
+        shares = np.linspace(0, 1, 257)[1:-1]
+        singly = self._inside(shares)
+        if not np.isfinite(singly).all():
+            share = shares[~np.isfinite(singly)][0]
+            raise InputError(
+                f"The function for `score` has no finite value at the share {share:g}."
+            )
+        with suppress(Exception), np.errstate(all="ignore"):
+            together = np.asarray(function(shares.copy()), dtype=float)
+            self._takes_arrays = together.shape == shares.shape and np.allclose(together, singly)
+        self._ends = [self._limit(end) for end in (0.0, 1.0)]
+        values = [-self._most(-1, shares, singly), self._most(1, shares, singly), singly[127]]
+        self.range = Range(*(round(float(value), 13) + 0.0 for value in values))
+
+    def __call__(
+        self, first: Floats, second: Floats, totals: Floats, *, with_slopes: bool = False
+    ) -> tuple[Floats, Floats | None]:
+        shares = first / totals
+        scores = np.select([shares == 0, shares == 1], self._ends, np.nan)
+        inside = (shares > 0) & (shares < 1)
+        scores[inside] = self._inside(shares[inside])
+        scores[first == second] = self.range.null
+        clipped = scores.clip(self.range.lowest, self.range.highest)
+        return np.where(np.abs(scores - clipped) < ROUNDING, clipped, scores), None
+
+    def _inside(self, shares: Floats) -> Floats:
+        wanted = "The function for `score` must return one number for a share"
+        if self._takes_arrays and len(shares):
+            return _numbers(_called(self._function, shares), len(shares), wanted)
+        return np.array([_numbers(_called(self._function, x), 1, wanted).item() for x in shares])
+
+    def _limit(self, end: float) -> float:
+        """The score of a pair with an empty side: the limit, where that is 0 log 0 or the like."""
+        with suppress(ValueError):
+            if not math.isnan(value := self._inside(np.array([end])).item()):
+                return value
+        near, nearer = self._inside(np.abs(end - np.array([2.0**-45, 2.0**-53])))
+        return round(nearer, 12) if abs(nearer - near) < ROUNDING else (nearer - near) * math.inf
+
+    def _most(self, sign: int, shares: Floats, scores: Floats) -> float:
+        """The largest value of the score times `sign`, by closing in on the best share."""
+        most = max(sign * end for end in self._ends)
+        for _ in range(6):
+            best, gap = np.nanargmax(sign * scores), shares[1] - shares[0]
+            most = max(most, sign * scores[best])
+            shares = np.linspace(
+                max(shares[best] - gap, 1e-15), min(shares[best] + gap, 1 - 1e-15), 33
+            )
+            scores = self._inside(shares)
+        return most

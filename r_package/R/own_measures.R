@@ -1,0 +1,125 @@
+#' Define your own measure
+#'
+#' `define_measure` takes any function of the cell probabilities. `pair_measure` takes the mean of a
+#' score over pairs (a, b), each weighted by its share of all a + b. Both kinds work in [analyze()],
+#' [compare_measures()] and [simulate_measure()], and have a note where the Wald interval fails.
+#'
+#' With borrowed pairs and a named score the gradient is exact. Otherwise it is numerical.
+#'
+#' @param fun A function of an array of cell probabilities, without dimnames, which returns one
+#'   number. `NA`, `NaN` or an infinite value means that the measure is undefined there.
+#'   Cells can be 0. Its further arguments are the measure's parameters, except for one whose
+#'   default is not a constant, or whose name the measure needs itself, such as `n` or `weights`.
+#'   Where a default is one value, a vector gives a row for each; otherwise a list does.
+#' @param name A name for the measure.
+#' @param square Whether rows are matched to columns by label. By default they are if they share a
+#'   label, or as borrowed pairs need.
+#' @param ordered Whether the value depends on the order of the categories.
+#' @param bounds The lowest and the highest value. They give the measure the inversion interval.
+#' @param vectorized Whether the first dimension of the array runs over tables, and `fun` returns a
+#'   number for each. That makes resampling much faster.
+#' @param pairs One of the [measures], or its name, whose pairs to borrow. Or a function of the cell
+#'   probabilities that returns `list(a, b)`, with an element of each for every pair.
+#' @param score `"power"`, which brings the parameter `lambda`; `"angle"`; or a function of the
+#'   share a / (a + b).
+#' @param mean `"arithmetic"`, `"geometric"` or `"harmonic"`.
+#' @return A function that is used like those in [measures].
+#' @examples
+#' agreement <- define_measure(function(p, k = 1) sum(diag(p))^k, "agreement", bounds = c(0, 1))
+#' agreement(occupationalStatus, k = 1:2)
+#'
+#' harmonic <- pair_measure("marginal_homogeneity", mean = "harmonic", name = "harmonic")
+#' harmonic(occupationalStatus, lambda = c(0, 1))
+#' @export
+define_measure <- function(fun, name, square = NULL, ordered = TRUE, bounds = NULL,
+                           vectorized = FALSE) {
+  if (!is.function(fun)) fail("`fun` must be a function of the cell probabilities.")
+  defaults <- constant_defaults(fun)
+  measure <- list(fun = fun, name = scalar(name), square = square, ordered = ordered)
+  # Only what is used is stored, so that the measure equals the same one from the first release.
+  measure$parameters <- if (length(defaults) > 0) python_parameters(defaults)
+  measure$bounds <- if (!is.null(bounds)) scalars(bounds)
+  measure$vectorized <- if (isTRUE(vectorized)) TRUE
+  measure_function(measure, defaults, after = 7)
+}
+
+#' @rdname define_measure
+#' @export
+pair_measure <- function(pairs, name, score = "power", mean = "arithmetic", square = NULL,
+                         ordered = NULL) {
+  if (!is.null(attr(pairs, "measure"))) pairs <- attr(pairs, "measure")
+  measure <- list(pairs = pairs, name = scalar(name), score = score, mean = scalar(mean),
+                  square = square, ordered = ordered)
+  names <- unlist(call_python("parameter_names", list(measure = measure_spec(measure))))
+  measure_function(measure, list(lambda = 1, direction = NULL)[names])
+}
+
+# The arguments after the first that can be passed through Python. One with no default has NULL.
+constant_defaults <- function(fun) {
+  arguments <- as.list(formals(fun))
+  if (length(arguments) < 2) return(list())
+  taken <- c(names(formals(symmetry))[-3], "...", "parameters", "settings",
+             unlist(call_python("reserved_names")))
+  defaults <- list()
+  for (name in setdiff(names(arguments)[-1], taken)) {
+    if (any(all.vars(arguments[[name]]) %in% names(arguments))) next
+    value <- if (nzchar(deparse1(arguments[[name]]))) {
+      tryCatch(eval(arguments[[name]], environment(fun)), error = identity)
+    }
+    if (is.null(value) || is_plain(value)) defaults[name] <- list(value)
+  }
+  defaults
+}
+
+# Whether a value comes back from Python as it went.
+is_plain <- function(value) {
+  (is.numeric(value) || is.character(value) || is.logical(value)) && length(value) > 0 &&
+    !anyNA(value) && all(names(attributes(value)) == "dim")
+}
+
+# The user's functions, in forms that Python can call.
+with_callbacks <- function(measure) {
+  own <- measure
+  if (!is.null(own$fun)) {
+    measure$fun <- guarded(function(p, ...) {
+      values <- Filter(Negate(is.null), list(...))
+      names(values) <- sub("^lambda_$", "lambda", names(values))
+      as_numbers(do.call(function(...) own$fun(p, ...), values))
+    })
+  }
+  if (is.list(own$pairs)) measure$pairs <- with_callbacks(own$pairs)
+  if (is.function(own$pairs)) {
+    measure$pairs <- guarded(function(p) lapply(unname(own$pairs(p)), as_numbers))
+  }
+  if (is.function(own$score)) {
+    measure$score <- guarded(function(shares) as_numbers(unlist(lapply(shares, own$score))))
+  }
+  measure
+}
+
+as_numbers <- function(value) {
+  if (is.numeric(value) || identical(value, NA)) as.array(as.double(value)) else class(value)[1]
+}
+
+# An error in a user's function is kept, to be raised again as it was.
+guarded <- function(fun) {
+  function(...) {
+    tryCatch(fun(...), error = function(error) {
+      session$callback_error <- error
+      NULL
+    })
+  }
+}
+
+# The values that `...` gives for parameters. R would match a short name to a longer argument.
+dotted_parameters <- function(dots, call, fun, measures) {
+  if (length(dots) > 0 && (is.null(names(dots)) || !all(nzchar(names(dots))))) {
+    fail("Give the parameters of a measure by name.")
+  }
+  own <- unlist(lapply(Filter(is.function, measures), function(measure) names(formals(measure))))
+  for (name in setdiff(intersect(names(call), own), c(names(dots), names(formals(fun))))) {
+    fail("R takes `", name, "` as short for another argument here. Give that parameter a longer ",
+         "name.")
+  }
+  python_parameters(dots)
+}
