@@ -10,7 +10,8 @@ from . import memory, speed
 
 rows = []
 for group in (
-    *(speed.batch, speed.bootstrap, speed.inversion, speed.tabulating, speed.growth),
+    *(speed.batch, speed.bootstrap, speed.inversion, speed.sparse_tables),
+    *(speed.tabulating, speed.growth),
     memory.peaks,
 ):
     for figure in group():

@@ -1,6 +1,6 @@
 """Our time against that of another way to do the same job."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 import pysymmeasure as psm
+from pysymmeasure.cli.analyze import DEFAULT_INTERVALS
 from pysymmeasure.measures.catalogue import MEASURES
+from validation.coverage.populations import heavy_tailed
 from validation.r_bridge import connect
 
 from .figure import Figure, ratio, seconds
@@ -34,9 +36,28 @@ def batch() -> Iterator[Figure]:
         "Estimates and standard errors of 100,000 5×5 tables at λ = 0.6",
         "times as fast as a vectorised R function on each table",
         ratio(lambda: theirs()[0], partial(seconds, ours)),
-        40,
+        50,
         higher_is_better=True,
     )
+    bare = partial(bare_numpy, tables, 0.6)
+    np.testing.assert_allclose(ours().to_frame(), np.transpose(bare()), rtol=1e-9)
+    against_numpy = ratio(partial(seconds, ours), partial(seconds, bare), 9)
+    yield Figure("The same", "times the cost of the bare formula in NumPy", against_numpy, 1.4)
+
+
+def bare_numpy(tables: np.ndarray, lambda_: float) -> tuple[np.ndarray, np.ndarray]:
+    """The printed formula, with no checks, and no care for zeros or for digits near a tie."""
+    i, j = np.triu_indices(tables.shape[1], 1)
+    a, b = tables[:, i, j], tables[:, j, i]
+    total = a + b
+    share, size = a / total, total.sum(axis=1)
+    rest, scale = 1 - share, 2**lambda_ / (2**lambda_ - 1)
+    up, down = share**lambda_, rest**lambda_
+    score = 1 - scale * (1 - share * up - rest * down)
+    estimate = (total * score).sum(axis=1) / size
+    slope = scale * (lambda_ + 1) * (up - down)
+    squares = total * ((score - estimate[:, np.newaxis]) ** 2 + share * rest * slope**2)
+    return estimate, np.sqrt(squares.sum(axis=1)) / size
 
 
 def bootstrap() -> Iterator[Figure]:
@@ -67,8 +88,29 @@ def inversion() -> Iterator[Figure]:
             )
         slowest = max(costs, key=costs.__getitem__)
         unit = "times the cost of 100,000 draws"
-        yield Figure(f"An inversion interval for {about}: `symmetry`", unit, costs["symmetry"], 1)
+        yield Figure(
+            f"An inversion interval for {about}: `symmetry`", unit, costs["symmetry"], 0.25
+        )
         yield Figure(f"The same, for the slowest measure: `{slowest}`", unit, costs[slowest], 1)
+
+
+def sparse_tables() -> Iterator[Figure]:
+    rng = np.random.default_rng(0)
+    confusions = heavy_tailed(100, "all pairs")
+    large = rng.multinomial(20_000, (confusions / confusions.sum()).ravel()).reshape(100, 100)
+    solvers = (psm.symmetry(cells, lambda_=0.6).confidence_interval for cells in (large, BRITAIN))
+    timings = (partial(seconds, partial(solve, method="inversion", rng=rng)) for solve in solvers)
+    task = "An inversion interval for `symmetry` on a 100×100 confusion table, n = 20,000"
+    yield Figure(task, "times that for mobility_britain", ratio(*timings), 100)
+
+    def report(size: int) -> Callable[[], float]:
+        cuts = np.linspace(-1.3, 1.3, size - 1)
+        p = psm.bivariate_normal(cuts, means=(0, 0.3), correlation=0.5).to_array()
+        cells = rng.multinomial(3500, p.ravel() / p.sum()).reshape(p.shape)
+        return partial(seconds, lambda: str(psm.analyze(cells, intervals=DEFAULT_INTERVALS, rng=1)))
+
+    task = "The command line's default analysis of a 15×15 table, n = 3,500, without its start-up"
+    yield Figure(task, "times that of a 5×5 table", ratio(report(15), report(5), 3), 3)
 
 
 def tabulating() -> Iterator[Figure]:

@@ -1,9 +1,17 @@
 """Imports of libraries that only some features need."""
 
 import importlib
+import sys
+from collections.abc import Iterable
+from importlib.util import find_spec
 from types import ModuleType
+from typing import TypeVar
 
 from ._errors import InputError
+
+T = TypeVar("T")
+# The seconds after which a run shows its progress.
+PROGRESS_DELAY = 3
 
 
 class MissingLibraryError(InputError, ImportError):
@@ -20,3 +28,12 @@ def require(module: str, purpose: str, extra: str | None = None) -> ModuleType:
         raise MissingLibraryError(
             f"{purpose} needs {library}. Install it with: pip install {library}{other_way}."
         ) from error
+
+
+def with_progress(items: Iterable[T], unit: str) -> Iterable[T]:
+    """On a terminal, show a bar once the items have taken a while."""
+    if not (sys.stderr and sys.stderr.isatty() and find_spec("tqdm")):
+        return items
+    return require("tqdm", "A progress bar").tqdm(
+        items, unit=unit, delay=PROGRESS_DELAY, leave=False
+    )

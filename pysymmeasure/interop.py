@@ -73,6 +73,8 @@ def call(name: str, arguments: Record) -> Record:
         except (InputError, UndefinedMeasureError) as error:
             kind = "input" if isinstance(error, InputError) else "undefined"
             return {"error": str(error), "kind": kind}
+        except _CallbackError:
+            return {"error": "", "kind": "callback"}
         except Exception as error:
             return {"error": repr(error), "kind": "internal"}
     said = [str(warning.message) for warning in caught if warning.category is DataWarning]
@@ -105,9 +107,20 @@ def _measure(spec: Any) -> MeasureLike:
     """A measure's name, or the arguments of `define_measure` or of `pair_measure`."""
     if not isinstance(spec, dict):
         return spec
+    spec = {key: partial(_called, x) if callable(x) else x for key, x in spec.items()}
     if "pairs" in spec:
         return pair_measure(_measure(spec.pop("pairs")), **spec)
     return define_measure(spec.pop("fun"), **spec)
+
+
+class _CallbackError(Exception):
+    """A user's R function failed. R has kept the error, to raise it as it was."""
+
+
+def _called(function: Any, /, *arguments: Any, **parameters: Any) -> Any:
+    if isinstance(returned := function(*arguments, **parameters), dict):
+        raise _CallbackError
+    return returned
 
 
 def reserved_names() -> list[str]:
@@ -133,15 +146,28 @@ def _renderings(blocks: list[Block]) -> Record:
 
 
 def _results(
-    measure: MeasureLike, table: Record, settings: list[Record], n: Any
+    measure: MeasureLike, table: Record, settings: list[Record], n: Any, stored: Any = None
 ) -> list[MeasureResult]:
     """One result for each setting of the parameters. A setting can itself hold a grid."""
     converted, declared = from_r(table), resolve(measure)
-    return [
+    results = [
         estimate(declared, converted, n, **setting.values)
         for grids in settings
         for setting in declared.settings(grids, len(converted.shape))
     ]
+    _check_unchanged([result.estimate for result in results], stored)
+    return results
+
+
+def _check_unchanged(estimates: Any, stored: Any) -> None:
+    """An R function is run again for a stored result, and may use variables that have changed."""
+    if stored is None:
+        return
+    if np.size(stored) != len(estimates) or not np.allclose(estimates, stored, 1e-8, 1e-14, True):
+        raise InputError(
+            "The measure no longer gives the estimate that this object holds. Its function uses "
+            "something that has changed since. Restore that, or compute the object again."
+        )
 
 
 def measure(measure: Any, table: Record, settings: list[Record], n: Any, level: Any) -> Record:
@@ -168,9 +194,15 @@ def measure(measure: Any, table: Record, settings: list[Record], n: Any, level: 
 
 
 def intervals(
-    measure: Any, table: Record, settings: list[Record], n: Any, component: Any, **options: Any
+    measure: Any,
+    table: Record,
+    settings: list[Record],
+    n: Any,
+    component: Any,
+    stored: Any,
+    **options: Any,
 ) -> Record:
-    results = _results(_measure(measure), table, settings, n)
+    results = _results(_measure(measure), table, settings, n, stored)
     if component is not None:
         results = [result.components[component] for result in results]
     found = [result.confidence_interval(**options) for result in results]
@@ -181,8 +213,10 @@ def intervals(
     }
 
 
-def medians(measure: Any, table: Record, settings: list[Record], n: Any, **options: Any) -> Any:
-    results = _results(_measure(measure), table, settings, n)
+def medians(
+    measure: Any, table: Record, settings: list[Record], n: Any, stored: Any, **options: Any
+) -> Any:
+    results = _results(_measure(measure), table, settings, n, stored)
     return np.array([result.median_unbiased_estimate(**options) for result in results])
 
 
@@ -226,8 +260,10 @@ def analyze(**arguments: Any) -> Record:
     }
 
 
-def page(**arguments: Any) -> str:
-    return _analysis(**arguments).to_html()
+def page(stored: Any, **arguments: Any) -> str:
+    analysis = _analysis(**arguments)
+    _check_unchanged([row.estimate for row in findings_of(analysis).rows], stored)
+    return analysis.to_html()
 
 
 def test(function: str, table: Record, **options: Any) -> Record:

@@ -71,8 +71,8 @@ FAULTS = [
     Fault(
         "cancellation near λ = 0",
         _SCORES,
-        "np.expm1(self.lambda_ * logs)",
-        "(np.exp(self.lambda_ * logs) - 1)",
+        "np.expm1(logs, out=logs)",
+        "(np.exp(logs) - 1)",
     ),
     Fault(
         "n - 1 for n in the variance",

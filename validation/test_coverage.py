@@ -3,27 +3,47 @@
 import numpy as np
 import pytest
 
-from pysymmeasure.inference.inverted import InvertedTest, excludes
-from pysymmeasure.inference.samples import Sample
 from pysymmeasure.measures.catalogue import MEASURES
 
-from .coverage.populations import FIXED
-from .coverage.scenarios import Scenario, coverage
+from .coverage.populations import FIXED, LARGE_AND_SPARSE
+from .coverage.scenarios import TAIL, Scenario, coverage, power
+
+RARE_LEVELS = "mostly rare levels, 11×11, asymmetry in all pairs"
+# Enough resamples for a Monte Carlo error of 2% of the width, even in a sample of 25.
+MANY = 9999
 
 
 @pytest.mark.parametrize("name", [*MEASURES, "kappa", "Cramér's V²"])
-def test_testing_a_value_agrees_with_solving_for_the_limits(name):
-    scenario = Scenario(name, 1, "", FIXED["strong departure, 4×4"], 300)
-    statistic, options = scenario.statistic, {"n_resamples": 1999, "seed": 1}
-    for cells in scenario.samples(3)[0].T:
-        inversion = InvertedTest(statistic, Sample(cells, 300), **options)
-        low, high = inversion.low(0.025), inversion.high(0.025)
+@pytest.mark.parametrize(
+    ("population", "n"),
+    [("strong departure, 4×4", 300), ("every model holds, 4×4", 25), ("sparse, 8×8", 40)],
+    ids=["dense", "tied", "sparse"],
+)
+def test_testing_a_value_agrees_with_solving_for_the_limits(name, population, n):
+    scenario = Scenario(name, 1, population, FIXED[population], n)
+    tables, rng = scenario.samples(12)
+    tables, (lowest, highest, _) = tables[:, :2], scenario.statistic.range
+    assert tables.shape[1] == 2
+    for cells, solved in zip(tables.T, scenario.inversions(tables, rng, MANY), strict=True):
+        low, high = solved.limits(TAIL)
         # The two can differ by the Monte Carlo error, which is about 2% of the width.
         slack = 0.08 * (high - low)
         for value in (low - slack, low + slack, high - slack, high + slack):
-            if statistic.range.lowest <= value <= statistic.range.highest:
-                found = excludes(statistic, cells[:, np.newaxis], 300, value, tail=0.025, **options)
-                assert np.ravel(found).tolist() == [value < low, value > high]
+            if lowest <= value <= highest:
+                found = scenario.excludes(cells[:, np.newaxis], value, rng, MANY)[:2, 0]
+                assert found.tolist() == [value < low, value > high]
+
+
+@pytest.mark.parametrize(
+    ("population", "n"),
+    [(RARE_LEVELS, 200), ("heavy-tailed, 50×50, asymmetry in rare pairs", 1200)],
+)
+def test_symmetry_covers_on_large_sparse_tables_with_the_exact_tests_power(population, n):
+    scenario = Scenario("symmetry", 1, population, LARGE_AND_SPARSE[population], n)
+    assert coverage(scenario, 500)["inversion"] >= 0.92
+    found = power(scenario)
+    assert found["exact"] > 0.2
+    assert found["inversion"] == pytest.approx(found["exact"], abs=0.1)
 
 
 @pytest.mark.parametrize("name", MEASURES)

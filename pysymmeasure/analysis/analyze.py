@@ -21,13 +21,12 @@ from ..reporting.html import render_page
 from ..reporting.reportable import Reportable
 from ..tables.table import Table, TableLike, data_of, wrap
 from .findings import Findings, why_no_fits
-from .intervals import IntervalOptions, with_intervals
+from .intervals import INVERSION_LIMIT, IntervalOptions, with_intervals
 from .layout import analysis_blocks
 from .page import page_blocks
 from .selection import chosen_measures, estimates_of, grids_of, refuse_empty
 
 FORMAT_VERSION = 1
-INVERSION_LIMIT = 225
 # Known by its identity, so that a user's own parameter d keeps its default unless d is given.
 _USUAL_D = 1.0
 
@@ -134,6 +133,8 @@ def analyze(
     n_resamples : int, default 1999
     inversion_limit : int, default 225
         The inversion interval is left out, with a note, for a table of more cells than this.
+        `symmetry` and the others that condition on the pairs' totals are fast, and are left out
+        only by a limit below the default.
     **parameters
         For a measure of your own: a value, or a list of values, for any of its parameters. The
         others keep their defaults. `lambdas`, `d` and `directions` reach parameters of those names.

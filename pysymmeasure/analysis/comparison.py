@@ -10,7 +10,6 @@ from .._arguments import checked_level
 from .._errors import InputError, UndefinedMeasureError
 from .._notes import Note
 from .._types import Record, Seed
-from ..formulas.statistic import UNBOUNDED
 from ..inference.methods import WALD, MethodName, method_named
 from ..measures.layout import estimates_grid, shared_notes
 from ..measures.result import MeasureResult, estimate_of
@@ -38,7 +37,7 @@ class Comparison(Reportable):
     interval : ConfidenceInterval
     p_value : float
         For no difference. It is at most 1 - confidence_level just when the interval excludes 0.
-        With resampling it is never below 2 / (n_resamples + 1).
+        With resampling it is never below 2 / (n_resamples + 1), which reports print with ≤.
     notes : tuple of Note
         Those of the interval, and one if the two tables have different categories.
     """
@@ -46,7 +45,10 @@ class Comparison(Reportable):
     def __init__(self, first: MeasureResult, second: MeasureResult, row: DifferenceRow) -> None:
         self.first, self.second, self._row = first, second, row
         self.estimate, self.standard_error, self.notes = row.estimate, row.standard_error, row.notes
-        (self.interval,), (self.p_value,) = row.intervals.values(), row.p_values.values()
+        (self.interval,), (self.p_value,) = (
+            row.intervals.values(),
+            map(float, row.p_values.values()),
+        )
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
@@ -101,7 +103,7 @@ def compare_measures(
     _check_comparable(first, second)
     level = checked_level(confidence_level)
     a, b = estimate_of(first), estimate_of(second)
-    by_default = method is _UNSTATED and a.statistic.range == UNBOUNDED
+    by_default = method is _UNSTATED and not a.statistic.range_is_known
     chosen = WALD if by_default else method_named(method, level, n_resamples, rng)
     row = DifferenceRow.of(a, b, [chosen], level)
     if by_default:
@@ -116,6 +118,8 @@ def _check_comparable(first: object, second: object) -> None:
     if not (isinstance(first, MeasureResult) and isinstance(second, MeasureResult)):
         raise InputError("`first` and `second` must each be a result, such as symmetry(table).")
     a, b = estimate_of(first), estimate_of(second)
+    if first.measure == second.measure and a.setting.measure != b.setting.measure:
+        raise InputError(f"The results are of two different measures named {first.measure!r}.")
     if a.setting != b.setting or (a.component is None) != (b.component is None):
         raise InputError(
             "Only results of the same measure and parameters can be compared. The first is "

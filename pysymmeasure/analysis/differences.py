@@ -9,6 +9,7 @@ from ..inference.wald import NormalDifference
 from ..measures.estimate import MeasureEstimate
 from ..measures.intervals import interval_from
 from ..measures.rows import Row
+from ..reporting.numbers import AtMost
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,9 @@ class DifferenceRow(Row):
             method.check(first, second)
             found = method.of_difference(first, second)
             intervals[method.name] = interval_from(found, method, level, first.notes + second.notes)
-            p_values[method.name] = found.p_value(tail_of(level))
+            p_value = found.p_value(tail_of(level))
+            at_floor = p_value <= found.least_p_value * (1 + 1e-9)
+            p_values[method.name] = AtMost(p_value) if at_floor else p_value
         notes = [note for interval in intervals.values() for note in interval.notes]
         if [axis.levels for axis in first.data.axes] != [axis.levels for axis in second.data.axes]:
             message = "The two tables have different categories, which can itself change a measure."

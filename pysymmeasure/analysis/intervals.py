@@ -6,8 +6,9 @@ from itertools import combinations, groupby
 
 from .._errors import InputError, NotApplicableError
 from .._notes import Note, listing
+from .._optional import with_progress
 from .._wording import arg
-from ..inference.inversion import Inversion
+from ..inference.inversion import Inversion, is_conditional
 from ..inference.methods import WALD, method_named
 from ..inference.uncertainty import Method
 from ..measures.declaration import Setting
@@ -18,11 +19,15 @@ from .differences import DifferenceRow
 
 # With more groups than this, each is compared with the first only.
 MOST_GROUPS_FOR_ALL_PAIRS = 4
+INVERSION_LIMIT = 225
 
 
 @dataclass(frozen=True)
 class IntervalOptions:
-    """Inversion is left out for a table of more than `inversion_limit` cells."""
+    """Inversion is left out for a table of more than `inversion_limit` cells.
+
+    Where it conditions on the pairs' totals it is fast, and only a limit below the default applies.
+    """
 
     names: Sequence[str]
     level: float
@@ -39,11 +44,13 @@ class IntervalOptions:
             method.check(estimate)
         except NotApplicableError as error:
             return str(error)
-        cells = len(estimate.sample.cells)
-        if method.name == Inversion.name and cells > self.inversion_limit:
+        if method.name != Inversion.name:
+            return None
+        exempt = self.inversion_limit >= INVERSION_LIMIT and is_conditional(estimate)
+        if not exempt and (cells := len(estimate.reduced.sample.cells)) > self.inversion_limit:
             return (
-                f"The inversion interval is left out, because it is slow past "
-                f"{self.inversion_limit:,} cells and the table has {cells:,}. To have it, raise "
+                "The inversion interval is left out where it is slow, past "
+                f"{self.inversion_limit:,} cells, and the table has {cells:,}. That limit is "
                 f"{arg('inversion_limit')}."
             )
         return None
@@ -64,7 +71,7 @@ def with_intervals(
     for row in defined:
         by_setting.setdefault(row.setting, {})[row.group] = row
     finished, differences = {}, []
-    for rows in by_setting.values():
+    for rows in with_progress(by_setting.values(), "measure"):
         methods = options.methods()
         usable = {
             g: [m for m in methods if not options.refusal(r.origin, m)] for g, r in rows.items()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arguments import checked_level, real_number
+from .._arguments import checked_level
 from .._errors import InputError
 from .._notes import listing
 from .._types import Seed
@@ -65,6 +65,7 @@ def plot_forest(
     confidence_level: float = 0.95,
     rng: Seed = None,
     ax: "Axes | None" = None,
+    **parameters: object,
 ) -> "Axes":
     """Draw estimates with their intervals, one to a row.
 
@@ -73,20 +74,28 @@ def plot_forest(
     source : Analysis, MeasureResult, or mapping of name to MeasureResult
         An analysis gives a row per group and direction pattern, with the intervals that it has.
         One result gives its components.
-    measure, lambda_ : optional
-        Which rows of an analysis. By default its first measure, at λ = 1.
+    measure, lambda_, **parameters : optional
+        Which rows of an analysis. By default its first measure, at the default of λ and the like.
     method, confidence_level, rng
         The interval, for results.
     """
     if isinstance(source, Analysis):
         rows = _rows_of(source, measure)
-        wanted = {} if lambda_ is None else {LAMBDA.name: real_number(lambda_, LAMBDA.name)}
         name = rows[0].setting.measure.name
-        if not wanted.keys() <= rows[0].setting.values.keys() or not (
-            rows := leading(rows, wanted)
-        ):
-            raise InputError(f"The analysis has no {name} at λ = {lambda_:g}.")
+        wanted = parameters | ({} if lambda_ is None else {LAMBDA.name: lambda_})
+        for key, value in wanted.items():
+            rows = [
+                row
+                for row in rows
+                if np.array_equal(row.setting.values.get(key, ()), np.asarray(value))
+            ]
+            if not rows:
+                symbol = LAMBDA.symbol if key == LAMBDA.name else key
+                raise InputError(f"The analysis has no {name} at {symbol} = {value}.")
+        rows = leading(rows)
         return draw_rows(axes_or_new(ax), rows)
+    if parameters:
+        raise InputError(f"{listing(parameters)} can only choose rows of an analysis.")
     if isinstance(source, MeasureResult):
         parts = list(source.components.items())[:MOST_COMPONENTS]
         results, titles = [("overall", source), *parts], {estimate_of(source).title}

@@ -14,7 +14,8 @@ from .._errors import InputError
 from .._files import check_destination, write_whole
 from .._types import Record
 from .._wording import arg, argument_names
-from ..analysis.analyze import INVERSION_LIMIT, Analysis, analyze, findings_of
+from ..analysis.analyze import Analysis, analyze, findings_of
+from ..analysis.intervals import INVERSION_LIMIT
 from ..claims.saving import check_replaceable, claims_text, relative_path
 from ..inference.methods import METHODS, MethodName
 from ..measures.catalogue import MEASURES

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._errors import NotApplicableError
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from ..tables.axes import Axis
 from .pairs import Pairs
 from .sums import Shape, Sums
@@ -54,8 +54,8 @@ class Cycles(Sums):
             for i, j, k in starts.tolist()
         ]
 
-    def used_cells(self, positions: Ints) -> Bools:
-        return ~np.eye(self.shape[0], dtype=bool).ravel()
+    def uses(self, positions: Ints) -> Floats:
+        return 1 - np.eye(self.shape[0]).ravel()
 
     @cached_property
     def _moves(self) -> Ints:

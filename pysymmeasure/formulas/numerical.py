@@ -64,8 +64,12 @@ def _log_slopes(values: Values, shares: Floats, value: float) -> Floats | float:
         return math.sqrt((changes * changes / moved_shares).sum())
 
     coarse, coarse_bends = _differences(values, shares, value, STEPS[0])
+    moved_at_first = np.abs(coarse).max() > 1e-9 * abs(value)
     for step in STEPS[1:]:
         slopes, bends = _differences(values, shares, value, step)
+        if moved_at_first and not (slopes.any() or bends.any()):
+            # The step has fallen below the precision of the function.
+            break
         noise = size(np.full(len(slopes), 1e-15 * abs(value) / step))
         # A smooth function bends a quarter as much at a quarter of the step. A kink does not.
         if size(bends) <= max(0.3 * size(coarse_bends), 10 * noise, AGREEMENT * size(slopes)):

@@ -11,12 +11,12 @@ import numpy as np
 
 from .._errors import InputError
 from .._notes import shortened
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from ..tables.axes import Axis
 from .numerical import differentiated, one_cell_moved
 from .pairs import Pairs
 from .scores import Score
-from .statistic import Range, Statistic, unevenness
+from .statistic import UNBOUNDED, Range, Statistic, unevenness
 from .sums import Shape, Sums
 
 # A value this near an end of its range, or beyond it, is at that end but for rounding.
@@ -52,13 +52,17 @@ class OwnStatistic(Statistic):
 
     function: Callable[[Floats], Any]
     shape: Shape
-    bounds: Range
+    bounds: Range | None
     vectorized: bool
     exact = False
 
     @property
     def range(self) -> Range:
-        return self.bounds
+        return self.bounds or UNBOUNDED
+
+    @property
+    def range_is_known(self) -> bool:
+        return self.bounds is not None
 
     def values(self, cells: Floats) -> Floats:
         values, occupied = np.full(cells.shape[1], np.nan), cells.any(axis=0)
@@ -68,11 +72,11 @@ class OwnStatistic(Statistic):
         else:
             values[occupied] = [self._alone(table) for table in tables]
         values[np.isinf(values)] = np.nan
-        inside = values.clip(self.bounds.lowest, self.bounds.highest)
+        inside = values.clip(self.range.lowest, self.range.highest)
         if (outside := np.abs(values - inside) > ROUNDING * np.maximum(1, np.abs(inside))).any():
             raise InputError(
                 f"The function gave {values[outside][0]:.6g} for this table or one near it, which "
-                f"is outside its `bounds`, {self.bounds.lowest:g} to {self.bounds.highest:g}."
+                f"is outside its `bounds`, {self.range.lowest:g} to {self.range.highest:g}."
             )
         return inside
 
@@ -138,26 +142,26 @@ class OwnSides(Sums):
     def are_counts(self) -> bool:
         return self._counted_cells is not None
 
-    def used_cells(self, positions: Ints) -> Bools:
+    def uses(self, positions: Ints) -> Floats:
         used = self._counted_cells
-        return np.ones(len(self._ordinary), dtype=bool) if used is None else used
+        return np.ones(len(self._ordinary)) if used is None else used
 
     @property
     def _ordinary(self) -> Floats:
         return unevenness(math.prod(self.shape))[:, np.newaxis]
 
     @cached_property
-    def _counted_cells(self) -> Bools | None:
-        """The cells whose subjects the sides count, if one more subject adds 0 or 1 to each."""
+    def _counted_cells(self) -> Floats | None:
+        """How many sides count each cell, if one more subject adds 0 or 1 to each."""
         table, before = self._ordinary, self(self._ordinary)
 
         def added(tables: Floats) -> Floats:
             changes = self(tables) - before
             whole = np.abs(changes - (changes > 0.5)).max(axis=0) < 1e-6
-            return np.where(whole, changes.max(axis=0), np.nan)
+            return np.where(whole, np.rint(changes.sum(axis=0)), np.nan)
 
-        most = one_cell_moved(added, table, table > 0, np.ones_like(table))
-        return None if np.isnan(most).any() else most > 0.5
+        uses = one_cell_moved(added, table, table > 0, np.ones_like(table))
+        return None if np.isnan(uses).any() else uses
 
     def _sides(self, table: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -219,7 +223,9 @@ class OwnScore(Score):
         with suppress(ValueError):
             if not math.isnan(value := self._inside(np.array([end])).item()):
                 return value
-        near, nearer = self._inside(np.abs(end - np.array([2.0**-45, 2.0**-53])))
+        near, nearer = self._inside(
+            1 - 2.0 ** -np.array([45, 53]) if end else np.array([1e-280, 1e-300])
+        )
         return round(nearer, 12) if abs(nearer - near) < ROUNDING else (nearer - near) * math.inf
 
     def _most(self, sign: int, shares: Floats, scores: Floats) -> float:

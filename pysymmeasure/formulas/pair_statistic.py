@@ -84,9 +84,11 @@ class PairStatistic(Statistic):
         with np.errstate(all="ignore"):
             by_weight, by_imbalance = self.mean.responses(values, terms.scores, terms.slopes)
             # (a + b) ∂u/∂a = 2b / (a + b), and (a + b) ∂u/∂b = -2a / (a + b).
-            divisor = _nonzero(terms.totals) / 2
-            first = by_weight + terms.second / divisor * by_imbalance
-            second = by_weight - terms.first / divisor * by_imbalance
+            pull = by_imbalance / _nonzero(terms.totals)
+            pull *= 2
+            first, second = terms.second * pull, np.multiply(terms.first, pull, out=pull)
+            first += by_weight
+            np.subtract(by_weight, second, out=second)
             if terms.balance:
                 first, second = terms.balance.pull_back(first, second)
             gradient = self.pairs.pull_back(first, second, cells)
@@ -115,6 +117,11 @@ class PairStatistic(Statistic):
         for cells in sides if pairs.balanced else [np.flatnonzero(used)]:
             tables[cells] *= counts[cells].sum(axis=0) / tables[cells].sum(axis=0)
         return tables / tables.sum(axis=0)
+
+    def independent_pairs(self, counts: Floats) -> tuple[Score, Floats, Floats] | None:
+        if self.mean == Arithmetic() and self.pairs.are_independent and self.score.rises:
+            return self.score, *self.pairs.sides(counts)
+        return None
 
     def decisive_pairs(self, counts: Floats) -> tuple[Floats, Floats]:
         if not self.zero_at_a_tie:
@@ -182,4 +189,4 @@ class PairStatistic(Statistic):
 
 
 def _nonzero(totals: Floats) -> Floats:
-    return totals + (totals == 0)
+    return totals if totals.min(initial=1) > 0 else totals + (totals == 0)

@@ -63,6 +63,13 @@ class Pairs:
     def _share_a_side(self) -> bool:
         return bool(np.bincount(np.append(self.first, self.second)).max(initial=0) > 1)
 
+    @cached_property
+    def are_independent(self) -> bool:
+        """Whether the sides count different subjects, and are compared as they are."""
+        if self.balanced or not self.sums.are_counts:
+            return False
+        return bool(self.sums.uses(np.append(self.first, self.second)).max() <= 1)
+
     def labels(self, axes: Sequence[Axis], chosen: Ints | slice = slice(None)) -> list[list[str]]:
         """The names of the chosen pairs' first sides, and of their second sides."""
         return [self.sums.labels(side[chosen], axes) for side in (self.first, self.second)]
@@ -79,7 +86,7 @@ class Pairs:
 
     def used_cells(self) -> Bools:
         """Mark the cells that belong to some pair."""
-        return self.sums.used_cells(np.append(self.first, self.second))
+        return self.sums.uses(np.append(self.first, self.second)) > 0
 
     def bounds(self) -> Ints:
         """The boundaries of the groups. Without `groups`, all pairs make one."""

@@ -48,6 +48,13 @@ class Score(ABC):
         scores = self.of_shares(np.linspace(0, 1, 17))
         return np.allclose(scores, scores[::-1])
 
+    @cached_property
+    def rises(self) -> bool:
+        """Whether it depends only on |u|, rises with it, and stays finite."""
+        scores = self.of_shares(np.linspace(0.5, 1, 129))
+        rising = np.isfinite(scores).all() and (np.diff(scores) > 0).all()
+        return bool(rising and self.treats_sides_alike)
+
     @property
     def steep_at_zero(self) -> bool:
         """Whether a side that tends to 0 keeps a share of the variance."""
@@ -68,6 +75,7 @@ class PowerDivergence(Score):
 
     lambda_: float
     range = Range(0.0, 1.0, 0.0)
+    rises = True
 
     @property
     def curvature(self) -> float:
@@ -85,43 +93,54 @@ class PowerDivergence(Score):
             imbalance = gap / totals
             return imbalance * imbalance, 2 * imbalance if with_slopes else None
 
-        distance = np.abs(gap)
-        size = distance / totals
-        twice_smaller = 2 * np.minimum(first, second)
-        one_sided = np.flatnonzero(twice_smaller == 0)
-        # log(1 + |u|) and log(1 - |u|), in forms that stay accurate at both ends.
-        log_larger = np.log1p(size)
-        log_smaller = -np.log1p(distance / twice_smaller)
-        rise, fall = self._box_cox(log_larger), self._box_cox(log_smaller)
+        # A batch spends most of its time here, so arrays are reused where they can be.
+        distance, twice_smaller = np.abs(gap), np.minimum(first, second)
+        twice_smaller *= 2
+        size, one_sided = distance / totals, np.flatnonzero(twice_smaller == 0)
+        # log(1 + |u|) and -log(1 - |u|), in forms that stay accurate at both ends.
+        rise = np.log1p(size)
+        fall = np.log1p(np.divide(distance, twice_smaller, out=distance), out=distance)
         power = self.lambda_ + 1
         if power < 0.5:
             # The other form would cancel by a further factor of λ + 1.
-            scores = (np.expm1(power * log_larger) + np.expm1(power * log_smaller)) / self.lambda_
-        else:
-            scores = (1 + size) * rise + twice_smaller / totals * fall
-        scores *= 0.5 / self._maximum
+            scores = np.expm1(power * rise) + np.expm1(-power * fall)
+        rise, fall = self._box_cox(rise, 1), self._box_cox(fall, -1)
+        if power >= 0.5:
+            scores = 1 + size
+            scores *= rise
+            twice_smaller /= totals
+            scores += np.multiply(twice_smaller, fall, out=twice_smaller)
+        factor = 0.5 / self._maximum / self._divisor
+        scores *= factor
         np.minimum(scores, 1, out=scores)
         np.put(scores, one_sided, 1)
         near_tie = np.flatnonzero(size < SERIES_LIMIT / max(1, self.lambda_))
-        np.put(scores, near_tie, self._series(np.take(size, near_tie) ** 2))
+        if len(near_tie):
+            np.put(scores, near_tie, self._series(size.take(near_tie) ** 2))
         if not with_slopes:
             return scores, None
 
-        slopes = np.copysign((rise - fall) * (power / (2 * self._maximum)), gap)
+        rise -= fall
+        rise *= power * factor
+        slopes = np.copysign(rise, gap, out=rise)
         # Beside a zero the slope can be infinite. It enters the variance only times that zero.
         np.put(slopes, one_sided, 0)
         return scores, slopes
 
-    def _box_cox(self, logs: Floats) -> Floats:
-        """(x^λ - 1) / λ from log x, with its limit at λ = 0."""
-        if abs(self.lambda_) < 1e-30:
-            return logs
-        return np.expm1(self.lambda_ * logs) * (1 / self.lambda_)
+    @property
+    def _divisor(self) -> float:
+        """λ, or 1 where the limit at λ = 0 is taken."""
+        return self.lambda_ if abs(self.lambda_) >= 1e-30 else 1.0
+
+    def _box_cox(self, logs: Floats, sign: int) -> Floats:
+        """(x^λ - 1) / λ times `_divisor`, for log x = sign · logs, which it overwrites."""
+        logs *= sign * self._divisor
+        return np.expm1(logs, out=logs) if self._divisor == self.lambda_ else logs
 
     @cached_property
     def _maximum(self) -> float:
         """(2^λ - 1) / λ."""
-        return float(self._box_cox(np.array(math.log(2))))
+        return self._box_cox(np.array([math.log(2)]), 1).item() / self._divisor
 
     @cached_property
     def _coefficients(self) -> list[float]:
@@ -134,10 +153,9 @@ class PowerDivergence(Score):
 
     def _series(self, squares: Floats) -> Floats:
         total = squares * self._coefficients[-1]
-        if squares.size:
-            for coefficient in self._coefficients[-2::-1]:
-                total += coefficient
-                total *= squares
+        for coefficient in self._coefficients[-2::-1]:
+            total += coefficient
+            total *= squares
         return total
 
 

@@ -2,12 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._types import Bools, Floats
 from .numerical import roughly_differentiated
+
+if TYPE_CHECKING:
+    from .scores import Score
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -36,6 +39,10 @@ class Statistic(ABC):
     @property
     @abstractmethod
     def range(self) -> Range: ...
+
+    @property
+    def range_is_known(self) -> bool:
+        return True
 
     @property
     def exact(self) -> bool:
@@ -70,6 +77,10 @@ class Statistic(ABC):
         """Cell probabilities, after adding about `amount` to each cell."""
         tables = counts + amount * unevenness(len(counts))[:, np.newaxis]
         return tables / tables.sum(axis=0)
+
+    def independent_pairs(self, counts: Floats) -> "tuple[Score, Floats, Floats] | None":
+        """Its score and sides, if it is the arithmetic mean of a rising score of disjoint pairs."""
+        return None
 
     def decisive_pairs(self, counts: Floats) -> tuple[Floats, Floats]:
         """The counts of the pairs of which any one, if tied, puts the value at its lowest."""

@@ -12,7 +12,7 @@ from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from ..tables.axes import Axis
 
 Shape: TypeAlias = tuple[int, ...]
@@ -52,10 +52,10 @@ class Sums(ABC):
     def labels(self, positions: Ints, axes: Sequence[Axis]) -> list[str]:
         """Names for some of the sums, in the user's labels."""
 
-    def used_cells(self, positions: Ints) -> Bools:
-        """Mark the cells that some of the sums depend on."""
+    def uses(self, positions: Ints) -> Floats:
+        """For each cell, how many of some sums count it, or else 1 if any depends on it."""
         marks = np.bincount(positions, minlength=self.size)[:, np.newaxis]
-        return self.pull_back(marks.astype(float), ANYWHERE)[:, 0] > 0
+        return self.pull_back(marks.astype(float), ANYWHERE)[:, 0]
 
     def places(self, positions: Ints) -> Ints:
         """The cells at which a map shows them."""

@@ -71,6 +71,10 @@ class Resampled(Difference):
         p_value = matching_p_value(excludes_zero, tail, len(self.values))
         return p_value if len(self.defined) else math.nan
 
+    @property
+    def least_p_value(self) -> float:
+        return 2 / (len(self.values) + 1)
+
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         notes = []
         if lost := len(self.values) - len(self.defined):
@@ -89,7 +93,7 @@ class Resampled(Difference):
 
 def _resampled(estimate: Estimate, n_resamples: int, rng: np.random.Generator) -> Resampled:
     """Resample the cell counts, which costs the same however many subjects there are."""
-    statistic, sample = estimate.statistic, estimate.sample
+    statistic, sample = estimate.reduced.statistic, estimate.reduced.sample
     assert sample.n is not None
     (value,), gradient = statistic.linearize(sample.column)
     influence = np.where(sample.column > 0, gradient, 0) / sample.n

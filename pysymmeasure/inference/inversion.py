@@ -8,12 +8,11 @@ from typing import Self
 from .._arguments import draw_seed
 from .._notes import Note
 from .._types import Seed
-from ..formulas.statistic import UNBOUNDED
-from .inverted import InvertedTest, too_sparse
+from .inverted import InvertedTest, occupied_pairs, too_sparse
 from .samples import Estimate
 from .uncertainty import Difference, Method, matching_p_value
 
-MOST_CELLS = 10_000
+MOST_CELLS = MOST_PAIRS = 10_000
 
 
 @dataclass(frozen=True)
@@ -32,8 +31,8 @@ class Inversion(Method):
 
     def of(self, estimate: Estimate) -> InvertedTest:
         if estimate not in self._solved:
-            test = InvertedTest(estimate.statistic, estimate.sample, self.n_resamples, self.seed)
-            self._solved[estimate] = test
+            statistic, sample = estimate.reduced.statistic, estimate.reduced.sample
+            self._solved[estimate] = InvertedTest(statistic, sample, self.n_resamples, self.seed)
         return self._solved[estimate]
 
     def of_difference(self, first: Estimate, second: Estimate) -> "CombinedLimits":
@@ -42,19 +41,25 @@ class Inversion(Method):
     def why_not(self, estimate: Estimate) -> str | None:
         if reason := super().why_not(estimate):
             return reason
-        if estimate.statistic.range == UNBOUNDED:
+        if not estimate.statistic.range_is_known:
             return "It needs the measure's range: give define_measure its `bounds`."
-        if (cells := len(estimate.sample.cells)) > MOST_CELLS:
+        statistic, sample = estimate.reduced.statistic, estimate.reduced.sample
+        pairs = occupied_pairs(statistic, sample.counts)
+        if not pairs and (cells := len(sample.cells)) > MOST_CELLS:
             return f"It takes at most {MOST_CELLS:,} cells, and the table has {cells:,}."
-        if (terms := estimate.statistic.n_terms) > MOST_CELLS:
-            return f"It takes at most {MOST_CELLS:,} pairs, and the measure has {terms:,} here."
+        if (count := len(pairs.totals) if pairs else statistic.n_terms) > MOST_PAIRS:
+            return f"It takes at most {MOST_PAIRS:,} pairs, and the measure has {count:,} here."
         return None
 
-    @classmethod
-    def is_advisable(cls, estimate: Estimate) -> bool:
-        if cls(0, 0).why_not(estimate):
-            return False
-        return not too_sparse(estimate.statistic, estimate.sample.counts)[0]
+
+def is_conditional(estimate: Estimate) -> bool:
+    """Whether the method conditions on the pairs' totals, which makes it fast and sound."""
+    return bool(occupied_pairs(estimate.reduced.statistic, estimate.reduced.sample.counts))
+
+
+def is_backed(estimate: Estimate) -> bool:
+    """Whether the coverage study backs the method on a table as sparse as this one."""
+    return not too_sparse(estimate.reduced.statistic, estimate.reduced.sample.counts)[0]
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,10 @@ class CombinedLimits(Difference):
 
     def limits(self, tail: float) -> tuple[float, float]:
         return mover_low(self.first, self.second, tail), -mover_low(self.second, self.first, tail)
+
+    @property
+    def least_p_value(self) -> float:
+        return 2 / (self.first.n_resamples + 1)
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         return self.first.doubts() or self.second.doubts()

@@ -1,11 +1,12 @@
 """The interval of the values that a Monte Carlo test does not reject.
 
-A value is rejected when the estimate is too extreme for samples from both a rough and a smooth
-population that have this value. docs/intervals.md has the method and its coverage.
+A value is rejected when the estimate is too extreme for samples from both of two populations that
+have this value. docs/intervals.md has the method and its coverage.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+import math
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -14,25 +15,21 @@ from .._notes import Note
 from .._types import Bools, Floats
 from ..formulas.statistic import Statistic
 from .binomial import pair_p_values
-from .paths import Path, tables_with_value
+from .conditional import IN_BETWEEN, IN_COMMON_PAIRS, IN_RARE_PAIRS, ConditionalPath, OccupiedPairs
+from .crossing import Crossing, TestedPath
+from .paths import GradientPath, Path
 from .samples import Sample
-from .tails import TailTest
+from .tails import HIGH, LOW
 from .uncertainty import Uncertainty
 
-# What is added to each cell. How biased an estimate is depends on how thinly the population is
-# spread, and a sparse sample says little about that. Adding much suits a population that is spread
-# wide; adding little suits one whose empty cells are truly rare.
+# What is added to each cell, where the pairs' totals are not kept. How biased an estimate is
+# depends on how thinly the population is spread, and a sparse sample says little about that. Adding
+# much suits a population that is spread wide; adding little suits one whose empty cells are rare.
 ROUGH, MEDIUM, SMOOTH = 0.03, 0.2, 0.5
 # Past this many empty cells, what is added to them starts to decide the limits.
 MOST_EMPTY_CELLS = 64
-LOW, HIGH = 1, -1
-# For each limit, the population that more often decides comes first, which saves draws.
-_AMOUNTS = {LOW: (SMOOTH, ROUGH), HIGH: (ROUGH, SMOOTH)}
-# In steps of a path: where the search starts, and the bracket that it ends with. Half of that is
-# about the Monte Carlo error of 1,999 draws, and it shrinks with more.
-FIRST_REACH, RESOLUTION = 4.0, 0.5
-# A value this near the end of the range is the end, up to rounding.
-_AT_END = 1e-25
+# A larger share of undefined samples gets a note.
+MOST_UNDEFINED = 0.1
 
 
 class InvertedTest(Uncertainty):
@@ -43,42 +40,56 @@ class InvertedTest(Uncertainty):
 
     def __init__(self, statistic: Statistic, sample: Sample, n_resamples: int, seed: int) -> None:
         assert sample.n is not None
-        counts, n, estimates = sample.counts, sample.n, statistic.values(sample.column)
-        self.estimate, (self.lowest, self.highest, _) = float(estimates[0]), statistic.range
-        self.n_resamples = n_resamples
-        self._resolution = RESOLUTION * min(1, (1999 / n_resamples) ** 0.5)
-        self._statistic, self._counts = statistic, counts
-        self._new_test = partial(
-            TailTest, statistic, n=n, estimates=estimates, n_resamples=n_resamples, seed=seed
-        )
-        self._paths = {
-            amount: Path(statistic, statistic.smoothed(counts, amount), n)
-            for amount in (ROUGH, MEDIUM, SMOOTH)
-        }
-        self._tests: dict[tuple[float, float, int], TailTest] = {}
-        self._floors: dict[float, float] = {}
+        self.estimate, self.n_resamples = statistic.values(sample.column).item(), n_resamples
+        self.lowest, self.highest, _ = statistic.range
+        self._statistic, self._counts = statistic, sample.counts
+        paths: list[Path]
+        if pairs := occupied_pairs(statistic, self._counts):
+            additions = IN_RARE_PAIRS, IN_COMMON_PAIRS, IN_BETWEEN
+            paths = [ConditionalPath(pairs, self.estimate, addition) for addition in additions]
+        else:
+            starts = (statistic.smoothed(self._counts, x) for x in (ROUGH, SMOOTH, MEDIUM))
+            paths = [GradientPath(statistic, start, sample.n) for start in starts]
+        self._starts = [TestedPath(path, self.estimate, n_resamples, seed) for path in paths[:2]]
+        # A quarter of the draws find a median as precisely as all of them find a limit.
+        self._middle = TestedPath(paths[2], self.estimate, max(n_resamples // 4, 19), seed)
+        self._constant = not pairs and is_constant(statistic, len(sample.cells), self.estimate)
         cap = statistic.cap
         self._cap = cap and InvertedTest(cap, sample, n_resamples, seed)
 
     @cached_property
     def median(self) -> float:
         """The value at which the estimate is the median of its sampling distribution."""
-        if self.estimate in (self.lowest, self.highest):
+        found = self._median_crossing
+        if found is None or self._is_stuck:
             return self.estimate
-
-        path, most = self._paths[MEDIUM], self._cap.median if self._cap else self.highest
-
-        def is_below(value: float) -> bool:
-            return value <= most and bool(
-                self._new_test(path.table_with(value), side=LOW, tie_weight=0.5).rejects(0.5)[0]
-            )
-
-        return min(most, _boundary(path, is_below, self.lowest, self.highest, self._resolution / 2))
+        value = (found.value, self.highest, self.lowest)[found.beyond]
+        return min(value, self._cap.median) if self._cap else value
 
     def limits(self, tail: float) -> tuple[float, float]:
         return self.low(tail), self.high(tail)
 
+    def low(self, tail: float) -> float:
+        """The lower limit that leaves out `tail`."""
+        if self._constant:
+            return self.estimate
+        if not may_exclude_lowest(self._statistic, self._counts, tail)[0]:
+            return self.lowest
+        low = self._limit(LOW, tail)
+        return min(self.median, low, self._off_the_end(LOW, low, tail))
+
+    def high(self, tail: float) -> float:
+        """The upper limit that leaves out `tail`."""
+        if self._constant:
+            return self.estimate
+        high = self._limit(HIGH, tail)
+        high = max(self.median, high, self._off_the_end(HIGH, high, tail))
+        return min(high, self._cap.high(tail)) if self._cap else high
+
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
+        if self._constant:
+            message = "On the categories in use the measure is constant, and that is its interval."
+            return [Note("constant_measure", message)]
         (low, high), notes = self.limits(tail), self.doubts()
         if not low <= self.estimate <= high:
             message = (
@@ -87,44 +98,64 @@ class InvertedTest(Uncertainty):
                 "interval."
             )
             notes.append(Note("estimate_outside_interval", message))
-        if high == self._floors[tail] < self.highest:
+        if high == self._off_the_end(HIGH, self._limit(HIGH, tail), tail) < self.highest:
             message = (
                 "The table is closer to the model than chance would make it, so the inversion "
                 "interval's upper limit is its floor: the least departure that these data could "
                 "detect."
             )
             notes.append(Note("upper_limit_floor", message))
+        if self._median_crossing and self._median_crossing.undefined > MOST_UNDEFINED:
+            message = (
+                f"The measure was undefined in over {MOST_UNDEFINED:.0%} of the resamples. The "
+                "inversion interval holds among the samples that have an estimate."
+            )
+            notes.append(Note("undefined_resamples", message))
         return notes
 
     def doubts(self) -> list[Note]:
-        message = (
-            "Do not rely on the inversion interval here. With so many empty cells it has not been "
-            "shown to hold its level. Drop or merge rare categories, or check it with "
-            "simulate_measure."
-        )
-        is_doubted = too_sparse(self._statistic, self._counts)[0]
-        return [Note("inversion_unreliable", message)] if is_doubted else []
+        if self._is_stuck:
+            reason = (
+                "No population was found for which this estimate is typical, as happens when a "
+                "function is rounded or has steps. The plain estimate stands in for the "
+                "median-unbiased one."
+            )
+        elif too_sparse(self._statistic, self._counts)[0]:
+            reason = (
+                "With so many empty cells it has not been shown to hold its level. Merge rare "
+                "categories, or check it with simulate_measure."
+            )
+        else:
+            return []
+        return [
+            Note("inversion_unreliable", f"Do not rely on the inversion interval here. {reason}")
+        ]
 
-    def low(self, tail: float) -> float:
-        """The lower limit that leaves out `tail`."""
-        if not _may_exclude_lowest(self._statistic, self._counts, tail)[0]:
-            return self.lowest
-        is_below = partial(self._rejects, LOW, tail)
-        low = _boundary(self._paths[SMOOTH], is_below, self.lowest, None, self._resolution)
-        return min(self.median, low, self._off_the_end(LOW, low, tail))
+    @cached_property
+    def _median_crossing(self) -> Crossing | None:
+        if self._constant or self.estimate in (self.lowest, self.highest):
+            return None
+        return self._middle.crossing(LOW, 0.5, guess=0, ties=0.5)
 
-    def high(self, tail: float) -> float:
-        """The upper limit that leaves out `tail`."""
-        most = self._cap.high(tail) if self._cap else self.highest
+    @property
+    def _is_stuck(self) -> bool:
+        """Whether the search for the median ran out of path, short of the end of the range."""
+        found = self._median_crossing
+        if found is None or not found.beyond:
+            return False
+        end = self.highest if found.beyond > 0 else self.lowest
+        behind = self._middle.path.value_at(-found.beyond)
+        return not abs(found.value - end) < max(abs(behind - end), abs(self.estimate - end)) / 2
 
-        def is_below(value: float) -> bool:
-            return value <= most and not self._rejects(HIGH, tail, value)
-
-        # A signed measure seeks both limits on one path, so that a change of sign mirrors them.
-        path = self._paths[SMOOTH if self._statistic.range.signed else ROUGH]
-        high = _boundary(path, is_below, None, self.highest, self._resolution)
-        self._floors[tail] = self._off_the_end(HIGH, high, tail)
-        return min(most, max(high, self.median, self._floors[tail]))
+    def _limit(self, side: int, tail: float) -> float:
+        """The further of the two starts' limits. With no rejection, it is the end of the range."""
+        limits = []
+        for start in self._starts:
+            found = start.crossing(side, tail, guess=-2 * side)
+            if found.beyond == -side:
+                return self.lowest if side == LOW else self.highest
+            limits.append(found.value)
+        return min(limits) if side == LOW else max(limits)
 
     def _off_the_end(self, side: int, limit: float, tail: float) -> float:
         """How near the upper limit may come to the lowest value, or the lower to the highest.
@@ -135,16 +166,24 @@ class InvertedTest(Uncertainty):
         z, end = -ndtri(tail), self.lowest if side == HIGH else self.highest
         if (known := self._statistic.least_detectable(self._counts, z)) is not None:
             return float(known[0]) if side == HIGH else end
-        return self._paths[ROUGH].back_from(end, limit, z)
+        if math.isinf(end - limit):
+            return end
+        return self._starts[0].path.back_from(end, limit, z)
 
-    def _rejects(self, side: int, tail: float, value: float) -> bool:
-        for amount in _AMOUNTS[side]:
-            if (key := (amount, value, side)) not in self._tests:
-                table = self._paths[amount].table_with(value)
-                self._tests[key] = self._new_test(table, side=side, tie_weight=1)
-            if not self._tests[key].rejects(tail)[0]:
-                return False
-        return True
+
+def occupied_pairs(statistic: Statistic, counts: Floats) -> OccupiedPairs | None:
+    """The pairs of one table, if the test can condition on their totals."""
+    if (found := statistic.independent_pairs(counts)) is None:
+        return None
+    score, sides = found[0], np.array(found[1:])[:, :, 0]
+    whole = np.rint(sides)
+    are_whole = (np.abs(sides - whole) <= 1e-6 + 1e-12 * sides).all() and whole.any()
+    return OccupiedPairs.of(score, *whole) if are_whole else None
+
+
+def may_exclude_lowest(statistic: Statistic, counts: Floats, tail: float) -> Bools:
+    """Where one tie makes the value 0, every pair must be shown not to be tied."""
+    return (pair_p_values(*statistic.decisive_pairs(counts)) <= 2 * tail).all(axis=0)
 
 
 def too_sparse(statistic: Statistic, counts: Floats) -> Bools:
@@ -154,71 +193,17 @@ def too_sparse(statistic: Statistic, counts: Floats) -> Bools:
     """
     little = 1e-6
     added = (statistic.smoothed(counts, little) * (counts == 0)).sum(axis=0) * counts.sum(axis=0)
-    return added > MOST_EMPTY_CELLS * little
+    marked = added > MOST_EMPTY_CELLS * little
+    for index in np.flatnonzero(marked):
+        marked[index] = not occupied_pairs(statistic, counts[:, [index]])
+    return marked
 
 
-def excludes(
-    statistic: Statistic,
-    counts: Floats,
-    n: int,
-    value: float,
-    *,
-    tail: float,
-    n_resamples: int,
-    seed: int,
-) -> tuple[Bools, Bools]:
-    """Whether `value` is below, and whether above, each column's interval, without solving."""
-    estimates = statistic.values(counts)
-    tables = {
-        amount: tables_with_value(statistic, statistic.smoothed(counts, amount), n, value)
-        for amount in (ROUGH, SMOOTH)
-    }
-    floors = statistic.least_detectable(counts, -ndtri(tail))
-    rejected = {
-        LOW: _may_exclude_lowest(statistic, counts, tail) & (value < statistic.range.highest),
-        HIGH: value
-        > (np.full(len(estimates), statistic.range.lowest) if floors is None else floors) + _AT_END,
-    }
-    new_test = partial(TailTest, statistic, n=n, estimates=estimates, n_resamples=n_resamples)
-    for side, amounts in _AMOUNTS.items():
-        for amount in amounts:
-            test = new_test(tables[amount], side=side, tie_weight=1, seed=seed)
-            rejected[side] = test.rejects(tail, among=rejected[side])
-    if cap := statistic.cap:
-        capped = excludes(cap, counts, n, value, tail=tail, n_resamples=n_resamples, seed=seed)
-        rejected[HIGH] |= capped[1]
-    return rejected[LOW], rejected[HIGH]
-
-
-def _may_exclude_lowest(statistic: Statistic, counts: Floats, tail: float) -> Bools:
-    """Where one tie makes the value 0, every pair must be shown not to be tied."""
-    return (pair_p_values(*statistic.decisive_pairs(counts)) <= 2 * tail).all(axis=0)
-
-
-def _boundary(
-    path: Path,
-    is_below: Callable[[float], bool],
-    lowest: float | None,
-    highest: float | None,
-    resolution: float,
-) -> float:
-    """The value at which `is_below` turns False, by doubling and then bisection.
-
-    If it never does, the answer is `lowest` or `highest`, or for None the path's last value.
-    """
-    upward = is_below(path.value_at(0)[0])
-    near, far = 0.0, FIRST_REACH if upward else -FIRST_REACH
-    while True:
-        value, ended = path.value_at(far)
-        if is_below(value) != upward:
-            break
-        if ended:
-            end = highest if upward else lowest
-            return value if end is None else end
-        near, far = far, 2 * far
-    while abs(far - near) > resolution:
-        middle = (near + far) / 2
-        near, far = (
-            (middle, far) if is_below(path.value_at(middle)[0]) == upward else (near, middle)
-        )
-    return path.value_at((near + far) / 2)[0]
+def is_constant(statistic: Statistic, n_cells: int, value: float) -> bool:
+    """Whether the statistic has this value on each of some very different tables."""
+    tables = np.exp(6 * np.sin(np.outer(np.arange(1.0, n_cells + 1) ** 2, np.arange(1, 65))))
+    tolerance = 1e-12 * max(abs(value), 1e-3)
+    return all(
+        (np.abs(statistic.values(some) - value) <= tolerance).all()
+        for some in (tables[:, :1], tables)
+    )

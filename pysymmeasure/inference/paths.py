@@ -5,13 +5,16 @@ steps along the gradient, to tables with ever higher or ever lower values.
 """
 
 import math
+from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Bools, Floats
 from ..formulas.statistic import Statistic
+from .draws import resampled_values
+from .tails import Sampler
 
 # The length of a full step, in standard errors, and the length at which a path has ended.
 STEP = 0.25
@@ -19,6 +22,31 @@ SHORTEST_STEP = STEP / 50
 # No cell changes by more than this in one step, on the log scale.
 LARGEST_CHANGE = 0.5
 MOST_STEPS = 2000
+
+
+class Path(ABC):
+    """Populations with ever higher values. A position is in standard errors from the start."""
+
+    @abstractmethod
+    def clipped(self, position: float) -> float:
+        """The position, or the end of the path if that comes first."""
+
+    @abstractmethod
+    def value_at(self, position: float) -> float: ...
+
+    @abstractmethod
+    def sampler_at(self, position: float) -> Sampler: ...
+
+    def back_from(self, end: float, value: float, distance: float) -> float:
+        """The value `distance` standard errors back from where the path comes nearest to `end`."""
+        return end
+
+
+def multinomial_sampler(statistic: Statistic, tables: Floats, n: int) -> Sampler:
+    def draw(chosen: Bools, count: int, rng: np.random.Generator) -> Floats:
+        return resampled_values(statistic, tables[:, chosen], n, count, rng)
+
+    return draw
 
 
 def walk(
@@ -48,23 +76,7 @@ def walk(
         yield tables, values
 
 
-def tables_with_value(statistic: Statistic, starts: Floats, n: int, value: float) -> Floats:
-    """The table on each column's path that has `value`, or else the path's last table."""
-    found, before = starts.copy(), statistic.values(starts)
-    signs = np.sign(value - before)
-    seeking = signs != 0
-    for tables, values in walk(statistic, starts, n, signs):
-        passed = seeking & (signs * (values - value) >= 0)
-        shares = seeking.astype(float)
-        shares[passed] = (value - before[passed]) / (values - before)[passed]
-        found = found * (1 - shares) + tables * shares
-        seeking, before = seeking & ~passed, values
-        if not seeking.any():
-            break
-    return found
-
-
-class Path:
+class GradientPath(Path):
     """The path of one table, both ways, walked only as far as it is asked for."""
 
     def __init__(self, statistic: Statistic, start: Floats, n: int) -> None:
@@ -74,17 +86,22 @@ class Path:
         self._values = {sign: [value] for sign in (-1, 1)}
         self._walks = {sign: walk(statistic, start, n, np.array([sign])) for sign in (-1, 1)}
 
-    def value_at(self, position: float) -> tuple[float, bool]:
-        """The value so many steps up (or, if negative, down), and whether that is past the end."""
+    def clipped(self, position: float) -> float:
         sign = 1 if position > 0 else -1
-        values = self._values[sign]
-        while len(values) - 1 < abs(position):
-            if not self._extend(sign):
-                return values[-1], True
-        return float(np.interp(abs(position), np.arange(len(values)), values)), False
+        while STEP * (len(self._values[sign]) - 1) < abs(position) and self._extend(sign):
+            pass
+        return sign * min(abs(position), STEP * (len(self._values[sign]) - 1))
+
+    def value_at(self, position: float) -> float:
+        steps, values = abs(self.clipped(position)) / STEP, self._values[1 if position > 0 else -1]
+        return float(np.interp(steps, np.arange(len(values)), values))
+
+    def sampler_at(self, position: float) -> Sampler:
+        table = self.table_with(self.value_at(position))
+        return multinomial_sampler(self._statistic, table, self._n)
 
     def table_with(self, value: float) -> Floats:
-        """The same table as `tables_with_value` finds."""
+        """The table that has `value`, or else the last one on the way to it."""
         sign = 1 if value > self._values[1][0] else -1
         tables, values = self._tables[sign], self._values[sign]
         while sign * (value - values[-1]) > 0:
@@ -97,16 +114,13 @@ class Path:
         return tables[after - 1] * (1 - share) + tables[after] * share
 
     def back_from(self, end: float, value: float, distance: float) -> float:
-        """The value `distance` standard errors back from where the path comes nearest to `end`.
-
-        It is `end` if `value` is clearly further away than that, which saves the walk.
-        """
+        """It is `end` if `value` is clearly further away than that, which saves the walk."""
         table, inward = self.table_with(value), 1 if end <= min(value, self._values[1][0]) else -1
         error = math.sqrt((table * self._statistic.slopes(table)[1] ** 2).sum() / self._n)
         if inward * (value - end) > distance * error and not self._ends_at(-inward, value):
             return end
-        back = Path(self._statistic, self.table_with(end), self._n)
-        return back.value_at(inward * distance / STEP)[0]
+        back = GradientPath(self._statistic, self.table_with(end), self._n)
+        return back.value_at(inward * distance)
 
     def _ends_at(self, sign: int, value: float) -> bool:
         return value == self._values[sign][-1] and not self._extend(sign)

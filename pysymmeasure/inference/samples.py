@@ -12,6 +12,7 @@ from .._types import Floats
 from .._wording import arg
 from ..formulas.statistic import Statistic
 from .draws import MOST_SUBJECTS
+from .reliability import doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,27 @@ class Estimate:
     @property
     def standard_error(self) -> float:
         return math.nan if math.isnan(self.value) else math.sqrt(self._linearized[1])
+
+    @property
+    def reduced(self) -> "Estimate":
+        """The same estimate, without the cells that resampling can leave out."""
+        return self
+
+    @cached_property
+    def doubt(self) -> str | None:
+        """Why its normal approximation should not be trusted."""
+        if self.sample.n is None:
+            return None
+        return next(
+            doubts(
+                self.reduced.statistic, self.reduced.sample.counts, self.value, self.standard_error
+            ),
+            None,
+        )
+
+    def of_counts(self, cells: Floats, n: int) -> Self:
+        """The same statistic on another multinomial sample."""
+        return replace(self, sample=Sample(cells, n))
 
     @cached_property
     def _linearized(self) -> tuple[float, float]:

@@ -1,70 +1,79 @@
 """A Monte Carlo test of whether an estimate is too extreme for a candidate population."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
 from .._types import Bools, Floats
-from ..formulas.statistic import Statistic
-from .draws import resampled_values
 
+# The limit that a test decides: LOW counts the samples above the estimate, and HIGH those below.
+LOW, HIGH = 1, -1
 FIRST_DRAWS = 64
 # Drawing stops once the count is this many standard deviations from the critical one.
 CLEAR = 3
 # Equal values can differ by this much, relatively, when their sums ran in another order.
 ROUNDING = 1e-12
+# From a choice among populations, a count and a generator, to a row of estimates for each.
+Sampler: TypeAlias = Callable[[Bools, int, np.random.Generator], Floats]
 
 
 class TailTest:
-    """Samples from each column of `tables`, counted against that column's estimate.
+    """Samples from each of several populations, counted against that population's estimate.
 
-    `side` is 1 to count values at least as large as the estimate, and -1 for those at most as
-    large. A tie counts `tie_weight`. Undefined samples are dropped. Counts are kept, so asking
-    again at another level is cheap, and a rejection at one level holds at all higher ones.
+    Undefined samples are dropped. Counts are kept, so asking again at another level or for the
+    other side is cheap, and a rejection at one level holds at all higher ones.
     """
 
-    def __init__(
-        self,
-        statistic: Statistic,
-        tables: Floats,
-        n: int,
-        estimates: Floats,
-        *,
-        side: int,
-        tie_weight: float,
-        n_resamples: int,
-        seed: int,
-    ) -> None:
-        self._statistic, self._tables, self._n, self._estimates = statistic, tables, n, estimates
-        self._side, self._tie_weight = side, tie_weight
+    def __init__(self, sampler: Sampler, estimates: Floats, n_resamples: int, seed: int) -> None:
+        self._sampler, self._estimates = sampler, estimates
         self._rng = np.random.default_rng(seed)
         totals = [0]
         while totals[-1] < n_resamples:
             totals.append(min(n_resamples, 3 * totals[-1] or FIRST_DRAWS))
-        self._stages = np.diff(totals)
-        self._counts = np.full((len(self._stages), 2, len(estimates)), np.nan)
+        self._totals = totals
+        # By stage and population, running totals of the samples above, tied and below.
+        self._counts = np.zeros((len(totals), 3, len(estimates)))
+        self._stage = np.zeros(len(estimates), dtype=int)
 
-    def rejects(self, tail: float, among: Bools | None = None) -> Bools:
-        """Whether (extreme + a tie) / (defined + 1) is at most `tail`, for the columns `among`."""
+    def rejects(self, side: int, tail: float, ties: float = 1, among: Bools | None = None) -> Bools:
+        """Whether the p-value is at most `tail`, for the populations `among`."""
         rejected = np.zeros(len(self._estimates), dtype=bool)
         doubtful = ~rejected if among is None else among.copy()
-        for stage in range(len(self._stages)):
-            self._draw(stage, doubtful & np.isnan(self._counts[stage, 0]))
-            extreme, defined = self._counts[: stage + 1, :, doubtful].sum(axis=0)
-            # The margin allows for a level such as (1 - 0.9) / 2, which rounds to below 0.05.
-            rejected[doubtful] = extreme + self._tie_weight <= tail * (defined + 1) + 1e-9
-            spread = np.sqrt(defined * tail * (1 - tail))
-            doubtful[doubtful] = np.abs(extreme - tail * defined) < CLEAR * spread + 2
+        for stage in range(1, len(self._totals)):
             if not doubtful.any():
                 break
+            self._draw(stage, doubtful)
+            extreme, defined = self._tally(stage, side, ties)
+            # The margin allows for a level such as (1 - 0.9) / 2, which rounds to below 0.05.
+            rejected[doubtful] = (extreme + ties <= tail * (defined + 1) + 1e-9)[doubtful]
+            spread = np.sqrt(defined * tail * (1 - tail))
+            doubtful &= np.abs(extreme - tail * defined) < CLEAR * spread + 2
         return rejected
 
-    def _draw(self, stage: int, columns: Bools) -> None:
-        if not columns.any():
+    def p_values(self, side: int, ties: float = 1) -> Floats:
+        """(extreme + a tie) / (defined + 1) from all resamples. A tie counts as `ties`."""
+        for stage in range(1, len(self._totals)):
+            self._draw(stage, self._stage >= 0)
+        extreme, defined = self._tally(-1, side, ties)
+        return (extreme + ties) / (defined + 1)
+
+    @property
+    def undefined(self) -> float:
+        """The share of the first population's samples that had no value."""
+        return 1 - self._counts[self._stage[0], :, 0].sum() / self._totals[self._stage[0]]
+
+    def _tally(self, stage: int, side: int, ties: float) -> tuple[Floats, Floats]:
+        above, tied, below = self._counts[stage]
+        return (above if side == LOW else below) + ties * tied, above + tied + below
+
+    def _draw(self, stage: int, wanted: Bools) -> None:
+        if not (chosen := wanted & (self._stage < stage)).any():
             return
-        values = resampled_values(
-            self._statistic, self._tables[:, columns], self._n, self._stages[stage], self._rng
-        )
-        estimates = self._estimates[columns, np.newaxis]
-        excess, slack = self._side * (values - estimates), ROUNDING * np.abs(estimates)
-        tied = (np.abs(excess) <= slack).sum(axis=1)
-        self._counts[stage, 0, columns] = (excess > slack).sum(axis=1) + self._tie_weight * tied
-        self._counts[stage, 1, columns] = (~np.isnan(values)).sum(axis=1)
+        count = self._totals[stage] - self._totals[stage - 1]
+        estimates = self._estimates[chosen, np.newaxis]
+        excess = self._sampler(chosen, count, self._rng) - estimates
+        slack = ROUNDING * np.abs(estimates)
+        found = np.sum([excess > slack, np.abs(excess) <= slack, excess < -slack], axis=2)
+        self._counts[stage][:, chosen] = self._counts[stage - 1][:, chosen] + found
+        self._stage[chosen] = stage

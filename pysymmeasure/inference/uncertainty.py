@@ -12,8 +12,7 @@ from .._arguments import generator
 from .._errors import NotApplicableError
 from .._notes import Note
 from .._types import Floats, Seed
-from ..formulas.statistic import Statistic
-from .samples import Estimate, Sample
+from .samples import Estimate
 
 # A resampled p-value is found to this ratio.
 RESOLUTION = 1.02
@@ -48,6 +47,11 @@ class Difference(Uncertainty):
     def p_value(self, tail: float) -> float:
         """For no difference. It is at most twice `tail` just when the limits exclude 0."""
 
+    @property
+    def least_p_value(self) -> float:
+        """A p-value of this size only says that the true one is no larger."""
+        return -math.inf
+
 
 @dataclass(frozen=True)
 class Method(ABC):
@@ -80,15 +84,16 @@ class Method(ABC):
     def check(self, *estimates: Estimate) -> None:
         for estimate in estimates:
             if reason := self.why_not(estimate):
-                advice = ' Use the "wald" method.' if estimate.sample.n else ""
+                sound = all(own.standard_error > 0 and not own.doubt for own in estimates)
+                advice = ' Use the "wald" method.' * sound
                 raise NotApplicableError(f"The {self.name} method cannot be used. {reason}{advice}")
 
     def limits_of_batch(
-        self, statistic: Statistic, tables: Floats, n: int, seeds: Sequence[int], tail: float
+        self, estimate: Estimate, tables: Floats, n: int, seeds: Sequence[int], tail: float
     ) -> Floats:
         """A row of lower and one of upper limits, for a column per table."""
         limits = [
-            replace(self, seed=seed).of(Estimate(statistic, Sample(cells, n))).limits(tail)
+            replace(self, seed=seed).of(estimate.of_counts(cells, n)).limits(tail)
             for cells, seed in zip(tables.T, seeds, strict=True)
         ]
         return np.reshape(limits, (-1, 2)).T

@@ -10,7 +10,6 @@ from scipy.special import ndtr, ndtri
 
 from .._notes import Note
 from .._types import Floats
-from ..formulas.statistic import Statistic
 from .samples import Estimate, delta_method
 from .uncertainty import Difference, Method, Uncertainty
 
@@ -68,6 +67,6 @@ class Wald(Method):
         return NormalDifference.of(first, second)
 
     def limits_of_batch(
-        self, statistic: Statistic, tables: Floats, n: int, seeds: Sequence[int], tail: float
+        self, estimate: Estimate, tables: Floats, n: int, seeds: Sequence[int], tail: float
     ) -> Floats:
-        return np.array(wald_limits(*delta_method(statistic, tables, n), tail))
+        return np.array(wald_limits(*delta_method(estimate.statistic, tables, n), tail))

@@ -2,24 +2,24 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from .._arguments import whole_number
 from .._errors import InputError
 from .._notes import Note
+from .._types import Floats
 from .._wording import arg
 from ..formulas.pair_statistic import PairStatistic
-from ..formulas.statistic import UNBOUNDED
-from ..inference.inversion import Inversion
-from ..inference.reliability import doubts
+from ..inference.inversion import MOST_CELLS, Inversion, is_backed
 from ..inference.samples import Estimate, Sample, WeightedSample
 from ..tables.data import TableData
 from ..tables.order import arranged
 from ..tables.square import shares_labels
+from .unused_categories import without_unused
 
 if TYPE_CHECKING:
     from .declaration import Setting
@@ -32,6 +32,7 @@ class MeasureEstimate(Estimate):
     setting: "Setting"
     data: TableData
     component: str | None = None
+    whole: "MeasureEstimate | None" = None
 
     @property
     def title(self) -> str:
@@ -49,6 +50,16 @@ class MeasureEstimate(Estimate):
     def of_pairs(self) -> PairStatistic | None:
         """The statistic, if it has pairs to show."""
         return None
+
+    @cached_property
+    def reduced(self) -> "MeasureEstimate":
+        if self.whole is None:
+            return without_unused(self)
+        own = self.whole.reduced.components.get(str(self.component), self)
+        return own if math.isclose(own.value, self.value, rel_tol=1e-10) else self
+
+    def of_counts(self, cells: Floats, n: int) -> Self:
+        return replace(self, sample=Sample(cells, n), data=replace(self.data, cells=cells))
 
     def contributions(self) -> pd.DataFrame | None:
         return None
@@ -72,7 +83,10 @@ class MeasureEstimate(Estimate):
         return "its function did not return a finite number"
 
     def _formula_notes(self) -> list[Note]:
-        message = "The function is not smooth at this table, so there is no standard error."
+        message = (
+            "The function is not smooth at this table, or is computed to too few digits, so there "
+            "is no standard error."
+        )
         kinked = math.isnan(self.standard_error) and (self.sample.n or 0) > 1
         return [Note("not_differentiable", message)] * kinked
 
@@ -101,17 +115,16 @@ class MeasureEstimate(Estimate):
         return notes
 
     def _wald_notes(self) -> list[Note]:
-        if self.sample.n is None:
+        if self.doubt is None:
             return []
-        found = doubts(self.statistic, self.sample.counts, self.value, self.standard_error)
-        if (reason := next(found, None)) is None:
-            return []
-        remedy = " Use the inversion interval." * Inversion.is_advisable(self)
-        if self.statistic.range == UNBOUNDED and not self.sample.why_not_resampled():
-            remedy = " Give the measure `bounds`, and use the inversion interval."
-        return [
-            Note("wald_unreliable", f"Do not rely on the Wald interval, because {reason}.{remedy}")
-        ]
+        remedy = ""
+        if not (self.statistic.range_is_known or self.sample.why_not_resampled()):
+            usable = len(self.sample.cells) <= MOST_CELLS and is_backed(self)
+            remedy = " Give the measure `bounds`, and use the inversion interval." * usable
+        elif not Inversion(0, 0).why_not(self) and is_backed(self):
+            remedy = " Use the inversion interval."
+        message = f"Do not rely on the Wald interval, because {self.doubt}.{remedy}"
+        return [Note("wald_unreliable", message)]
 
 
 def estimated(setting: "Setting", data: TableData, n: Any = None) -> MeasureEstimate:

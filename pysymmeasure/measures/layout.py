@@ -1,6 +1,6 @@
 """How the rows of one measure are laid out."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -24,12 +24,12 @@ def varying(rows: Sequence[Row]) -> list[Parameter]:
     return [p for p in parameters if any(other[p.key] != first[p.key] for other in others)]
 
 
-def leading(rows: Sequence[R], wanted: Mapping[str, object] = {}) -> list[R]:
+def leading(rows: Sequence[R]) -> list[R]:
     """The rows that stand for a measure: λ and its like at the default, or else the first value."""
     for p in rows[0].setting.measure.parameters:
-        if p.continuous and rows:
+        if p.continuous:
             values = [row.setting.values[p.name] for row in rows]
-            value = wanted.get(p.name, p.default if p.default in values else values[0])
+            value = p.default if p.default in values else values[0]
             rows = [row for row, own in zip(rows, values, strict=True) if own == value]
     return list(rows)
 

@@ -87,6 +87,7 @@ class PairEstimate(MeasureEstimate):
                 statistic=replace(self.statistic, pairs=pairs.side_by_side(run)),
                 sample=sides.collapsed(partial(_one_group, run)),
                 component=name,
+                whole=self,
             )
             for name, run in zip(names, pairs.runs(), strict=True)
         }

@@ -10,7 +10,7 @@ from .._notes import Note
 from .._types import Record
 from ..inference.methods import BEST_FIRST, WALD
 from ..inference.uncertainty import Method
-from ..reporting.numbers import plain
+from ..reporting.numbers import AtMost, plain
 from .declaration import Setting
 from .estimate import MeasureEstimate
 from .intervals import ConfidenceInterval, interval_of
@@ -53,6 +53,7 @@ class Row:
         intervals = {method: interval.to_dict() for method, interval in self.intervals.items()}
         for method, p_value in self.p_values.items():
             intervals[method]["p_value"] = plain(p_value)
+            intervals[method]["p_value_is_bound"] = isinstance(p_value, AtMost)
         return self._fields() | {"intervals": intervals, "notes": [n.to_dict() for n in self.notes]}
 
     def to_columns(self) -> Record:

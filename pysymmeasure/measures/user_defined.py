@@ -92,7 +92,7 @@ def define_measure(
         ordered=bool(ordered),
         build=_Builder(function, span, bool(vectorized)),
         parameters=declared,
-        range=span,
+        range=span or UNBOUNDED,
     )
     return _as_function(measure, function.__doc__)
 
@@ -178,7 +178,7 @@ class _Builder:
     """Unlike a closure, it equals another that was made from the same function."""
 
     function: Callable[..., Any]
-    bounds: Range
+    bounds: Range | None
     vectorized: bool
 
     def __call__(self, shape: Shape, /, **values: Any) -> OwnStatistic:
@@ -206,9 +206,9 @@ def _checked_name(name: object) -> str:
     return name
 
 
-def _checked_bounds(bounds: object) -> Range:
+def _checked_bounds(bounds: object) -> Range | None:
     if bounds is None:
-        return UNBOUNDED
+        return None
     ends = as_list(bounds)
     if len(ends) != 2 or not all(isinstance(end, Real) for end in ends) or not ends[0] < ends[1]:
         got = shortened(repr(bounds))

@@ -19,7 +19,7 @@ def require_counts(data: TableData, name: str) -> None:
     if data.weighted:
         raise NotApplicableError(
             f"{name} is not valid for weighted data: it would take the weights for counts, and "
-            "reject far too often. Use a measure with its Wald interval."
+            "reject far too often. The measures take such data."
         )
     if data.n is None:
         raise NotApplicableError(f"{name} needs counts, and these cells are not whole numbers.")

@@ -35,6 +35,9 @@ class ModelFit(Reportable):
         Of G² on `df` degrees of freedom.
     aic : float
         For Poisson counts and the nominal number of parameters, as R's `glm` gives it.
+    relative_aic : float
+        G² - 2 df with the adjusted df: the AIC less that of the saturated model, counting only what
+        the data can estimate. Rank models by it, since unused categories change `aic`.
     observed, fitted, residuals, deviance_residuals : array
         In the shape of `levels`. `residuals` are Pearson's.
     variables, levels, n
@@ -66,6 +69,7 @@ class ModelFit(Reportable):
         self.df = self.nominal_df if df_rule == "nominal" else solution.df
         self.p_value = chi_squared_tail(self.g_squared, self.df)
         self.aic = poisson_aic(counts, self.g_squared, self.nominal_df)
+        self.relative_aic = self.g_squared - 2 * solution.df
         self.parameters = _parameter_frame(declared.names(self.levels[0]), solution)
         self.converged, self.on_boundary = solution.converged, not self.fitted.all()
         self.notes = (
@@ -110,7 +114,7 @@ class ModelFit(Reportable):
         return flat_frame([self.to_dict()])
 
     def _quantities(self) -> dict[str, float]:
-        names = ("g_squared", "x_squared", "df", "nominal_df", "p_value", "aic")
+        names = ("g_squared", "x_squared", "df", "nominal_df", "p_value", "aic", "relative_aic")
         return {name: getattr(self, name) for name in names}
 
     def _blocks(self) -> list[Block]:

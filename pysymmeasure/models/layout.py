@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 MOST_PAIRS = 15
 
 
-def _fits_blocks(fits: Sequence["ModelFit"], said: Collection[Note] = ()) -> list[Block]:
+def _fits_blocks(
+    fits: Sequence["ModelFit"], said: Collection[Note] = (), *, ranked: bool = False
+) -> list[Block]:
     """A row per model, and then the notes."""
     named = [
         (MODELS[f.model].title + f" of order {f.order}" * ((f.order or 1) > 1), f) for f in fits
@@ -29,20 +31,30 @@ def _fits_blocks(fits: Sequence["ModelFit"], said: Collection[Note] = ()) -> lis
             *(f"{statistic:.2f}" for statistic in (fit.g_squared, fit.x_squared)),
             f"{fit.df}" + f" of {fit.nominal_df}" * (fit.df < fit.nominal_df),
             numbers.p_value(fit.p_value),
-            f"{fit.aic:.1f}",
+            f"{fit.relative_aic if ranked else fit.aic:.1f}",
         ]
         for name, fit in named
     ]
     notes = notes_by_row([(name, fit.notes) for name, fit in named], said, "For")
-    return [Grid(["Model", "G²", "X²", "df", "p", "AIC"], rows), notes]
+    return [
+        Grid(["Model", "G²", "X²", "df", "p", "Relative AIC" if ranked else "AIC"], rows),
+        notes,
+    ]
 
 
 def comparative_blocks(fits: Sequence["ModelFit"], said: Collection[Note]) -> list[Block]:
     """The fits of an analysis. One line stands for every model's note on its df."""
     reduced = [note for fit in fits for note in fit.notes if note.code == "df_reduced"]
-    about = "A small p speaks against the model, and the lowest AIC marks the best one."
+    about = (
+        "A small p speaks against the model, and the lowest relative AIC, G² − 2 df, marks the "
+        "best one."
+    )
     about += " Empty cells have removed some degrees of freedom." * bool(reduced)
-    return [Heading("Model fits"), Paragraph(about), *_fits_blocks(fits, [*said, *reduced])]
+    return [
+        Heading("Model fits"),
+        Paragraph(about),
+        *_fits_blocks(fits, [*said, *reduced], ranked=True),
+    ]
 
 
 def fit_blocks(fit: "ModelFit") -> list[Block]:
@@ -54,14 +66,17 @@ def fit_blocks(fit: "ModelFit") -> list[Block]:
     return [heading, grid, *([Grid(header, rows)] if rows else []), notes]
 
 
-def significance_blocks(test: "HypothesisTest") -> list[Block]:
+def significance_blocks(test: "HypothesisTest", p: float) -> list[Block]:
     """A test, with the pairs that are furthest from symmetry."""
     df = "" if test.df is None else f", df = {test.df:,}"
     p_value, statistic = (
-        numbers.p_value(test.p_value),
+        numbers.p_value(p),
         numbers.number(numbers.plain(test.statistic)),
     )
-    line = f"Statistic = {statistic}{df}, p {'= ' * ('<' not in p_value)}{p_value} (n = {test.n:,})"
+    line = (
+        f"Statistic = {statistic}{df}, p {'= ' * (p_value[0] not in '<≤')}{p_value} (n = "
+        f"{test.n:,})"
+    )
     blocks: list[Block] = [Heading(test.title), Paragraph(line)]
     if test.hypothesis != "marginal_homogeneity" and len(pairs := test.pairs) > 1:
         if len(pairs) > MOST_PAIRS:

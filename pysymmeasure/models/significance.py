@@ -13,6 +13,7 @@ from .._wording import arg
 from ..formulas.pairs import transposed_cells
 from ..inference.binomial import pair_p_values
 from ..inference.draws import MOST_SUBJECTS
+from ..reporting.numbers import AtMost
 from ..tables.data import TableData
 from ..tables.table import TableLike, data_of
 from .counts import DF_RULES, DfRule, counted_table, df_notes, sparseness_notes
@@ -159,4 +160,9 @@ def _exact(
         f"The p-value is from {n_resamples:,} simulated tables, with a Monte Carlo error of "
         f"{math.sqrt(p_value * (1 - p_value) / n_resamples):.1g}. Set {arg('rng')} to repeat it."
     )
+    if p_value == 1 / (n_resamples + 1):
+        p_value, message = (
+            AtMost(p_value),
+            f"{message} None was as extreme, so it is an upper bound.",
+        )
     return p_value, [Note("monte_carlo", message)]

@@ -10,7 +10,7 @@ from .._types import Record
 from ..formulas.pairs import transposed_cells
 from ..inference.binomial import holm_adjusted, pair_p_values
 from ..reporting.blocks import Block
-from ..reporting.numbers import plain
+from ..reporting.numbers import AtMost, plain
 from ..reporting.reportable import Reportable
 from ..tables.data import TableData
 from .layout import flat_frame, significance_blocks
@@ -50,9 +50,9 @@ class HypothesisTest(Reportable):
     ) -> None:
         self.hypothesis, self.method = hypothesis, method
         self.title = f"{_METHODS[method]} test of {hypothesis.replace('_', ' ')}"
-        self.statistic, self.df, self.p_value, self.n = statistic, df, p_value, data.n
+        self.statistic, self.df, self.p_value, self.n = statistic, df, float(p_value), data.n
         self.notes = (*data.notes, *notes)
-        self._data = data
+        self._data, self._shown_p_value = data, p_value
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -81,6 +81,7 @@ class HypothesisTest(Reportable):
             "statistic": plain(self.statistic),
             "df": self.df,
             "p_value": plain(self.p_value),
+            "p_value_is_bound": isinstance(self._shown_p_value, AtMost),
             "n": self.n,
             "notes": [note.to_dict() for note in self.notes],
         }
@@ -93,4 +94,4 @@ class HypothesisTest(Reportable):
         return {"statistic": self.statistic, "df": self.df or 0, "p_value": self.p_value}
 
     def _blocks(self) -> list[Block]:
-        return significance_blocks(self)
+        return significance_blocks(self, self._shown_p_value)

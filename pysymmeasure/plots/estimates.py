@@ -56,7 +56,12 @@ def draw_profile(ax: "Axes", rows: Sequence[EstimateRow], along: Parameter) -> "
     if any(names):
         set_legend(ax, lines, [*dict.fromkeys(names)])
     title = shared_title(rows, [along, *others])
-    return finish(ax, title, f"{along.symbol}. {caption}", "Departure")
+    return finish(
+        ax,
+        title,
+        f"{along.symbol}. {caption}",
+        "Departure" if rows[0].setting.measure.meaning else "Value",
+    )
 
 
 def draw_rows(ax: "Axes", rows: Sequence[EstimateRow]) -> "Axes":

@@ -24,7 +24,13 @@ def limits(low: float = math.nan, high: float = math.nan) -> str:
     return ABSENT if math.isnan(low + high) else f"({number(low)}, {number(high)})"
 
 
+class AtMost(float):
+    """A Monte Carlo p-value at its floor, which only says that the true one is no larger."""
+
+
 def p_value(value: float | None) -> str:
+    if isinstance(value, AtMost):
+        return f"≤ {math.ceil(round(1000 * value, 6)) / 1000 or 0.001:.3f}"
     return "< 0.001" if value is not None and value < 0.001 else number(value)
 
 

@@ -12,7 +12,6 @@ from .._errors import InputError, UndefinedMeasureError
 from .._notes import warn_of_changes
 from .._types import Floats, Ints, Record, Seed
 from .._wording import arg
-from ..formulas.statistic import Statistic
 from ..inference.draws import MOST_SUBJECTS
 from ..inference.methods import MethodName, method_named
 from ..inference.uncertainty import Method, tail_of
@@ -82,12 +81,12 @@ def simulate_measure(
     named = {m.name: m for m in (method_named(x, level, n_resamples, 0) for x in as_list(methods))}
     if not sizes or not named:
         raise InputError(f"{arg('n')} and `methods` must not be empty.")
-    truth, chosen = _population(measure, population, parameters), list(named.values())
+    truth, chosen = _population(measure, population, parameters, sizes), list(named.values())
     for method in chosen:
         method.check(truth)
     if math.isnan(truth.value):
         raise UndefinedMeasureError(f"In the population, {truth.why_undefined()}")
-    tally = _Tally(truth.statistic, truth.value, chosen, tail_of(level))
+    tally = _Tally(truth, truth.value, chosen, tail_of(level))
     slow = not truth.statistic.exact or any(method.resamples for method in chosen)
     totals = totals_over_samples(
         tally, truth.sample.column, sizes, count, draw_seed(rng), workers, progress, slow=slow
@@ -100,13 +99,15 @@ def simulate_measure(
     )
 
 
-def _population(measure: MeasureLike, population: TableLike, values: Record) -> MeasureEstimate:
+def _population(
+    measure: MeasureLike, population: TableLike, values: Record, sizes: Sequence[int]
+) -> MeasureEstimate:
     given = data_of(population)
     # Only the proportions matter, however the table came about.
     data = TableData(
         given.axes, given.cells, given.codes, crossed=given.crossed, grouped=given.grouped
     )
-    truth = estimated(resolve(measure).setting(values, len(data.axes)), data, n=1)
+    truth = estimated(resolve(measure).setting(values, len(data.axes)), data, n=max(sizes))
     warn_of_changes(truth.data.notes)
     return truth
 
@@ -115,17 +116,17 @@ def _population(measure: MeasureLike, population: TableLike, values: Record) -> 
 class _Tally:
     """What to add up over a block of samples: for each method, what `_summary` takes."""
 
-    statistic: Statistic
+    estimate: MeasureEstimate
     truth: float
     methods: Sequence[Method]
     tail: float
 
     def __call__(self, tables: Floats, n: int, seeds: Ints) -> Floats:
-        errors, rows = self.statistic.values(tables) - self.truth, []
+        errors, rows = self.estimate.statistic.values(tables) - self.truth, []
         defined = ~np.isnan(errors)
         errors, tables, own_seeds = errors[defined], tables[:, defined], seeds[defined].tolist()
         for method in self.methods if len(errors) else ():
-            low, high = method.limits_of_batch(self.statistic, tables, n, own_seeds, self.tail)
+            low, high = method.limits_of_batch(self.estimate, tables, n, own_seeds, self.tail)
             covered = (low - ROUNDING <= self.truth) & (self.truth <= high + ROUNDING)
             widths = (high - low)[~np.isnan(high - low)]
             sums = errors.sum(), (errors * errors).sum(), covered.sum(), len(widths), widths.sum()

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._optional import require
+from .._optional import PROGRESS_DELAY, require
 from .._types import Floats, Ints
 from ..formulas.numerical import block_size
 from ..inference.draws import draw_tables
@@ -35,7 +35,9 @@ def totals_over_samples(
     blocks = mapped(partial(_block, tally, population, seed), tasks, workers)
     totals: dict[int, Any] = dict.fromkeys(sizes, 0)
     tqdm = require("tqdm", "A simulation").tqdm
-    with tqdm(total=len(sizes) * count, unit="sample", delay=3, disable=not progress) as bar:
+    with tqdm(
+        total=len(sizes) * count, unit="sample", delay=PROGRESS_DELAY, disable=not progress
+    ) as bar:
         for n, done, own in blocks:
             totals[n] += own
             bar.update(done)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -75,6 +76,26 @@ class TableData:
             return data.moved(axes, np.ix_(*positions))
         codes = [new.astype(np.int16)[old] for new, old in zip(positions, self.codes, strict=True)]
         return replace(data, axes=axes, codes=np.stack(codes))
+
+    def margin(self, axis: int) -> Floats:
+        if self.codes is not None:
+            return np.bincount(self.codes[axis], self.cells, self.shape[axis]).astype(float)
+        return np.moveaxis(self.array, axis, 0).reshape(self.shape[axis], -1).sum(axis=1)
+
+    def taken(self, kept: Sequence[Bools]) -> "TableData":
+        """Without the unmarked categories, which are unused. A list loses its empty cells."""
+        axes = tuple(
+            replace(axis, levels=tuple(compress(axis.levels, own)))
+            for axis, own in zip(self.axes, kept, strict=True)
+        )
+        if self.codes is None:
+            data = self.mapped(lambda cells: cells.reshape(self.shape)[np.ix_(*kept)].ravel())
+            return replace(data, axes=axes)
+        inside = self.cells > 0
+        codes = [
+            (own.cumsum() - 1)[old] for own, old in zip(kept, self.codes[:, inside], strict=True)
+        ]
+        return replace(self.mapped(lambda cells: cells[inside]), axes=axes, codes=np.stack(codes))
 
     def mapped(self, function: Callable[[Floats], Floats]) -> "TableData":
         """Apply one rearrangement to everything that is stored per cell."""

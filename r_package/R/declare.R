@@ -60,4 +60,7 @@ apart_from_components <- function(reply) {
   reply
 }
 
+# The input of a result again, with the estimates that it must still give.
+as_stored <- function(result) c(for_python(result$input), list(stored = as.array(result$estimate)))
+
 for_python <- function(input) replace(input, "measure", list(measure_spec(input$measure)))

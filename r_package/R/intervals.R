@@ -28,7 +28,7 @@ confint.symmeasure_result <- function(object, parm = NULL, level = conf.level, m
   if (!is.null(parm) && !(length(parm) == 1 && parm %in% known)) {
     fail("`parm` must name one of the components (", toString(known), "). Give `level` by name.")
   }
-  reply <- call_python("intervals", warn = FALSE, c(for_python(object$input), list(
+  reply <- call_python("intervals", warn = FALSE, c(as_stored(object), list(
     component = parm, confidence_level = scalar(level), method = scalar(method),
     n_resamples = scalar(n_resamples), rng = draw_seed(!identical(method, "wald"))
   )))
@@ -41,7 +41,7 @@ confint.symmeasure_result <- function(object, parm = NULL, level = conf.level, m
 median_unbiased_estimate <- function(object, n_resamples = 1999) {
   check_result(object, "object")
   arguments <- list(n_resamples = scalar(n_resamples), rng = draw_seed())
-  as.vector(call_python("medians", c(for_python(object$input), arguments), warn = FALSE))
+  as.vector(call_python("medians", c(as_stored(object), arguments), warn = FALSE))
 }
 
 check_result <- function(value, name) {

@@ -106,7 +106,7 @@ guarded <- function(fun) {
   function(...) {
     tryCatch(fun(...), error = function(error) {
       session$callback_error <- error
-      NULL
+      list(failed_ = TRUE)
     })
   }
 }

@@ -61,8 +61,10 @@ call_python <- function(name, arguments = list(), warn = TRUE) {
   module <- interop()
   session$callback_error <- NULL
   reply <- module$call(name, as_mapping(arguments))
-  if (!is.null(session$callback_error)) stop(session$callback_error)
-  if (!is.null(reply$error)) fail(reply$error, kind = reply$kind)
+  if (!is.null(reply$error)) {
+    if (reply$kind == "callback") stop(session$callback_error)
+    fail(reply$error, kind = reply$kind)
+  }
   if (warn) {
     for (text in reply$warnings) warning(warningCondition(text, class = "symmeasure_data_warning"))
   }

@@ -20,7 +20,8 @@ to_markdown <- function(x) rendering(x, "markdown")
 #' @export
 to_html <- function(x) {
   if (!inherits(x, "symmeasure_analysis")) fail("`x` must come from analyze().")
-  call_python("page", analysis_arguments(x$input), warn = FALSE)
+  stored <- list(stored = as.array(x$frame$estimate))
+  call_python("page", c(analysis_arguments(x$input), stored), warn = FALSE)
 }
 
 rendering <- function(x, form) {

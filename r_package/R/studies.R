@@ -23,7 +23,7 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
   }
   stated <- if (!missing(method)) list(method = scalar(method))
   reply <- call_python("compare", warn = FALSE, c(stated, list(
-    first = for_python(first$input), second = for_python(second$input),
+    first = as_stored(first), second = as_stored(second),
     same_measure = identical(first$input$measure, second$input$measure, ignore.environment = FALSE),
     confidence_level = scalar(conf.level), n_resamples = scalar(n_resamples),
     rng = draw_seed(!identical(method, "wald"))

@@ -97,11 +97,11 @@ def test_the_further_measures_come_on_request():
     assert psm.analyze(CELLS, measures="all").to_frame().measure.nunique() == 18
 
 
-def test_a_large_table_is_analysed_without_inversion_or_fits():
+def test_a_large_table_is_analysed_without_fits_or_slow_intervals():
     analysis = psm.analyze(np.ones((21, 21)), intervals=["wald", "inversion"])
     assert codes(analysis) == ["fits_left_out", "interval_left_out"]
-    assert "inversion_low" not in analysis.to_frame()
-    with pytest.raises(psm.InputError, match="raise `inversion_limit`"):
+    assert set(analysis.to_frame().dropna(subset="inversion_low").measure) == {"symmetry"}
+    with pytest.raises(psm.InputError, match="That limit is `inversion_limit`"):
         psm.analyze(CELLS, intervals="inversion", inversion_limit=8)
 
 

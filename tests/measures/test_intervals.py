@@ -39,7 +39,7 @@ def test_an_inversion_interval_is_in_range_and_never_empty(name, parameters, dat
     interval = inversion(result, n_resamples=99)
     lowest, highest, _ = MEASURES[name].range
     assert lowest <= interval.low <= interval.median_unbiased_estimate <= interval.high <= highest
-    assert interval.low < interval.high
+    assert (interval.low < interval.high) != ("constant_measure" in codes(interval))
 
 
 @pytest.mark.parametrize("method", ["inversion", "bootstrap"])
@@ -194,7 +194,9 @@ def test_what_cannot_be_resampled_is_refused(method):
 
 def test_a_huge_table_is_refused_at_once():
     with pytest.raises(psm.InputError, match="at most 10,000 cells"):
-        inversion(psm.symmetry(np.ones((101, 101))))
+        inversion(psm.partial_symmetry(np.ones((101, 101))))
+    with pytest.raises(psm.InputError, match="at most 10,000 pairs"):
+        inversion(psm.symmetry(np.ones((150, 150))))
 
 
 def test_an_undefined_component_has_no_interval():

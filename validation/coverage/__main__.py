@@ -1,10 +1,11 @@
-"""Run the study, and write docs/coverage.md.
+"""Run the study, and write docs/coverage.md. It fails if it misses a target that the page did not.
 
-Name measures to run only those, and keep the others' rows. With --page, nothing is run.
+Name parts or measures to run only those, and keep the other rows. With --page, nothing is run.
 """
 
 import sys
 from collections.abc import Callable, Collection, Iterable
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from . import differences, scenarios
-from .page import RESULTS, write
+from .page import PARTS, RESULTS, write
 
 
 def each(name: str, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> list[Any]:
@@ -20,42 +21,52 @@ def each(name: str, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...
     return list(tqdm(Parallel(-1, return_as="generator")(calls), name, len(calls)))
 
 
-def run(names: Collection[str]) -> dict[str, pd.DataFrame]:
-    def chosen(offered: Iterable[scenarios.Scenario]) -> list[scenarios.Scenario]:
-        return [scenario for scenario in offered if scenario.measure in names and scenario.defined]
+def run(part: str, names: Collection[str]) -> pd.DataFrame:
+    def over(function: Callable[..., Any], offered: Iterable[Any], *options: int) -> pd.DataFrame:
+        tasks = ((s, *options) for s in offered if s.measure in names and s.defined)
+        return pd.DataFrame(each(part, function, tasks))
 
-    grid = chosen(scenarios.on_the_grid())
-    large = filter(scenarios.away_from_the_ends, chosen(scenarios.on_the_grid((scenarios.LARGE,))))
-    covered = each("coverage", scenarios.coverage, zip(grid + chosen(scenarios.off_the_grid())))
-    widths = each("widths", scenarios.widths, ((s, scenarios.FEWER_RESAMPLES) for s in grid))
-    large_widths = each("large n", scenarios.widths, ((s, scenarios.RESAMPLES) for s in large))
-    own = each("own measures", scenarios.coverage, zip(chosen(scenarios.of_own_measures())))
-    tasks = ((s, scenarios.SPARSE_REPLICATIONS) for s in chosen(scenarios.on_sparse_tables()))
-    sparse = each("sparse tables", scenarios.coverage, tasks)
+    grid, large = scenarios.on_the_grid, scenarios.on_large_tables
+    match part:
+        case "scenarios":
+            return over(scenarios.coverage, chain(grid(), scenarios.off_the_grid()))
+        case "own_measures":
+            return over(scenarios.coverage, scenarios.of_own_measures())
+        case "large_tables":
+            return over(scenarios.coverage, large(), scenarios.LARGE_REPLICATIONS)
+        case "sparse_tables":
+            tables = scenarios.on_sparse_tables()
+            return over(scenarios.coverage, tables, scenarios.SPARSE_REPLICATIONS)
+        case "power":
+            return over(
+                scenarios.power, (s for s in chain(grid(), large()) if s.measure == "symmetry")
+            )
+        case "widths":
+            return over(scenarios.widths, grid(), scenarios.FEWER_RESAMPLES)
+        case "large_samples":
+            away = filter(scenarios.away_from_the_ends, grid((scenarios.LARGE,)))
+            return over(scenarios.widths, away, scenarios.RESAMPLES)
     cases = (case for case in differences.cases() if case[0] in names)
-    alarms = each("differences", differences.false_alarms, cases)
-    rows = pd.DataFrame(covered)
-    return {
-        "scenarios": rows.merge(pd.DataFrame(widths), how="left") if widths else rows,
-        "large_samples": pd.DataFrame(large_widths),
-        "own_measures": pd.DataFrame(own),
-        "sparse_tables": pd.DataFrame(sparse),
-        "differences": pd.DataFrame([row for rows in alarms for row in rows]),
-    }
+    return pd.DataFrame(chain(*each(part, differences.false_alarms, cases)))
 
 
 def save(part: str, rows: pd.DataFrame, names: Collection[str]) -> None:
     path = RESULTS / f"{part}.csv"
-    if path.exists():
-        saved = pd.read_csv(path)
-        rows = pd.concat([saved[~saved.measure.isin(names)], rows])
+    if path.exists() and len(saved := pd.read_csv(path).query("measure not in @names")):
+        rows = pd.concat([saved, rows])
     rows.to_csv(path, index=False, float_format="%.4g")
 
 
+def main(words: list[str]) -> None:
+    if unknown := set(words) - {*scenarios.STUDIED, *PARTS, "--page"}:
+        sys.exit(f"The study has no part or measure {unknown.pop()!r}.")
+    names = [word for word in words if word in scenarios.STUDIED] or list(scenarios.STUDIED)
+    parts = [word for word in words if word in PARTS] or PARTS
+    for part in () if "--page" in words else parts:
+        save(part, run(part, names), names)
+    if worse := write():
+        sys.exit("\n".join(["Worse than the page stated:", *worse]))
+
+
 if __name__ == "__main__":
-    if (names := sys.argv[1:] or list(scenarios.STUDIED)) != ["--page"]:
-        if unknown := set(names) - set(scenarios.STUDIED):
-            sys.exit(f"The study has no measure {unknown.pop()!r}.")
-        for part, rows in run(names).items():
-            save(part, rows, names)
-    sys.exit(0 if write() else "A target was missed. The page lists where.")
+    main(sys.argv[1:])

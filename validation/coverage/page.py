@@ -10,6 +10,10 @@ from ..pages import DOCS, markdown_table, write_page
 from .populations import FIXED
 
 RESULTS = DOCS / "coverage"
+PARTS = (
+    *("large_tables", "scenarios", "sparse_tables", "own_measures"),
+    *("power", "widths", "large_samples", "differences"),
+)
 LEAST_COVERAGE, MEDIAN_COVERAGE = 0.92, (0.94, 0.975)
 WIDEST, MOST_FALSE_ALARMS = 1.15, 0.08
 CONSERVATIVE = ("partial_symmetry", "local_symmetry")

@@ -60,6 +60,41 @@ def _with_rare_cells(size: int) -> dict[str, np.ndarray]:
 SPARSE = _with_rare_cells(8) | _with_rare_cells(11) | _with_rare_cells(16)
 
 
+ASYMMETRIES = ("no pair", "all pairs", "common pairs", "rare pairs")
+
+
+def _asymmetric(totals: np.ndarray, asymmetry: str, rng: np.random.Generator) -> np.ndarray:
+    """Divide the upper triangle's totals. The common pairs are the largest, with half of all."""
+    totals = np.triu(totals, 1)
+    ranked = np.sort(totals.ravel())
+    common = totals >= ranked[np.searchsorted(ranked.cumsum(), ranked.sum() / 2)]
+    chosen = (0, 1, common, ~common)[ASYMMETRIES.index(asymmetry)]
+    moves = (totals + totals.T) * _tilted(len(totals), 1, chosen * rng.normal(0, 1.2, totals.shape))
+    # Half of the subjects stay.
+    return moves + np.diag(moves.sum(axis=0) + moves.sum(axis=1)) / 2
+
+
+def heavy_tailed(size: int, asymmetry: str) -> np.ndarray:
+    """Like a classifier's confusions: the pairs' totals are log-normal."""
+    rng = np.random.default_rng([size, 1])
+    return _asymmetric(rng.lognormal(0, 2, (size, size)), asymmetry, rng)
+
+
+def _mostly_rare(asymmetry: str) -> np.ndarray:
+    levels = 0.5 ** np.arange(11)
+    return _asymmetric(np.outer(levels, levels), asymmetry, np.random.default_rng(11))
+
+
+LARGE_AND_SPARSE = {
+    **{f"mostly rare levels, 11×11, asymmetry in {x}": _mostly_rare(x) for x in ASYMMETRIES},
+    **{
+        f"heavy-tailed, {size}×{size}, asymmetry in {x}": heavy_tailed(size, x)
+        for size in (20, 50, 100)
+        for x in ASYMMETRIES
+    },
+}
+
+
 def at_random(rng: np.random.Generator) -> tuple[str, np.ndarray]:
     """A population of 2 to 8 categories, from one of three families."""
     size, family = int(rng.integers(2, 9)), rng.integers(3)

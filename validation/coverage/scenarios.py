@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -10,14 +11,20 @@ import numpy as np
 
 from pysymmeasure.formulas.statistic import Statistic
 from pysymmeasure.inference.draws import draw_tables
-from pysymmeasure.inference.inverted import InvertedTest, excludes, too_sparse
+from pysymmeasure.inference.inversion import Inversion
+from pysymmeasure.inference.inverted import InvertedTest, too_sparse
 from pysymmeasure.inference.reliability import doubts
-from pysymmeasure.inference.samples import Sample, delta_method
+from pysymmeasure.inference.samples import delta_method
 from pysymmeasure.inference.wald import wald_limits
 from pysymmeasure.measures.catalogue import DEFAULT_MEASURES, MEASURES
+from pysymmeasure.measures.estimate import MeasureEstimate, estimated
+from pysymmeasure.models.exact import simulated_p_value
+from pysymmeasure.tables.axes import Axis, Order
+from pysymmeasure.tables.data import TableData
 
 from .own_measures import OWN
-from .populations import FIXED, SPARSE, at_random
+from .populations import FIXED, LARGE_AND_SPARSE, SPARSE, at_random
+from .shortcut import excludes
 
 TAIL, RESAMPLES = 0.025, 1999
 # Where many limits must be solved for. Fewer resamples only make each limit a little noisier.
@@ -25,7 +32,11 @@ FEWER_RESAMPLES = 399
 SIZES = (50, 120, 500, 2500)
 REPLICATIONS, SOLVED, RANDOM_PER_MEASURE = 1000, 20, 15
 OWN_SIZES, SPARSE_SIZES, SPARSE_REPLICATIONS = (60, 400), (120, 1000), 300
-ON_SPARSE_TABLES = ("kappa", "Cramér's V²", "Φ_S as a function", "net_shift", "cohens_g")
+# The measures whose test conditions on the pairs' totals, with their settings, and sizes by R.
+CONDITIONAL = {"symmetry": (-0.4, 0, 1), "cohens_g": (1,), "point_symmetry": (1,)}
+LARGE_SIZES = {11: (200, 1200), 20: (400, 4000), 50: (1200, 12_000), 100: (4000, 20_000)}
+LARGE_REPLICATIONS, POWER_REPLICATIONS = 500, 200
+OWN_ON_SPARSE_TABLES = ("kappa", "Cramér's V²", "Φ_S as a function")
 LARGE = 20_000
 STUDIED = MEASURES | OWN
 PAPERS = DEFAULT_MEASURES
@@ -36,16 +47,45 @@ class Scenario:
     """`setting` is λ, or for the directional measure the second variable's direction."""
 
     measure: str
-    setting: int
+    setting: float
     population: str
     cells: np.ndarray
     n: int
 
-    @property
-    def statistic(self) -> Statistic:
+    @cached_property
+    def estimate(self) -> MeasureEstimate:
         offered = {"lambda_": float(self.setting), "d": 1.0, "direction": (1, self.setting)}
         measure = STUDIED[self.measure]
-        return measure.statistic(self.cells.shape, {k: offered[k] for k in measure.parameter_names})
+        setting = measure.setting({key: offered[key] for key in measure.parameter_names}, 2)
+        axes = tuple(Axis(name, tuple(range(len(self.cells))), Order.STATED) for name in "xy")
+        return estimated(setting, TableData(axes, self.cells.ravel().astype(float)), self.n)
+
+    @property
+    def statistic(self) -> Statistic:
+        return self.estimate.statistic
+
+    def reduced(self, tables: np.ndarray) -> Iterator[tuple[list[int], Statistic, np.ndarray]]:
+        """The samples that lose the same categories: their places, and what resampling is given."""
+        squares, kinds = tables.reshape(*self.cells.shape, -1), {}
+        complete = squares.any(axis=1).all(axis=0) & squares.any(axis=0).all(axis=0)
+        for place, cells in enumerate(tables.T):
+            own = (
+                self.estimate if complete[place] else self.estimate.of_counts(cells, self.n).reduced
+            )
+            levels = tuple(axis.levels for axis in own.data.axes)
+            kinds.setdefault(levels, (own.statistic, []))[1].append(place)
+        for levels, (statistic, places) in kinds.items():
+            yield places, statistic, squares[np.ix_(*levels, places)].reshape(-1, len(places))
+
+    def excludes(
+        self, tables: np.ndarray, value: float, rng: np.random.Generator, resamples: int = RESAMPLES
+    ) -> np.ndarray:
+        """Three rows: the value is below the interval, it is above, the interval has the note."""
+        found = np.empty((3, tables.shape[1]), dtype=bool)
+        for places, statistic, counts in self.reduced(tables):
+            sides = excludes(statistic, counts, value, TAIL, resamples, int(rng.integers(2**63)))
+            found[:, places] = *sides, too_sparse(statistic, counts)
+        return found
 
     @property
     def truth(self) -> float:
@@ -68,11 +108,9 @@ class Scenario:
     def inversions(
         self, tables: np.ndarray, rng: np.random.Generator, resamples: int
     ) -> Iterator[InvertedTest]:
-        statistic = self.statistic
         for cells in tables.T:
-            yield InvertedTest(
-                statistic, Sample(cells, self.n), resamples, int(rng.integers(2**63))
-            )
+            method = Inversion(resamples, int(rng.integers(2**63)))
+            yield method.of(self.estimate.of_counts(cells, self.n))
 
 
 def on_the_grid(sizes: tuple[int, ...] = SIZES) -> Iterator[Scenario]:
@@ -88,8 +126,17 @@ def of_own_measures() -> Iterator[Scenario]:
 
 
 def on_sparse_tables() -> Iterator[Scenario]:
-    for name, (population, cells), n in product(ON_SPARSE_TABLES, SPARSE.items(), SPARSE_SIZES):
+    names = [name for name in (*MEASURES, *OWN_ON_SPARSE_TABLES) if name not in CONDITIONAL]
+    for name, (population, cells), n in product(names, SPARSE.items(), SPARSE_SIZES):
         yield Scenario(name, 1, population, cells, n)
+
+
+def on_large_tables() -> Iterator[Scenario]:
+    for (name, settings), (population, cells) in product(
+        CONDITIONAL.items(), LARGE_AND_SPARSE.items()
+    ):
+        for setting, n in product(settings, LARGE_SIZES[len(cells)]):
+            yield Scenario(name, setting, population, cells, n)
 
 
 def off_the_grid() -> Iterator[Scenario]:
@@ -113,15 +160,11 @@ def coverage(scenario: Scenario, replications: int = REPLICATIONS) -> dict[str, 
     estimates, errors = delta_method(statistic, tables, n)
     low, high = wald_limits(estimates, errors, TAIL)
     by_wald = (low - 1e-14 <= truth) & (truth <= high + 1e-14)
-    flagged = np.array(
-        [
-            not error > 0 or any(doubts(statistic, cells[:, np.newaxis], estimate, error))
-            for cells, estimate, error in zip(tables.T, estimates, errors, strict=True)
-        ]
-    )
-    seed = int(rng.integers(2**63))
-    missed = excludes(statistic, tables, n, truth, tail=TAIL, n_resamples=RESAMPLES, seed=seed)
-    doubted = too_sparse(statistic, tables)
+    flagged = ~(errors > 0)
+    for places, own, counts in scenario.reduced(tables):
+        for i, cells in zip(places, counts.T, strict=True):
+            flagged[i] |= any(doubts(own, cells[:, np.newaxis], estimates[i], errors[i]))
+    *missed, doubted = scenario.excludes(tables, truth, rng)
     covered = 1 - np.any(missed, axis=0).mean()
     return scenario.key | {
         "truth": truth,
@@ -135,6 +178,18 @@ def coverage(scenario: Scenario, replications: int = REPLICATIONS) -> dict[str, 
         "flagged": flagged.mean(),
         "unflagged_miss": (~by_wald & ~flagged).mean(),
     }
+
+
+def power(scenario: Scenario) -> dict[str, Any]:
+    """How often the interval excludes 0, and how often the exact test rejects the same samples."""
+    tables, rng = scenario.samples(POWER_REPLICATIONS)
+    first, second = scenario.statistic.pairs.sides(tables)
+    p_values = [
+        simulated_p_value(t[t > 0], (gap[t > 0] ** 2 / t[t > 0]).sum(), FEWER_RESAMPLES, rng)
+        for gap, t in zip((first - second).T, (first + second).T, strict=True)
+    ]
+    excluding = scenario.excludes(tables, 0.0, rng)[0].mean()
+    return scenario.key | {"inversion": excluding, "exact": np.less_equal(p_values, TAIL).mean()}
 
 
 def widths(scenario: Scenario, resamples: int) -> dict[str, Any]:

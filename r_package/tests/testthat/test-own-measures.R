@@ -67,3 +67,22 @@ test_that("a vectorized function gets the tables along its first dimension", {
   m <- define_measure(function(p) p[, 1, 2], "upper", vectorized = TRUE)
   expect_equal(numbers(m(counts)), c(6 / 49, sqrt(6 * 43 / 49^3)))
 })
+
+test_that("a stored result is never given the interval of a function that has changed", {
+  k <- 1
+  m <- define_measure(function(p) sum(diag(p))^k, "m", bounds = c(0, 1))
+  result <- m(counts)
+  analysis <- analyze(counts, measures = m)
+  k <- 3
+  expect_error(confint(result), "no longer gives")
+  expect_error(median_unbiased_estimate(result), "no longer gives")
+  expect_error(compare_measures(result, m(counts)), "no longer gives")
+  expect_error(to_html(analysis), "no longer gives")
+})
+
+test_that("a function for one shape works on a table with an unused category", {
+  m <- define_measure(function(p) p[1, 2] + p[4, 4], "m", bounds = c(0, 1))
+  set.seed(1)
+  limits <- confint(m(rbind(cbind(unname(counts), 0), 0)), method = "inversion", n_resamples = 99)
+  expect_true(limits[1] < 6 / 49 && 6 / 49 < limits[2])
+})

@@ -1,0 +1,113 @@
+"""Populations that keep the total of each pair, for a mean of scores over disjoint pairs.
+
+Empty pairs play no part, so nothing is added to them, and the cost goes with the occupied ones.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._types import Bools, Floats, Ints
+from ..formulas.numerical import block_size
+from ..formulas.scores import Score
+from .paths import Path
+from .tails import Sampler
+
+# What a start adds to both sides of each pair. Adding little leaves the imbalance in the rare
+# pairs, and adding much moves it to the common ones.
+IN_RARE_PAIRS, IN_BETWEEN, IN_COMMON_PAIRS = 0.05, 0.5, 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class OccupiedPairs:
+    """Whole counts, in an order that does not depend on that of the categories."""
+
+    score: Score
+    totals: Floats
+    gaps: Floats
+
+    @classmethod
+    def of(cls, score: Score, first: Floats, second: Floats) -> "OccupiedPairs":
+        totals, gaps = first + second, np.abs(first - second)
+        order = np.lexsort((gaps, totals))[np.count_nonzero(totals == 0) :]
+        return cls(score, totals[order], gaps[order])
+
+    def scores(self, imbalances: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.score(1 + imbalances, 1 - imbalances, np.full(imbalances.shape, 2.0))[0]
+
+    def mean(self, scores: Floats) -> float:
+        return float(self.totals @ scores / self.totals.sum())
+
+    def draw(self, imbalances: Floats, _: Bools, count: int, rng: np.random.Generator) -> Floats:
+        """Estimates from binomial samples of the pairs, plus noise for chance in the weights."""
+        scores, size = self.scores(imbalances), self.totals.sum()
+        spread = math.sqrt(self.mean((scores - self.mean(scores)) ** 2) / size)
+        sums, step = np.zeros(count), block_size(count)
+        for start in range(0, len(self.totals), step):
+            totals = self.totals[start : start + step, np.newaxis]
+            shares = (1 - imbalances[start : start + step, np.newaxis]) / 2
+            fewer = rng.binomial(totals.astype(np.int64), shares, (len(totals), count))
+            sums += totals[:, 0] @ self._scores_of_counts(fewer, totals)
+        noisy = sums / size + (spread > 1e-14) * spread * rng.standard_normal(count)
+        return noisy.clip(*self.score.range[:2])[np.newaxis]
+
+    def _scores_of_counts(self, fewer: Ints, totals: Floats) -> Floats:
+        """A row per pair. Its draws take few values, so each of those is scored once."""
+        least = fewer.min(axis=1, keepdims=True)
+        fewer -= least
+        listed = (width := fewer.max() + 1) < fewer.shape[1]
+        sides = np.minimum(least + (np.arange(width) if listed else fewer), totals)
+        with np.errstate(all="ignore"):
+            scores = self.score(sides, totals - sides, np.broadcast_to(totals, sides.shape))[0]
+        return (
+            scores.take(fewer + width * np.arange(len(totals))[:, np.newaxis]) if listed else scores
+        )
+
+
+class ConditionalPath(Path):
+    """Pair k has the imbalance tanh(t z_k), for the t that gives the candidate value.
+
+    A position is the distance from the model of a population with the same value whose pairs are
+    all equally imbalanced. It counts from near the estimate.
+    """
+
+    def __init__(self, pairs: OccupiedPairs, estimate: float, addition: float) -> None:
+        self._pairs, self._root = pairs, math.sqrt(pairs.totals.sum())
+        self._slopes = np.arctanh(np.maximum(pairs.gaps, 0.5) / (pairs.totals + 2 * addition))
+        self._origin = self._root * math.asin(_solved(self._of_all, estimate))
+
+    def clipped(self, position: float) -> float:
+        return min(max(position, -self._origin), self._root * math.pi / 2 - self._origin)
+
+    def value_at(self, position: float) -> float:
+        return self._of_all(math.sin((self._origin + self.clipped(position)) / self._root))
+
+    def sampler_at(self, position: float) -> Sampler:
+        return self.sampler_with(self.value_at(position))
+
+    def sampler_with(self, value: float) -> Sampler:
+        pairs = self._pairs
+        part = _solved(lambda part: pairs.mean(pairs.scores(self._imbalances(part))), value)
+        return partial(pairs.draw, self._imbalances(part))
+
+    def _imbalances(self, part: float) -> Floats:
+        """At the t for which t / (1 + t) is `part`."""
+        return np.tanh(self._slopes * (part / (1 - part) if part < 1 else math.inf))
+
+    def _of_all(self, imbalance: float) -> float:
+        return self._pairs.scores(np.array([imbalance])).item()
+
+
+def _solved(rising: Callable[[float], float], value: float) -> float:
+    """Where in [0, 1] a rising function has the value, or else the nearer end."""
+    from scipy.optimize import brentq
+
+    if value <= rising(0.0):
+        return 0.0
+    if value >= rising(1.0):
+        return 1.0
+    return brentq(lambda x: rising(x) - value, 0, 1, xtol=1e-15, rtol=1e-11, maxiter=500)

@@ -1,0 +1,83 @@
+"""Leaving out the unused categories that make no difference to a measure.
+
+Resampling then gives the same limits whether or not a table lists them. Which ones make no
+difference is found by trying, so that it works for any function: an unused category in the middle
+of a scale changes distances, and one at an end moves the midpoint.
+"""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._types import Bools
+from ..formulas.statistic import unevenness
+from ..tables.data import TableData
+
+if TYPE_CHECKING:
+    from .estimate import MeasureEstimate
+
+# Unused categories are tried one by one, and not only all together, while this many cells suffice.
+MOST_TRIED_CELLS = 10**7
+
+
+def without_unused(estimate: "MeasureEstimate") -> "MeasureEstimate":
+    while not math.isnan(estimate.value):
+        trials = (_on(estimate, kept) for kept in _choices(estimate))
+        if (smaller := next(filter(None, trials), None)) is None:
+            break
+        estimate = smaller
+    return estimate
+
+
+def _choices(estimate: "MeasureEstimate") -> Iterator[list[Bools]]:
+    """The categories to keep of each variable, with the largest cuts first."""
+    data, square = estimate.data, estimate.setting.measure.square
+    unused = [data.margin(axis) == 0 for axis in range(len(data.axes))]
+    # A cut is made in all variables at once, which keeps a table square, or else in one.
+    scopes = [] if square else [[axis] for axis in range(len(unused))]
+    if len(unused) > 1 and len(set(data.shape)) == 1:
+        scopes.insert(0, list(range(len(unused))))
+    for scope in scopes:
+        free = np.all([unused[axis] for axis in scope], axis=0)
+        for cut in _cuts(free, singly=int(free.sum()) * len(data.cells) <= MOST_TRIED_CELLS):
+            # With one category nobody could have moved, which the sample does not show.
+            cut[np.flatnonzero(cut)[: max(0, 2 - (~cut).sum())]] = False
+            if cut.any():
+                yield [
+                    ~cut if i in scope else np.ones(size, bool) for i, size in enumerate(data.shape)
+                ]
+
+
+def _cuts(free: Bools, *, singly: bool) -> Iterator[Bools]:
+    """All the free categories, those with a free mirror, then each alone and with its mirror."""
+    if not free.any():
+        return
+    yield from (free.copy(), free & free[::-1])
+    for index in np.flatnonzero(free) if singly else ():
+        alone = np.arange(len(free)) == index
+        yield from (alone.copy(), (alone | alone[::-1]) & free)
+
+
+def _on(estimate: "MeasureEstimate", kept: Sequence[Bools]) -> "MeasureEstimate | None":
+    """The estimate on fewer categories, if the measure is the same function of the occupied cells."""
+    setting, n, data = estimate.setting, estimate.sample.n, estimate.data
+
+    def agree(table: TableData) -> bool:
+        both = (setting.measure.on(setting, own, n) for own in (table, table.taken(kept)))
+        full, small = (own.statistic.values(own.sample.column).item() for own in both)
+        return math.isclose(full, small, rel_tol=1e-10, abs_tol=1e-14)
+
+    # The table itself can agree by chance, as when the estimate is 0.
+    others = (unevenness(len(data.cells)) ** power * (data.cells > 0) for power in (9, -14))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            same = all(agree(replace(data, cells=cells)) for cells in (data.cells, *others))
+    except Exception:
+        # A user's function may have been written for one shape only.
+        return None
+    return setting.measure.on(setting, data.taken(kept), n) if same else None

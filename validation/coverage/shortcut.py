@@ -1,0 +1,82 @@
+"""Whether an inversion interval holds a value, found by testing that value alone.
+
+That is some twenty times as fast as solving for the limits. It uses the package's populations, test
+and rules, and test_coverage.py checks that the two agree.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from pysymmeasure._types import Bools, Floats
+from pysymmeasure.formulas.statistic import Statistic
+from pysymmeasure.inference.conditional import IN_COMMON_PAIRS, IN_RARE_PAIRS, ConditionalPath
+from pysymmeasure.inference.inverted import (
+    ROUGH,
+    SMOOTH,
+    is_constant,
+    may_exclude_lowest,
+    occupied_pairs,
+)
+from pysymmeasure.inference.paths import multinomial_sampler, walk
+from pysymmeasure.inference.tails import HIGH, LOW, Sampler, TailTest
+
+# A value this near the end of the range is the end, up to rounding.
+AT_END = 1e-25
+
+
+def excludes(
+    statistic: Statistic, counts: Floats, value: float, tail: float, n_resamples: int, seed: int
+) -> tuple[Bools, Bools]:
+    """Whether `value` is below, and whether above, each column's interval."""
+    estimates, (lowest, highest, _) = statistic.values(counts), statistic.range
+    if is_constant(statistic, len(counts), estimates[0]):
+        return value < estimates - 1e-12, value > estimates + 1e-12
+    floors = statistic.least_detectable(counts, -ndtri(tail))
+    rejected = {
+        LOW: may_exclude_lowest(statistic, counts, tail) & (value < highest),
+        HIGH: value > (np.full(len(estimates), lowest) if floors is None else floors) + AT_END,
+    }
+    for sampler in _samplers(statistic, counts, value):
+        test = TailTest(sampler, estimates, n_resamples, seed)
+        rejected = {side: test.rejects(side, tail, among=own) for side, own in rejected.items()}
+    if cap := statistic.cap:
+        rejected[HIGH] |= excludes(cap, counts, value, tail, n_resamples, seed)[1]
+    return rejected[LOW], rejected[HIGH]
+
+
+def _samplers(statistic: Statistic, counts: Floats, value: float) -> list[Sampler]:
+    if not occupied_pairs(statistic, counts[:, :1]):
+        n = round(counts[:, 0].sum())
+        starts = (statistic.smoothed(counts, amount) for amount in (ROUGH, SMOOTH))
+        tables = (tables_with_value(statistic, start, n, value) for start in starts)
+        return [multinomial_sampler(statistic, own, n) for own in tables]
+
+    def one_by_one(addition: float) -> Sampler:
+        @cache
+        def sampler_of(index: int) -> Sampler:
+            pairs = occupied_pairs(statistic, counts[:, [index]])
+            return ConditionalPath(pairs, statistic.range.lowest, addition).sampler_with(value)
+
+        return lambda chosen, count, rng: np.vstack(
+            [sampler_of(index)(chosen, count, rng) for index in np.flatnonzero(chosen)]
+        )
+
+    return [one_by_one(IN_RARE_PAIRS), one_by_one(IN_COMMON_PAIRS)]
+
+
+def tables_with_value(statistic: Statistic, starts: Floats, n: int, value: float) -> Floats:
+    """The table on each column's path that has `value`, or else the path's last table."""
+    found, before = starts.copy(), statistic.values(starts)
+    signs = np.sign(value - before)
+    seeking = signs != 0
+    for tables, values in walk(statistic, starts, n, signs):
+        passed = seeking & (signs * (values - value) >= 0)
+        shares = seeking.astype(float)
+        shares[passed] = (value - before[passed]) / (values - before)[passed]
+        found = found * (1 - shares) + tables * shares
+        seeking, before = seeking & ~passed, values
+        if not seeking.any():
+            break
+    return found
