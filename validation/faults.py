@@ -14,6 +14,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
+FORMULAS = tuple(
+    f"validation/test_{x}.py" for x in ("published", "against_r", "precision", "theorems")
+)
+INTERVALS = (
+    *("tests/measures/test_intervals.py", "tests/measures/test_sparse_tables.py"),
+    *("tests/analysis/test_comparison.py", "validation/test_coverage.py"),
+)
+MODELS = ("tests/models", "validation/test_models.py")
+WEIGHTS = ("validation/test_survey.py",)
 
 
 class Fault(NamedTuple):
@@ -21,6 +30,7 @@ class Fault(NamedTuple):
     file: str
     right: str
     wrong: str
+    tests: tuple[str, ...] = FORMULAS
 
 
 _PAIRS = "pysymmeasure/formulas/pairs.py"
@@ -123,6 +133,118 @@ FAULTS = [
         "      if (s$weight[i, j] == 0) next\n",
         "",
     ),
+    Fault(
+        "inversion: one start's rejection is enough",
+        "pysymmeasure/inference/inverted.py",
+        "min(limits) if side == LOW else max(limits)",
+        "max(limits) if side == LOW else min(limits)",
+        INTERVALS,
+    ),
+    Fault(
+        "inversion: no noise for the weights",
+        "pysymmeasure/inference/conditional.py",
+        "(spread > 1e-14) * spread",
+        "0",
+        INTERVALS,
+    ),
+    Fault(
+        "inversion: ties are not extreme",
+        "pysymmeasure/inference/tails.py",
+        " + ties * tied,",
+        ",",
+        INTERVALS,
+    ),
+    Fault(
+        "inversion: a tied pair is overlooked",
+        "pysymmeasure/inference/inverted.py",
+        "<= 2 * tail).all(axis=0)",
+        "<= 1).all(axis=0)",
+        INTERVALS,
+    ),
+    Fault(
+        "inversion: limits on the lattice",
+        "pysymmeasure/inference/crossing.py",
+        "if rises else 0.5",
+        "if False else 0.5",
+        INTERVALS,
+    ),
+    Fault(
+        "inversion: unused categories kept",
+        "pysymmeasure/measures/estimate.py",
+        "return without_unused(self)",
+        "return self",
+        INTERVALS,
+    ),
+    Fault(
+        "inversion: a difference's margins added",
+        "pysymmeasure/inference/inversion.py",
+        "math.hypot(first.median - low, high - second.median)",
+        "(first.median - low + high - second.median)",
+        INTERVALS,
+    ),
+    Fault(
+        "bootstrap: the acceleration reversed",
+        "pysymmeasure/inference/bootstrap.py",
+        "1 - acceleration * shifted",
+        "1 + acceleration * shifted",
+        INTERVALS,
+    ),
+    Fault(
+        "bootstrap: the bias correction reversed",
+        "pysymmeasure/inference/bootstrap.py",
+        "0.5 - signs.sum()",
+        "0.5 + signs.sum()",
+        INTERVALS,
+    ),
+    Fault(
+        "weights: no n / (n - 1)",
+        "pysymmeasure/inference/samples.py",
+        "(n / (n - 1) if n > 1",
+        "(1 if n > 1",
+        WEIGHTS,
+    ),
+    Fault(
+        "weights: a component's squares lost",
+        "pysymmeasure/inference/samples.py",
+        "squares=add_up(self.squares)",
+        "squares=add_up(self.cells)",
+        WEIGHTS,
+    ),
+    Fault(
+        "tests: a one-sided exact p-value",
+        "pysymmeasure/inference/binomial.py",
+        "2 * tails",
+        "tails",
+        MODELS,
+    ),
+    Fault(
+        "tests: Holm's factors off by one",
+        "pysymmeasure/inference/binomial.py",
+        "np.arange(len(order), 0, -1)",
+        "np.arange(len(order) + 1, 1, -1)",
+        MODELS,
+    ),
+    Fault(
+        "tests: Bhapkar's correction reversed",
+        "pysymmeasure/models/significance.py",
+        "rest = 1 - statistic",
+        "rest = 1 + statistic",
+        MODELS,
+    ),
+    Fault(
+        "fits: a parameter short in the AIC",
+        "pysymmeasure/models/solution.py",
+        "(counts.size - nominal_df)",
+        "(counts.size - nominal_df - 1)",
+        MODELS,
+    ),
+    Fault(
+        "fits: the nominal df for the p-value",
+        "pysymmeasure/models/fitting.py",
+        "chi_squared_tail(self.g_squared, self.df)",
+        "chi_squared_tail(self.g_squared, self.nominal_df)",
+        MODELS,
+    ),
 ]
 
 
@@ -138,7 +260,7 @@ def first_failure(fault: Fault | None) -> str | None:
     """Run the suite on a copy with the fault, and name the first test that fails."""
     with tempfile.TemporaryDirectory() as name:
         copy = Path(name)
-        for folder in ("pysymmeasure", "r_reference", "validation"):
+        for folder in ("pysymmeasure", "r_reference", "validation", "tests", "docs"):
             shutil.copytree(
                 ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__")
             )
@@ -146,9 +268,7 @@ def first_failure(fault: Fault | None) -> str | None:
             shutil.copy(ROOT / file, copy)
         if fault:
             (copy / fault.file).write_text(planted(fault), encoding="utf-8")
-        files = [
-            f"validation/test_{x}.py" for x in ("published", "against_r", "precision", "theorems")
-        ]
+        files = fault.tests if fault else (*FORMULAS, *INTERVALS, *MODELS, *WEIGHTS)
         run = subprocess.run(
             [
                 sys.executable,
@@ -177,7 +297,7 @@ def main() -> int:
     if clean:
         sys.exit(f"The suite fails with no fault planted, in {clean}.")
     for fault, test in zip(FAULTS, caught, strict=True):
-        print(f"{fault.description:40} {test or 'MISSED'}")
+        print(f"{fault.description:52} {test or 'MISSED'}")
     print(f"Caught {sum(map(bool, caught))} of {len(FAULTS)} faults.")
     return 0 if all(caught) else 1
 

@@ -7,6 +7,8 @@ from pysymmeasure.measures.catalogue import MEASURES
 
 from .coverage.populations import FIXED, LARGE_AND_SPARSE
 from .coverage.scenarios import TAIL, Scenario, coverage, power
+from .coverage.targets import misses, saved_rows, worse
+from .pages import DOCS
 
 RARE_LEVELS = "mostly rare levels, 11×11, asymmetry in all pairs"
 # Enough resamples for a Monte Carlo error of 2% of the width, even in a sample of 25.
@@ -57,3 +59,18 @@ def test_the_inversion_interval_covers(name, population, n):
 def test_it_covers_for_a_harmonic_mean_and_for_plain_functions(name, n):
     population = "one tied pair, 4×4"
     assert coverage(Scenario(name, 1, population, FIXED[population], n))["inversion"] >= 0.92
+
+
+def test_a_score_with_a_kink_covers_when_most_pairs_are_tied():
+    population = "heavy-tailed, 20×20, asymmetry in common pairs"
+    scenario = Scenario("cohens_g", 1, population, LARGE_AND_SPARSE[population], 4000)
+    assert coverage(scenario, 500)["inversion"] >= 0.92
+
+
+def test_the_study_fails_only_for_what_is_worse_than_its_page():
+    saved = saved_rows()
+    stated = misses(saved)
+    assert worse(stated, stated) == []
+    assert all(miss.subject in (DOCS / "coverage.md").read_text("utf-8") for miss in stated)
+    saved["large_tables"].loc[0, "inversion"] = 0.9
+    assert len(worse(misses(saved), stated)) == 1

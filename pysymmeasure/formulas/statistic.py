@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._types import Bools, Floats
-from .numerical import roughly_differentiated
+from .numerical import one_cell_moved, roughly_differentiated
 
 if TYPE_CHECKING:
     from .scores import Score
@@ -102,3 +102,17 @@ class Statistic(ABC):
 def unevenness(count: int) -> Floats:
     """Fixed factors from 0.9 to 1.1. They break ties, which have no gradient to follow."""
     return 0.9 + 0.2 * (np.arange(count) * _GOLDEN_RATIO % 1)
+
+
+def is_constant(statistic: Statistic, n_cells: int, value: float) -> bool:
+    """Whether it has this value on some very uneven tables, and on those that one cell rules."""
+
+    def agree(values: Floats) -> bool:
+        return bool((np.abs(values - value) <= 1e-12 * max(abs(value), 1e-3)).all())
+
+    steps = np.arange(1.0, n_cells + 1)[:, np.newaxis]
+    if not all(agree(statistic.values(np.exp(6 * np.sin(k * steps**2)))) for k in range(1, 65)):
+        return False
+    even = unevenness(n_cells)[:, np.newaxis]
+    tried = steps % (1 + n_cells // 1000) == 0
+    return agree(one_cell_moved(statistic.values, even, tried, even * 1e6 * n_cells))

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,25 @@ from .._types import Bools, Floats, Ints
 from ..formulas.numerical import block_size
 from ..formulas.scores import Score
 from .paths import Path
-from .tails import Sampler
+from .tails import LOW, Sampler
 
-# What a start adds to both sides of each pair. Adding little leaves the imbalance in the rare
-# pairs, and adding much moves it to the common ones.
-IN_RARE_PAIRS, IN_BETWEEN, IN_COMMON_PAIRS = 0.05, 0.5, 5.0
+# With more pairs than this, the small imbalances that chance gives each of them add up.
+MANY_PAIRS = 32
+
+
+class Start(NamedTuple):
+    """How the imbalance is shared out among the pairs.
+
+    Adding little to both sides leaves it in the rare pairs, and adding much moves it to the common
+    ones. A pair that is less than about `evidence` standard errors from a tie gets almost none.
+    """
+
+    addition: float
+    evidence: float = 0
+
+
+IN_RARE_PAIRS, IN_BETWEEN, IN_COMMON_PAIRS = Start(0.05), Start(0.5), Start(5)
+IN_CLEAR_PAIRS = Start(5, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +49,15 @@ class OccupiedPairs:
         totals, gaps = first + second, np.abs(first - second)
         order = np.lexsort((gaps, totals))[np.count_nonzero(totals == 0) :]
         return cls(score, totals[order], gaps[order])
+
+    def starts(self, side: int) -> list[Start]:
+        """Those that must all reject a value, for the limit on this side.
+
+        An estimate is most biased when most pairs are tied. That matters to the lower limit when
+        there are many pairs, or the score may rise steeply from a tie.
+        """
+        is_sensitive = len(self.totals) > MANY_PAIRS or self.score.curvature is None
+        return [IN_RARE_PAIRS, IN_COMMON_PAIRS] + [IN_CLEAR_PAIRS] * (side == LOW and is_sensitive)
 
     def scores(self, imbalances: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -75,9 +99,11 @@ class ConditionalPath(Path):
     all equally imbalanced. It counts from near the estimate.
     """
 
-    def __init__(self, pairs: OccupiedPairs, estimate: float, addition: float) -> None:
+    def __init__(self, pairs: OccupiedPairs, estimate: float, start: Start) -> None:
         self._pairs, self._root = pairs, math.sqrt(pairs.totals.sum())
-        self._slopes = np.arctanh(np.maximum(pairs.gaps, 0.5) / (pairs.totals + 2 * addition))
+        gaps = np.maximum(pairs.gaps, 0.5)
+        self._slopes = np.arctanh(gaps / (pairs.totals + 2 * start.addition))
+        self._slopes /= 1 + (start.evidence**2 * pairs.totals / gaps**2) ** 2
         self._origin = self._root * math.asin(_solved(self._of_all, estimate))
 
     def clipped(self, position: float) -> float:

@@ -74,7 +74,9 @@ class CombinedLimits(Difference):
         return self.first.median - self.second.median
 
     def limits(self, tail: float) -> tuple[float, float]:
-        return mover_low(self.first, self.second, tail), -mover_low(self.second, self.first, tail)
+        return mover_low(self.first, self.second, tail), 0.0 - mover_low(
+            self.second, self.first, tail
+        )
 
     @property
     def least_p_value(self) -> float:

@@ -1,21 +1,21 @@
 """The interval of the values that a Monte Carlo test does not reject.
 
-A value is rejected when the estimate is too extreme for samples from both of two populations that
-have this value. docs/intervals.md has the method and its coverage.
+A value is rejected when the estimate is too extreme for samples from each of several populations
+that have this value. docs/intervals.md has the method and its coverage.
 """
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
 from .._notes import Note
 from .._types import Bools, Floats
-from ..formulas.statistic import Statistic
+from ..formulas.statistic import Statistic, is_constant
 from .binomial import pair_p_values
-from .conditional import IN_BETWEEN, IN_COMMON_PAIRS, IN_RARE_PAIRS, ConditionalPath, OccupiedPairs
+from .conditional import IN_BETWEEN, ConditionalPath, OccupiedPairs, Start
 from .crossing import Crossing, TestedPath
 from .paths import GradientPath, Path
 from .samples import Sample
@@ -27,7 +27,7 @@ from .uncertainty import Uncertainty
 # much suits a population that is spread wide; adding little suits one whose empty cells are rare.
 ROUGH, MEDIUM, SMOOTH = 0.03, 0.2, 0.5
 # Past this many empty cells, what is added to them starts to decide the limits.
-MOST_EMPTY_CELLS = 64
+MOST_EMPTY_CELLS = 50
 # A larger share of undefined samples gets a note.
 MOST_UNDEFINED = 0.1
 
@@ -43,16 +43,24 @@ class InvertedTest(Uncertainty):
         self.estimate, self.n_resamples = statistic.values(sample.column).item(), n_resamples
         self.lowest, self.highest, _ = statistic.range
         self._statistic, self._counts = statistic, sample.counts
-        paths: list[Path]
-        if pairs := occupied_pairs(statistic, self._counts):
-            additions = IN_RARE_PAIRS, IN_COMMON_PAIRS, IN_BETWEEN
-            paths = [ConditionalPath(pairs, self.estimate, addition) for addition in additions]
-        else:
-            starts = (statistic.smoothed(self._counts, x) for x in (ROUGH, SMOOTH, MEDIUM))
-            paths = [GradientPath(statistic, start, sample.n) for start in starts]
-        self._starts = [TestedPath(path, self.estimate, n_resamples, seed) for path in paths[:2]]
+        pairs, n = occupied_pairs(statistic, self._counts), sample.n
+
+        @cache
+        def tested(start: Start | float, count: int = n_resamples) -> TestedPath:
+            path: Path
+            if isinstance(start, Start):
+                assert pairs
+                path = ConditionalPath(pairs, self.estimate, start)
+            else:
+                path = GradientPath(statistic, statistic.smoothed(self._counts, start), n)
+            return TestedPath(path, self.estimate, count, seed)
+
+        self._starts = {
+            side: [tested(start) for start in (pairs.starts(side) if pairs else (ROUGH, SMOOTH))]
+            for side in (LOW, HIGH)
+        }
         # A quarter of the draws find a median as precisely as all of them find a limit.
-        self._middle = TestedPath(paths[2], self.estimate, max(n_resamples // 4, 19), seed)
+        self._middle = tested(IN_BETWEEN if pairs else MEDIUM, max(n_resamples // 4, 19))
         self._constant = not pairs and is_constant(statistic, len(sample.cells), self.estimate)
         cap = statistic.cap
         self._cap = cap and InvertedTest(cap, sample, n_resamples, seed)
@@ -63,7 +71,11 @@ class InvertedTest(Uncertainty):
         found = self._median_crossing
         if found is None or self._is_stuck:
             return self.estimate
-        value = (found.value, self.highest, self.lowest)[found.beyond]
+        value, end = found.value, self.highest if found.beyond > 0 else self.lowest
+        behind = self._middle.path.value_at(-found.beyond)
+        # A path can stop a hair short of the end of the range, or at a true extreme inside it.
+        if found.beyond and abs(value - end) < abs(behind - end) / 2:
+            value = end
         return min(value, self._cap.median) if self._cap else value
 
     def limits(self, tail: float) -> tuple[float, float]:
@@ -88,7 +100,10 @@ class InvertedTest(Uncertainty):
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         if self._constant:
-            message = "On the categories in use the measure is constant, and that is its interval."
+            message = (
+                "The measure has this one value on all the tables of this shape that were tried, "
+                "so that is its interval."
+            )
             return [Note("constant_measure", message)]
         (low, high), notes = self.limits(tail), self.doubts()
         if not low <= self.estimate <= high:
@@ -117,8 +132,8 @@ class InvertedTest(Uncertainty):
         if self._is_stuck:
             reason = (
                 "No population was found for which this estimate is typical, as happens when a "
-                "function is rounded or has steps. The plain estimate stands in for the "
-                "median-unbiased one."
+                "function is rounded or has steps, or is often infinite. The plain estimate stands "
+                "in for the median-unbiased one."
             )
         elif too_sparse(self._statistic, self._counts)[0]:
             reason = (
@@ -139,18 +154,17 @@ class InvertedTest(Uncertainty):
 
     @property
     def _is_stuck(self) -> bool:
-        """Whether the search for the median ran out of path, short of the end of the range."""
-        found = self._median_crossing
+        """Whether the search for the median ran out of a path that barely moves, or has no end."""
+        found, path = self._median_crossing, self._middle.path
         if found is None or not found.beyond:
             return False
-        end = self.highest if found.beyond > 0 else self.lowest
-        behind = self._middle.path.value_at(-found.beyond)
-        return not abs(found.value - end) < max(abs(behind - end), abs(self.estimate - end)) / 2
+        endless = math.isinf(self.highest if found.beyond > 0 else self.lowest)
+        return endless or path.clipped(2) - path.clipped(-2) < 1
 
     def _limit(self, side: int, tail: float) -> float:
-        """The further of the two starts' limits. With no rejection, it is the end of the range."""
+        """The furthest of the starts' limits. With no rejection, it is the end of the range."""
         limits = []
-        for start in self._starts:
+        for start in self._starts[side]:
             found = start.crossing(side, tail, guess=-2 * side)
             if found.beyond == -side:
                 return self.lowest if side == LOW else self.highest
@@ -168,7 +182,7 @@ class InvertedTest(Uncertainty):
             return float(known[0]) if side == HIGH else end
         if math.isinf(end - limit):
             return end
-        return self._starts[0].path.back_from(end, limit, z)
+        return self._starts[side][0].path.back_from(end, limit, z)
 
 
 def occupied_pairs(statistic: Statistic, counts: Floats) -> OccupiedPairs | None:
@@ -187,23 +201,8 @@ def may_exclude_lowest(statistic: Statistic, counts: Floats, tail: float) -> Boo
 
 
 def too_sparse(statistic: Statistic, counts: Floats) -> Bools:
-    """Mark the tables for which the coverage study does not back the interval.
-
-    Empty cells are counted by what smoothing adds to them, since many may share one margin.
-    """
-    little = 1e-6
-    added = (statistic.smoothed(counts, little) * (counts == 0)).sum(axis=0) * counts.sum(axis=0)
-    marked = added > MOST_EMPTY_CELLS * little
+    """Mark the tables for which the coverage study does not back the interval."""
+    marked = (counts == 0).sum(axis=0) > MOST_EMPTY_CELLS
     for index in np.flatnonzero(marked):
         marked[index] = not occupied_pairs(statistic, counts[:, [index]])
     return marked
-
-
-def is_constant(statistic: Statistic, n_cells: int, value: float) -> bool:
-    """Whether the statistic has this value on each of some very different tables."""
-    tables = np.exp(6 * np.sin(np.outer(np.arange(1.0, n_cells + 1) ** 2, np.arange(1, 65))))
-    tolerance = 1e-12 * max(abs(value), 1e-3)
-    return all(
-        (np.abs(statistic.values(some) - value) <= tolerance).all()
-        for some in (tables[:, :1], tables)
-    )

@@ -85,8 +85,9 @@ class MeasureResult(Reportable):
         confidence_level : float, default 0.95
         method : "wald", "inversion" or "bootstrap"
             "wald" is the papers' estimate ± z SE. It often covers far too seldom in small tables
-            and near the model. "inversion" holds its level there, and stays in the measure's
-            range; report it with its `median_unbiased_estimate`. "bootstrap" is BCa.
+            and near the model. "inversion", this package's own method, holds its level there or
+            has a note, and stays in the measure's range; report it with its
+            `median_unbiased_estimate`. "bootstrap" is BCa.
         n_resamples : int, default 1999
             For the bootstrap, and at most for each test of the inversion.
         rng : int or numpy.random.Generator, optional

@@ -6,7 +6,6 @@ of a scale changes distances, and one at an end moves the midpoint.
 """
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._types import Bools
-from ..formulas.statistic import unevenness
+from ..formulas.statistic import is_constant, unevenness
 from ..tables.data import TableData
 
 if TYPE_CHECKING:
@@ -63,7 +62,7 @@ def _cuts(free: Bools, *, singly: bool) -> Iterator[Bools]:
 
 
 def _on(estimate: "MeasureEstimate", kept: Sequence[Bools]) -> "MeasureEstimate | None":
-    """The estimate on fewer categories, if the measure is the same function of the occupied cells."""
+    """The estimate on fewer categories, if the measure is the same function of their cells."""
     setting, n, data = estimate.setting, estimate.sample.n, estimate.data
 
     def agree(table: TableData) -> bool:
@@ -71,13 +70,22 @@ def _on(estimate: "MeasureEstimate", kept: Sequence[Bools]) -> "MeasureEstimate 
         full, small = (own.statistic.values(own.sample.column).item() for own in both)
         return math.isclose(full, small, rel_tol=1e-10, abs_tol=1e-14)
 
-    # The table itself can agree by chance, as when the estimate is 0.
-    others = (unevenness(len(data.cells)) ** power * (data.cells > 0) for power in (9, -14))
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            same = all(agree(replace(data, cells=cells)) for cells in (data.cells, *others))
+        if not agree(data):
+            return None
+        smaller, reached = setting.measure.on(setting, data.taken(kept), n), data.cells > 0
+        if data.codes is None:
+            added = smaller.statistic.smoothed(smaller.sample.column, 1)
+            reached.reshape(data.shape)[np.ix_(*kept)] = added.reshape(smaller.data.shape) > 0
+        # The table itself can agree by chance, so others are tried, on all that resampling reaches.
+        others = (unevenness(len(reached)) ** power * reached for power in (9, -14))
+        same = all(agree(replace(data, cells=cells)) for cells in others)
+        # A measure that only the unused categories could move would get an interval of no width.
+        return smaller if same and (not _is_constant(smaller) or _is_constant(estimate)) else None
     except Exception:
         # A user's function may have been written for one shape only.
         return None
-    return setting.measure.on(setting, data.taken(kept), n) if same else None
+
+
+def _is_constant(estimate: "MeasureEstimate") -> bool:
+    return is_constant(estimate.statistic, len(estimate.sample.cells), estimate.value)

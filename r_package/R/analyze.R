@@ -15,6 +15,7 @@
 #' @param conf.level The level of all intervals.
 #' @param n_resamples The number of resamples.
 #' @param inversion_limit The inversion interval is left out for a table of more cells than this.
+#'   For `symmetry`, `point_symmetry` and `cohens_g` it is fast, and only a lower limit applies.
 #' @param ... For a measure of your own, the values of its other parameters, by name.
 #' @return A list of class `symmeasure_analysis`. `as.data.frame` gives its estimates. It also has
 #'   the data frames `fits`, `differences`, `components`, `left_out` and `notes`.

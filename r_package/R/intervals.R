@@ -1,9 +1,10 @@
 #' Confidence intervals and the median-unbiased estimate
 #'
 #' The Wald interval is the one that the papers print. It often covers far too seldom in small
-#' tables and near the model. The inversion interval holds its level there. In a sparse table the
-#' plain estimate is biased upward and can lie above it, so it comes with a median-unbiased
-#' estimate. Use [set.seed()] to get the same numbers every time.
+#' tables and near the model. The inversion interval, which is this package's own method and not a
+#' published one, holds its level there, and has a note where that has not been shown. In a sparse
+#' table the plain estimate is biased upward and can lie above it, so it comes with a
+#' median-unbiased estimate. Use [set.seed()] to get the same numbers every time.
 #'
 #' @param object A result of one of the [measures].
 #' @param parm The name of a component. By default, the whole measure.

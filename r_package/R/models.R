@@ -71,7 +71,8 @@ print.symmeasure_test <- function(x, ...) {
 #'   `"point_symmetry"` or `"marginal_point_symmetry"`.
 #' @param order For marginal point-symmetry, the number of variables in each margin. By default 1.
 #' @return A list of class `symmeasure_fit`, with `g_squared`, `x_squared`, `df`, `p_value`, `aic`
-#'   (as [glm()] has it for Poisson counts), `converged`, `on_boundary`, the tables `fitted` and
+#'   (as [glm()] has it for Poisson counts), `relative_aic` (to rank models by, since it counts only
+#'   what can be estimated), `converged`, `on_boundary`, the tables `fitted` and
 #'   `residuals` (Pearson's), `parameters` and `notes`. The parameters are odds of the upper
 #'   triangle against the lower. `coef` gives them, and `confint` and `tidy(conf.int = TRUE)` their
 #'   Wald limits, from the log scale. `deviance`, `df.residual`, `logLik`, `AIC` and `nobs` work.

@@ -54,7 +54,8 @@ last two.}
 
 \item{n_resamples}{The number of resamples.}
 
-\item{inversion_limit}{The inversion interval is left out for a table of more cells than this.}
+\item{inversion_limit}{The inversion interval is left out for a table of more cells than this.
+For \code{symmetry}, \code{point_symmetry} and \code{cohens_g} it is fast, and only a lower limit applies.}
 
 \item{...}{For a measure of your own, the values of its other parameters, by name.}
 }

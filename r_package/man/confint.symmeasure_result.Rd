@@ -37,9 +37,10 @@ number per \code{lambda}.
 }
 \description{
 The Wald interval is the one that the papers print. It often covers far too seldom in small
-tables and near the model. The inversion interval holds its level there. In a sparse table the
-plain estimate is biased upward and can lie above it, so it comes with a median-unbiased
-estimate. Use \code{\link[=set.seed]{set.seed()}} to get the same numbers every time.
+tables and near the model. The inversion interval, which is this package's own method and not a
+published one, holds its level there, and has a note where that has not been shown. In a sparse
+table the plain estimate is biased upward and can lie above it, so it comes with a
+median-unbiased estimate. Use \code{\link[=set.seed]{set.seed()}} to get the same numbers every time.
 }
 \examples{
 result <- symmetry(load_dataset("insomnia_placebo"))

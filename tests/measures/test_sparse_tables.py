@@ -199,3 +199,48 @@ def test_a_long_analysis_shows_its_progress_on_a_terminal_only(monkeypatch):
         monkeypatch.setattr("sys.stderr", stream)
         psm.analyze(CELLS, measures="symmetry")
         assert ("0/5" in stream.getvalue()) == is_terminal
+
+
+def distances(p):
+    return np.abs(np.subtract(*np.indices(p.shape)))
+
+
+def test_a_measure_that_only_unused_categories_could_move_is_not_constant():
+    cells = np.pad([[5, 3], [2, 6]], (0, 3))
+    far = psm.define_measure(lambda p: p[distances(p) > 1].sum(), name="far", bounds=(0, 1))
+    # The exact upper limit for 0 events in 16 trials.
+    assert list(inversion(far(cells))) == pytest.approx([0, 1 - 0.025 ** (1 / 16)], abs=0.03)
+    other = psm.conditional_symmetry([[50, 30, 8], [10, 50, 20], [22, 20, 50]])
+    comparison = psm.compare_measures(
+        psm.conditional_symmetry(cells), other, n_resamples=199, rng=1
+    )
+    assert comparison.p_value > 0.05
+
+
+def test_a_measure_that_is_flat_around_the_table_is_not_constant():
+    excess = psm.define_measure(lambda p: max(0, p.trace() - 0.9), name="m", bounds=(0, 0.1))
+    assert inversion(excess(9 * np.eye(4) + np.eye(4, k=1) * 2), n_resamples=99).high > 0.05
+
+
+def test_categories_are_kept_when_only_this_table_makes_them_look_idle():
+    costs = distances(np.eye(5))
+    results = (
+        psm.define_measure(function, name="m", bounds=(0, 4))(np.diag([8, 0, 0, 0, 8]))
+        for function in (lambda p: (p * distances(p)).sum(), lambda p: (p * costs).sum())
+    )
+    any_shape, one_shape = (inversion(result, n_resamples=199) for result in results)
+    assert any_shape == one_shape
+
+
+def test_a_true_extreme_inside_loose_bounds_is_no_cause_for_doubt():
+    measure = psm.define_measure(lambda p: (p * p).sum(), name="m", bounds=(0, 1))
+    interval = inversion(measure([[0, 1, 1, 1], [0, 1, 1, 2], [2, 1, 0, 2]]), n_resamples=199)
+    assert interval.median_unbiased_estimate == pytest.approx(1 / 12, abs=1e-3)
+    assert "inversion_unreliable" not in codes(interval)
+
+
+def test_a_measure_of_margins_has_the_note_on_a_sparse_table_too():
+    banded = 20 * np.eye(30) + 3 * np.eye(30, k=1) + np.eye(30, k=-1)
+    assert "inversion_unreliable" in codes(
+        inversion(psm.marginal_homogeneity(banded), n_resamples=39)
+    )

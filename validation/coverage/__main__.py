@@ -1,4 +1,4 @@
-"""Run the study, and write docs/coverage.md. It fails if it misses a target that the page did not.
+"""Run the study, and write docs/coverage.md. It fails if something is worse than the page stated.
 
 Name parts or measures to run only those, and keep the other rows. With --page, nothing is run.
 """
@@ -13,7 +13,8 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from . import differences, scenarios
-from .page import PARTS, RESULTS, write
+from .page import write
+from .targets import PARTS, RESULTS, misses, saved_rows, worse
 
 
 def each(name: str, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> list[Any]:
@@ -62,10 +63,12 @@ def main(words: list[str]) -> None:
         sys.exit(f"The study has no part or measure {unknown.pop()!r}.")
     names = [word for word in words if word in scenarios.STUDIED] or list(scenarios.STUDIED)
     parts = [word for word in words if word in PARTS] or PARTS
+    stated = misses(saved_rows())
     for part in () if "--page" in words else parts:
         save(part, run(part, names), names)
-    if worse := write():
-        sys.exit("\n".join(["Worse than the page stated:", *worse]))
+    write()
+    if found := [f"{m.subject} {m.finding}." for m in worse(misses(saved_rows()), stated)]:
+        sys.exit("\n".join(["Worse than the page stated:", *found]))
 
 
 if __name__ == "__main__":

@@ -6,21 +6,9 @@ import pandas as pd
 
 from pysymmeasure.measures.catalogue import MEASURES
 
-from ..pages import DOCS, markdown_table, write_page
+from ..pages import markdown_table, write_page
 from .populations import FIXED
-
-RESULTS = DOCS / "coverage"
-PARTS = (
-    *("large_tables", "scenarios", "sparse_tables", "own_measures"),
-    *("power", "widths", "large_samples", "differences"),
-)
-LEAST_COVERAGE, MEDIAN_COVERAGE = 0.92, (0.94, 0.975)
-WIDEST, MOST_FALSE_ALARMS = 1.15, 0.08
-CONSERVATIVE = ("partial_symmetry", "local_symmetry")
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.1f}"
+from .targets import misses, percent, saved_rows
 
 
 def by_measure(frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -28,28 +16,7 @@ def by_measure(frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 
 def least_and_median(shares: pd.Series) -> str:
-    return f"{percent(shares.min())}, {percent(shares.median())}"
-
-
-def misses(rows: pd.DataFrame, large: pd.DataFrame, alarms: pd.DataFrame) -> list[str]:
-    found = [
-        f"`{r.measure}` on {r.population} (setting {r.setting}, n = {r.n:,}) covers "
-        f"{percent(r.inversion)}% ± {percent(r.error)}."
-        for r in rows[rows.inversion < LEAST_COVERAGE].itertuples()
-    ]
-    for name, own in by_measure(rows[rows.population.isin(FIXED)]):
-        median = own.inversion.median()
-        if name not in CONSERVATIVE and not MEDIAN_COVERAGE[0] <= median <= MEDIAN_COVERAGE[1]:
-            found.append(f"`{name}` has a median coverage of {percent(median)}%.")
-    found += [
-        f"`{r.measure}` on {r.population} (setting {r.setting}) is {r.ratio:.2f} times as wide."
-        for r in large[(large.ratio > WIDEST) & ~large.measure.isin(CONSERVATIVE)].itertuples()
-    ]
-    return found + [
-        f"`{r.measure}` on {r.population} tells samples of {r.sizes} apart "
-        f"{percent(r.inversion)}% ± {percent(r.error)} of the time."
-        for r in alarms[alarms.inversion > MOST_FALSE_ALARMS].itertuples()
-    ]
+    return f"{percent(shares.min())}, {percent(shares.median())}" if len(shares) else "none"
 
 
 def coverage_table(grid: pd.DataFrame, drawn: pd.DataFrame) -> str:
@@ -117,7 +84,7 @@ def sparse_table(sparse: pd.DataFrame) -> str:
         header,
         (
             [
-                name,
+                f"`{name}`" if name in MEASURES else name,
                 least_and_median(rows[rows.doubted < 0.5].inversion),
                 least_and_median(rows[rows.doubted >= 0.5].inversion),
                 percent(rows.undoubted_miss.max()),
@@ -127,16 +94,43 @@ def sparse_table(sparse: pd.DataFrame) -> str:
     )
 
 
-def write() -> bool:
-    """Write the page, and return whether every target is met."""
-    rows, large, alarms, own, sparse = (
-        pd.read_csv(RESULTS / f"{name}.csv")
-        for name in ("scenarios", "large_samples", "differences", "own_measures", "sparse_tables")
+def large_table(large: pd.DataFrame) -> str:
+    sizes = large.population.str.extract(r"(\d+×\d+)")[0]
+    return markdown_table(
+        ["Measure", *sizes.unique(), "Wald"],
+        (
+            [
+                f"`{name}`" + f", λ = {setting:g}" * ("lambda_" in MEASURES[name].parameter_names),
+                *(least_and_median(own[sizes[own.index] == x].inversion) for x in sizes.unique()),
+                least_and_median(own.wald),
+            ]
+            for (name, setting), own in large.groupby(["measure", "setting"], sort=False)
+        ),
     )
-    for frame in (rows, large):
+
+
+def power_table(power: pd.DataFrame) -> str:
+    """A row per kind of population, with the mean over its scenarios."""
+    kinds = power.population.str.extract(r"(asymmetry in .*)")[0].fillna("up to 8×8")
+    rows = []
+    for kind, own in power.groupby(kinds, sort=False):
+        at = own.groupby("setting").inversion.mean().map(percent)
+        chosen = own[own.setting == 1]
+        gap = (chosen.inversion - chosen.exact).abs().max()
+        shares = (at.get(setting, "") for setting in (-0.4, 0, 1))
+        rows.append([kind.capitalize(), *shares, percent(chosen.exact.mean()), percent(gap)])
+    header = ["Populations", "λ = −0.4", "λ = 0", "λ = 1", "Exact test", "Largest gap at λ = 1"]
+    return markdown_table(header, rows)
+
+
+def write() -> None:
+    saved = saved_rows()
+    rows, widths, large, alarms = (
+        saved[part] for part in ("scenarios", "widths", "large_samples", "differences")
+    )
+    for frame in (widths, large):
         frame["ratio"] = frame.width / frame.wald_width
     on_grid = rows.population.isin(FIXED)
-    missed = misses(pd.concat([rows, own, sparse[sparse.doubted < 0.5]]), large, alarms)
     write_page(
         Path(__file__).with_name("page.template.md"),
         "coverage.md",
@@ -145,16 +139,17 @@ def write() -> bool:
         scenarios=len(rows),
         error=percent(rows.error.median()),
         largest_error=percent(rows.error.max()),
-        no_inversion=percent(rows.no_inversion.mean()),
-        own=own_table(own),
-        sparse=sparse_table(sparse),
-        widths=width_table(rows[on_grid], large),
+        no_inversion=percent(widths.no_inversion.mean()),
+        own=own_table(saved["own_measures"]),
+        sparse=sparse_table(saved["sparse_tables"]),
+        large=large_table(saved["large_tables"]),
+        power=power_table(saved["power"]),
+        widths=width_table(widths, large),
         differences=difference_table(alarms),
         alarm_error=percent(alarms.error.max()),
         poor=(rows.wald < 0.9).sum(),
         poor_flagged=percent(rows[rows.wald < 0.9].flagged.mean()),
         good_flagged=percent(rows[rows.wald >= 0.935].flagged.mean()),
         unflagged_miss=percent(rows.unflagged_miss.max()),
-        misses="\n".join(f"- {text}" for text in missed) or "Nothing.",
+        misses="\n".join(f"- {m.subject} {m.finding}." for m in misses(saved)) or "Nothing.",
     )
-    return not missed

@@ -10,17 +10,16 @@ import numpy as np
 from scipy.special import ndtri
 
 from pysymmeasure._types import Bools, Floats
-from pysymmeasure.formulas.statistic import Statistic
-from pysymmeasure.inference.conditional import IN_COMMON_PAIRS, IN_RARE_PAIRS, ConditionalPath
+from pysymmeasure.formulas.statistic import Statistic, is_constant
+from pysymmeasure.inference.conditional import ConditionalPath, OccupiedPairs, Start
 from pysymmeasure.inference.inverted import (
     ROUGH,
     SMOOTH,
-    is_constant,
     may_exclude_lowest,
     occupied_pairs,
 )
 from pysymmeasure.inference.paths import multinomial_sampler, walk
-from pysymmeasure.inference.tails import HIGH, LOW, Sampler, TailTest
+from pysymmeasure.inference.tails import HIGH, LOW, TailTest
 
 # A value this near the end of the range is the end, up to rounding.
 AT_END = 1e-25
@@ -38,32 +37,35 @@ def excludes(
         LOW: may_exclude_lowest(statistic, counts, tail) & (value < highest),
         HIGH: value > (np.full(len(estimates), lowest) if floors is None else floors) + AT_END,
     }
-    for sampler in _samplers(statistic, counts, value):
-        test = TailTest(sampler, estimates, n_resamples, seed)
-        rejected = {side: test.rejects(side, tail, among=own) for side, own in rejected.items()}
+    if occupied_pairs(statistic, counts[:, :1]):
+        for i, estimate in enumerate(estimates):
+            pairs = occupied_pairs(statistic, counts[:, [i]])
+            found = _given_totals(pairs, estimate, value, tail, n_resamples, seed + i)
+            for side in rejected:
+                rejected[side][i] &= found[side]
+    else:
+        n = round(counts[:, 0].sum())
+        for amount in (ROUGH, SMOOTH):
+            tables = tables_with_value(statistic, statistic.smoothed(counts, amount), n, value)
+            test = TailTest(multinomial_sampler(statistic, tables, n), estimates, n_resamples, seed)
+            rejected = {side: test.rejects(side, tail, among=own) for side, own in rejected.items()}
     if cap := statistic.cap:
         rejected[HIGH] |= excludes(cap, counts, value, tail, n_resamples, seed)[1]
     return rejected[LOW], rejected[HIGH]
 
 
-def _samplers(statistic: Statistic, counts: Floats, value: float) -> list[Sampler]:
-    if not occupied_pairs(statistic, counts[:, :1]):
-        n = round(counts[:, 0].sum())
-        starts = (statistic.smoothed(counts, amount) for amount in (ROUGH, SMOOTH))
-        tables = (tables_with_value(statistic, start, n, value) for start in starts)
-        return [multinomial_sampler(statistic, own, n) for own in tables]
+def _given_totals(
+    pairs: OccupiedPairs, estimate: float, value: float, tail: float, n_resamples: int, seed: int
+) -> dict[int, bool]:
+    @cache
+    def test(start: Start) -> TailTest:
+        sampler = ConditionalPath(pairs, pairs.score.range.lowest, start).sampler_with(value)
+        return TailTest(sampler, np.array([estimate]), n_resamples, seed)
 
-    def one_by_one(addition: float) -> Sampler:
-        @cache
-        def sampler_of(index: int) -> Sampler:
-            pairs = occupied_pairs(statistic, counts[:, [index]])
-            return ConditionalPath(pairs, statistic.range.lowest, addition).sampler_with(value)
-
-        return lambda chosen, count, rng: np.vstack(
-            [sampler_of(index)(chosen, count, rng) for index in np.flatnonzero(chosen)]
-        )
-
-    return [one_by_one(IN_RARE_PAIRS), one_by_one(IN_COMMON_PAIRS)]
+    return {
+        side: all(test(start).rejects(side, tail)[0] for start in pairs.starts(side))
+        for side in (LOW, HIGH)
+    }
 
 
 def tables_with_value(statistic: Statistic, starts: Floats, n: int, value: float) -> Floats:

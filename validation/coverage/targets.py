@@ -1,0 +1,69 @@
+"""The study's saved rows, and where they miss a target."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..pages import DOCS
+from .populations import FIXED
+
+RESULTS = DOCS / "coverage"
+PARTS = (
+    *("large_tables", "scenarios", "sparse_tables", "own_measures"),
+    *("power", "widths", "large_samples", "differences"),
+)
+LEAST_COVERAGE, MEDIAN_COVERAGE = 0.92, (0.94, 0.975)
+WIDEST, MOST_FALSE_ALARMS, MOST_POWER_GAP = 1.15, 0.08, 0.1
+CONSERVATIVE = ("partial_symmetry", "local_symmetry")
+
+
+class Miss(NamedTuple):
+    """`excess` is by how much the target is missed."""
+
+    subject: str
+    finding: str
+    excess: float
+
+
+def saved_rows() -> dict[str, pd.DataFrame]:
+    return {part: pd.read_csv(RESULTS / f"{part}.csv") for part in PARTS}
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f}"
+
+
+def misses(saved: dict[str, pd.DataFrame]) -> list[Miss]:
+    return [miss for miss in _against_targets(saved) if miss.excess > 1e-9]
+
+
+def worse(now: list[Miss], before: list[Miss]) -> list[Miss]:
+    stated = {miss.subject: miss.excess for miss in before}
+    return [miss for miss in now if miss.excess > stated.get(miss.subject, 0)]
+
+
+def _against_targets(saved: dict[str, pd.DataFrame]) -> Iterator[Miss]:
+    def named(kind: str, r: NamedTuple) -> str:
+        return f"{kind} of `{r.measure}` on {r.population} (setting {r.setting:g}, n = {r.n:,})"
+
+    covered = pd.concat(saved[part] for part in PARTS[:4])
+    for r in covered[covered.doubted < 0.5].itertuples():
+        finding = f"is {percent(r.inversion)}% ± {percent(r.error)}"
+        yield Miss(named("The coverage", r), finding, LEAST_COVERAGE - r.inversion)
+    grid = saved["scenarios"]
+    grid = grid[grid.population.isin(FIXED) & ~grid.measure.isin(CONSERVATIVE)]
+    for name, median in grid.groupby("measure").inversion.median().items():
+        excess = max(MEDIAN_COVERAGE[0] - median, median - MEDIAN_COVERAGE[1])
+        yield Miss(f"The median coverage of `{name}`", f"is {percent(median)}%", excess)
+    for r in saved["power"].query("setting == 1").itertuples():
+        finding = f"is {percent(r.inversion)}%, against {percent(r.exact)}%"
+        yield Miss(named("The power", r), finding, abs(r.inversion - r.exact) - MOST_POWER_GAP)
+    large = saved["large_samples"]
+    for r in large[~large.measure.isin(CONSERVATIVE)].itertuples():
+        ratio = r.width / r.wald_width
+        yield Miss(named("The interval", r), f"is {ratio:.2f} times as wide", ratio - WIDEST)
+    for r in saved["differences"].itertuples():
+        subject = f"`{r.measure}` on {r.population} tells samples of {r.sizes} apart"
+        finding = f"{percent(r.inversion)}% ± {percent(r.error)} of the time"
+        yield Miss(subject, finding, r.inversion - MOST_FALSE_ALARMS)
