@@ -6,7 +6,7 @@ Empty pairs play no part, so nothing is added to them, and the cost goes with th
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,17 +38,29 @@ IN_CLEAR_PAIRS = Start(5, 4)
 
 @dataclass(frozen=True, eq=False)
 class OccupiedPairs:
-    """Whole counts, in an order that does not depend on that of the categories."""
+    """Whole counts. `totals` and `gaps` are sorted, so the categories' order has no effect."""
 
     score: Score
-    totals: Floats
-    gaps: Floats
+    first: Floats
+    second: Floats
 
-    @classmethod
-    def of(cls, score: Score, first: Floats, second: Floats) -> "OccupiedPairs":
-        totals, gaps = first + second, np.abs(first - second)
-        order = np.lexsort((gaps, totals))[np.count_nonzero(totals == 0) :]
-        return cls(score, totals[order], gaps[order])
+    @property
+    def count(self) -> int:
+        return int(np.count_nonzero(self.first + self.second))
+
+    @property
+    def totals(self) -> Floats:
+        return self._sorted[0]
+
+    @property
+    def gaps(self) -> Floats:
+        return self._sorted[1]
+
+    @cached_property
+    def _sorted(self) -> tuple[Floats, Floats]:
+        totals, gaps = self.first + self.second, np.abs(self.first - self.second)
+        order = np.lexsort((gaps, totals))[len(totals) - self.count :]
+        return totals[order], gaps[order]
 
     def starts(self, side: int) -> list[Start]:
         """Those that must all reject a value, for the limit on this side.

@@ -47,7 +47,7 @@ class Inversion(Method):
         pairs = occupied_pairs(statistic, sample.counts)
         if not pairs and (cells := len(sample.cells)) > MOST_CELLS:
             return f"It takes at most {MOST_CELLS:,} cells, and the table has {cells:,}."
-        if (count := len(pairs.totals) if pairs else statistic.n_terms) > MOST_PAIRS:
+        if (count := pairs.count if pairs else statistic.n_terms) > MOST_PAIRS:
             return f"It takes at most {MOST_PAIRS:,} pairs, and the measure has {count:,} here."
         return None
 

@@ -192,7 +192,7 @@ def occupied_pairs(statistic: Statistic, counts: Floats) -> OccupiedPairs | None
     score, sides = found[0], np.array(found[1:])[:, :, 0]
     whole = np.rint(sides)
     are_whole = (np.abs(sides - whole) <= 1e-6 + 1e-12 * sides).all() and whole.any()
-    return OccupiedPairs.of(score, *whole) if are_whole else None
+    return OccupiedPairs(score, *whole) if are_whole else None
 
 
 def may_exclude_lowest(statistic: Statistic, counts: Floats, tail: float) -> Bools:

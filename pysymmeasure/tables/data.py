@@ -80,7 +80,7 @@ class TableData:
     def margin(self, axis: int) -> Floats:
         if self.codes is not None:
             return np.bincount(self.codes[axis], self.cells, self.shape[axis]).astype(float)
-        return np.moveaxis(self.array, axis, 0).reshape(self.shape[axis], -1).sum(axis=1)
+        return self.array.sum(axis=tuple(set(range(len(self.axes))) - {axis}))
 
     def taken(self, kept: Sequence[Bools]) -> "TableData":
         """Without the unmarked categories, which are unused. A list loses its empty cells."""
