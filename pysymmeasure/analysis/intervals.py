@@ -61,7 +61,8 @@ def with_intervals(
 ) -> tuple[list[EstimateRow], list[DifferenceRow], list[Note]]:
     """Return the rows with their intervals, the differences, and the notes on both."""
     defined, methods = [row for row in bare if row.defined], options.methods()
-    reasons = [options.refusal(row.origin, method) for row in defined for method in methods]
+    refusals = {(r, m.name): options.refusal(r.origin, m) for r in defined for m in methods}
+    reasons = list(refusals.values())
     if reasons and all(reasons):
         raise InputError(str(reasons[0]))
     notes = [Note("interval_left_out", reason) for reason in dict.fromkeys(reasons) if reason]
@@ -72,10 +73,9 @@ def with_intervals(
         by_setting.setdefault(row.setting, {})[row.group] = row
     finished, differences = {}, []
     for rows in with_progress(by_setting.values(), "measure"):
+        # New ones, so that what inversion has solved for the last setting is let go.
         methods = options.methods()
-        usable = {
-            g: [m for m in methods if not options.refusal(r.origin, m)] for g, r in rows.items()
-        }
+        usable = {g: [m for m in methods if not refusals[r, m.name]] for g, r in rows.items()}
         for group, row in rows.items():
             finished[row] = EstimateRow.of(row.origin, usable[group], options.level, group)
         for a, b in (pair for pair in pairs if rows.keys() >= set(pair)):

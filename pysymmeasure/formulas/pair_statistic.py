@@ -28,6 +28,11 @@ class Terms(NamedTuple):
     slopes: Floats | None
     balance: Balance | None
 
+    def shares(self) -> tuple[Floats, Floats]:
+        """Each side's share of its pair, and 0 for an empty pair."""
+        totals = _nonzero(self.totals)
+        return self.first / totals, self.second / totals
+
 
 @dataclass(frozen=True, eq=False)
 class PairStatistic(Statistic):
@@ -129,17 +134,14 @@ class PairStatistic(Statistic):
         if self.pairs.sums.are_counts and not self.pairs.balanced:
             return self.pairs.sides(counts)
         sizes = np.column_stack([self._effective_totals(table) for table in counts.T])
-        terms = self.terms(counts)
-        return terms.first / _nonzero(terms.totals) * sizes, terms.second / _nonzero(
-            terms.totals
-        ) * sizes
+        first, second = self.terms(counts).shares()
+        return first * sizes, second * sizes
 
     def _effective_totals(self, table: Floats) -> Floats:
         """For each pair, the binomial sample whose share would be as precise as the pair's."""
 
         def shares(tables: Floats) -> Floats:
-            terms = self.terms(tables)
-            return terms.first / _nonzero(terms.totals)
+            return self.terms(tables).shares()[0]
 
         # An empty side has no variance to measure.
         table, step = table[:, np.newaxis] + 0.1, 1e-4

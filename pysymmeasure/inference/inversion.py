@@ -59,7 +59,7 @@ def is_conditional(estimate: Estimate) -> bool:
 
 def is_backed(estimate: Estimate) -> bool:
     """Whether the coverage study backs the method on a table as sparse as this one."""
-    return not too_sparse(estimate.reduced.statistic, estimate.reduced.sample.counts)[0]
+    return not too_sparse(estimate.reduced.statistic, estimate.reduced.sample.counts)
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ class InvertedTest(Uncertainty):
         }
         # A quarter of the draws find a median as precisely as all of them find a limit.
         self._middle = tested(IN_BETWEEN if pairs else MEDIUM, max(n_resamples // 4, 19))
+        self._limits: dict[tuple[int, float], float] = {}
         self._constant = not pairs and is_constant(statistic, len(sample.cells), self.estimate)
         cap = statistic.cap
         self._cap = cap and InvertedTest(cap, sample, n_resamples, seed)
@@ -135,7 +136,7 @@ class InvertedTest(Uncertainty):
                 "function is rounded or has steps, or is often infinite. The plain estimate stands "
                 "in for the median-unbiased one."
             )
-        elif too_sparse(self._statistic, self._counts)[0]:
+        elif too_sparse(self._statistic, self._counts):
             reason = (
                 "With so many empty cells it has not been shown to hold its level. Merge rare "
                 "categories, or check it with simulate_measure."
@@ -162,6 +163,12 @@ class InvertedTest(Uncertainty):
         return endless or path.clipped(2) - path.clipped(-2) < 1
 
     def _limit(self, side: int, tail: float) -> float:
+        """An interval, its notes and its differences all ask for the same search."""
+        if (side, tail) not in self._limits:
+            self._limits[side, tail] = self._search(side, tail)
+        return self._limits[side, tail]
+
+    def _search(self, side: int, tail: float) -> float:
         """The furthest of the starts' limits. With no rejection, it is the end of the range."""
         limits = []
         for start in self._starts[side]:
@@ -200,9 +207,6 @@ def may_exclude_lowest(statistic: Statistic, counts: Floats, tail: float) -> Boo
     return (pair_p_values(*statistic.decisive_pairs(counts)) <= 2 * tail).all(axis=0)
 
 
-def too_sparse(statistic: Statistic, counts: Floats) -> Bools:
-    """Mark the tables for which the coverage study does not back the interval."""
-    marked = (counts == 0).sum(axis=0) > MOST_EMPTY_CELLS
-    for index in np.flatnonzero(marked):
-        marked[index] = not occupied_pairs(statistic, counts[:, [index]])
-    return marked
+def too_sparse(statistic: Statistic, counts: Floats) -> bool:
+    """Whether the coverage study does not back the interval on this one table."""
+    return int((counts == 0).sum()) > MOST_EMPTY_CELLS and not occupied_pairs(statistic, counts)

@@ -84,7 +84,10 @@ class Scenario:
         found = np.empty((3, tables.shape[1]), dtype=bool)
         for places, statistic, counts in self.reduced(tables):
             sides = excludes(statistic, counts, value, TAIL, resamples, int(rng.integers(2**63)))
-            found[:, places] = *sides, too_sparse(statistic, counts)
+            found[:, places] = (
+                *sides,
+                [too_sparse(statistic, own[:, np.newaxis]) for own in counts.T],
+            )
         return found
 
     @property
