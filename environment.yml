@@ -19,6 +19,7 @@ dependencies:
   # The R package and its checks.
   - r-broom
   - r-generics
+  - r-haven
   - r-knitr
   - r-lintr
   - r-pkgload

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from types import FrameType
 
+from ._console import for_console
 from ._errors import DataWarning
 
 # Notes about what was done to the user's data. Each is also a DataWarning.
@@ -16,12 +17,23 @@ DATA_CODES = frozenset(
         "categories_reordered",
         "counts_guessed",
         "empty_cells",
+        "encoding_guessed",
+        "hidden_cells",
+        "labels_filled",
         "labels_merged",
+        "labels_unused",
         "missing_dropped",
+        "occasions_ordered",
         "paired_by_position",
         "possible_counts",
+        "possible_misreading",
+        "possible_missing",
         "possible_totals",
+        "rates_removed",
+        "repeated_ids",
+        "rows_removed",
         "totals_removed",
+        "weight_unused",
     }
 )
 MOST_NAMES = 5
@@ -36,6 +48,9 @@ class Note:
 
     def __str__(self) -> str:
         return self.message
+
+    def __repr__(self) -> str:
+        return for_console(f"Note(code={self.code!r}, message={self.message!r})")
 
     def to_dict(self) -> dict[str, str]:
         """Return the code and the message."""

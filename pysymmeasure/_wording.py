@@ -10,9 +10,9 @@ from contextvars import ContextVar
 _NAMES: ContextVar[Mapping[str, str]] = ContextVar("names")
 
 
-def arg(name: str, quote: str = "`") -> str:
+def arg(name: str, quote: str = "`", *, default: str | None = None) -> str:
     """One of Python's arguments, as the interface in use calls it."""
-    return _NAMES.get({}).get(name, f"{quote}{name}{quote}")
+    return _NAMES.get({}).get(name, default or f"{quote}{name}{quote}")
 
 
 @contextmanager

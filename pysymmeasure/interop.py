@@ -56,10 +56,11 @@ _R_NAMES = {
     "function": "`fun`",
     "variables": "the formula",
     "counts": "the left side of the formula",
+    "long_form": "a formula such as grade ~ visit | id",
     "rng": "a seed with set.seed()",
 }
 # Python warns only of changes to the data. In R these doubts about the data are warnings too.
-_DOUBTS = ("alphabetical_order", "categories_differ", "gap_in_codes")
+_DOUBTS = ("alphabetical_order", "categories_differ", "few_shared_categories", "gap_in_codes")
 
 
 def call(name: str, arguments: Record) -> Record:

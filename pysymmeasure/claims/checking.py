@@ -8,15 +8,17 @@ from pathlib import Path
 from .. import datasets
 from .._arguments import one_of
 from .._errors import InputError, UndefinedMeasureError
+from .._files import as_path
 from .._notes import DATA_CODES, Note
 from .._types import Record
+from .._wording import argument_names
 from ..measures.catalogue import resolve
 from ..measures.result import MeasureResult, estimate
-from ..readers.read import READING_OPTIONS, read_table
+from ..readers.read import read_table
 from ..reporting.reportable import quantities_of
 from ..tables.labels import tidy
 from ..tables.table import Table
-from .reading import Claim, read_claims
+from .reading import READING_KEYS, Claim, read_claims
 from .report import Check, ClaimsReport, Status
 
 Values = Callable[[Claim, Table], dict[str, float]]
@@ -27,9 +29,7 @@ def check_claims(path: str | os.PathLike[str]) -> ClaimsReport:
 
     A number that differs makes `passed` False. A file that cannot be checked raises `InputError`.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"`path` must be a file name; got {type(path).__name__}.")
-    return run_claims(read_claims(Path(path).expanduser()))
+    return run_claims(read_claims(as_path(path)))
 
 
 def run_claims(claims: Iterable[Claim], compute: Values | None = None) -> ClaimsReport:
@@ -63,7 +63,7 @@ def run_claims(claims: Iterable[Claim], compute: Values | None = None) -> Claims
 def table_of(claim: Claim, known: dict[str, Table]) -> Table:
     """The claim's table. `known` saves reading one file for every claim."""
     settings = claim.settings
-    options = {name: settings[name] for name in READING_OPTIONS if name in settings}
+    options = {name: settings[key] for key, name in READING_KEYS.items() if key in settings}
     key = repr((claim.file, options, [settings.get(name) for name in ("data", "dataset", "cells")]))
     if key not in known:
         known[key] = _load(claim, options)
@@ -71,17 +71,21 @@ def table_of(claim: Claim, known: dict[str, Table]) -> Table:
         raise InputError("`by` and `group` go together: the column, and one of its values.")
     if "by" not in settings:
         return known[key]
-    groups = known[key].split(settings["by"])
-    return groups[one_of(str(tidy(settings["group"])), "group", groups)]
+    groups = known[key].split(None if "data" in settings else settings["by"])
+    try:
+        return groups[settings["group"]]
+    except (KeyError, TypeError):
+        return groups[one_of(str(tidy(settings["group"])), "group", groups)]
 
 
 def _load(claim: Claim, options: Record) -> Table:
     settings = claim.settings
     if "data" in settings:
-        return read_table(claim.file.parent / settings["data"], **options)
+        with argument_names({"id": "`id_column`"}):
+            return read_table(claim.file.parent / settings["data"], **options)
     options.pop("by", None)
-    usable = ("variables", "levels") if "cells" in settings else ()
-    if unusable := [name for name in options if name not in usable]:
+    usable = ("variables", "levels", "missing") if "cells" in settings else ()
+    if unusable := [key for key, name in READING_KEYS.items() if name in options.keys() - usable]:
         raise InputError(f"`{unusable[0]}` goes with `data`.")
     return Table(settings["cells"], **options) if usable else datasets.load(settings["dataset"])
 

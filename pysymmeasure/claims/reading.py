@@ -1,5 +1,6 @@
 """Reading a claims file. Anything doubtful is an error, so that it can never pass unchecked."""
 
+import re
 import tomllib
 from dataclasses import dataclass
 from decimal import Decimal
@@ -8,18 +9,33 @@ from typing import Any
 
 from .._arguments import one_of, real_number
 from .._errors import InputError
+from .._notes import shortened
 from .._types import Record
 from ..measures.catalogue import MEASURES
 from ..readers.read import READING_OPTIONS
 from .printed import Printed
 
 VERSION = 1
+MOST_DEPTH = 70
+# tomllib takes time and memory that grow with the square of a key's parts.
+_DEEP_KEY = re.compile(
+    r"""(?m)(?:^|[{,])[\[ \t]*(?:(?:[\w-]++|"[^"\n]*"|'[^'\n]*')[ \t]*\.[ \t]*){500}"""
+)
+# The keys that say how to read the data, and the arguments of `read_table` that they stand for.
+# A claim's `id` is its own name.
+READING_KEYS = {"id_column" if name == "id" else name: name for name in READING_OPTIONS}
 SOURCES = ("data", "dataset", "cells")
 PARAMETERS = {p.key: p.name for measure in MEASURES.values() for p in measure.parameters}
 NUMBERS = ("estimate", "standard_error", "interval", "median_unbiased_estimate", "sample_size")
+# Any text is taken for the reason of a discrepancy, so these would mean their opposite.
+_DENIAL = re.compile(
+    r"\W*(false|f|no|n|not?( known)?( discrepancy)?|nope|none|null|nil|n/?a|nan|off|0+(\.0*)?"
+    r"|unknown|disabled|falsch|nein|non|faux|falso|nee|нет|いいえ|なし|否)?\W*",
+    re.I,
+)
 _TEXTS = ("id", "description", "data", "dataset", "measure", "method")
 _KEYS = (
-    *("id", "description", *SOURCES, *READING_OPTIONS, "group", "n"),
+    *("id", "description", *SOURCES, *READING_KEYS, "group", "n"),
     *("measure", *PARAMETERS, "component"),
     *(*NUMBERS, "method", "confidence_level", "n_resamples", "seed"),
     *("tolerance", "known_discrepancy", "recomputed"),
@@ -73,13 +89,26 @@ def read_claims(path: Path) -> list[Claim]:
 def _load(path: Path) -> Record:
     try:
         # As a Decimal, a bare 0.250 keeps its last zero.
-        return tomllib.loads(path.read_bytes().decode("utf-8-sig"), parse_float=Decimal)
+        text = path.read_bytes().decode("utf-8-sig")
+        if _DEEP_KEY.search(text):
+            raise ValueError("a key has too many parts")
+        document = tomllib.loads(text, parse_float=Decimal)
+        _check_depth(document, MOST_DEPTH)
+        return document
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except UnicodeError:
         raise InputError(f"{path.name} must be saved as UTF-8.") from None
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid TOML: {error}.") from None
+
+
+def _check_depth(value: Any, left: int) -> None:
+    if left < 0:
+        raise ValueError("it is nested too deeply")
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_depth(item, left - 1)
 
 
 def _entries(document: Record) -> list[Record]:
@@ -120,8 +149,11 @@ def _claim(name: str, path: Path, entry: Record) -> Claim:
         if key in entry and "interval" not in entry:
             raise InputError(f"`{key}` was given, but there is no `interval` to check.")
     known = entry.get("known_discrepancy", False)
-    if not isinstance(known, bool | str) or known == "":
-        raise InputError("`known_discrepancy` must be true, false or the reason in quotes.")
+    if not isinstance(known, bool | str) or (isinstance(known, str) and _DENIAL.fullmatch(known)):
+        raise InputError(
+            "`known_discrepancy` must be true or false without quotes, or the reason in quotes; "
+            f"got {shortened(known)!r}."
+        )
     settings = {key: _plain(value) for key, value in entry.items() if key not in NUMBERS}
     tolerance = real_number(settings["tolerance"], "tolerance") if "tolerance" in entry else None
     if tolerance is not None and tolerance < 0:

@@ -65,12 +65,11 @@ def claims_text(
 
 
 def _as_entry(claim: Record, dumps: Callable[[Record], str]) -> str:
-    # A mapping of levels would become a table of its own, and must be named as part of the claim.
-    levels = claim.get("levels")
-    if not isinstance(levels, dict):
-        return f"[[claim]]\n{dumps(claim)}"
-    rest = {key: value for key, value in claim.items() if key != "levels"}
-    return f"[[claim]]\n{dumps(rest)}\n[claim.levels]\n{dumps(levels)}"
+    # A mapping becomes a table of its own, and must be named as part of the claim.
+    mappings = {key: value for key, value in claim.items() if isinstance(value, dict)}
+    rest = {key: value for key, value in claim.items() if key not in mappings}
+    tables = (f"\n[claim.{key}]\n{dumps(value)}" for key, value in mappings.items())
+    return f"[[claim]]\n{dumps(rest)}{''.join(tables)}"
 
 
 def _inline(table: Record) -> Record:

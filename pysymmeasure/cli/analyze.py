@@ -2,7 +2,7 @@
 
 import argparse
 import json
-import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,21 +11,22 @@ import pandas as pd
 from .. import datasets
 from .._arguments import one_of
 from .._errors import InputError
-from .._files import check_destination, write_whole
+from .._files import as_path, check_destination, write_whole
 from .._types import Record
 from .._wording import arg, argument_names
 from ..analysis.analyze import Analysis, analyze, findings_of
 from ..analysis.intervals import INVERSION_LIMIT
+from ..claims.reading import READING_KEYS
 from ..claims.saving import check_replaceable, claims_text, relative_path
 from ..inference.methods import METHODS, MethodName
 from ..measures.catalogue import MEASURES
 from ..plots.panels import overview
 from ..plots.style import library
-from ..readers.layout import LAYOUTS
-from ..readers.read import READING_OPTIONS, read_table
+from ..readers.read import read_table
 from ..reporting.delimited import render_csv
 from ..tables.table import Table
-from .messages import FLAGS, complain
+from .messages import FLAGS, complain, say
+from .reading import Once, add_options, reading_options
 
 DEFAULT_SEED = 1
 DEFAULT_INTERVALS: tuple[MethodName, ...] = ("wald", "inversion")
@@ -51,37 +52,15 @@ def add_command(commands: Any) -> None:
     parser.set_defaults(run=run)
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "file", nargs="?", metavar="FILE", help="text, Excel, Stata or SPSS; - for standard input"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="text, Excel, Stata, SPSS, SAS or Parquet; - for standard input",
     )
-    source.add_argument("--dataset", metavar="NAME", help="one of the shipped tables")
-    _add_reading(parser.add_argument_group("reading the file").add_argument)
+    source.add_argument("--dataset", action=Once, metavar="NAME", help="one of the shipped tables")
+    add_options(partial(parser.add_argument_group("reading the file").add_argument, action=Once))
     _add_measures(parser.add_argument_group("measures").add_argument)
     _add_output(parser.add_argument_group("output").add_argument)
-
-
-def _add_reading(add: Any) -> None:
-    add("--variables", nargs="+", metavar="COLUMN", help="the columns to tabulate")
-    add("--levels", nargs="+", metavar="LEVEL", help="all categories, from low to high")
-    add(
-        "--levels-of",
-        nargs="+",
-        action="append",
-        metavar=("VARIABLE", "LEVEL"),
-        help="the categories of one variable; repeat for others",
-    )
-    add("--counts", metavar="COLUMN", help="a column of frequencies")
-    add("--weights", metavar="COLUMN", help="a column of sampling weights")
-    add("--by", metavar="COLUMN", help="analyse each group of this column, and compare them")
-    add(
-        "--layout",
-        choices=LAYOUTS,
-        help="cross-table with labels or without, or a row per cell or subject",
-    )
-    add("--sheet", help="an Excel sheet, by name or by number from 1")
-    add("--separator", metavar="CHARACTER", type=_separator, help="between fields; 'tab' for a tab")
-    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    add("--encoding", help="the text encoding, such as shift_jis")
-    add("--n", type=float, help="the sample size, when the cells are proportions")
 
 
 def _add_measures(add: Any) -> None:
@@ -138,18 +117,16 @@ def _add_measures(add: Any) -> None:
 
 def _add_output(add: Any) -> None:
     add("--format", choices=FORMATS, help="(default: by the ending of --output, or else text)")
-    add("--output", type=Path, metavar="PATH", help="write here, and not to standard output")
-    add("--plot", type=Path, metavar="PATH", help="draw the figures in a .png, .pdf or .svg file")
+    add("--output", type=as_path, metavar="PATH", help="write here, and not to standard output")
+    add(
+        "--plot", type=as_path, metavar="PATH", help="draw the figures in a .png, .pdf or .svg file"
+    )
     add(
         "--save-claims",
-        type=Path,
+        type=as_path,
         metavar="PATH",
         help="write the results as a claims file, for `check`",
     )
-
-
-def _separator(text: str) -> str:
-    return "\t" if text in ("tab", "\\t") else text
 
 
 def _pattern(text: str) -> list[int]:
@@ -162,10 +139,10 @@ def _pattern(text: str) -> list[int]:
 @argument_names(FLAGS)
 def run(options: argparse.Namespace) -> int:
     _check_destinations(options)
-    reading = _reading_options(options)
+    reading = reading_options(options)
     table = _table(options, reading)
     analysis = analyze(
-        table.split(options.by) if options.dataset and options.by else table,
+        table.split(reading["by"]) if options.dataset and options.by else table,
         measures=options.measure,
         lambdas=options.lambdas,
         d=options.d,
@@ -191,7 +168,7 @@ def run(options: argparse.Namespace) -> int:
     for path, content in files.items():
         write_whole(path, content)
     if not options.output:
-        sys.stdout.write(report)
+        say(report)
     if form == "csv":
         # The rows have no place for what concerns no row.
         said = [
@@ -205,7 +182,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _check_destinations(options: argparse.Namespace) -> None:
-    keep = [Path(options.file).expanduser()] if options.file not in (None, "-") else []
+    keep = [as_path(options.file)] if options.file not in (None, "-") else []
     if options.file == "-":
         keep += [Path("/dev/stdin")] if Path("/dev/stdin").is_file() else []
     for path in filter(None, (options.output, options.save_claims, options.plot)):
@@ -222,15 +199,6 @@ def _plot_kind(path: Path) -> str:
     return path.suffix.lower().lstrip(".")
 
 
-def _reading_options(options: argparse.Namespace) -> Record:
-    reading = {name: getattr(options, name) for name in READING_OPTIONS}
-    if options.levels_of:
-        if options.levels:
-            raise InputError("Give either --levels or --levels-of.")
-        reading["levels"] = {name: levels for name, *levels in options.levels_of}
-    return {name: value for name, value in reading.items() if value is not None}
-
-
 def _table(options: argparse.Namespace, reading: Record) -> Table:
     if options.dataset is None:
         return read_table(options.file, **reading)
@@ -243,9 +211,10 @@ def _claims_source(options: argparse.Namespace, reading: Record) -> Record | Non
     """Where the saved claims find their table. None puts the cells into the claims."""
     if options.dataset is not None:
         return {"dataset": options.dataset, **reading}
-    if options.file == "-" or not Path(options.file).is_file():
+    if options.file == "-" or not as_path(options.file).is_file():
         return None
-    return {"data": relative_path(Path(options.file), options.save_claims), **reading}
+    keys = {key: reading[name] for key, name in READING_KEYS.items() if name in reading}
+    return {"data": relative_path(as_path(options.file), options.save_claims), **keys}
 
 
 def _with_differences(analysis: Analysis) -> pd.DataFrame:

@@ -1,43 +1,57 @@
 """`pysymmeasure check` and `pysymmeasure reproduce`."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any
 
-from .._files import check_destination, write_whole
+from .._files import as_path, check_destination, write_whole
 from ..claims.checking import check_claims
 from ..claims.published import published_report, summary_by_paper
 from ..claims.report import ClaimsReport
 from ..claims.unprinted import check_unprinted, describe_unprinted
 from ..reporting.text import render_text
+from .messages import say
 
 
 def add_commands(commands: Any) -> None:
     text = "recompute the numbers in a claims file, and compare them with what was printed"
     check = commands.add_parser("check", help=text, description=text, allow_abbrev=False)
-    check.add_argument("claims", type=Path, metavar="CLAIMS.toml")
+    check.add_argument("claims", type=as_path, metavar="CLAIMS.toml")
     check.set_defaults(run=run_check)
     text = "recompute every number that the four papers print"
     reproduce = commands.add_parser("reproduce", help=text, description=text, allow_abbrev=False)
     reproduce.set_defaults(run=run_reproduce)
     for parser in (check, reproduce):
-        parser.add_argument("--junit", type=Path, metavar="PATH", help="also write JUnit XML")
+        parser.add_argument("--junit", type=as_path, metavar="PATH", help="also write JUnit XML")
 
 
 def run_check(options: argparse.Namespace) -> int:
+    _remove_old_junit(options.junit)
     report = check_claims(options.claims)
     _write_junit(report, options.junit)
-    print(report)
+    say(f"{report}\n")
     return 0 if report.passed else 1
 
 
 def run_reproduce(options: argparse.Namespace) -> int:
+    _remove_old_junit(options.junit)
     report, unprinted = published_report(), check_unprinted()
     _write_junit(report, options.junit)
-    print(
-        report, render_text([summary_by_paper(report), describe_unprinted(unprinted)]), sep="\n\n"
-    )
+    say(f"{report}\n\n{render_text([summary_by_paper(report), describe_unprinted(unprinted)])}\n")
     return 0 if report.passed and unprinted.plausible.all() else 1
+
+
+def _remove_old_junit(path: Path | None) -> None:
+    """If this run ends in an error, the last run's result must not stand for it."""
+    if path is None:
+        return
+    check_destination(path)
+    if path.is_file():
+        with path.open("rb") as file:
+            start = file.read(1000)
+        if re.match(rb"\s*(<\?xml[^>]*>\s*)?<testsuite", start):
+            path.resolve().unlink()
 
 
 def _write_junit(report: ClaimsReport, path: Path | None) -> None:

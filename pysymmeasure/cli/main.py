@@ -2,15 +2,14 @@
 
 import argparse
 import io
-import os
 import sys
-import warnings
 from collections.abc import Sequence
 
 from .._errors import DataWarning, InputError, UndefinedMeasureError
+from .._quiet import ignoring
 from .._version import __version__
 from . import analyze, check
-from .messages import complain
+from .messages import complain, say
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,23 +18,33 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # On Windows a pipe would get a code page that has no λ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    options = _parser().parse_args(arguments)
     try:
-        with warnings.catch_warnings():
-            # Each is also a note, which the output shows.
-            warnings.simplefilter("ignore", DataWarning)
-            code: int = options.run(options)
-        sys.stdout.flush()
-    except (InputError, UndefinedMeasureError) as error:
+        # Each DataWarning is also a note, which the output shows.
+        with ignoring(DataWarning):
+            return _run(arguments)
+    except (InputError, UndefinedMeasureError, OSError) as error:
+        if isinstance(error, BrokenPipeError):
+            # The reader, such as `head`, has gone.
+            return 141
         complain(f"error: {error}")
-        return 2
-    except BrokenPipeError:
-        # The reader, such as `head`, has gone. Python would fail again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except MemoryError:
+        complain("error: There is not enough memory.")
+    except Exception as error:
+        # Python's own exit code, 1, would say that a check has failed.
+        complain(f"error: Something went wrong inside pysymmeasure. Please report it: {error!r}")
     except KeyboardInterrupt:
         return 130
-    return code
+    return 2
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        options = _parser().parse_args(arguments)
+    except SystemExit:
+        # argparse does not notice when its help could not be written.
+        say("")
+        raise
+    return int(options.run(options))
 
 
 def _parser() -> argparse.ArgumentParser:

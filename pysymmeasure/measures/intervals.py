@@ -10,7 +10,7 @@ from ..inference.methods import METHODS
 from ..inference.uncertainty import Method, Uncertainty, tail_of
 from ..reporting import numbers
 from ..reporting.blocks import Notes, Paragraph
-from ..reporting.text import render_text
+from ..reporting.text import render_console
 from .estimate import MeasureEstimate
 
 
@@ -52,7 +52,7 @@ class ConfidenceInterval:
         line = f"{heading(self)}: {numbers.limits(*self)}"
         if self.median_unbiased_estimate is not None:
             line += f"; median-unbiased estimate {numbers.number(self.median_unbiased_estimate)}"
-        return render_text([Paragraph(line), Notes([note.message for note in self.notes])])
+        return render_console([Paragraph(line), Notes([note.message for note in self.notes])])
 
 
 def heading(interval: ConfidenceInterval) -> str:

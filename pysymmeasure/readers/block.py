@@ -7,36 +7,78 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import InputError
-from .._notes import Note, counted, quoted
+from .._notes import Note, counted, quoted, shortened
 from .._wording import arg
-from .numbers import is_number
+from ..tables.totals import is_total_label
+from .fields import is_cell
+from .headers import STATISTIC
+from .numbers import is_number, is_whole
 from .raw_rows import RawRows
+from .request import NO_HEADER, Request
+from .skips import without_columns, without_rows
 
 MOST_PROSE_LINES = 50
-_PROSE = re.compile(
-    r"#+ |[*†‡]+ ?\w|(notes?|sources?|data|table [\w.]+?) ?[:.]|table \d|n ?= ?\d", re.I
+PROSE = re.compile(
+    r"#+ |[*†‡]+ ?\w|(?:notes?|sources?|data|table [\w.]+?) ?[:.]|table \d|n ?= ?\d", re.I
 )
 
 
-def find_block(raw: RawRows, names: Sequence[str]) -> tuple[RawRows, list[Note]]:
+def find_block(raw: RawRows, request: Request) -> tuple[RawRows, list[Note]]:
     """Return the rows of the table, header included, without empty columns.
 
-    A row that holds all of `names` is the header. What is skipped is quoted in a note.
+    A row that holds all the columns that were asked for is the header. What is skipped is quoted
+    in a note.
     """
+    if len(raw) == 0:
+        raise InputError("The file is empty.")
+    raw, notes = without_rows(raw, request.skip_rows)
     reader = _Reader(raw)
-    start = reader.first_row(names)
+    start = (
+        _stated_row(raw, request.header_row)
+        if request.header_row
+        else reader.first_row(request.names)
+    )
     stop = len(raw)
     while stop > max(start + 1, len(raw) - MOST_PROSE_LINES) and reader.is_footnote(stop - 1):
         stop -= 1
     inside = reader.marked_rows(start + 1, stop)
     outside = (*range(start), *inside, *range(stop, len(raw)))
-    skipped = [" ".join(filter(None, raw.row(i))) for i in outside]
-    message = f"Skipped {counted(len(skipped), 'line')} around the table: {quoted(skipped)}."
     kept = np.setdiff1d(np.arange(start, stop), inside) if inside else slice(start, stop)
-    block = _with_corner(raw.rows(kept))
-    _check_lengths(block)
-    block = replace(block, codes=block.codes[:, block.codes.any(axis=0)])
-    return block, [Note("lines_skipped", message)] if skipped else []
+    block = raw.rows(kept) if request.header_row == NO_HEADER else _with_corner(raw.rows(kept))
+    check_lengths(block)
+    _check_no_data(raw, [i for i in outside if i >= start or not request.header_row], block)
+    block, left_out = without_columns(block, request.skip_columns)
+    return block, [*notes, *skipped_lines([raw.line(i) for i in outside]), *left_out]
+
+
+def skipped_lines(lines: Sequence[str]) -> list[Note]:
+    message = f"Skipped {counted(len(lines), 'line')} around the table: {quoted(lines)}."
+    return [Note("lines_skipped", message)] if lines else []
+
+
+def _stated_row(raw: RawRows, line: int) -> int:
+    if line not in raw.lines:
+        raise InputError(f"{arg('header_row')} is {line}, but that line is empty or left out.")
+    return int(np.searchsorted(raw.lines, line))
+
+
+def _check_no_data(raw: RawRows, outside: Sequence[int], block: RawRows) -> None:
+    """A line that ends in as many counts as the table's rows have is no title or footnote."""
+    usual = _closing_counts(block.line(len(block) // 2)) if outside else 0
+    for index in outside:
+        line = raw.line(index)
+        is_prose = PROSE.match(line) or is_total_label(line.split()[0]) or "=" in line
+        if not is_prose and _closing_counts(line) >= max(usual - 1, 2) <= usual:
+            raise InputError(
+                f"{raw.place(index).capitalize()} ({shortened(line)!r}) looks like data, but does "
+                f"not fit the table. Correct it, leave it out with {arg('skip_rows')}, or give "
+                f"the {arg('header_row')}."
+            )
+
+
+def _closing_counts(line: str) -> int:
+    words = re.split(r"[\s;|]+|,(?!\d{3}\b)", line)[::-1]
+    return next((count for count, word in enumerate(words) if not is_whole(word)), len(words))
 
 
 class _Reader:
@@ -62,7 +104,7 @@ class _Reader:
             return self._is_marked(index) and self.filled[index] == 1
         if self.filled[index] == 1 < self.usual_filled or self._is_marked(index):
             return True
-        wordy = sum(map(is_number, fields)) <= len(fields) / 2 and self._is_new(index)
+        wordy = sum(map(is_cell, fields)) <= len(fields) / 2 and self._is_new(index)
         apart = self._follows_blank(index) or self.raw.lengths[index] != self.length
         return bool(wordy and apart)
 
@@ -87,7 +129,11 @@ class _Reader:
 
     def _heads(self, index: int) -> bool:
         """Whether a row looks like a header, and not like data."""
-        if not any(map(is_number, self._fields(index))):
+        fields = self._fields(index)
+        if sum(not is_cell(x) and STATISTIC.fullmatch(x) is not None for x in fields) > 2:
+            # "n" and "%" under each label continue a header.
+            return False
+        if not any(map(is_cell, fields)):
             column_uses = (self.raw.codes == self.raw.codes[index]).sum(axis=0)
             return bool((column_uses[self.raw.codes[index] > 0] == 1).all())
         return self._has_corner(index)
@@ -117,7 +163,7 @@ class _Reader:
     def _is_marked(self, index: int) -> bool:
         fields = self._fields(index)
         has_counts = len(fields) >= self.usual_filled > 2 and all(map(is_number, fields[1:]))
-        return _PROSE.match(" ".join(fields)) is not None and not has_counts
+        return PROSE.match(" ".join(fields)) is not None and not has_counts
 
     def _is_new(self, index: int) -> bool:
         return bool((self.uses[self._codes(index)] == 1).mean() > 0.5)
@@ -152,14 +198,15 @@ def _with_corner(block: RawRows) -> RawRows:
         return block
     # In a file of bare numbers, a short first row is a mistake unless the rows repeat its labels.
     bare = is_number(block.row(0)[0]) and is_number(block.row(1)[0])
-    if bare and not set(block.codes[0, : length - 1]) <= set(block.codes[1:, 0]):
+    own, below = set(block.codes[0, : length - 1]), set(block.codes[1:, 0])
+    if bare and not (own <= below or (below <= own and len(below) > 1)):
         return block
     codes, lengths = block.codes.copy(), block.lengths.copy()
     codes[0], lengths[0] = np.roll(codes[0], 1), length
     return replace(block, codes=codes, lengths=lengths)
 
 
-def _check_lengths(block: RawRows) -> None:
+def check_lengths(block: RawRows) -> None:
     """Refuse a row whose fields cannot be told to belong to the columns above them."""
     if block.separator is None:
         return
@@ -172,5 +219,6 @@ def _check_lengths(block: RawRows) -> None:
         raise InputError(
             f"{block.place(index).capitalize()} has {counted(block.lengths[index], 'field')}, but "
             f"{block.place(0)} has {length}. Put quotes around a value that contains the "
-            f"separator, or give the right {arg('separator')}."
+            f"separator, give the right {arg('separator')}, or leave the line out with "
+            f"{arg('skip_rows')}."
         )

@@ -1,45 +1,59 @@
-"""Telling a cross-table from rows of records."""
+"""Telling a cross-table from rows of records, and labels from counts."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._errors import InputError
+from .._notes import quoted
 from .._wording import arg
+from ..tables.identifiers import has_id_name
 from ..tables.labels import as_number, loose_key
 from ..tables.totals import is_total_label
-from .columns import has_id_name
-from .numbers import EMPTY_CELL, is_number
+from .fields import EMPTY_CELL, is_cell, is_missing
+from .numbers import is_number
 from .raw_rows import RawRows
+from .request import NO_HEADER, Request
 
-LAYOUTS = ("table", "matrix", "cells", "subjects")
 # A cross-table may have this many rows whatever its width. A list of subjects rarely has so few.
 FEW_ROWS = 12
 SAMPLE = 200
 
 
-def detect_layout(block: RawRows, names: Sequence[str]) -> str:
-    """Return "table", "matrix" or "records". `names` are the columns that the user asked for."""
+def asks_for_records(block: RawRows, request: Request) -> bool:
+    """Whether the options, or the columns that they name, settle that the rows are records."""
+    if request.layout is not None:
+        return request.layout in ("cells", "subjects")
+    return bool(request.for_records or (request.names and set(request.names) <= set(block.row(0))))
+
+
+def detect_layout(block: RawRows, header_row: int | None) -> str:
+    """Return "table", "matrix" or "records"."""
     header = block.row(0)
-    if (names and set(names) <= set(header)) or (len(block) == 1 and not is_number(header[0])):
+    if len(block) == 1 and not is_number(header[0]):
         return "records"
     rows, width = block.codes.shape
-    body = block.texts[block.codes[1:SAMPLE, 1:SAMPLE]].ravel()
-    shown = [text for text in body if text not in EMPTY_CELL]
-    # Not "all": a cross-table with a typing error should be told of that error.
-    if width > 1 and rows > 1 and sum(map(is_number, shown)) <= 0.6 * len(shown):
+    if width > 1 and rows > 1 and not _holds_numbers(block):
         return "records"
     first_column = list(block.texts[block.codes[1 : 30 * SAMPLE, 0]])
-    numbered_rows = all(is_number(text) or not text for text in first_column)
-    if numbered_rows and is_number(header[0]) and all(is_number(t) or not t for t in header):
-        return _bare_numbers(header, first_column, rows, width)
+    numbered_rows = all(is_number(text) or not text or _is_void(text) for text in first_column)
+    if numbered_rows and _is_bare(header):
+        if header_row:
+            return "table" if rows <= max(FEW_ROWS, 2 * width) else "records"
+        return _bare_numbers(header, first_column, rows, header_row)
     if width == 1:
         return "records"
-    labels = {loose_key(text) for text in header[1:] if not is_total_label(text)}
-    distinct = len(set(first_column)) == len(first_column)
-    shared = labels & set(map(loose_key, first_column))
-    if (shared and (distinct or not header[0])) or all(is_number(t) for t in header[1:]):
+    if header_row == NO_HEADER:
+        return "table" if len({header[0], *first_column}) > len(first_column) else "records"
+    labels = {loose_key(text) for text in header[1:] if text and not is_total_label(text)}
+    named = list(filter(None, first_column))
+    shared = labels & set(map(loose_key, named))
+    if shared and (
+        len(set(named)) == len(named) or not header[0] or len(shared) > 1 > numbered_rows
+    ):
         return "table"
+    if all(map(is_number, header[1:])):
+        return _under_numbers(header, first_column, header_row)
     if has_only_column_labels(block) and not has_id_name(header[0]):
         return "table"
     if len(set(first_column)) < 0.9 * len(first_column) or has_id_name(header[0]):
@@ -47,19 +61,47 @@ def detect_layout(block: RawRows, names: Sequence[str]) -> str:
     return _distinct_rows(header, first_column, rows - 1)
 
 
+def _is_void(text: str) -> bool:
+    return text in EMPTY_CELL or is_missing(text) or text in ("x", "X")
+
+
+def _is_bare(header: list[str]) -> bool:
+    """Whether the first row is all numbers. A matrix may start with NA, but not a blank."""
+    first, *rest = header
+    starts = is_number(first) or (first != "" and is_missing(first) and bool(rest))
+    return starts and all(is_number(text) or not text for text in rest)
+
+
+def _holds_numbers(block: RawRows) -> bool:
+    """Not "all": a cross-table with a typing error should be told of that error."""
+    uses = np.bincount(block.codes[1:SAMPLE, 1:SAMPLE].ravel())
+    shown = [code for code in np.flatnonzero(uses) if not _is_void(block.texts[code])]
+    return bool(uses[[x for x in shown if is_cell(block.texts[x])]].sum() > 0.6 * uses[shown].sum())
+
+
 def has_only_column_labels(block: RawRows) -> bool:
     """Whether a header of labels stands over a square of numbers."""
     header, first_column = block.row(0), block.texts[block.codes[1:, 0]]
     square = len(block) == len(header) + 1 and all(header)
-    return square and all(map(is_number, first_column)) and not set(header[1:]) <= set(first_column)
+    repeated = set(header[1:]) <= set(first_column) and not _is_scale(header)
+    return square and all(map(is_number, first_column)) and not repeated
 
 
-def _bare_numbers(header: list[str], first_column: list[str], rows: int, width: int) -> str:
-    across = len(header) > 2 and header[1:] == first_column and _counts_up(first_column)
-    if across or (rows == width + 1 and width > 2 and _counts_up(header)):
+def _bare_numbers(
+    header: list[str], first_column: list[str], rows: int, header_row: int | None
+) -> str:
+    width = len(header)
+    across = width > 2 and header[1:] == first_column and _is_scale(first_column)
+    if header_row is None and (across or (rows == width + 1 and _is_scale(header))):
         raise InputError(
             "The first row counts upwards, so it may hold labels and not counts. Give "
             f"{arg('layout')}: 'table' if it holds labels, or 'matrix' if every number is a count."
+        )
+    if width == rows + 1 and _is_scale([header[0], *first_column]):
+        raise InputError(
+            f"The first column counts upwards, so it may hold labels. If so, give {arg('layout')} "
+            f"'table' and {arg('header_row')} 'none'. If every number is a count, give "
+            f"{arg('layout')} 'matrix'."
         )
     if rows > max(FEW_ROWS, 2 * width):
         raise InputError(
@@ -68,6 +110,20 @@ def _bare_numbers(header: list[str], first_column: list[str], rows: int, width: 
             "'matrix' for a cross-table."
         )
     return "matrix"
+
+
+def _under_numbers(header: list[str], first_column: list[str], header_row: int | None) -> str:
+    """Rows with names, under numbers that are none of those names."""
+    steps = np.diff([as_number(text) or 0 for text in header[1:]])
+    is_even = len(set(steps)) == 1 < len(steps) and steps[0] != 0
+    are_labels = _counts_up(header[1:]) or is_even or ((steps > 0).all() and len(first_column) > 1)
+    makes_square = len(header) == len(first_column) + 2 and not _counts_up(header[1:])
+    if header_row or not header[0] or (are_labels and not makes_square):
+        return "table"
+    raise InputError(
+        f"The labels of the columns, {quoted(header[1:])}, look like counts. If they are counts, "
+        f"give {arg('header_row')} 'none'. If they are labels, give {arg('layout')} 'table'."
+    )
 
 
 def _distinct_rows(header: list[str], first_column: list[str], rows: int) -> str:
@@ -91,4 +147,14 @@ def _counts_up(texts: Sequence[str]) -> bool:
         bool(numbers)
         and numbers[0] in (0, 1)
         and numbers == list(np.arange(len(texts)) + numbers[0])
+    )
+
+
+def _is_scale(texts: Sequence[str]) -> bool:
+    """Whether numbers rise as codes do: 0, 1 or 1, 2, or evenly for three and more."""
+    if any(as_number(text) is None for text in texts):
+        return False
+    steps = set(np.diff([as_number(text) or 0 for text in texts]))
+    return len(texts) > 1 and (
+        _counts_up(texts) or (len(texts) > 2 > len(steps) and min(steps) > 0)
     )

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,11 +12,6 @@ from .._notes import shortened
 from .._types import Floats
 from .._wording import arg
 from ..tables.labels import plain_digits
-
-# What stands for a missing value among records. "None" is not here: it is a category.
-_SPREADSHEET_ERRORS = ("#n/a", "#null!", "#div/0!", "#value!", "#ref!", "#name?", "#num!")
-MISSING = frozenset({"", ".", "na", "n/a", "nan", "<na>", "null", *_SPREADSHEET_ERRORS})
-EMPTY_CELL = frozenset({"", ".", "-", "–", "—"})
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -33,52 +30,69 @@ def _parse(text: str, decimal: str) -> float | None:
     return float(re.sub(rf"[^0-9eE+\-{decimal}]", "", text).replace(",", "."))
 
 
+def _parse_all(texts: Sequence[str], decimal: str) -> Floats | None:
+    joined = "".join(texts)
+    if joined.isascii() and not joined.encode().translate(
+        None, f"0123456789eE+-{decimal}".encode()
+    ):
+        with suppress(ValueError):
+            plain = [text.replace(",", ".") for text in texts] if "," in joined else texts
+            return np.fromiter(map(float, plain), float, len(texts))
+    values = []
+    for text in texts:
+        if (value := _parse(text, decimal)) is None:
+            return None
+        values.append(value)
+    return np.array(values, dtype=float)
+
+
 def is_number(text: str) -> bool:
     return any(_parse(text, decimal) is not None for decimal in _STYLES)
 
 
-def parse_numbers(
-    texts: Sequence[str],
-    place: Callable[[int], str],
-    separator: str | None,
-    decimal: str | None,
-    *,
-    are_weights: bool = False,
-) -> Floats:
-    """Read texts that all follow one convention. `place` says where each stands."""
-    marks = ["."] if separator is None and decimal is None else [decimal] if decimal else _STYLES
-    readings = {mark: [_parse(text, mark) for text in texts] for mark in marks}
-    complete = {mark: values for mark, values in readings.items() if None not in values}
-    if not complete:
-        best = min(readings.values(), key=lambda values: values.count(None))
-        index = best.index(None)
-        fault = (
-            "is not written like the other numbers"
-            if is_number(texts[index])
-            else "is not a number"
-        )
-        raise InputError(f"{shortened(texts[index])!r} in {place(index)} {fault}.")
-    first, *others = complete.values()
-    if others and first != others[0]:
-        index = next(i for i, (a, b) in enumerate(zip(first, others[0], strict=True)) if a != b)
-        mixed = any(a == b and a for a, b in zip(first, others[0], strict=True))
-        chosen = _likely_decimal("," if "," in texts[index] else ".", separator, mixed, are_weights)
-        if chosen is None:
-            raise InputError(
-                f"{texts[index]!r} in {place(index)} could be {first[index]:g} or "
-                f"{others[0][index]:g}. Say whether the {arg('decimal')} mark is '.' or ','."
-            )
-        first = complete[chosen]
-    return np.array(first, dtype=float)
+def is_whole(text: str) -> bool:
+    """Whether the text is a whole number with no decimals, by some convention."""
+    return any(mark not in text and _parse(text, mark) is not None for mark in _STYLES)
 
 
-def _likely_decimal(mark: str, separator: str | None, mixed: bool, are_weights: bool) -> str | None:
-    """Settle numbers such as 1,520 and 1.520, or return None.
+@dataclass
+class NumberReader:
+    """Reads texts that all follow one convention. It keeps the `decimal` mark once that shows."""
 
-    `mixed` says that others have no mark at all, as the small counts beside large ones would.
-    """
-    usual = "," if separator == ";" else "."
-    looks_like_counts = mixed and not are_weights
-    if mark == usual:
-        return None if looks_like_counts else usual
-    return usual if looks_like_counts or separator == "," else None
+    separator: str | None
+    decimal: str | None
+    are_weights: bool = False
+
+    def read(self, texts: Sequence[str], place: Callable[[int], str]) -> Floats:
+        """`place` says where each text stands."""
+        marks = [self.decimal or "."] if self.decimal or self.separator is None else [*_STYLES]
+        readings = {m: values for m in marks if (values := _parse_all(texts, m)) is not None}
+        if not readings:
+            faults = ([i for i, x in enumerate(texts) if _parse(x, m) is None] for m in marks)
+            index = min(faults, key=len)[0]
+            is_odd = is_number(texts[index])
+            fault = "is not written like the other numbers" if is_odd else "is not a number"
+            raise InputError(f"{shortened(texts[index])!r} in {place(index)} {fault}.")
+        if len(readings) == 1:
+            (self.decimal,) = readings
+        elif (differ := readings["."] != readings[","]).any():
+            index, mixed = int(differ.argmax()), bool(readings["."][~differ].any())
+            self.decimal = self._likely_decimal("," if "," in texts[index] else ".", mixed)
+            if self.decimal is None:
+                raise InputError(
+                    f"{texts[index]!r} in {place(index)} could be {readings['.'][index]:g} or "
+                    f"{readings[','][index]:g}. Say whether the {arg('decimal')} mark is '.' "
+                    "or ','."
+                )
+        return readings[self.decimal or "."]
+
+    def _likely_decimal(self, mark: str, mixed: bool) -> str | None:
+        """Settle numbers such as 1,520 and 1.520, or return None.
+
+        `mixed` says that others have no mark at all, as the small counts beside large ones would.
+        """
+        usual = "," if self.separator == ";" else "."
+        looks_like_counts = mixed and not self.are_weights
+        if mark == usual:
+            return None if looks_like_counts else usual
+        return usual if looks_like_counts or self.separator == "," else None

@@ -1,34 +1,42 @@
 """The entry point for files."""
 
 import os
-import sys
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
-from typing import IO, Any, Literal
+from typing import IO, Literal
 
 from .._arguments import as_list, one_of
 from .._errors import InputError
-from .._notes import Note, quoted, warn_of_changes
+from .._notes import quoted
 from .._wording import arg
 from ..tables.data import TableData
-from ..tables.limits import MAX_FILE_BYTES
-from ..tables.table import Levels, Table, wrap
+from ..tables.plausibility import doubts, judged
+from ..tables.records import Roles
+from ..tables.table import Levels, Missing, Table, wrap
 from .block import find_block
 from .cross_table import read_cross_table, read_matrix
-from .labelled import is_spss, is_stata, read_spss, read_stata
-from .layout import LAYOUTS, detect_layout
+from .formats import kind_of
+from .headers import with_one_header
+from .layout import asks_for_records, detect_layout
 from .raw_rows import RawRows
-from .record_list import Request, read_record_block, read_record_frame
-from .spreadsheets import is_workbook, read_workbook
-from .text import read_text
+from .record_list import read_records
+from .request import LAYOUTS, Request, Skips, checked_header_row, long_form
+from .separators import ALIGNED
+from .source import Source, reading
+from .spreadsheets import read_sheet
+from .text import Text, read_text
+from .text_records import TextRecords
+from .typed_files import TYPED_FILES
+from .workbooks import sheets_of
 
 READING_OPTIONS = (
-    *("variables", "levels", "counts", "weights", "by"),
-    *("layout", "sheet", "separator", "decimal", "encoding"),
+    *("variables", "levels", "missing", "counts", "weights", "by"),
+    *("id", "occasion", "response", "baseline", "occasions"),
+    *("layout", "header_row", "skip_rows", "skip_columns"),
+    *("sheet", "separator", "decimal", "encoding"),
 )
+# A table, and its layout in words.
+Reading = tuple[TableData, str]
 
 
 def read_table(
@@ -39,13 +47,22 @@ def read_table(
     counts: str | None = None,
     weights: str | None = None,
     layout: Literal["table", "matrix", "cells", "subjects"] | None = None,
-    by: str | None = None,
+    by: str | Iterable[str] | None = None,
+    missing: Missing | None = None,
+    id: str | Iterable[str] | None = None,
+    occasion: str | None = None,
+    response: str | None = None,
+    baseline: str | None = None,
+    occasions: Iterable[str | float] | None = None,
+    header_row: int | Literal["none", False] | None = None,
+    skip_rows: int | str | Iterable[int | str] | None = None,
+    skip_columns: int | str | Iterable[int | str] | None = None,
     sheet: str | int | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """Read a table from a text, Excel, Stata or SPSS file.
+    """Read a table from a text, Excel, Stata, SPSS, SAS or Parquet file.
 
     What is not given is detected, and the table's `source` says how the file was read. A file
     that could be read in two ways is refused, with the option that settles it.
@@ -55,110 +72,108 @@ def read_table(
     path : path, open file, or "-" for standard input
     variables : sequence of str, optional
         The columns to tabulate. For a cross-table, names for its rows and columns.
-    levels, counts, weights
-        As in `Table.from_records`.
+    levels, counts, weights, by, missing
+        As in `Table.from_records`. `missing` also drops rows and columns of a cross-table.
+    id, occasion, response, baseline, occasions
+        For a row per subject and occasion, as in `Table.from_long`.
     layout : {"table", "matrix", "cells", "subjects"}, optional
         A cross-table with labels, one without, one row per cell, or one row per subject.
-    by : str, optional
-        A column of groups. `analyze` compares them, and `Table.split` gives each one's table.
+    header_row : int or "none", optional
+        The line of the file that names the columns, counting from 1.
+    skip_rows, skip_columns : int, str or sequence, optional
+        What to leave out: by its number in the file, counting from 1, or by its label.
     sheet : str or int, optional
         An Excel sheet, by name or by number from 1.
     separator, decimal, encoding : str, optional
         The character between fields, the decimal mark ("." or ","), and the text encoding.
     """
+    counts, weights = (None if name is None else str(name) for name in (counts, weights))
     request = Request(
         None if variables is None else [str(name) for name in as_list(variables)],
-        levels,
-        counts=None if counts is None else str(counts),
-        weights=None if weights is None else str(weights),
-        by=None if by is None else str(by),
+        Roles(levels, missing, counts, weights, by),
+        long_form(id, occasion, response, baseline, occasions),
         layout=None if layout is None else one_of(layout, "layout", LAYOUTS),
+        header_row=checked_header_row(header_row),
+        skip_rows=Skips.of(skip_rows, "skip_rows"),
+        skip_columns=Skips.of(skip_columns, "skip_columns"),
+        sheet=sheet,
+        separator=separator,
         decimal=None if decimal is None else one_of(decimal, "decimal", (".", ",")),
+        encoding=encoding,
     )
-    if layout == "subjects" and counts is not None:
-        raise InputError(
-            f"{arg('layout')} 'subjects' has no {arg('counts')}. Leave out one of the two."
-        )
-    content, name = _load(path)
+    source = Source(path)
     try:
-        data, how, kind = _read(content, name, request, sheet, separator, encoding)
+        (data, how), kind = _read(source, request)
+        found = doubts(data, in_file=True)
+        for doubt in found:
+            if doubt.otherwise:
+                raise InputError(doubt.message(doubt.otherwise))
     except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
-    warn_of_changes(data.notes)
-    return wrap(replace(data, source=f"Read {name} ({kind}) as {how}."))
+        raise type(error)(f"{source.name}: {error}") from None
+    return wrap(judged(replace(data, source=f"Read {source.name} ({kind}) as {how}."), found))
 
 
-def _load(path: Any) -> tuple[bytes, str]:
-    if isinstance(path, str) and path == "-":
-        content, name = (
-            getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1),
-            "standard input",
-        )
-    elif hasattr(path, "read"):
-        content, name = path.read(MAX_FILE_BYTES + 1), "the open file"
-    elif isinstance(path, str | os.PathLike):
-        file, name = Path(path).expanduser(), Path(path).name
-        try:
-            with file.open("rb") as stream:
-                size = os.fstat(stream.fileno()).st_size
-                # A pipe reports no size.
-                content = stream.read(MAX_FILE_BYTES + 1) if size <= MAX_FILE_BYTES else b""
-        except (OSError, ValueError) as error:
-            raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
-        _check_size(size, name)
-    else:
-        raise InputError(f"`path` must be a file name or an open file; got {type(path).__name__}.")
-    _check_size(len(content), name)
-    return content.encode("utf-8", "replace") if isinstance(content, str) else content, name
-
-
-def _check_size(size: int, name: str) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"{name} is larger than the limit of {MAX_FILE_BYTES:,} bytes. Keep only the columns "
-            "you need, or load it yourself and use Table.from_records."
-        )
-
-
-def _read(
-    content: bytes,
-    name: str,
-    request: Request,
-    sheet: str | int | None,
-    separator: str | None,
-    encoding: str | None,
-) -> tuple[TableData, str, str]:
-    """Return the table, its layout in words, and the kind of file."""
-    notes: list[Note] = []
-    if is_workbook(content):
-        with _reading("Excel"):
-            raw, kind, notes = read_workbook(content, sheet)
-    elif sheet is not None:
+def _read(source: Source, request: Request) -> tuple[Reading, str]:
+    """Also return the kind of file."""
+    kind = kind_of(source)
+    if kind == "Excel":
+        with reading(kind):
+            raw, kind, notes = read_sheet(sheets_of(source.read()), request.sheet)
+        data, how = _read_rows(raw, request)
+        return (data.noted_first(*notes), how), kind
+    if request.sheet is not None:
         raise InputError(f"{arg('sheet')} was given, but this is not an Excel file.")
-    elif is_spss(content) or is_stata(content, name):
-        kind = "SPSS" if is_spss(content) else "Stata"
-        if request.layout in ("table", "matrix"):
+    if kind in TYPED_FILES:
+        if (
+            request.layout in ("table", "matrix")
+            or request.header_row is not None
+            or request.skip_rows
+        ):
             raise InputError(
-                f"A {kind} file is read as rows: {arg('layout')} can be 'subjects' or 'cells'."
+                f"A {kind} file is read as rows with named columns: {arg('layout')} can be "
+                f"'subjects' or 'cells', and it has no {arg('header_row')} or {arg('skip_rows')}."
             )
-        with _reading(kind):
-            frame = read_spss(content) if kind == "SPSS" else read_stata(content)
-        return *read_record_frame(frame, request, lambda row: f"row {row + 1}"), kind
+        return read_records(TYPED_FILES[kind](source, kind, request), request), kind
+    text = read_text(source, request.encoding, request.separator)
+    raw, kind = text.fields()
+    if text.between and not _are_ends_enough(raw, text, request):
+        text = text.whole()
+        raw, kind = text.fields()
+    data, how = _read_rows(raw, request, text if text.between else None)
+    return (data.noted_first(*text.notes), how), kind
+
+
+def _are_ends_enough(raw: RawRows, text: Text, request: Request) -> bool:
+    """Whether the rest of a long file can be read column by column."""
+    skips, lines = request.skip_rows, set(raw.lines.tolist())
+    if skips.labels or not {*skips.numbers, *filter(None, [request.header_row])} <= lines:
+        return False
+    block, _ = find_block(raw, request)
+    layout = "records" if asks_for_records(block, request) else request.layout
+    is_records = (layout or detect_layout(block, request.header_row)) == "records"
+    return is_records and text.separator != ALIGNED
+
+
+def _read_rows(raw: RawRows, request: Request, long_text: Text | None = None) -> Reading:
+    block, notes = find_block(raw, request)
+    layout = "records" if long_text or asks_for_records(block, request) else request.layout
+    if layout in (None, "table") and request.header_row is None:
+        block, merged, is_table = with_one_header(block)
+        layout, notes = "table" if is_table else layout, notes + merged
+    layout = layout or detect_layout(block, request.header_row)
+    if layout == "records":
+        data, how = read_records(TextRecords(block, request, long_text), request)
     else:
-        raw, kind = read_text(content, encoding, separator)
-    block, skipped = find_block(raw, request.names)
-    data, how = _read_block(block, request)
-    return replace(data, notes=(*notes, *skipped, *data.notes)), how, kind
+        _check_no_columns(block, request)
+        data = (read_matrix if layout == "matrix" else read_cross_table)(block, request)
+        how = "a cross-table" + (" without labels" if layout == "matrix" else "")
+    return data.noted_first(*notes), how
 
 
-def _read_block(block: RawRows, request: Request) -> tuple[TableData, str]:
-    for_records = list(filter(None, (request.counts, request.weights, request.by)))
-    layout = request.layout or ("records" if for_records else detect_layout(block, request.names))
-    if layout not in ("table", "matrix"):
-        return read_record_block(block, request)
-    if for_records:
+def _check_no_columns(block: RawRows, request: Request) -> None:
+    if request.for_records:
         raise InputError(
-            f"A cross-table has no column {quoted(for_records)}. Change {arg('layout')}."
+            f"A cross-table has no column {quoted(request.for_records)}. Change {arg('layout')}."
         )
     if request.layout is None and (named := set(request.names) & set(block.row(0)[1:])):
         absent = [name for name in request.names if name not in block.row(0)]
@@ -166,19 +181,3 @@ def _read_block(block: RawRows, request: Request) -> tuple[TableData, str]:
             f"{arg('variables')} names the column {quoted(named)}, but there is no "
             f"{quoted(absent)}."
         )
-    read = read_matrix if layout == "matrix" else read_cross_table
-    data = read(block, request.variables, request.levels, request.decimal)
-    return data, "a cross-table" + (" without labels" if layout == "matrix" else "")
-
-
-@contextmanager
-def _reading(kind: str) -> Iterator[None]:
-    """Other libraries fail on a damaged file in many ways, and warn of styles that we ignore."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"The file cannot be read as {kind}: {error}") from error

@@ -6,7 +6,7 @@ from .blocks import Block
 from .html import render_fragment, render_page
 from .latex import render_latex
 from .markdown import render_markdown
-from .text import render_text
+from .text import render_console
 
 
 class Reportable(ABC):
@@ -20,7 +20,7 @@ class Reportable(ABC):
         return {}
 
     def __repr__(self) -> str:
-        return render_text(self._blocks())
+        return render_console(self._blocks())
 
     def _repr_html_(self) -> str | None:
         try:

@@ -2,8 +2,9 @@
 
 import textwrap
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+from .._console import for_console
 from .blocks import Block, Grid, Heading, Notes, Paragraph
 
 WIDTH = 100
@@ -18,19 +19,24 @@ def printable(text: str) -> str:
     )
 
 
-def render_text(blocks: Iterable[Block]) -> str:
+def render_console(blocks: Iterable[Block]) -> str:
+    """Text that `print` can write, whatever the console's code page."""
+    return render_text(blocks, for_console)
+
+
+def render_text(blocks: Iterable[Block], spelled: Callable[[str], str] = str) -> str:
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
-            title = printable(block.text)
+            title = spelled(printable(block.text))
             parts.append(f"{title}\n{('=' if block.level == 1 else '-') * _width(title)}")
         elif isinstance(block, Paragraph):
             parts.append(_wrap(block.text))
         elif isinstance(block, Grid):
-            parts.append(_grid(block))
+            parts.append(_grid(block, spelled))
         elif isinstance(block, Notes) and block.messages:
             parts.append("\n".join(_wrap(f"Note: {text}", "      ") for text in block.messages))
-    return "\n\n".join(parts)
+    return spelled("\n\n".join(parts))
 
 
 def _wrap(text: str, indent: str = "") -> str:
@@ -43,8 +49,8 @@ def _wrap(text: str, indent: str = "") -> str:
     )
 
 
-def _grid(grid: Grid) -> str:
-    rows = [[printable(cell) for cell in row] for row in (grid.header, *grid.rows)]
+def _grid(grid: Grid, spelled: Callable[[str], str]) -> str:
+    rows = [[spelled(printable(cell)) for cell in row] for row in (grid.header, *grid.rows)]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     lines = []
     for row in rows:

@@ -1,9 +1,9 @@
 """A variable's categories, and where their order comes from."""
 
-from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence, Set
+from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from .._errors import InputError
 from .._notes import Note, listing, quoted
 from .._types import Ints, Label
 from .._wording import arg
-from .labels import all_numeric, exact_key, loose_key, sort_key, tidy
+from .labels import all_numeric, as_number, exact_key, loose_key, sort_key, tidy
 from .limits import check_categories
+
+T = TypeVar("T")
 
 
 class Order(Enum):
@@ -28,14 +30,25 @@ class Order(Enum):
 
 @dataclass(frozen=True)
 class Axis:
-    """One variable of a table."""
+    """One variable of a table.
+
+    `vouched` says that the user listed the categories. `codes` has the number behind each label
+    that only names one, as in Stata and SPSS.
+    """
 
     name: str
     levels: tuple[Label, ...]
     order: Order
+    vouched: bool = field(default=False, compare=False)
+    codes: Mapping[Label, float] = field(default_factory=dict, compare=False)
 
     def __len__(self) -> int:
         return len(self.levels)
+
+    @property
+    def numbers(self) -> list[float | None]:
+        """Each category's code or numeric value, if it has one."""
+        return [self.codes.get(x) if self.codes else as_number(x) for x in self.levels]
 
     @classmethod
     def unlabelled(cls, name: str, size: int) -> "Axis":
@@ -85,14 +98,18 @@ def levels_by_variable(levels: Any, names: Sequence[str]) -> list[tuple[Label, .
     return [_checked_levels(items)] * len(names)
 
 
-def with_groups(variables: Any, levels: Any, by: Any) -> tuple[list[Any], dict[str, Any]]:
-    """Put the column of groups after the variables. Levels that name no variable are not for it."""
-    keys = as_list(variables)
-    if not isinstance(levels, Mapping):
-        names = list(map(str, keys))
-        own = zip(names, levels_by_variable(levels, names), strict=True)
-        levels = {name: given for name, given in own if given}
-    return [*keys, by], dict(levels)
+def by_name(given: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
+    """What was given for each variable, as a mapping that leaves the others alone."""
+    return {name: own for name, own in zip(names, given, strict=True) if own}
+
+
+def spread(
+    split: Callable[[Any, Sequence[str]], list[T]], value: Any, names: list[str], groups: list[str]
+) -> list[T]:
+    """`split` over the variables and then the groups. What names no variable is not for groups."""
+    if isinstance(value, Mapping):
+        return split(value, [*names, *groups])
+    return split(value, names) + split(None, groups)
 
 
 def _in_order(levels: Any) -> list[Any]:
@@ -123,7 +140,7 @@ def positional_axis(name: str, size: int, levels: tuple[Label, ...] | None) -> A
             f"{arg('levels')} has {len(levels)} labels for {name!r}, which has {size} categories. "
             "A table without labels needs exactly one for each."
         )
-    return Axis(name, levels, Order.STATED)
+    return Axis(name, levels, Order.STATED, vouched=True)
 
 
 def recode(axis: Axis, levels: tuple[Label, ...] | None) -> Coding:
@@ -149,6 +166,7 @@ def code_labels(
     """
     check_categories(name, len(raw))
     labels = [tidy(value) for value in raw]
+    vouched = levels is not None
     if levels is None:
         firsts: dict[Label, Label] = {}
         for label in labels:
@@ -161,7 +179,7 @@ def code_labels(
             levels = tuple(sorted(levels, key=sort_key))
     else:
         order = Order.STATED
-    return _place(Axis(name, levels, order), labels, unused)
+    return _place(Axis(name, levels, order, vouched), labels, unused)
 
 
 def _place(axis: Axis, labels: list[Label | None], unused: Set[int]) -> Coding:
@@ -182,13 +200,13 @@ def _place(axis: Axis, labels: list[Label | None], unused: Set[int]) -> Coding:
     if outside:
         raise InputError(
             f"{axis.name!r} has values that are not in {arg('levels')}: {quoted(outside)}. The "
-            f"levels are {quoted(axis.levels)}. Add the values to {arg('levels')}, or correct the "
-            "data."
+            f"levels are {quoted(axis.levels)}. Add the values to {arg('levels')}, list them in "
+            f"{arg('missing')} to drop them, or correct the data."
         )
     if not merged:
         return Coding(axis, positions)
     message = (
-        f"In {axis.name!r}, labels that differ only in case or punctuation were counted together: "
+        f"In {axis.name!r}, labels that differ only in spelling were counted together: "
         f"{listing(merged)}. To keep them apart, list each in {arg('levels')}."
     )
     return Coding(axis, positions, (Note("labels_merged", message),))

@@ -23,15 +23,17 @@ from .axes import (
 )
 from .cells import as_array, as_floats, by_position, check_values
 from .data import TableData
-from .labels import is_alphabetical, loose_key, tidy
+from .labels import exact_key, is_alphabetical, loose_key, tidy
 from .limits import check_full_array
+from .missing import dropped_margins, missing_by_variable, without_categories, without_missing
+from .spellings import in_one_spelling
 from .totals import find_totals, removal_note, unlabelled_totals
 
 # A frame with numbered rows, named columns and more rows than this is taken for records.
 MOST_UNNAMED_ROWS = 12
 
 
-def from_array(cells: Any, variables: Any, levels: Any) -> TableData:
+def from_array(cells: Any, variables: Any, levels: Any, missing: Any = None) -> TableData:
     """An array without labels. `levels` names its categories, in position."""
     array = as_array(cells, "table")
     check_full_array(array.shape)
@@ -43,10 +45,11 @@ def from_array(cells: Any, variables: Any, levels: Any) -> TableData:
     given = levels_by_variable(levels, names)
     axes = tuple(map(positional_axis, names, values.shape, given))
     notes = tuple(unlabelled_totals(values))
-    return TableData(axes, values.ravel(), crossed=True, notes=notes).checked()
+    data = TableData(axes, values.ravel(), crossed=True, notes=notes).checked()
+    return data if missing is None else without_categories(data, missing)
 
 
-def from_frame(frame: pd.DataFrame, variables: Any, levels: Any) -> TableData:
+def from_frame(frame: pd.DataFrame, variables: Any, levels: Any, missing: Any) -> TableData:
     """A cross-table such as `pd.crosstab` makes."""
     indexes = [frame.index, frame.columns]
     if any(index.nlevels > 1 for index in indexes):
@@ -54,9 +57,9 @@ def from_frame(frame: pd.DataFrame, variables: Any, levels: Any) -> TableData:
             "The DataFrame has several levels of labels on one side. Stack it into a Series of "
             "counts, with one index level per variable, and pass that."
         )
-    plain = [index.name is None and _counts_from_zero(index) for index in indexes]
+    plain = [_has_no_labels(frame.index, frame.columns), _has_no_labels(frame.columns, frame.index)]
     if all(plain):
-        return from_array(frame.to_numpy(), variables, levels)
+        return _from_numbered(frame, variables, levels, missing)
     numbered_rows = frame.index.name is None and frame.index.dtype.kind in "iu"
     odd_shape = len(frame) != frame.shape[1] and (plain[0] or len(frame) > MOST_UNNAMED_ROWS)
     if numbered_rows and odd_shape and frame.columns.dtype.kind not in "iuf":
@@ -68,21 +71,64 @@ def from_frame(frame: pd.DataFrame, variables: Any, levels: Any) -> TableData:
     names = [None if index.name is None else str(index.name) for index in indexes]
     labels = [None if bare else list(index) for index, bare in zip(indexes, plain, strict=True)]
     stated = [isinstance(i.dtype, pd.CategoricalDtype) and bool(i.dtype.ordered) for i in indexes]
-    data = from_labelled(frame.to_numpy(), labels, names, variables, levels, stated)
-    return data if levels is not None else _with_unused_categories(data, indexes)
+    data = from_labelled(frame.to_numpy(), labels, names, variables, levels, stated, missing)
+    if levels is not None:
+        return data
+    # With margins, crosstab gives a plain index, which knows no unused levels.
+    loss = (
+        " With margins, pd.crosstab drops the levels that nobody chose: list them in "
+        f"{arg('levels')}."
+    )
+    notes = [
+        replace(note, message=note.message + loss) if note.code == "totals_removed" else note
+        for note in data.notes
+    ]
+    return _with_unused_categories(replace(data, notes=tuple(notes)), indexes, missing)
 
 
 def _counts_from_zero(index: "pd.Index[Any]") -> bool:
-    return isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
+    is_range = isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
+    return is_range and index.name is None
 
 
-def _with_unused_categories(data: TableData, indexes: "list[pd.Index[Any]]") -> TableData:
+def _has_no_labels(index: "pd.Index[Any]", other: "pd.Index[Any]") -> bool:
+    """Whether an index only numbers its side. pandas 3 gives the labels 0, 1, 2 the same type."""
+    if not _counts_from_zero(index) or _counts_from_zero(other):
+        return _counts_from_zero(index)
+    theirs = {exact_key(label) for label in map(tidy, other) if label is not None}
+    return not (theirs <= set(index) or set(index) <= theirs)
+
+
+def _from_numbered(frame: pd.DataFrame, variables: Any, levels: Any, missing: Any) -> TableData:
+    """Both sides count from 0. Those are labels only if `levels` or `missing` need them to be."""
+    names = variable_names([None, None], variables)
+    sides = list(zip(frame.shape, levels_by_variable(levels, names), strict=True))
+    among = all(own and set(range(size)) <= set(map(exact_key, own)) for size, own in sides)
+    longer = any(own and len(own) > size for size, own in sides)
+    if (among and longer) or (missing is not None and levels is None):
+        labels = [list(range(size)) for size in frame.shape]
+        return from_labelled(frame.to_numpy(), labels, names, None, levels, None, missing)
+    data = from_array(frame.to_numpy(), variables, levels, missing)
+    if among and any(list(map(exact_key, own or ())) != list(range(n)) for n, own in sides):
+        message = (
+            f"The DataFrame's rows and columns count from 0, so {arg('levels')} named them by "
+            "position. If those numbers are labels to put in order, give both indexes a name."
+        )
+        return data.noted(Note("paired_by_position", message))
+    return data
+
+
+def _with_unused_categories(
+    data: TableData, indexes: "list[pd.Index[Any]]", missing: Any
+) -> TableData:
     """Restore what an ordered categorical knows: its order, and the levels that crosstab drops."""
+    dropped = missing_by_variable(missing, [axis.name for axis in data.axes])
     codings = []
-    for axis, index in zip(data.axes, indexes, strict=True):
+    for axis, index, own in zip(data.axes, indexes, dropped, strict=True):
         if axis.order is Order.STATED and isinstance(index, pd.CategoricalIndex):
-            known = code_labels(axis.name, list(index.categories), Order.STATED, None).axis
-            codings.append(recode(axis, known.levels))
+            labels = without_missing(list(index.categories), own)
+            coding = recode(axis, code_labels(axis.name, labels, Order.STATED, None).axis.levels)
+            codings.append(replace(coding, axis=replace(coding.axis, vouched=False)))
         else:
             codings.append(recode(axis, None))
     return data.recoded(codings)
@@ -95,6 +141,7 @@ def from_labelled(
     variables: Any,
     levels: Any,
     stated: Sequence[bool] | None = None,
+    missing: Any = None,
 ) -> TableData:
     """An array with labels on some or all sides. NaN marks an empty cell.
 
@@ -113,7 +160,11 @@ def from_labelled(
 
     values = as_floats(array, name_cell)
     check_values(np.where(np.isnan(values), 0, values), name_cell)
+    labels, respelled = in_one_spelling(labels, given)
+    dropped = missing_by_variable(missing, names)
+    labels = list(map(without_missing, labels, dropped, given))
     values, labels, notes = _without_margins(values, labels, given)
+    notes += respelled
     codings: list[Coding | None] = []
     for side, name in enumerate(names):
         if raw_labels[side] is None:
@@ -162,9 +213,8 @@ def _without_margins(
     if not all(kept):
         raise InputError("The cross-table has no cells with both a row and a column label.")
     body = values[np.ix_(*kept)]
-    if kept != inner and (lost := np.nansum(values[np.ix_(*inner)]) - np.nansum(body)) > 0:
-        message = f"Dropped {counted(lost, 'observation')} under a missing or empty label."
-        notes.append(Note("missing_dropped", message))
+    if kept != inner:
+        notes += dropped_margins(np.nansum(values[np.ix_(*inner)]) - np.nansum(body))
     if empty := int(np.isnan(body).sum()):
         notes.append(Note("empty_cells", f"Counted {counted(empty, 'empty cell')} as 0."))
     body = np.nan_to_num(body)
@@ -203,7 +253,10 @@ def _label_bare_sides(
     for side, coding in enumerate(codings):
         other = codings[side - 1] if len(shape) == 2 and shape[0] == shape[1] else None
         if coding is None and other is not None:
-            message = f"{names[side]!r} has no labels, and took those of {other.axis.name!r}."
+            message = (
+                f"{names[side]!r} has no labels, and took those of {other.axis.name!r}. If it is a "
+                "DataFrame's index whose labels are 0, 1 and so on, give that index a name."
+            )
             note = Note("paired_by_position", message)
             coding = Coding(replace(other.axis, name=names[side]), other.positions, (note,))
         elif coding is None:

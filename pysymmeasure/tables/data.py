@@ -39,6 +39,11 @@ class TableData:
         return tuple(len(axis) for axis in self.axes)
 
     @property
+    def variables(self) -> tuple[Axis, ...]:
+        """The axes without that of any groups."""
+        return self.axes[:-1] if self.grouped else self.axes
+
+    @property
     def weighted(self) -> bool:
         return self.squares is not None
 
@@ -82,8 +87,22 @@ class TableData:
             return np.bincount(self.codes[axis], self.cells, self.shape[axis]).astype(float)
         return self.array.sum(axis=tuple(set(range(len(self.axes))) - {axis}))
 
+    def head_counts(self) -> "TableData":
+        """The same table without its weights."""
+        if self.subjects is None:
+            return self
+        return replace(self, cells=self.subjects, squares=None, subjects=None)
+
+    def summed_over_groups(self) -> "TableData":
+        """All groups together, with every cell present."""
+        if not self.grouped:
+            return self.full()
+        places = np.indices(self.shape, sparse=True) if self.codes is None else self.codes
+        *positions, _ = np.broadcast_arrays(*places)
+        return replace(self.moved(self.variables, positions), grouped=False)
+
     def taken(self, kept: Sequence[Bools]) -> "TableData":
-        """Without the unmarked categories, which are unused. A list loses its empty cells."""
+        """Without the unmarked categories. A list loses its empty cells."""
         axes = tuple(
             replace(axis, levels=tuple(compress(axis.levels, own)))
             for axis, own in zip(self.axes, kept, strict=True)
@@ -108,6 +127,9 @@ class TableData:
 
     def noted(self, *notes: Note) -> "TableData":
         return replace(self, notes=self.notes + notes)
+
+    def noted_first(self, *notes: Note) -> "TableData":
+        return replace(self, notes=notes + self.notes)
 
     def checked(self) -> "TableData":
         """Refuse a table with nothing in it."""

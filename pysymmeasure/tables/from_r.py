@@ -6,34 +6,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._notes import warn_of_changes
 from .._types import Record
-from .axes import Order, with_groups
+from .axes import Order, by_name, levels_by_variable, spread
 from .crossed import from_labelled, variable_names
 from .data import TableData
+from .identifiers import has_id_name, repeated_ids
 from .labels import all_numeric, is_sorted_text
-from .records import from_records
+from .missing import missing_by_variable
+from .plausibility import judged
+from .records import Roles, from_records
 from .table import Table, wrap
 
 
 def from_r(spec: Record) -> Table:
     """`spec` is what R's `table_spec` makes."""
-    if spec["by"] is not None and spec["levels"] is not None:
-        names = spec["columns"] if "columns" in spec else variable_names(spec["variables"], None)
-        others = [name for name in names if name != spec["by"]]
-        spec = spec | {"levels": with_groups(others, spec["levels"], spec["by"])[1]}
     if "columns" in spec:
-        data = _from_columns(spec)
-    else:
-        cells = np.reshape(spec["cells"], spec["shape"], order="F")
-        names, labels, levels = spec["variables"], spec["labels"], spec["levels"]
-        if all(side is None for side in labels):
-            return Table(cells, variables=variable_names(names, None), levels=levels)
-        # Numbers are put in order of value, unless someone has arranged them otherwise.
-        stated = [bool(side) and _is_numeric(side) and not _is_sorted(side) for side in labels]
-        data = from_labelled(cells, labels, names, None, levels, stated)
-    warn_of_changes(data.notes)
-    return wrap(data)
+        return wrap(judged(_from_columns(spec)))
+    cells = np.reshape(spec["cells"], spec["shape"], order="F")
+    names, labels = variable_names(spec["variables"], None), spec["labels"]
+    levels, missing = spec["levels"], spec.get("missing")
+    if spec["by"] in names:
+        own, groups = [name for name in names if name != spec["by"]], [spec["by"]]
+        levels = by_name(spread(levels_by_variable, levels, own, groups), own + groups) or None
+        missing = by_name(spread(missing_by_variable, missing, own, groups), own + groups) or None
+    if all(side is None for side in labels):
+        return Table(cells, variables=names, levels=levels, missing=missing)
+    # Numbers are put in order of value, unless someone has arranged them otherwise.
+    stated = [bool(side) and _is_numeric(side) and not _is_sorted(side) for side in labels]
+    return wrap(judged(from_labelled(cells, labels, names, None, levels, stated, missing)))
 
 
 def _is_numeric(labels: list[Any]) -> bool:
@@ -57,20 +57,27 @@ def _from_columns(spec: Record) -> TableData:
         laid_out += [name] * (by_default and ordered)
     roles = {role: f"({role})" for role in ("counts", "weights") if spec[role] is not None}
     amounts = {name: spec[role] for role, name in roles.items()}
+    columns = spec["columns"]
+    named = {name: own["value_labels"] for name, own in columns.items() if "value_labels" in own}
     data = from_records(
         dict.fromkeys(spec["unused"]) | frame | amounts,
-        list(frame),
-        spec["levels"],
-        roles.get("counts"),
-        roles.get("weights"),
+        [name for name in frame if name != spec["by"]],
+        Roles(
+            spec["levels"],
+            spec.get("missing"),
+            roles.get("counts"),
+            roles.get("weights"),
+            spec["by"],
+            {
+                name: dict(zip(own["codes"], own["names"], strict=True))
+                for name, own in named.items()
+            },
+        ),
     )
-    levels = spec["levels"]
-    given = frame if isinstance(levels, list) else levels or ()
     # The default order of a factor is kept, with the note that an alphabetical cross-table gets.
     axes = [
-        replace(axis, order=Order.LAID_OUT)
-        if axis.name in laid_out and axis.name not in given
-        else axis
+        replace(axis, order=Order.LAID_OUT) if axis.name in laid_out and not axis.vouched else axis
         for axis in data.axes
     ]
-    return replace(data, axes=tuple(axes))
+    ids = {x: pd.Series(own) for x, own in (spec.get("ids") or {}).items() if has_id_name(x)}
+    return replace(data, axes=tuple(axes)).noted(*repeated_ids(ids) if data.listed else ())

@@ -39,8 +39,16 @@ def tidy(value: Any) -> Label | None:
 
 
 def plain_digits(text: str) -> str:
-    """Write full-width digits, narrow spaces and the minus sign as in ASCII."""
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
+    """Write full-width digits, narrow spaces and the minus sign as in ASCII.
+
+    A raised digit is a footnote mark, and so is a circled one beside others. They stay as they are.
+    """
+    if text.isascii():
+        return text
+    marks = [c for c in text if unicodedata.category(c) == "No"]
+    if marks and (len(text) > 1 or "script" in unicodedata.name(text).lower()):
+        return text
+    return unicodedata.normalize("NFKC", text).replace("−", "-")
 
 
 def as_number(label: Label) -> int | float | None:
@@ -64,11 +72,16 @@ def exact_key(label: Label) -> Label:
 
 
 def loose_key(label: Label) -> Label:
-    """Also equal for labels that differ in case, width, a joining dash or a last full stop."""
+    """Also equal for labels that differ in case, width, a joining dash or a last full stop.
+
+    "True" and "False" are 1 and 0.
+    """
     key = exact_key(label)
     if not isinstance(key, str):
         return key
     text = unicodedata.normalize("NFKC", key).casefold()
+    if text in ("false", "true"):
+        return int(text == "true")
     return _JOINER.sub(" ", text[:-1] if text[-1:] == "." and text[-2:-1].isalpha() else text)
 
 

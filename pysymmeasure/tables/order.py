@@ -9,7 +9,7 @@ from .._notes import Note, quoted
 from .._wording import arg
 from .axes import Axis, Order
 from .data import TableData
-from .labels import as_number, is_alphabetical, loose_key
+from .labels import is_alphabetical, loose_key
 from .square import as_square
 
 
@@ -83,15 +83,16 @@ def _gaps(data: TableData) -> list[Note]:
     gapped = [axis.name for axis in data.axes if _has_gap(axis)]
     message = (
         f"The numeric codes of {quoted(gapped)} have a gap. A category that nobody chose changes "
-        f"midpoints and distances: list it in {arg('levels')}. A code for a missing value must be "
-        "removed."
+        f"midpoints and distances: list it in {arg('levels')}. A code for a missing value goes in "
+        f"{arg('missing')}."
     )
     return [Note("gap_in_codes", message)] if gapped else []
 
 
 def _has_gap(axis: Axis) -> bool:
-    if axis.order is not Order.NUMERIC or len(axis) < 2:
+    coded = axis.order is Order.NUMERIC or (axis.codes and not axis.vouched)
+    if not coded or len(axis) < 2 or None in axis.numbers:
         return False
-    steps = np.diff(np.array([as_number(level) for level in axis.levels], dtype=float))
+    steps = np.diff(np.array(axis.numbers, dtype=float))
     # Codes 1, 3, 5 are evenly spaced, but more likely a five-point scale than 10, 20, 30 is.
     return not np.allclose(steps, steps[0], atol=0) or steps[0] in (2, 3, 4)

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,70 +11,122 @@ import pandas as pd
 
 from .._arguments import as_list
 from .._errors import InputError
-from .._notes import Note, counted, quoted, shortened
-from .._types import Bools, Floats, Ints, Label
+from .._notes import Note, counted, quoted
+from .._types import Bools, Floats, Ints
 from .._wording import arg
-from .axes import Axis, Coding, Order, checked_names, code_labels, default_names, levels_by_variable
+from .axes import (
+    Axis,
+    Coding,
+    checked_names,
+    code_labels,
+    default_names,
+    levels_by_variable,
+    spread,
+)
 from .cells import as_floats, check_values
+from .column_values import combined, distinct_values
 from .data import TableData
+from .frames import Columns
+from .identifiers import id_columns, repeated_ids
 from .labels import R_INTEGER_NA
-from .limits import check_categories
+from .missing import missing_by_variable
 from .totals import find_totals, may_be_total_label, removal_note
+from .value_labels import ValueLabels, with_value_labels
 
 # Past this many cells, a table is held in full only if it has more rows of data than cells.
 ALWAYS_FULL = 2**16
-# With at least this many subjects, a variable that hardly ever repeats is taken for an ID.
-FEWEST_IDS = 20
 COUNT_NAME = re.compile(r"_?(n|freq|frequency|frequencies|counts?)_?", re.I)
+# Rows are counted this many at a time, so that little memory is needed beyond their codes.
+BLOCK = 2**18
 
 RowNamer = Callable[[int], str]
 
 
-def from_records(
-    frame: Any,
-    variables: Any,
-    levels: Any = None,
-    counts: Any = None,
-    weights: Any = None,
-    name_row: RowNamer = lambda row: f"row {row + 1}",
-) -> TableData:
-    """Count the rows of `frame` by `variables`."""
-    frame = _as_frame(frame)
+def numbered_row(row: int) -> str:
+    return f"row {row + 1}"
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What the columns beside the variables are, and how to read the values.
+
+    `value_labels` has the names of a column's codes, by column. `unit` is what a row is.
+    """
+
+    levels: Any = None
+    missing: Any = None
+    counts: Any = None
+    weights: Any = None
+    by: Any = None
+    value_labels: ValueLabels = field(default_factory=dict)
+    name_row: RowNamer = numbered_row
+    unit: str = "row"
+
+    @property
+    def groups(self) -> list[str]:
+        return [] if self.by is None else [str(name) for name in as_list(self.by)]
+
+    @property
+    def is_survey(self) -> bool:
+        return self.weights is not None
+
+    @property
+    def columns(self) -> list[tuple[str, str]]:
+        """Each column, after the argument that names it."""
+        single = {"counts": self.counts, "weights": self.weights}
+        named = [(role, str(name)) for role, name in single.items() if name is not None]
+        return [*named, *(("by", name) for name in self.groups)]
+
+
+def from_records(frame: Any, variables: Any, roles: Roles) -> TableData:
+    """Count the rows of `frame` by `variables`, and then by any groups."""
+    source = Columns(frame)
     keys = as_list(variables)
     if not keys or variables is None:
+        raise InputError(f"{arg('variables')} must name columns; there are {quoted(source.names)}.")
+    names, groups = checked_names(keys, len(keys)), roles.groups
+    columns = {str(key): source.find(key, "variables") for key in keys}
+    columns |= {name: source.find(name, "by") for name in groups}
+    sizes = {"counts": roles.counts, "weights": roles.weights}
+    sizes = {role: key for role, key in sizes.items() if key is not None}
+    amounts = {role: _amounts(source, key, role, roles.name_row) for role, key in sizes.items()}
+    if len({*columns, *map(str, sizes.values())}) < len(names) + len(groups) + len(sizes):
         raise InputError(
-            f"{arg('variables')} must name columns; there are {quoted(frame.columns)}."
+            f"A column can be only one of {arg('variables')}, {arg('counts')}, {arg('weights')} "
+            f"and {arg('by')}."
         )
-    names = checked_names(keys, len(keys))
-    columns = [find_column(frame, key, "variables") for key in keys]
-    roles = {
-        role: key for role, key in [("counts", counts), ("weights", weights)] if key is not None
-    }
-    amounts = {role: _amounts(frame, key, role, name_row) for role, key in roles.items()}
-    if len({*names, *map(str, roles.values())}) < len(names) + len(roles):
-        raise InputError(
-            f"A column can be only one of {arg('variables')}, {arg('counts')} and {arg('weights')}."
-        )
-    if len(frame) == 0:
+    if len(columns[names[0]]) == 0:
         raise InputError("The data have no rows.")
 
-    given = levels_by_variable(levels, names)
-    coded = [
-        _code_column(name, column, own, are_subjects=counts is None)
-        for name, column, own in zip(names, columns, given, strict=True)
-    ]
-    codes = [codes for _, codes in coded]
-    notes = [note for coding, _ in coded for note in coding.notes]
+    coded = code_columns(columns, len(names), roles)
+    axes, codes = [coding.axis for coding, _ in coded], [codes for _, codes in coded]
+    notes = list(dict.fromkeys(note for coding, _ in coded for note in coding.notes))
     complete = _complete_rows(codes, amounts)
     if not complete.all():
-        notes.append(_dropped_note(complete, amounts.get("counts"), name_row, _lost_none(coded)))
-        codes = [variable[complete] for variable in codes]
-        amounts = {role: values[complete] for role, values in amounts.items()}
-    data = _tabulate([coding.axis for coding, _ in coded], codes, amounts).noted(*notes)
-    if counts is not None:
-        return _without_totals(data, given).checked()
-    unused = [column for column in map(str, frame.columns) if column not in names]
-    return replace(data, listed=True).noted(*_possible_counts(data, unused)).checked()
+        lost_none = _lost_none(coded)
+        notes.append(_dropped_note(complete, amounts.get("counts"), roles, lost_none))
+    data = replace(_tabulate(axes, codes, amounts, complete), grouped=bool(groups)).noted(*notes)
+    if roles.counts is not None:
+        return _without_totals(data).checked()
+    unused = [name for name in source.names if name not in columns]
+    repeated = repeated_ids({name: source.find(name) for name in id_columns(source, columns)})
+    return replace(data, listed=True).noted(*_possible_counts(data, unused), *repeated).checked()
+
+
+def code_columns(
+    columns: Mapping[str, "pd.Series[Any]"], count: int, roles: Roles
+) -> list[tuple[Coding, Ints]]:
+    """Each variable's axis, and each row's position on it. Past `count`, columns become groups."""
+    names, groups = list(columns)[:count], list(columns)[count:]
+    levels = spread(levels_by_variable, roles.levels, names, groups)
+    missing = spread(missing_by_variable, roles.missing, names, groups)
+    found = list(map(distinct_values, columns, columns.values(), levels, missing))
+    found = [
+        *with_value_labels(found[:count], roles.value_labels),
+        *(with_value_labels([group], roles.value_labels)[0] for group in found[count:]),
+    ]
+    coded = [values.coded(are_subjects=roles.counts is None) for values in found]
+    return coded[:count] + ([combined(coded[count:])] if groups else [])
 
 
 def _possible_counts(data: TableData, unused: Sequence[str]) -> list[Note]:
@@ -89,7 +141,7 @@ def _possible_counts(data: TableData, unused: Sequence[str]) -> list[Note]:
     return [Note("possible_counts", message)]
 
 
-def from_series(series: "pd.Series[Any]", variables: Any, levels: Any) -> TableData:
+def from_series(series: "pd.Series[Any]", variables: Any, levels: Any, missing: Any) -> TableData:
     """A Series of counts whose index has a level per variable."""
     own = series.index.names
     named = None not in own and len(set(own)) == len(own)
@@ -98,72 +150,20 @@ def from_series(series: "pd.Series[Any]", variables: Any, levels: Any) -> TableD
     frame = pd.DataFrame({name: series.index.get_level_values(i) for i, name in enumerate(names)})
     column = "count" + "_" * max(map(len, names)) if "count" in names else "count"
     frame[column] = series.to_numpy()
-    return from_records(frame, names, levels, counts=column)
+    return from_records(frame, names, Roles(levels, missing, counts=column))
 
 
-def _as_frame(frame: Any) -> pd.DataFrame:
-    if isinstance(frame, pd.DataFrame):
-        return frame
-    try:
-        return pd.DataFrame(frame)
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"{arg('frame')} must be a DataFrame or a mapping of columns: {error}"
-        ) from None
-
-
-def find_column(frame: pd.DataFrame, key: Any, argument: str) -> "pd.Series[Any]":
-    """The one column that `key` names."""
-    if isinstance(key, list | np.ndarray | pd.Series):
-        raise InputError(f"{arg(argument)} must name a column, not hold its values.")
-    places = [place for place, column in enumerate(frame.columns) if str(column) == str(key)]
-    if len(places) == 1:
-        return frame.iloc[:, places[0]]
-    fault = "several columns have that name" if places else "there is no such column"
-    columns = ", ".join(repr(shortened(column, 30)) for column in frame.columns[:30])
-    raise InputError(f"{arg(argument)} names {shortened(key)!r}, but {fault}. Columns: {columns}.")
-
-
-def _amounts(frame: pd.DataFrame, key: Any, role: str, name_row: RowNamer) -> Floats:
+def _amounts(source: Columns, key: Any, role: str, name_row: RowNamer) -> Floats:
     """The counts or weights, with NaN where one is missing."""
 
     def name_cell(index: tuple[int, ...]) -> str:
         return f"The value of {key!r} ({arg(role)}) in {name_row(index[0])}"
 
-    values = as_floats(find_column(frame, key, role).to_numpy(), name_cell)
+    values = as_floats(source.find(key, role).to_numpy(), name_cell)
     values[values == R_INTEGER_NA] = np.nan
     # A subject without a weight can be dropped and counted. An unknown count cannot.
     check_values(values if role == "counts" else np.where(np.isnan(values), 0, values), name_cell)
     return values
-
-
-def _code_column(
-    name: str, column: "pd.Series[Any]", levels: tuple[Label, ...] | None, *, are_subjects: bool
-) -> tuple[Coding, Ints]:
-    """Return the variable's axis, and each row's position on it."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        raw_codes, raw = column.cat.codes.to_numpy(), column.cat.categories
-        order = Order.STATED if column.dtype.ordered else Order.UNKNOWN
-    else:
-        try:
-            raw_codes, raw = pd.factorize(column)
-        except TypeError:
-            raise InputError(f"{name!r} must hold one number or text per row.") from None
-        order = Order.UNKNOWN
-    check_categories(name, len(raw))
-    uses = np.bincount(raw_codes.astype(np.intp, copy=False) + 1, minlength=len(raw) + 1)[1:]
-    distinct = np.count_nonzero(uses)
-    undeclared = levels is None and order is Order.UNKNOWN
-    if are_subjects and undeclared and distinct >= max(FEWEST_IDS, 0.9 * uses.sum()):
-        raise InputError(
-            f"{name!r} has {distinct:,} different values in {uses.sum():,} rows, so it is likely "
-            "an ID column or a continuous measurement. Choose other columns with "
-            f"{arg('variables')} or, if these are categories, list them in {arg('levels')}."
-        )
-    coding = code_labels(name, list(raw), order, levels, set(np.flatnonzero(uses == 0).tolist()))
-    # The extra entry sends pandas' code for a missing value, -1, to -1.
-    lookup = np.append(coding.positions, -1).astype(np.min_scalar_type(-len(coding.axis) - 1))
-    return coding, lookup[raw_codes]
 
 
 def _complete_rows(codes: list[Ints], amounts: dict[str, Floats]) -> Bools:
@@ -187,15 +187,12 @@ def _lost_none(coded: Sequence[tuple[Coding, Ints]]) -> bool:
     )
 
 
-def _dropped_note(
-    complete: Bools, counts: Floats | None, name_row: RowNamer, lost_none: bool
-) -> Note:
-    dropped = counted(int((~complete).sum()), "row")
+def _dropped_note(complete: Bools, counts: Floats | None, roles: Roles, lost_none: bool) -> Note:
+    dropped = counted(int((~complete).sum()), roles.unit)
     if counts is not None:
         dropped += f" ({counted(counts[~complete].sum(), 'observation')})"
-    message = (
-        f"Dropped {dropped} with a missing value; the first is {name_row(int(complete.argmin()))}."
-    )
+    first = roles.name_row(int(complete.argmin()))
+    message = f"Dropped {dropped} with a missing value; the first is {first}."
     if lost_none:
         message += (
             " Nobody is in the level 'None', which pandas' readers turn into a missing value."
@@ -203,9 +200,31 @@ def _dropped_note(
     return Note("missing_dropped", message)
 
 
-def _tabulate(axes: list[Axis], codes: list[Ints], amounts: dict[str, Floats]) -> TableData:
+def _tabulate(
+    axes: list[Axis], codes: list[Ints], amounts: dict[str, Floats], complete: Bools
+) -> TableData:
     size = math.prod(map(len, axes))
-    in_full = size <= max(ALWAYS_FULL, len(codes[0])) and len(axes) <= 30
+    if size <= max(ALWAYS_FULL, int(complete.sum())) and len(axes) <= 30:
+        step, totals = max(BLOCK, size), np.zeros((3 if "weights" in amounts else 1, size))
+        for rows in (slice(start, start + step) for start in range(0, len(complete), step)):
+            own, sizes = _kept(codes, amounts, rows, complete[rows])
+            totals += _sums(_cell_index(axes, own), sizes, size)
+        return TableData(tuple(axes), totals[0], None, *totals[1:])
+    codes, amounts = _kept(codes, amounts, slice(None), complete)
+    _, firsts, index = np.unique(_cell_index(axes, codes), return_index=True, return_inverse=True)
+    sums: Any = _sums(index, amounts, len(firsts))
+    return TableData(tuple(axes), sums[0], np.stack([own[firsts] for own in codes]), *sums[1:])
+
+
+def _kept(
+    codes: list[Ints], amounts: dict[str, Floats], rows: slice, complete: Bools
+) -> tuple[list[Ints], dict[str, Floats]]:
+    kept = slice(None) if complete.all() else complete
+    return [own[rows][kept] for own in codes], {k: x[rows][kept] for k, x in amounts.items()}
+
+
+def _cell_index(axes: list[Axis], codes: list[Ints]) -> Ints:
+    """Each row's cell in row-major order or, past 2^62 cells, some number for that cell alone."""
     index, bound = np.zeros(len(codes[0]), dtype=np.int64), 1
     for axis, variable in zip(axes, codes, strict=True):
         if bound * len(axis) >= 2**62:
@@ -214,22 +233,20 @@ def _tabulate(axes: list[Axis], codes: list[Ints], amounts: dict[str, Floats]) -
         index *= len(axis)
         index += variable
         bound *= len(axis)
-    occupied = None
-    if not in_full:
-        _, firsts, index = np.unique(index, return_index=True, return_inverse=True)
-        occupied, size = np.stack([variable[firsts] for variable in codes]), len(firsts)
+    return index
 
-    def sums(values: Floats | None) -> Floats:
-        return np.bincount(index, values, size).astype(float)
 
+def _sums(index: Ints, amounts: dict[str, Floats], size: int) -> list[Floats]:
+    """The counts by cell or, with weights, Σw, Σw² and the counts."""
     counts, weights = amounts.get("counts"), amounts.get("weights")
-    if weights is None:
-        return TableData(tuple(axes), sums(counts), occupied)
-    mass = weights if counts is None else counts * weights
-    return TableData(tuple(axes), sums(mass), occupied, sums(mass * weights), sums(counts))
+    terms = [counts]
+    if weights is not None:
+        mass = weights if counts is None else counts * weights
+        terms = [mass, mass * weights, counts]
+    return [np.bincount(index, values, size).astype(float) for values in terms]
 
 
-def _without_totals(data: TableData, given: Sequence[tuple[Label, ...] | None]) -> TableData:
+def _without_totals(data: TableData) -> TableData:
     """Remove the rows of a list of cells that hold totals, as R's addmargins leaves them."""
     if not any(may_be_total_label(level) for axis in data.axes for level in axis.levels):
         return data
@@ -237,7 +254,7 @@ def _without_totals(data: TableData, given: Sequence[tuple[Label, ...] | None]) 
     labels = [axis.levels for axis in data.axes]
     # A total that is not listed is not a total of 0.
     values = np.where(data.array > 0, data.array, np.nan)
-    found = find_totals(values, labels, given)
+    found = find_totals(values, labels, [a.levels if a.vouched else None for a in data.axes])
     if all(position is None for position in found):
         return data
     kept = [[i for i in range(len(own)) if i != at] for own, at in zip(labels, found, strict=True)]

@@ -12,6 +12,7 @@ from .._wording import arg
 from .axes import Axis, Order
 from .data import TableData
 from .labels import all_numeric, matching_key, sort_key
+from .limits import FEWEST_TO_JUDGE
 
 
 def as_square(data: TableData) -> TableData:
@@ -34,9 +35,12 @@ def as_square(data: TableData) -> TableData:
         )
         paired = _by_position(data, "Its rows and columns share no label")
         return paired.noted(Note("paired_by_position", message))
+    if disjoint and data.source:
+        _check_one_scale(data)
 
     levels, order = _union(rows, columns, key)
-    axes = [Axis(axis.name, levels, order) for axis in data.axes]
+    vouched, codes = rows.vouched and columns.vouched, {**columns.codes, **rows.codes}
+    axes = [Axis(axis.name, levels, order, vouched, codes) for axis in data.axes]
     place = {key(level): index for index, level in enumerate(levels)}
     positions = [np.array([place[key(level)] for level in axis.levels]) for axis in data.axes]
     additions = []
@@ -47,9 +51,40 @@ def as_square(data: TableData) -> TableData:
     if not additions:
         return square
     message = f"To make the table square, added {' and '.join(additions)}, with counts of 0."
-    if disjoint:
-        message += " The two variables share no category: check that they use the same codes."
-    return square.noted(Note("categories_added", message))
+    few = _few_shared(square)
+    if few:
+        message += f" The two variables share {'no category' if disjoint else 'few categories'}."
+    return square.noted(Note("categories_added", message), *few)
+
+
+def _check_one_scale(data: TableData) -> None:
+    """Refuse a file whose variables share no category, unless all subjects may just have moved."""
+    rows, columns = data.axes
+    if min(data.shape) < 2:
+        return
+    if all_numeric(rows.levels + columns.levels) and (
+        len(rows) != len(columns) or (data.n or 0) < FEWEST_TO_JUDGE
+    ):
+        return
+    raise InputError(
+        f"The two variables share no category: {rows.name!r} has {quoted(rows.levels)}, and "
+        f"{columns.name!r} has {quoted(columns.levels)}. Code them alike or, if they are on one "
+        f"scale, list its categories{' or codes' * bool(rows.codes or columns.codes)} in "
+        f"{arg('levels')}."
+    )
+
+
+def _few_shared(square: TableData) -> list[Note]:
+    used = [square.margin(axis) > 0 for axis in (0, 1)]
+    shared = int((used[0] & used[1]).sum())
+    if 2 * shared > min(own.sum() for own in used):
+        return []
+    message = (
+        f"Both variables have {f'only {shared:,}' if shared else 'none'} of the "
+        f"{len(square.axes[0]):,} categories. Check that they use the same codes. If they do, "
+        f"list the categories in {arg('levels')}."
+    )
+    return [Note("few_shared_categories", message)]
 
 
 def shares_labels(data: TableData) -> bool:
@@ -86,6 +121,9 @@ def _union(
         orders = {axis.order for axis in known}
         order = orders.pop() if len(orders) == 1 else Order.STATED
         return tuple(labels[item] for item in merged), order
+    codes = {**columns.codes, **rows.codes}
+    if all(label in codes for label in labels.values()) and not (rows.vouched or columns.vouched):
+        return tuple(sorted(labels.values(), key=codes.__getitem__)), Order.STATED
     for axis, other in ((rows, columns), (columns, rows)):
         declared = axis.order is Order.STATED and other.order is not Order.STATED
         if declared and len(axis) == len(labels):

@@ -9,18 +9,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._arguments import one_of
+from .._console import for_console
 from .._errors import InputError
 from .._notes import Note, warn_of_changes
 from .._types import Label, Record
-from .axes import checked_names, levels_by_variable, recode, with_groups
+from .axes import checked_names, levels_by_variable, recode
 from .crossed import from_array, from_frame
 from .data import TableData
-from .records import from_records, from_series
+from .frames import as_cross_table
+from .labels import exact_key, tidy
+from .long_form import LongForm, from_long
+from .missing import without_categories
+from .plausibility import judged
+from .records import Roles, from_records, from_series
 
 # Larger tables are printed, and saved in results, without their cells.
 MOST_SHOWN_CELLS = 2_500
 TableLike: TypeAlias = "Table | ArrayLike | pd.DataFrame"
 Levels: TypeAlias = Iterable[Hashable] | Mapping[str, Iterable[Hashable]]
+Missing: TypeAlias = Hashable | Levels
 
 
 class Table:
@@ -36,6 +43,8 @@ class Table:
     levels : sequence or mapping, optional
         The categories from low to high: one sequence for all variables, or a mapping by variable.
         They name the positions of an array, and put labelled input in order.
+    missing : value, sequence or mapping, optional
+        Categories that stand for a missing value. Their subjects are dropped, and counted.
 
     Examples
     --------
@@ -52,17 +61,21 @@ class Table:
         *,
         variables: Iterable[str] | None = None,
         levels: Levels | None = None,
+        missing: Missing | None = None,
     ) -> None:
         if isinstance(cells, Table):
-            self._data = _relabelled(cells._data, variables, levels)
+            data = cells._data if missing is None else without_categories(cells._data, missing)
+            self._data = _relabelled(data, variables, levels)
+            warn_of_changes(note for note in self.notes if note not in cells.notes)
             return
+        cells = as_cross_table(cells)
         if isinstance(cells, pd.DataFrame):
-            self._data = from_frame(cells, variables, levels)
+            data = from_frame(cells, variables, levels, missing)
         elif isinstance(cells, pd.Series):
-            self._data = from_series(cells, variables, levels)
+            data = from_series(cells, variables, levels, missing)
         else:
-            self._data = from_array(cells, variables, levels)
-        warn_of_changes(self.notes)
+            data = from_array(cells, variables, levels, missing)
+        self._data = judged(data)
 
     @classmethod
     def from_records(
@@ -73,7 +86,8 @@ class Table:
         levels: Levels | None = None,
         counts: Hashable = None,
         weights: Hashable = None,
-        by: Hashable = None,
+        by: Hashable | Iterable[Hashable] = None,
+        missing: Missing | None = None,
     ) -> "Table":
         """Tabulate a DataFrame with one row per subject, or one per cell.
 
@@ -81,7 +95,7 @@ class Table:
 
         Parameters
         ----------
-        frame : DataFrame, or a mapping of columns
+        frame : DataFrame of pandas or polars, pyarrow Table, or mapping of columns
         variables : sequence of column names
         levels : sequence or mapping, optional
             The categories from low to high. Unused ones are kept; a value outside is an error.
@@ -89,8 +103,10 @@ class Table:
             Frequencies: how many subjects each row stands for.
         weights : column name, optional
             Sampling weights. They change the standard error, and are not counts.
-        by : column name, optional
+        by : column name or names, optional
             Groups. `analyze` compares them, and `split` gives each one's table.
+        missing : value, sequence or mapping, optional
+            Values that stand for a missing one, such as 99: for all variables, or by variable.
 
         Examples
         --------
@@ -98,13 +114,51 @@ class Table:
         >>> Table.from_records(rows, ["before", "after"]).to_array().tolist()
         [[1, 1], [0, 2]]
         """
-        if by is not None:
-            variables, levels = with_groups(variables, levels, by)
-        data = replace(
-            from_records(frame, variables, levels, counts, weights), grouped=by is not None
-        )
-        warn_of_changes(data.notes)
-        return wrap(data)
+        roles = Roles(levels, missing, counts, weights, by)
+        return wrap(judged(from_records(frame, variables, roles)))
+
+    @classmethod
+    def from_long(
+        cls,
+        frame: pd.DataFrame | Mapping[str, ArrayLike],
+        *,
+        id: Hashable | Iterable[Hashable],
+        occasion: Hashable,
+        response: Hashable,
+        baseline: Hashable = None,
+        occasions: Iterable[Hashable] | None = None,
+        levels: Levels | None = None,
+        weights: Hashable = None,
+        by: Hashable | Iterable[Hashable] = None,
+        missing: Missing | None = None,
+    ) -> "Table":
+        """Tabulate a DataFrame with a row per subject and occasion, such as a visit or a rater.
+
+        Each occasion becomes a variable, named `str(occasion)`, and all get the same categories.
+
+        Parameters
+        ----------
+        frame : DataFrame of pandas or polars, pyarrow Table, or mapping of columns
+        id : column name or names
+            What identifies a subject. Give several where numbers start again in each centre.
+        occasion, response : column names
+        baseline : column name, optional
+            The response before the first occasion. It becomes the first variable.
+        occasions : sequence, optional
+            Those to use, in order. By default all, in numeric order or that of an ordered
+            categorical; text stays in the order in which it first appears.
+        levels, weights, by, missing
+            As in `from_records`. A subject's weight and group are the same in all of their rows.
+
+        Examples
+        --------
+        >>> rows = {"id": [1, 1, 2, 2], "week": [0, 4, 0, 4], "pain": [2, 1, 2, 2]}
+        >>> table = Table.from_long(rows, id="id", occasion="week", response="pain")
+        >>> table.variables, table.to_array().tolist()
+        (('0', '4'), [[0, 0], [1, 1]])
+        """
+        form = LongForm(id, occasion, response, baseline, occasions)
+        return wrap(judged(from_long(frame, form, Roles(levels, missing, None, weights, by))))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -165,7 +219,7 @@ class Table:
         data = replace(data, notes=tuple(notes), grouped=data.grouped and axis < len(data.axes) - 1)
         if len(data.axes) < 2:
             raise InputError("A table of one variable cannot be split.")
-        groups = {}
+        groups = _Groups()
         for position, level in enumerate(data.axes[axis].levels):
             part = _slice(data, axis, position)
             if part.cells.any():
@@ -194,7 +248,18 @@ class Table:
             rows, columns = (pd.Index(a.levels, name=a.name, dtype=object) for a in self._data.axes)
             lines.append(pd.DataFrame(self.to_array(), rows, columns).to_string())
         lines += [self.source] if self.source else []
-        return "\n".join(lines + [f"Note: {note}" for note in self.notes])
+        return for_console("\n".join(lines + [f"Note: {note}" for note in self.notes]))
+
+
+class _Groups(dict[str, Table]):
+    """Tables by group name, in which 1 and "1.0" find the group "1"."""
+
+    def __missing__(self, key: object) -> Table:
+        label = tidy(key)
+        for name, table in self.items():
+            if label is not None and exact_key(name) == exact_key(label):
+                return table
+        raise KeyError(key)
 
 
 def wrap(data: TableData) -> Table:

@@ -15,7 +15,8 @@ from .labels import loose_key
 _TOTAL = re.compile(
     r"((row|col|column|grand|marginal|overall)[ ._]?)?"
     r"(totals?|sums?|margins?|totale|totaal|totaux|summe|gesamt|insgesamt|suma|somme|σ"
-    r"|合計|総計|計|总计|合计|итого|всего)( ?\(?n\)?)?[:.]?"
+    r"|gesamtergebnis|total général|total general|total geral|razem|ogółem|celkem|toplam"
+    r"|合計|総計|計|総数|总计|合计|總計|합계|итого|итог|всего|общий итог|сумма)( ?\(?n\)?)?[:.]?"
 )
 # These head the totals of some tables and a category of others: none, some, all.
 _MAYBE_TOTAL = frozenset({"all", "(all)", "overall", "n"})

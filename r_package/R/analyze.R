@@ -29,7 +29,8 @@
 #' @export
 analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, lambda = NULL, d = 1,
                     direction = NULL, intervals = "wald", conf.level = 0.95, levels = NULL,
-                    weights = NULL, n = NULL, n_resamples = 1999, inversion_limit = 225, ...) {
+                    weights = NULL, n = NULL, n_resamples = 1999, inversion_limit = 225, ...,
+                    missing = NULL) {
   grouped <- is.list(x) && !is.data.frame(x)
   if (grouped) {
     if (is.null(names(x)) || !all(nzchar(names(x))) || anyDuplicated(names(x))) {
@@ -38,16 +39,16 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, lambda
     if (!is.null(c(substitute(by), substitute(weights), y))) {
       fail("`by`, `weights` and `y` cannot be used with a list of tables.")
     }
-    tables <- lapply(x, table_spec, NULL, data, levels)
+    tables <- lapply(x, table_spec, NULL, data, levels, missing = missing)
   } else {
     tables <- table_spec(x, y, data, levels, substitute(weights), substitute(by), parent.frame(),
-                         argument_names(substitute(x), substitute(y)))
+                         argument_names(substitute(x), substitute(y)), missing)
   }
   if (is.list(direction)) direction <- lapply(direction, scalars)
   input <- list(
     tables = tables, grouped = grouped, by = if (!grouped) tables$by,
     measures = if (is.function(measures)) list(measures) else measures,
-    lambdas = scalar(lambda), d = if (!missing(d)) scalar(d),
+    lambdas = scalar(lambda), d = if (!base::missing(d)) scalar(d),
     directions = if (is.list(direction)) unname(direction) else scalar(direction),
     intervals = scalars(intervals), confidence_level = scalar(conf.level), n = scalar(n),
     rng = draw_seed(!all(intervals %in% "wald")), n_resamples = scalar(n_resamples),

@@ -5,10 +5,10 @@
 measure_function <- function(measure, parameters = list(lambda = 1), after = 2) {
   force(measure)
   fun <- function(x, y = NULL, data = NULL, levels = NULL, weights = NULL, n = NULL,
-                  conf.level = 0.95) {
+                  conf.level = 0.95, missing = NULL) {
     settings <- settings_of(mget(as.character(names(parameters)), environment()), measure)
     table <- table_spec(x, y, data, levels, substitute(weights), where = parent.frame(),
-                        names = argument_names(substitute(x), substitute(y)))
+                        names = argument_names(substitute(x), substitute(y)), missing = missing)
     new_result(list(measure = measure, table = table, settings = settings, n = scalar(n)),
                conf.level)
   }

@@ -2,7 +2,7 @@
 
 # `weights` and `by` come unevaluated, and are looked up in the data first, as in lm().
 table_spec <- function(x, y, data, levels, weights = NULL, by = NULL, where = parent.frame(),
-                       names = c("x", "y")) {
+                       names = c("x", "y"), missing = NULL) {
   # The data may stand beside the formula, on either side, as after a pipe.
   is_formula <- vapply(list(x, y), inherits, NA, "formula")
   if (any(is_formula) && is.null(data)) {
@@ -31,8 +31,12 @@ table_spec <- function(x, y, data, levels, weights = NULL, by = NULL, where = pa
       eval(by, where)
     }))
   }
-  if (is.list(levels)) levels <- lapply(levels, scalars)
-  c(spec, list(levels = if (is.atomic(levels) && !is.null(levels)) scalars(levels) else levels))
+  c(spec, list(levels = per_variable(levels), missing = per_variable(missing)))
+}
+
+# A vector for all variables, or a list of them.
+per_variable <- function(values) {
+  if (is.list(values)) lapply(values, scalars) else if (!is.null(values)) scalars(values)
 }
 
 check_arguments <- function(x, y, data, levels) {
@@ -100,30 +104,22 @@ records_spec <- function(columns, counts, weights, by, data, where) {
     fail("The variables, `weights` and `by` must be vectors of one length; their lengths are ",
          toString(sizes), ".")
   }
+  unused <- setdiff(names(data), names(columns))
   list(
     columns = lapply(columns, column_spec),
-    counts = if (!is.null(counts)) as.array(as.double(counts)),
-    weights = if (!is.null(weights)) as.array(as.double(weights)),
+    counts = if (!is.null(counts)) as.array(as.double(plain_values(counts))),
+    weights = if (!is.null(weights)) as.array(as.double(plain_values(weights))),
     by = if (!is.null(by$values)) by$name,
-    unused = as.list(setdiff(names(data), names(columns)))
+    unused = as.list(unused),
+    ids = id_samples(data, unused)
   )
 }
 
-column_spec <- function(column) {
-  kind <- if (is.ordered(column)) "ordered" else if (is.factor(column)) "factor" else "plain"
-  if (kind != "plain") {
-    labels <- levels(column)
-    column <- as.character(column)
-  } else {
-    column <- if (is.numeric(column)) as.vector(unclass(column)) else as.character(column)
-    labels <- unique(column)
-  }
-  labels <- labels[!is.na(labels)]
-  list(codes = as.array(match(column, labels, nomatch = 0L) - 1L), labels = scalars(labels),
-       kind = kind)
-}
-
 array_spec <- function(x) {
+  if (inherits(x, "svytable")) {
+    fail("A svytable holds sums of weights, and not counts. Give the design itself: ",
+         "~ before + after, data = design.")
+  }
   if (inherits(x, "ftable")) x <- as.table(x)
   if (is.data.frame(x)) {
     if (!is.character(attr(x, "row.names")) || !all(vapply(x, is.numeric, NA))) {
@@ -140,11 +136,13 @@ array_spec <- function(x) {
   sides <- seq_along(dim(x))
   names <- names(dimnames(x))
   list(
-    cells = as.array(as.double(x)),
+    cells = as.array(as.double(plain_values(x))),
     shape = as.list(unname(dim(x))),
-    labels = lapply(sides, function(i) if (!is.null(dimnames(x)[[i]])) scalars(dimnames(x)[[i]])),
+    labels = lapply(sides, function(i) side_labels(dimnames(x)[[i]])),
     variables = lapply(sides, function(i) if (!is.null(names)) scalar(names[i]))
   )
 }
+
+side_labels <- function(labels) if (!is.null(labels)) scalars(replace(labels, labels == "NaN", NA))
 
 as_r_table <- function(cells, labels) as.table(array(cells, dim(cells), lapply(labels, unlist)))

@@ -41,6 +41,8 @@
 #' @param direction For each variable, or once for all: 1 if its high end counts as positive, and 0
 #'   if its low end does.
 #' @param data A data frame for the formula.
+#' @param missing Values or labels that stand for a missing one, such as 99: a vector, or a list
+#'   by variable. Their subjects are dropped, and counted.
 #' @param levels The categories from low to high: a vector, or a list by variable.
 #' @param weights Sampling weights, as a column of `data` or a vector. They are not counts.
 #' @param n The sample size, when the cells are proportions.

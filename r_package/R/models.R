@@ -19,8 +19,9 @@
 #' partial_symmetry_test(occupationalStatus)
 #' @export
 symmetry_test <- function(x, y = NULL, method = "bowker", df = "adjusted", n_resamples = 99999,
-                          data = NULL, levels = NULL) {
-  new_test("symmetry_test", table_spec(x, y, data, levels), substitute(x), substitute(y), list(
+                          data = NULL, levels = NULL, missing = NULL) {
+  table <- table_spec(x, y, data, levels, missing = missing)
+  new_test("symmetry_test", table, substitute(x), substitute(y), list(
     method = scalar(method), df = scalar(df), n_resamples = scalar(n_resamples),
     rng = draw_seed(identical(method, "exact"))
   ))
@@ -29,15 +30,17 @@ symmetry_test <- function(x, y = NULL, method = "bowker", df = "adjusted", n_res
 #' @rdname symmetry_test
 #' @export
 marginal_homogeneity_test <- function(x, y = NULL, method = "stuart_maxwell", df = "adjusted",
-                                      data = NULL, levels = NULL) {
-  new_test("marginal_homogeneity_test", table_spec(x, y, data, levels), substitute(x),
-           substitute(y), list(method = scalar(method), df = scalar(df)))
+                                      data = NULL, levels = NULL, missing = NULL) {
+  table <- table_spec(x, y, data, levels, missing = missing)
+  new_test("marginal_homogeneity_test", table, substitute(x), substitute(y),
+           list(method = scalar(method), df = scalar(df)))
 }
 
 #' @rdname symmetry_test
 #' @export
-partial_symmetry_test <- function(x, y = NULL, data = NULL, levels = NULL) {
-  new_test("partial_symmetry_test", table_spec(x, y, data, levels), substitute(x), substitute(y))
+partial_symmetry_test <- function(x, y = NULL, data = NULL, levels = NULL, missing = NULL) {
+  table <- table_spec(x, y, data, levels, missing = missing)
+  new_test("partial_symmetry_test", table, substitute(x), substitute(y))
 }
 
 new_test <- function(name, table, x, y, options = list()) {
@@ -83,12 +86,12 @@ print.symmeasure_test <- function(x, ...) {
 #' round(fitted(fit), 1)
 #' @export
 fit_model <- function(x, model, y = NULL, order = NULL, df = "adjusted", data = NULL,
-                      levels = NULL) {
+                      levels = NULL, missing = NULL) {
   names <- argument_names(substitute(x), substitute(y))
   if (is.character(y) && length(y) == 1 && !is.function(model)) {
     fail("Give the model before a second factor or the data, or name it: model = \"", y, "\".")
   }
-  table <- table_spec(x, y, data, levels, names = names)
+  table <- table_spec(x, y, data, levels, names = names, missing = missing)
   reply <- call_python("fit", list(table = table, model = measure_spec(model),
                                    order = scalar(order), df = scalar(df)))
   statistics <- as.list(reply$frame[names(reply$frame) != "notes"])

@@ -4,7 +4,8 @@ session <- new.env(parent = emptyenv())
 
 least_reticulate <- "1.45"
 least_python <- "3.11"
-python_requirements <- c("numpy>=1.26", "scipy>=1.11.1", "pandas>=2.1", "jinja2>=3.1", "tqdm>=4.60")
+python_requirements <- c("numpy>=1.26", "scipy>=1.11.1", "pandas>=2.1", "chardet>=7.3",
+                         "jinja2>=3.1", "tqdm>=4.60")
 
 .onLoad <- function(libname, pkgname) {
   if (reticulate_version() >= least_reticulate) {

@@ -20,7 +20,8 @@ analyze(
   n = NULL,
   n_resamples = 1999,
   inversion_limit = 225,
-  ...
+  ...,
+  missing = NULL
 )
 }
 \arguments{
@@ -58,6 +59,9 @@ last two.}
 For \code{symmetry}, \code{point_symmetry} and \code{cohens_g} it is fast, and only a lower limit applies.}
 
 \item{...}{For a measure of your own, the values of its other parameters, by name.}
+
+\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
+by variable. Their subjects are dropped, and counted.}
 }
 \value{
 A list of class \code{symmeasure_analysis}. \code{as.data.frame} gives its estimates. It also has

@@ -11,7 +11,8 @@ fit_model(
   order = NULL,
   df = "adjusted",
   data = NULL,
-  levels = NULL
+  levels = NULL,
+  missing = NULL
 )
 }
 \arguments{
@@ -32,6 +33,9 @@ formula, such as \code{~ before + after} or \code{Freq ~ before + after}.}
 \item{data}{A data frame for the formula.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
+
+\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
+by variable. Their subjects are dropped, and counted.}
 }
 \value{
 A list of class \code{symmeasure_fit}, with \code{g_squared}, \code{x_squared}, \code{df}, \code{p_value}, \code{aic}

@@ -30,7 +30,8 @@ symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 partial_symmetry(
@@ -41,7 +42,8 @@ partial_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 diagonals_parameter_symmetry(
@@ -53,7 +55,8 @@ diagonals_parameter_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 marginal_point_symmetry(
@@ -64,7 +67,8 @@ marginal_point_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 directional_marginal_point_symmetry(
@@ -75,7 +79,8 @@ directional_marginal_point_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 point_symmetry(
@@ -86,7 +91,8 @@ point_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 conditional_symmetry(
@@ -97,7 +103,8 @@ conditional_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 cumulative_symmetry(
@@ -108,7 +115,8 @@ cumulative_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 marginal_homogeneity(
@@ -119,7 +127,8 @@ marginal_homogeneity(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 ordinal_marginal_homogeneity(
@@ -130,7 +139,8 @@ ordinal_marginal_homogeneity(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 directional_symmetry(
@@ -140,7 +150,8 @@ directional_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 directional_marginal_homogeneity(
@@ -150,7 +161,8 @@ directional_marginal_homogeneity(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 net_shift(
@@ -160,7 +172,8 @@ net_shift(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 relative_position(
@@ -170,7 +183,8 @@ relative_position(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 cohens_g(
@@ -180,7 +194,8 @@ cohens_g(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 local_symmetry(
@@ -191,7 +206,8 @@ local_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 quasi_symmetry(
@@ -202,7 +218,8 @@ quasi_symmetry(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 
 matusita_marginal_homogeneity(
@@ -212,7 +229,8 @@ matusita_marginal_homogeneity(
   levels = NULL,
   weights = NULL,
   n = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  missing = NULL
 )
 }
 \arguments{
@@ -232,6 +250,9 @@ formula, such as \code{~ before + after} or \code{Freq ~ before + after}.}
 \item{n}{The sample size, when the cells are proportions.}
 
 \item{conf.level}{The level of the Wald interval that is printed.}
+
+\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
+by variable. Their subjects are dropped, and counted.}
 
 \item{d}{The largest share of a pair that one side can hold, above 0.5 and at most 1.}
 

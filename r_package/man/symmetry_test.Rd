@@ -13,7 +13,8 @@ symmetry_test(
   df = "adjusted",
   n_resamples = 99999,
   data = NULL,
-  levels = NULL
+  levels = NULL,
+  missing = NULL
 )
 
 marginal_homogeneity_test(
@@ -22,10 +23,11 @@ marginal_homogeneity_test(
   method = "stuart_maxwell",
   df = "adjusted",
   data = NULL,
-  levels = NULL
+  levels = NULL,
+  missing = NULL
 )
 
-partial_symmetry_test(x, y = NULL, data = NULL, levels = NULL)
+partial_symmetry_test(x, y = NULL, data = NULL, levels = NULL, missing = NULL)
 }
 \arguments{
 \item{x}{A \code{table}, \code{xtabs}, \code{ftable}, matrix or array; a factor or vector, with \code{y}; or a
@@ -43,6 +45,9 @@ homogeneity, \code{"stuart_maxwell"} or \code{"bhapkar"}.}
 \item{data}{A data frame for the formula.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
+
+\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
+by variable. Their subjects are dropped, and counted.}
 }
 \value{
 An \code{htest}, with \code{notes} and \code{pairs}: each pair's exact and Holm-adjusted p-value.

@@ -1,3 +1,5 @@
+import io
+import struct
 import sys
 from pathlib import Path
 
@@ -6,7 +8,7 @@ import pyreadstat
 import pytest
 
 import pysymmeasure as psm
-from tests.samples import CELLS, LEVELS, message, subjects
+from tests.samples import CELLS, LEVELS, codes, message, subjects
 
 pytestmark = pytest.mark.usefixtures("quiet")
 LABELS = {1: "low", 2: "mid", 3: "high", 4: "worst"}
@@ -16,7 +18,7 @@ PADDED = [[*row, 0] for row in [*CELLS, [0, 0, 0]]]
 @pytest.fixture
 def workbook(tmp_path):
     path = tmp_path / "trial.xlsx"
-    with pd.ExcelWriter(path) as book:
+    with pd.ExcelWriter(path, engine="openpyxl") as book:
         pd.DataFrame().to_excel(book, sheet_name="empty")
         pd.DataFrame(CELLS, LEVELS, LEVELS).to_excel(
             book, sheet_name="table", startrow=2, startcol=1
@@ -96,3 +98,100 @@ def test_a_cover_sheet_and_an_empty_last_column_do_not_hide_the_header(tmp_path,
     table = psm.read_table(tmp_path / "book.xlsx")
     assert table.to_array().tolist() == [[10, 6, 0], [2, 10, 0], [1, 2, 10]]
     assert "For 'Read me'" in message(table, "other_sheets")
+
+
+def coded_file(path, labels, frame=None, **options):
+    frame = subjects(levels=[1, 2, 3]) if frame is None else frame
+    write = pyreadstat.write_sav if path.suffix == ".sav" else pyreadstat.write_dta
+    write(frame, str(path), variable_value_labels=labels, **options)
+    return path
+
+
+@pytest.fixture(params=["trial.sav", "trial.dta"])
+def path(request, tmp_path):
+    return tmp_path / request.param
+
+
+SCALE = {1: "low", 2: "mid", 3: "high"}
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "levels"),
+    [
+        (SCALE, {}, LEVELS),
+        ({1: "low", 3: "high"}, SCALE, LEVELS),
+        ({1: "low", 2: "other", 3: "other"}, {}, ["low", "other (2)", "other (3)"]),
+        (SCALE | {8: "refused", 9: "not known"}, SCALE | {9: "not known"}, LEVELS),
+    ],
+)
+def test_codes_identify_categories_and_labels_name_them(path, before, after, levels):
+    labels = {name: own for name, own in {"before": before, "after": after}.items() if own}
+    table = psm.read_table(coded_file(path, labels))
+    assert (table.to_array().tolist(), table.levels) == (CELLS, (tuple(levels),) * 2)
+
+
+def test_a_conflict_of_codes_and_labels_is_settled_by_levels(path):
+    coded_file(path, {"before": SCALE, "after": {1: "high", 2: "mid", 3: "low"}})
+    with pytest.raises(psm.InputError, match="conflict.*`levels`"):
+        psm.read_table(path)
+    assert psm.read_table(path, levels=[1, 2, 3]).to_array().tolist() == CELLS
+    assert psm.read_table(path, levels=LEVELS).to_array()[:, ::-1].tolist() == CELLS
+
+
+def test_gaps_and_far_codes_are_judged_on_the_codes(path):
+    labels = {x: {1: "low", 2: "mid", 4: "high", 99: "other"} for x in ("before", "after")}
+    frame = subjects(levels=[1, 2, 4])
+    frame.loc[49] = [1, 99]
+    coded_file(path, labels, frame)
+    assert "other (99)" in message(psm.read_table(path), "possible_missing")
+    for missing in (99, "other"):
+        result = psm.marginal_point_symmetry(psm.read_table(path, missing=missing))
+        assert (result.n, "gap_in_codes" in codes(result)) == (49, True)
+
+
+@pytest.mark.parametrize("width", [3, 20, 600])
+def test_a_declared_weight_is_not_ignored(tmp_path, width):
+    frame = subjects(levels=[1, 2, 3]).assign(remark="x" * width, times=2.0)
+    content = bytearray(coded_file(tmp_path / "trial.sav", {}, frame).read_bytes())
+    # The weight is the last of the slots, whose number the header has too.
+    content[76:80] = content[68:72]
+    options = {"variables": ["before", "after"]}
+    with pytest.raises(
+        psm.InputError, match="declares 'times'.*`counts`.*`weights`.*`skip_columns`"
+    ):
+        psm.read_table(io.BytesIO(content), **options)
+    assert psm.read_table(io.BytesIO(content), counts="times", **options).n == 98
+    plain = psm.read_table(io.BytesIO(content), skip_columns="times", **options)
+    assert (plain.n, codes(plain)) == (49, ["weight_unused"])
+
+
+def test_the_weight_of_svyset_is_not_ignored(tmp_path):
+    subjects(levels=[1, 2, 3]).assign(pw=2.0).to_stata(tmp_path / "a.dta", write_index=False)
+    content = (tmp_path / "a.dta").read_bytes()
+    # In format 114, characteristics follow the header and 197 bytes for each variable.
+    at, entry = (
+        109 + 2 + 3 * (1 + 33 + 2 + 49 + 33 + 81),
+        b"_dta".ljust(33, b"\0") + b"_svy_wvar".ljust(33, b"\0") + b"pw\0",
+    )
+    (tmp_path / "a.dta").write_bytes(
+        content[:at] + struct.pack("<bi", 1, len(entry)) + entry + content[at:]
+    )
+    with pytest.raises(psm.InputError, match="declares 'pw'"):
+        psm.read_table(tmp_path / "a.dta", variables=["before", "after"])
+
+
+def test_a_bad_column_that_was_not_asked_for_does_no_harm(path):
+    frame = subjects(levels=[1, 2, 3]).assign(seen=1e18)
+    coded_file(
+        path, {}, frame, variable_format={"seen": "DATE11" if path.suffix == ".sav" else "%td"}
+    )
+    assert psm.read_table(path, variables=["before", "after"]).to_array().tolist() == CELLS
+
+
+def test_sas_and_parquet(tmp_path):
+    pyreadstat.write_xport(subjects(levels=[1, 2, 3]), str(tmp_path / "a.xpt"))
+    assert psm.read_table(tmp_path / "a.xpt").to_array().tolist() == CELLS
+    ordered = subjects().astype(pd.CategoricalDtype(LEVELS, ordered=True))
+    ordered.iloc[::-1].assign(lists=[[1]] * 49).to_parquet(tmp_path / "a.parquet")
+    table = psm.read_table(tmp_path / "a.parquet", variables=["before", "after"])
+    assert (table.to_array().tolist(), table.levels[0]) == (CELLS, tuple(LEVELS))

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import pysymmeasure as psm
-from pysymmeasure.readers import read
+from pysymmeasure.readers import source
 from tests.samples import CELLS, CSV, LEVELS, codes, message, subjects
 
 pytestmark = pytest.mark.usefixtures("quiet")
@@ -219,7 +219,7 @@ def test_standard_input_and_open_files(monkeypatch):
 def test_missing_and_oversized_files(write, tmp_path, monkeypatch):
     with pytest.raises(psm.InputError, match="Cannot read .*absent.csv"):
         psm.read_table(tmp_path / "absent.csv")
-    monkeypatch.setattr(read, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(source, "MAX_FILE_BYTES", 10)
     with pytest.raises(psm.InputError, match="larger than the limit"):
         psm.read_table(write(CSV))
 

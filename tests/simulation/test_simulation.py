@@ -78,7 +78,7 @@ def test_a_dask_cluster_gives_the_same_result():
     from distributed import Client
 
     with Client(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as client:
         for workers in (client.map, client.get_executor().map):
             assert STUDY(workers=workers).equals(STUDY())

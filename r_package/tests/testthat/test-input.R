@@ -102,3 +102,46 @@ test_that("errors are R's own, in R's words", {
   error <- expect_error(symmetry(diag(3)), "main diagonal", class = "symmeasure_undefined_error")
   expect_no_match(conditionMessage(error), "Traceback|py_last_error")
 })
+
+test_that("`missing` drops and counts values and margins", {
+  coded <- data.frame(lapply(subjects, as.integer))
+  coded <- rbind(coded, data.frame(before = c(99, 1), after = c(2, 99)))
+  expect_warning(expect_warning(symmetry(~ before + after, coded), "'99' may stand"), "'99'")
+  expect_warning(kept <- arrived(~ before + after, data = coded, missing = 99), "Dropped 2 rows")
+  expect_equal(unname(unclass(kept)), unname(counts))
+  expect_warning(result <- symmetry(table(coded), missing = 99), "Dropped 2 observations")
+  expect_equal(result$estimate, symmetry(counts)$estimate)
+  expect_warning(analysis <- analyze(table(coded), missing = list(before = 99, after = 99)))
+  expect_equal(unique(as.data.frame(analysis)$n), 49)
+})
+
+test_that("haven's columns follow the rules of the files", {
+  labels <- c(low = 1, mid = 2, high = 3, refused = 9)
+  spss <- function(x) haven::labelled_spss(x, labels, na_values = 9, na_range = c(97, 99))
+  before <- c(as.integer(subjects$before), 9, 1)
+  after <- c(as.integer(subjects$after), 2, 98)
+  expect_warning(found <- arrived(spss(before), y = spss(after)), "Dropped 2 rows")
+  expect_equal(dimnames(found)[[1]], grades)
+  expect_equal(unname(unclass(found)), unname(counts))
+
+  tagged <- c(labels[1:3], refused = haven::tagged_na("a"))
+  one_side <- arrived(haven::labelled(before[1:49], tagged), y = after[1:49])
+  expect_equal(unname(dimnames(one_side)), list(grades, grades))
+  reversed <- haven::labelled(after[1:49], c(high = 1, mid = 2, low = 3))
+  expect_error(symmetry(haven::labelled(before[1:49], tagged), reversed), "conflict")
+})
+
+test_that("integer64 keeps its values, and a NaN level is missing", {
+  wide <- lapply(subjects, function(x) bit64::as.integer64(c(as.integer(x), NA)))
+  expect_warning(found <- arrived(wide$before, y = wide$after), "Dropped 1 row")
+  expect_equal(dimnames(found)[[1]], c("1", "2", "3"))
+  expect_equal(unname(unclass(found)), unname(counts))
+  with_nan <- lapply(subjects, function(x) factor(c(as.integer(x), NaN)))
+  expect_warning(expect_equal(sum(arrived(with_nan$before, y = with_nan$after)), 49), "Dropped 1")
+  expect_warning(expect_equal(sum(arrived(table(with_nan))), 49), "Dropped 1")
+})
+
+test_that("an ID that repeats gets a warning", {
+  expect_warning(symmetry(~ before + after, cbind(subjects, id = c(1:25, 1:24))), "'id' repeats")
+  expect_no_warning(symmetry(~ before + after, cbind(subjects, id = 1:49, site_id = 1)))
+})

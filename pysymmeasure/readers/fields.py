@@ -1,0 +1,66 @@
+"""What the text of one field stands for."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._errors import InputError
+from .numbers import is_number
+
+EMPTY_CELL = frozenset({"", ".", "-", "–", "—"})
+# Stands, with the cell's name, for a formula whose value the workbook does not hold.
+UNCALCULATED = "\0"
+# "None" is not here: it is a category.
+_MISSING = re.compile(
+    r"|\.|na|n/a|nan|<na>|null|(?-i:\.[a-zA-Z_])"
+    # The label that a pivot table gives to an empty value, in several languages.
+    r"|\((blank|empty|leer|vide|leeg|vuoto|en blanco|em branco|vazio|tom|puste"
+    r"|пусто|空白|비어 있음)\)"
+    # Errors of spreadsheets, in any language, and what Excel exports of too narrow a column.
+    r"|#[¡¿]?[^\W\d][\w/.]*[!?]|#(n/[adb]|n\.a\.|nv|н/д|getting_data)|err:5\d\d|####+",
+    re.I,
+)
+_SHARE = r"[<≤]?[\d.,]+ ?%?"
+# A count and its percentage, in either order.
+PAIR = re.compile(rf"(\d[\d.,'’\s]*?(?: ?%)?) ?[(\[] *({_SHARE}) *[)\]]")
+RATE = re.compile(rf"[<≤]?[\d.,]+ ?%|[(\[] *-?{_SHARE} *[)\]]")
+_WHOLE = re.compile(r"-?\d+(\.0+)?")
+
+
+def is_missing(text: str) -> bool:
+    return _MISSING.fullmatch(text) is not None
+
+
+def is_cell(text: str) -> bool:
+    """Whether a cross-table may have this among its numbers."""
+    if is_number(text) or text.startswith(UNCALCULATED):
+        return True
+    return bool(PAIR.fullmatch(text) or RATE.fullmatch(text))
+
+
+def categories(texts: Sequence[str], levels: Any, separator: str | None) -> list[str | None]:
+    """One variable's fields as labels: None for a missing value, 1,5 as 1.5, and 1.0 as 1."""
+    check_calculated(texts)
+    listed = set(levels or ())
+    labels = [text if text in listed else _category(text, separator) for text in texts]
+    if all(_WHOLE.fullmatch(label) for label in labels if label and is_number(label)):
+        return [
+            x.partition(".")[0] if x and x not in listed and _WHOLE.fullmatch(x) else x
+            for x in labels
+        ]
+    return labels
+
+
+def _category(text: str, separator: str | None) -> str | None:
+    if separator not in (None, ",") and text.count(",") == 1 and is_number(text):
+        return text.replace(",", ".")
+    return None if is_missing(text) else text
+
+
+def check_calculated(texts: Iterable[str]) -> None:
+    for text in texts:
+        if text.startswith(UNCALCULATED):
+            raise InputError(
+                f"The cell {text[1:]} has a formula, but no stored value. Open the workbook in a "
+                "spreadsheet program, let it calculate, and save it."
+            )

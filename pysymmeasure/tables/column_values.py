@@ -1,0 +1,113 @@
+"""A column of records as positions on an axis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from .._notes import Note
+from .._types import Bools, Ints, Label
+from .._wording import arg
+from .axes import Axis, Coding, Order, code_labels
+from .limits import FEWEST_TO_JUDGE, check_categories
+from .missing import without_missing
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnValues:
+    """The distinct `labels` of a column, with None for a missing one, and the one in each row.
+
+    `rows` holds -1 where a value is absent. `levels` and `missing` are the user's.
+    """
+
+    name: str
+    labels: list[Label | None]
+    used: Bools
+    rows: Ints
+    order: Order
+    levels: tuple[Label, ...] | None
+    missing: tuple[Label, ...]
+    codes: Mapping[Label, float] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+
+    def coded(self, *, are_subjects: bool) -> tuple[Coding, Ints]:
+        """The axis, and each row's position on it."""
+        if are_subjects and self.levels is None and self.order is Order.UNKNOWN:
+            self._check_repeats()
+        unused = set(np.flatnonzero(~self.used).tolist())
+        coding = code_labels(self.name, self.labels, self.order, self.levels, unused)
+        axis = replace(coding.axis, codes=self.codes)
+        positions = recoded(self.rows, coding.positions)
+        return Coding(axis, coding.positions, self.notes + coding.notes), positions
+
+    def _check_repeats(self) -> None:
+        distinct = int(self.used.sum())
+        if distinct >= FEWEST_TO_JUDGE and distinct >= 0.9 * (rows := (self.rows >= 0).sum()):
+            raise InputError(
+                f"{self.name!r} has {distinct:,} different values in {rows:,} rows, so it is "
+                "likely an ID column or a continuous measurement. Choose other columns with "
+                f"{arg('variables')} or, if these are categories, list them in {arg('levels')}."
+            )
+
+
+def factorized(name: str, column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]", Order]:
+    """Each row's position among the distinct values, those values, and their kind of order."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        order = Order.STATED if column.dtype.ordered else Order.UNKNOWN
+        return pd.CategoricalIndex(column).codes, column.dtype.categories, order
+    try:
+        return *pd.factorize(column), Order.UNKNOWN
+    except TypeError:
+        raise InputError(f"{name!r} must hold one number or text per row.") from None
+
+
+def distinct_values(
+    name: str,
+    column: "pd.Series[Any]",
+    levels: tuple[Label, ...] | None,
+    missing: tuple[Label, ...],
+) -> ColumnValues:
+    rows, values, order = factorized(name, column)
+    check_categories(name, len(values))
+    used = np.ones(len(values) + 1, dtype=bool)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        used[:] = False
+        used[pd.unique(rows)] = True
+    labels = without_missing(list(values), missing, levels)
+    return ColumnValues(
+        name, labels, used[:-1], narrowed(rows, len(values)), order, levels, missing
+    )
+
+
+def narrowed(codes: Ints, count: int) -> Ints:
+    """Codes from -1 to `count` in the smallest type that holds them."""
+    return codes.astype(np.min_scalar_type(-count - 1), copy=False)
+
+
+def recoded(rows: Ints, positions: Ints) -> Ints:
+    """Each row's new position. The extra entry sends the code for a missing value, -1, to -1."""
+    if (positions == np.arange(len(positions))).all():
+        return rows
+    return narrowed(np.append(positions, -1), int(positions.max(initial=0)))[rows]
+
+
+def combined(groups: Sequence[tuple[Coding, Ints]]) -> tuple[Coding, Ints]:
+    """One variable of groups from several, with a category such as "active, Oslo"."""
+    if len(groups) == 1:
+        return groups[0]
+    axes, rows = [coding.axis for coding, _ in groups], np.stack([own for _, own in groups])
+    known = (rows >= 0).all(axis=0)
+    found, inverse = np.unique(rows[:, known], axis=1, return_inverse=True)
+    name = ", ".join(axis.name for axis in axes)
+    check_categories(name, found.shape[1])
+    labels = [[str(a.levels[i]) for a, i in zip(axes, own, strict=True)] for own in found.T]
+    names = tuple(map(", ".join, labels))
+    if len(set(names)) < len(names):
+        names = tuple(", ".join(map(repr, own)) for own in labels)
+    positions = np.full(len(known), -1, dtype=np.int16)
+    positions[known] = inverse.ravel()
+    notes = tuple(note for coding, _ in groups for note in coding.notes)
+    return Coding(Axis(name, names, Order.STATED), np.arange(len(names)), notes), positions

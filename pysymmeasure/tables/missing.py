@@ -1,0 +1,138 @@
+"""Values that the user declares missing, and those that look as if they should be."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._arguments import as_list
+from .._errors import InputError
+from .._notes import Note, counted, quoted
+from .._types import Label
+from .._wording import arg
+from .axes import Axis
+from .data import TableData
+from .labels import exact_key, loose_key, tidy
+
+_WORDS = re.compile(
+    r"[(\[<]?(missing( (value|data))?|system missing|unknown|unk|refused|blank|empty|\?+|[-–—.]+"
+    r"|n[./]? ?[ad]|no (answer|reply|response|data|record)|do( no|n['’]?)t know|dk"
+    r"|not (applicable|available|done|assessed|evaluable|evaluated|reported|recorded"
+    r"|answered|known)"
+    r"|manquant|fehlend|keine angabe|k\.a|不明|欠測値?|欠損値?|無回答|缺失"
+    r"|нет (данных|ответа))[)\]>]?"
+)
+# Surveys take these for "refused", "do not know" and the like.
+_USUAL_CODES = re.compile(r"-\d+|9*[789]|9+6|7+|8+|66+")
+MOST_MISSING_CODES = 4
+
+
+def missing_by_variable(missing: Any, names: Sequence[str]) -> list[tuple[Label, ...]]:
+    """Spread `missing` over the variables: values for all, or a mapping by name."""
+    if not isinstance(missing, Mapping):
+        return [_checked(missing)] * len(names)
+    given = {str(name): values for name, values in missing.items()}
+    if unknown := [name for name in given if name not in names]:
+        raise InputError(
+            f"{arg('missing')} names {quoted(unknown)}, but the variables are {quoted(names)}."
+        )
+    return [_checked(given.get(name)) for name in names]
+
+
+def _checked(values: Any) -> tuple[Label, ...]:
+    items = as_list(values)
+    if any(not isinstance(item, str | bytes) and hasattr(item, "__len__") for item in items):
+        raise InputError(f"{arg('missing')} must list values, or map variables to lists of them.")
+    return tuple(label for label in map(tidy, items) if label is not None)
+
+
+def without_missing(
+    values: Sequence[Any], missing: Sequence[Label], levels: Sequence[Label] | None = None
+) -> list[Label | None]:
+    """The values as labels, with None for the missing ones."""
+    labels = [tidy(value) for value in values]
+    if not missing:
+        return labels
+    exact = set(map(exact_key, missing))
+    if both := [level for level in levels or () if exact_key(level) in exact]:
+        raise InputError(f"{quoted(both)} is in both {arg('levels')} and {arg('missing')}.")
+    # A listed level keeps its own spelling, as the genotype AA does beside a missing aa.
+    loose, kept = set(map(loose_key, missing)), set(map(exact_key, levels or ()))
+    return [
+        None if x is None or (loose_key(x) in loose and exact_key(x) not in kept) else x
+        for x in labels
+    ]
+
+
+def without_categories(data: TableData, missing: Any) -> TableData:
+    """Drop, and count, the subjects of a finished table who are in a missing category."""
+    names = [axis.name for axis in data.axes]
+    count = len(names) - (data.grouped and not isinstance(missing, Mapping))
+    dropped = missing_by_variable(missing, names[:count]) + [()] * (len(names) - count)
+    kept = [
+        np.array([label is not None for label in without_missing(axis.levels, own)])
+        for axis, own in zip(data.axes, dropped, strict=True)
+    ]
+    if data.codes is None:
+        rest = data.taken(kept)
+    else:
+        inside = np.all([own[codes] for own, codes in zip(kept, data.codes, strict=True)], axis=0)
+        rest = data.mapped(lambda cells: cells * inside).taken(kept)
+    doubted = {possible_missing(axis) for axis in data.variables} & set(data.notes)
+    notes = [note for note in data.notes if note not in doubted]
+    notes += filter(None, map(possible_missing, rest.variables if doubted else ()))
+    lost = (data.n or data.cells.sum()) - (rest.checked().n or rest.cells.sum())
+    return replace(rest, notes=(*notes, *dropped_margins(lost)))
+
+
+def dropped_margins(lost: float) -> list[Note]:
+    message = f"Dropped {counted(lost, 'observation')} under a label that is missing or empty."
+    return [Note("missing_dropped", message)] if lost > 0 else []
+
+
+def possible_missing(axis: Axis) -> Note | None:
+    """Name the categories whose label or code suggests that they hold missing values."""
+    if axis.vouched:
+        return None
+    numbers = axis.numbers
+    far = far_off([number for number in numbers if number is not None])
+    suspects = [
+        level
+        for level, number in zip(axis.levels, numbers, strict=True)
+        if number in far or reads_as_missing(level)
+    ]
+    if not suspects:
+        return None
+    named = [f"{x} ({axis.codes[x]:g})" if x in axis.codes else x for x in suspects]
+    message = (
+        f"In {axis.name!r}, {quoted(named)} may stand for a missing value, but was counted as a "
+        f"category, which changes the results. To drop it, list it in {arg('missing')}. To keep "
+        f"it, list all categories in {arg('levels')}."
+    )
+    return Note("possible_missing", message)
+
+
+def reads_as_missing(label: Label) -> bool:
+    return isinstance(label, str) and _WORDS.fullmatch(str(loose_key(label))) is not None
+
+
+def far_off(numbers: Sequence[float]) -> set[float]:
+    """The few codes at either end that stand apart from the scale, as 99 does from 1, 2, 3."""
+    codes = sorted(set(numbers))
+    for count in range(1, min(MOST_MISSING_CODES, len(codes) - 2) + 1):
+        for low in range(count + 1):
+            high = len(codes) - (count - low)
+            scale, ends = codes[low:high], (codes[:low], codes[high:])
+            if all(_stands_apart(end, scale) for end in ends if end):
+                return {*ends[0], *ends[1], *far_off(scale)}
+    return set()
+
+
+def _stands_apart(end: list[float], scale: list[float]) -> bool:
+    gap, steps = max(end[0] - scale[-1], scale[0] - end[-1]), np.diff(scale)
+    span, are_usual = scale[-1] - scale[0], all(_USUAL_CODES.fullmatch(f"{x:.15g}") for x in end)
+    if not are_usual or scale[0] < 0:
+        return len(end) < len(scale) and gap > 3 * (span + steps[-1])
+    return bool(gap > span or (gap > steps.max() and steps.max() == steps.min()))
