@@ -6,12 +6,13 @@ from pathlib import Path
 
 from validation.pages import markdown_table, versions, write_page
 
-from . import memory, speed
+from . import memory, reading, speed
 
 rows = []
 for group in (
     *(speed.batch, speed.bootstrap, speed.inversion, speed.sparse_tables),
     *(speed.tabulating, speed.growth),
+    *(reading.text_files, reading.sheets),
     memory.peaks,
 ):
     for figure in group():

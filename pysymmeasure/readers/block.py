@@ -111,8 +111,9 @@ class _Reader:
     def marked_rows(self, start: int, stop: int) -> list[int]:
         """Remarks among the rows, such as a source above the totals."""
         alone = start + np.flatnonzero((self.filled[start:stop] == 1) & (self.usual_filled > 1))
-        unique = alone[self.uses[self.raw.codes[alone].max(axis=1, initial=0)] == 1]
-        return [index for index in unique[-MOST_PROSE_LINES:].tolist() if self._is_marked(index)]
+        texts = self.raw.codes[alone].max(axis=1, initial=0)
+        marked = [code for code in np.unique(texts) if PROSE.match(self.raw.texts[code])]
+        return alone[np.isin(texts, marked)].tolist()
 
     def _is_title(self, index: int) -> bool:
         fields = self._fields(index)

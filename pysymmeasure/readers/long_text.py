@@ -43,11 +43,14 @@ class Middle:
     has_header: bool
     remarks: dict[str, None] = field(default_factory=dict)
 
-    def parts(self, places: Sequence[int]) -> Iterator[Part]:
+    def parts(
+        self, places: Sequence[int], sought: Sequence[Sequence[str] | None]
+    ) -> Iterator[Part]:
+        """Where a column has `sought` texts, all its others may come back as empty."""
         numbers = [int(self.first.columns[place]) - 1 for place in places]
         for line, piece in self.text.middle():
             piece = self._without_remarks(piece)
-            columns = self._quickly(piece, numbers)
+            columns = self._quickly(piece, numbers, sought)
             if columns is None:
                 yield part_of(self._slowly(piece, line), numbers)
             else:
@@ -71,24 +74,28 @@ class Middle:
             piece = re.sub(alone, "", piece)
         return piece
 
-    def _quickly(self, piece: str, numbers: list[int]) -> list[Column] | None:
+    def _quickly(
+        self, piece: str, numbers: list[int], sought: Sequence[Sequence[str] | None]
+    ) -> list[Column] | None:
         """None if some row is not like the others."""
         mark, width = self.text.separator, int(self.first.lengths[0])
         if mark == ALIGNED or not mark.isascii():
             return None
         # One more column catches rows that are too long. Between spaces none may be short, either.
         used = sorted({*numbers, width, *[width - 1] * (mark == " ")})
-        header = mark.join(["x"] * (width + 1))
+        among = dict(zip(numbers, sought, strict=True))
+        # Whole numbers are read much faster than text.
+        as_text = [x for x in used if not _are_whole(among.get(x))]
+        model = mark.join(["0"] * (width + 1))
         try:
             with ignoring(Warning):
                 frame = pd.read_csv(
-                    io.BytesIO(f"{header}\n{piece}".encode()),
+                    io.BytesIO(f"{model}\n{piece}".encode()),
                     sep=r"\s+" if mark == " " else mark,
-                    header=0,
-                    names=range(width + 1),
+                    header=None,
                     usecols=used,
                     # As categories, some versions would turn the text "01" into a number.
-                    dtype=object,
+                    dtype=dict.fromkeys(as_text, object),
                     index_col=False,
                     na_filter=False,
                     skipinitialspace=mark != " ",
@@ -96,7 +103,7 @@ class Middle:
                 )
         except ValueError:
             return None
-        columns = {number: _column(frame[number]) for number in used}
+        columns = {number: _column(frame[number].iloc[1:], among.get(number)) for number in used}
         if any(columns[width][1]) or (mark == " " and "" in columns[width - 1][1]):
             return None
         return [columns[number] for number in numbers]
@@ -115,6 +122,15 @@ class Middle:
         return f"line {next(islice(filled, row, None), line)}"
 
 
-def _column(values: "pd.Series[Any]") -> Column:
-    codes, distinct = pd.factorize(np.asarray(values))
-    return codes, list(map(str.strip, distinct))
+def _are_whole(texts: Sequence[str] | None) -> bool:
+    return bool(texts and max(map(len, texts)) <= 15 and re.fullmatch("[0-9]+", "".join(texts)))
+
+
+def _column(values: "pd.Series[Any]", sought: Sequence[str] | None) -> Column:
+    if sought is None:
+        codes, distinct = pd.factorize(np.asarray(values))
+        return codes, list(map(str.strip, distinct))
+    are_numbers = values.dtype.kind in "iuf"
+    texts = {float(text) if are_numbers else text: text for text in sought}
+    keys = pd.Index(list(texts), dtype=float if are_numbers else object)
+    return keys.get_indexer(pd.Index(values, dtype=keys.dtype)), [*texts.values(), ""]

@@ -58,7 +58,7 @@ class TextRecords(Records):
         for name in ids:
             readers[name] = _Ids(name, self._body.column(self.place_of(name)))
         self._starts, self._namers, rows = [], [], 0
-        for part in self._parts(list(readers)):
+        for part in self._parts(readers):
             self._starts.append(rows)
             self._namers.append(part.place)
             rows += len(part.columns[0][0])
@@ -70,11 +70,12 @@ class TextRecords(Records):
             {name: readers.pop(name).values() for name in list(readers)}, copy=False
         )
 
-    def _parts(self, names: list[str]) -> Iterator[Part]:
-        places = [self.place_of(name) for name in names]
+    def _parts(self, readers: Mapping[str, object]) -> Iterator[Part]:
+        places = [self.place_of(name) for name in readers]
+        sought = [x.sought.tolist() if isinstance(x, _Ids) else None for x in readers.values()]
         yield part_of(self._body.rows(slice(self._tail)), places)
         if self._middle:
-            yield from self._middle.parts(places)
+            yield from self._middle.parts(places, sought)
             yield part_of(self._body.rows(slice(self._tail, None)), places)
             self.notes += [x for x in skipped_lines([*self._middle.remarks]) if x not in self.notes]
 

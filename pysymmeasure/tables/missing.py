@@ -98,10 +98,12 @@ def possible_missing(axis: Axis) -> Note | None:
         return None
     numbers = axis.numbers
     far = far_off([number for number in numbers if number is not None])
+    # Beside "+", a dash is a negative finding.
+    has_signs = any(str(level).startswith(("+", "＋")) for level in axis.levels)
     suspects = [
         level
         for level, number in zip(axis.levels, numbers, strict=True)
-        if number in far or reads_as_missing(level)
+        if number in far or (reads_as_missing(level) and not (has_signs and len(str(level)) == 1))
     ]
     if not suspects:
         return None

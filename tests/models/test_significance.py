@@ -90,3 +90,18 @@ def test_a_test_prints_and_converts(test):
     result = test(CELLS)
     assert result.title in str(result)
     assert result.to_frame().p_value.tolist() == [result.p_value]
+
+
+def test_the_exact_test_of_many_pairs_agrees_with_a_plain_simulation():
+    rng = np.random.default_rng(0)
+    cells = rng.poisson(rng.choice([0.5, 3, 40], (60, 1)) * np.ones(60))
+    totals = np.triu(cells + cells.T, 1)
+    upper = rng.binomial(totals, 0.5)
+    result = psm.symmetry_test(upper + (totals - upper).T, method="exact", rng=1)
+    totals = totals[totals > 0]
+    plain = ((2 * rng.binomial(totals, 0.5, (5000, len(totals))) - totals) ** 2 / totals).sum(
+        axis=1
+    )
+    assert result.p_value == pytest.approx((plain >= result.statistic).mean(), abs=0.025)
+    with pytest.raises(psm.InputError, match="too long.*`n_resamples`"):
+        psm.symmetry_test(cells, method="exact", n_resamples=10**8)

@@ -156,7 +156,7 @@ def test_numbers_as_people_write_them(write, content, first_row):
         (subjects().assign(weight=2).to_csv(index=False), "`weights`", {"weights": "weight"}, 49),
         (subjects().assign(count=2).to_csv(index_label="id"), "`counts`", {"counts": "count"}, 98),
         ("Site,Oslo\n" + ROWS, "may be the header", {"variables": ["before", "after"]}, 49),
-        (b",\x81\x8f,b\n\x81\x8f,1,2\nb,3,4\n", "`encoding`", {"encoding": "shift_jis"}, 10),
+        (",ใช่,ไม่\nใช่,1,2\nไม่,3,4\n".encode("cp874"), "`encoding`", {"encoding": "cp874"}, 10),
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, text, option, n):

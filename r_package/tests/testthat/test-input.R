@@ -35,7 +35,8 @@ test_that("NA of every type is dropped and counted", {
   values <- list(c(1L, 2L, 1L, NA), c(1, 2, 1, NA), c(TRUE, FALSE, TRUE, NA), c("a", "NA", "a", NA),
                  addNA(factor(c("a", "b", "a", NA))))
   for (x in values) {
-    expect_warning(result <- symmetry(x, x[c(2, 1, 1, 1)]), "Dropped 1 row",
+    levels <- if (is.character(x)) c("a", "NA")
+    expect_warning(result <- symmetry(x, x[c(2, 1, 1, 1)], levels = levels), "Dropped 1 row",
                    class = "symmeasure_data_warning")
     expect_equal(result$n, 3)
   }
