@@ -9,7 +9,9 @@ from ._notes import Note
 from ._version import __version__
 from .analysis.analyze import Analysis, analyze
 from .analysis.comparison import Comparison, compare_measures
+from .analysis.joint import Contrast, JointEstimates, joint_estimates
 from .analysis.plotting import plot_forest, plot_lambda_profile
+from .analysis.region import ConfidenceRegion
 from .claims.checking import check_claims
 from .claims.report import ClaimsReport
 from .measures.batch import BatchResult, evaluate_batch
@@ -42,7 +44,9 @@ from .measures.intervals import ConfidenceInterval
 from .measures.result import MeasureResult
 from .measures.user_defined import define_measure, pair_measure
 from .models.fitting import ModelFit, fit_model
-from .models.significance import marginal_homogeneity_test, partial_symmetry_test, symmetry_test
+from .models.homogeneity import marginal_homogeneity_test
+from .models.nested import compare_fits
+from .models.significance import partial_symmetry_test, symmetry_test
 from .models.significance_result import HypothesisTest
 from .plots.estimates import plot_coverage
 from .plots.pairs import plot_margins, plot_pairs
@@ -57,9 +61,12 @@ __all__ = [
     "ClaimsReport",
     "Comparison",
     "ConfidenceInterval",
+    "ConfidenceRegion",
+    "Contrast",
     "DataWarning",
     "HypothesisTest",
     "InputError",
+    "JointEstimates",
     "MeasureResult",
     "ModelFit",
     "Note",
@@ -70,6 +77,7 @@ __all__ = [
     "bivariate_normal",
     "check_claims",
     "cohens_g",
+    "compare_fits",
     "compare_measures",
     "conditional_symmetry",
     "cumulative_symmetry",
@@ -81,6 +89,7 @@ __all__ = [
     "directional_symmetry",
     "evaluate_batch",
     "fit_model",
+    "joint_estimates",
     "local_symmetry",
     "marginal_homogeneity",
     "marginal_homogeneity_test",

@@ -33,8 +33,9 @@ from .measures.own_parameters import TAKEN_NAMES
 from .measures.result import MeasureLike, MeasureResult, estimate, estimate_of
 from .measures.rows import EstimateRow, Row, tidy_frame, with_components
 from .measures.user_defined import define_measure, pair_measure
-from .models import significance
 from .models.fitting import ModelFit, fit_model
+from .models.homogeneity import marginal_homogeneity_test
+from .models.significance import partial_symmetry_test, symmetry_test
 from .reporting.blocks import Block, Paragraph
 from .reporting.latex import render_latex
 from .reporting.markdown import render_markdown
@@ -58,6 +59,9 @@ _R_NAMES = {
     "counts": "the left side of the formula",
     "long_form": "a formula such as grade ~ visit | id",
     "rng": "a seed with set.seed()",
+}
+_TESTS: Record = {
+    f.__name__: f for f in (symmetry_test, marginal_homogeneity_test, partial_symmetry_test)
 }
 # Python warns only of changes to the data. In R these doubts about the data are warnings too.
 _DOUBTS = ("alphabetical_order", "categories_differ", "few_shared_categories", "gap_in_codes")
@@ -268,7 +272,7 @@ def page(stored: Any, **arguments: Any) -> str:
 
 
 def test(function: str, table: Record, **options: Any) -> Record:
-    result = getattr(significance, function)(from_r(table), **options)
+    result = _TESTS[function](from_r(table), **options)
     fields = {name: getattr(result, name) for name in ("title", "statistic", "df", "p_value")}
     return fields | {"pairs": result.pairs, "notes": _notes(result.notes)}
 

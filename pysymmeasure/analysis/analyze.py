@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Literal
 
 import pandas as pd
 
@@ -11,7 +11,6 @@ from .._errors import InputError
 from .._notes import warn_of_changes
 from .._types import Record, Seed
 from .._version import __version__
-from .._wording import arg
 from ..inference.methods import METHODS, MethodName
 from ..measures.result import MeasureLike
 from ..measures.rows import EstimateRow, tidy_frame, with_components
@@ -19,11 +18,13 @@ from ..models.layout import flat_frame
 from ..reporting.blocks import Block
 from ..reporting.html import render_page
 from ..reporting.reportable import Reportable
-from ..tables.table import Table, TableLike, data_of, wrap
+from ..tables.table import TableLike, data_of
+from .families import families_of
 from .findings import Findings, why_no_fits
 from .intervals import INVERSION_LIMIT, IntervalOptions, with_intervals
 from .layout import analysis_blocks
 from .page import page_blocks
+from .parts import parts_of, reference_group
 from .selection import chosen_measures, estimates_of, grids_of, refuse_empty
 
 FORMAT_VERSION = 1
@@ -37,7 +38,8 @@ class Analysis(Reportable):
     Attributes
     ----------
     tables : dict
-        The tables by group name. A single table has the name None.
+        The tables by name: a group, or with pairs such as "active, 0 → 4". A single table has the
+        name None.
     left_out : list of dict
         The `group`, `measure` and `reason` of each measure that does not apply.
     notes : tuple of Note
@@ -49,17 +51,33 @@ class Analysis(Reportable):
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
         self.tables, self.notes, self.seed = dict(findings.tables), findings.notes, findings.seed
-        self.left_out = [item._asdict() for item in findings.left_out]
+        self.left_out = [item._asdict() | findings.place(item.group) for item in findings.left_out]
 
     @property
     def fits(self) -> pd.DataFrame:
         """A row per group and model that suits its table, as `fit_model` gives them."""
-        return flat_frame({"group": group, **fit.to_dict()} for group, fit in self._findings.fits)
+        return flat_frame(self._findings.place(x) | fit.to_dict() for x, fit in self._findings.fits)
 
     @property
     def differences(self) -> pd.DataFrame:
         """A row per two groups, measure and parameter value: `first` less `second`."""
         return tidy_frame(row.named_groups | row.to_columns() for row in self._findings.differences)
+
+    @property
+    def equality_tests(self) -> pd.DataFrame:
+        """Wald tests that a measure is equal in all groups, or in all pairs, where there are three or more."""
+        return flat_frame(self._equalities())
+
+    def _equalities(self) -> list[Record]:
+        return [
+            {"between": family.between, "within": family.within}
+            | {
+                key: ",".join(map(str, x)) if isinstance(x, list) else x
+                for key, x in setting.to_dict().items()
+            }
+            | test.to_dict()
+            for family, setting, test in self._findings.equalities
+        ]
 
     def to_dict(self) -> Record:
         """Return everything as plain values for strict JSON."""
@@ -68,18 +86,19 @@ class Analysis(Reportable):
             "format_version": FORMAT_VERSION,
             "pysymmeasure_version": __version__,
             "seed": self.seed,
-            "tables": [{"group": group, **table.to_dict()} for group, table in self.tables.items()],
-            "results": [{"group": row.group, **row.to_dict()} for row in found.rows],
-            "fits": [{"group": group, **fit.to_dict()} for group, fit in found.fits],
+            "tables": [found.place(name) | table.to_dict() for name, table in self.tables.items()],
+            "results": [found.place(row.group) | row.to_dict() for row in found.rows],
+            "fits": [found.place(name) | fit.to_dict() for name, fit in found.fits],
             "differences": [row.named_groups | row.to_dict() for row in found.differences],
-            "left_out": [item._asdict() for item in found.left_out],
+            "equality_tests": self._equalities(),
+            "left_out": [item._asdict() | found.place(item.group) for item in found.left_out],
             "notes": [note.to_dict() for note in self.notes],
         }
 
     def to_frame(self, *, components: bool = False) -> pd.DataFrame:
         """Return a row per group, measure and parameter value; on request, per component too."""
         rows = with_components(self._findings.rows, components)
-        return tidy_frame({"group": row.group, **row.to_columns()} for row in rows)
+        return tidy_frame(self._findings.place(row.group) | row.to_columns() for row in rows)
 
     def to_html(self) -> str:
         """Return one self-contained page, with figures, plain readings and the papers to cite."""
@@ -107,13 +126,16 @@ def analyze(
     n: int | None = None,
     n_resamples: int = 1999,
     inversion_limit: int = INVERSION_LIMIT,
+    pairs: Literal["first", "consecutive", "all"] | Iterable[Sequence[str]] | None = None,
+    reference: str | None = None,
     **parameters: object,
 ) -> Analysis:
     """Fit the models, and compute every measure that applies over a grid of λ.
 
     A measure that does not apply is left out, with the reason. One that is undefined for the data
-    gets rows with no estimate and the reason. Several tables are taken as independent samples, and
-    their differences are given too.
+    gets rows with no estimate and the reason. Differences are given between groups within one
+    pair of variables, and between pairs within one group. Each says whether it took the two as
+    independent.
 
     Parameters
     ----------
@@ -135,6 +157,12 @@ def analyze(
         The inversion interval is left out, with a note, for a table of more cells than this.
         `symmetry` and the others that condition on the pairs' totals are fast, and are left out
         only by a limit below the default.
+    pairs : "first", "consecutive", "all", or a list of pairs of variables, optional
+        Analyse the cross-table of each pair: the first variable with each other, each with the
+        next, or every two. Data in long form default to "first".
+    reference : group name, optional
+        Compare each other group with this one. By default, all with all or, past four, with the
+        first.
     **parameters
         For a measure of your own: a value, or a list of values, for any of its parameters. The
         others keep their defaults. `lambdas`, `d` and `directions` reach parameters of those names.
@@ -155,44 +183,27 @@ def analyze(
     options = IntervalOptions(
         names, checked_level(confidence_level), n_resamples, _seed(rng), limit
     )
-    resampled = any(method.resamples for method in options.methods())
-    named = _named_tables(tables)
+    options.methods()
+    parts, notes = parts_of(tables, pairs)
+    families = families_of(parts, reference_group(parts, reference))
 
-    bare, left_out, notes = [], [], []
-    for group, table in named.items():
-        estimates, unusable, on_grids = estimates_of(group, data_of(table), chosen, grids, n)
-        bare += [EstimateRow.of(estimate, (), group=group) for estimate in estimates]
+    bare, left_out = [], []
+    for name, (table, *_) in parts.items():
+        estimates, unusable, on_grids = estimates_of(name, data_of(table), chosen, grids, n)
+        bare += [EstimateRow.of(estimate, (), group=name) for estimate in estimates]
         left_out += unusable
         notes += on_grids
         made = (note for own in estimates for note in own.notes if note not in table.notes)
         warn_of_changes(dict.fromkeys(made))
     if not bare:
         raise InputError(left_out[0].reason)
-    unfitted = {group: why_no_fits(data_of(table), n) for group, table in named.items()}
-    rows, differences, on_intervals = with_intervals(bare, options)
+    unfitted = {
+        name: why_no_fits(data_of(part.table), n, len(parts)) for name, part in parts.items()
+    }
+    rows, differences, on_intervals = with_intervals(bare, options, families)
     said = tuple(dict.fromkeys([*notes, *filter(None, unfitted.values()), *on_intervals]))
-    fitted = [group for group in named if not unfitted[group]]
-    seed = options.seed if resampled else None
-    return Analysis(Findings(named, rows, differences, left_out, said, seed, fitted))
-
-
-def _named_tables(tables: Any) -> dict[str | None, Table]:
-    if not isinstance(tables, Mapping):
-        if isinstance(tables, list | tuple) and any(isinstance(t, Table) for t in tables):
-            raise InputError("Give several tables as a mapping of group name to table.")
-        data = data_of(tables)
-        return dict(wrap(data).split().items()) if data.grouped else {None: wrap(data)}
-    named: dict[str | None, Table] = {}
-    for group, table in tables.items():
-        try:
-            named[str(group)] = wrap(data_of(table))
-        except InputError as error:
-            raise InputError(f"In group {str(group)!r}: {error}") from None
-    if not named or len(named) < len(tables):
-        raise InputError(
-            f"{arg('tables')} must hold at least one table, and each under its own name."
-        )
-    return named
+    fitted = [name for name in parts if not unfitted[name]]
+    return Analysis(Findings(parts, families, rows, differences, left_out, said, options, fitted))
 
 
 def _seed(rng: Seed) -> int:

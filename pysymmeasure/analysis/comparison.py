@@ -1,4 +1,4 @@
-"""The difference between a measure in two independent samples."""
+"""The difference between a measure in two tables."""
 
 import math
 from dataclasses import replace
@@ -38,6 +38,10 @@ class Comparison(Reportable):
     p_value : float
         For no difference. It is at most 1 - confidence_level just when the interval excludes 0.
         With resampling it is never below 2 / (n_resamples + 1), which reports print with ≤.
+    independent : bool
+        Whether the two samples were taken as independent.
+    correlation : float
+        That of the two estimates.
     notes : tuple of Note
         Those of the interval, and one if the two tables have different categories.
     """
@@ -45,6 +49,7 @@ class Comparison(Reportable):
     def __init__(self, first: MeasureResult, second: MeasureResult, row: DifferenceRow) -> None:
         self.first, self.second, self._row = first, second, row
         self.estimate, self.standard_error, self.notes = row.estimate, row.standard_error, row.notes
+        self.independent, self.correlation = row.independent, row.correlation
         (self.interval,), (self.p_value,) = (
             row.intervals.values(),
             map(float, row.p_values.values()),
@@ -64,7 +69,9 @@ class Comparison(Reportable):
 
     def _blocks(self) -> list[Block]:
         first, second = number(self.first.estimate), number(self.second.estimate)
-        about = Paragraph(f"The first sample ({first}) less the second ({second}).")
+        about = Paragraph(
+            f"The first sample ({first}) less the second ({second}). {self._row.relation}"
+        )
         named, title = [("difference", self._row)], estimate_of(self.first).title
         return [Heading(title), about, estimates_grid("", named), shared_notes(named)]
 
@@ -78,12 +85,15 @@ def compare_measures(
     n_resamples: int = 1999,
     rng: Seed = None,
 ) -> Comparison:
-    """Compare one measure between two independent samples: first - second.
+    """Compare one measure between two tables: first - second.
+
+    Tables that `select` or `split` made of one table are related, and their covariance is used.
+    Others are taken as independent. The result says which.
 
     Parameters
     ----------
     first, second : MeasureResult
-        Of the same measure, parameters and component, from different subjects.
+        Of the same measure, parameters and component. For others, use `joint_estimates`.
     method : "inversion", "wald" or "bootstrap"
         The default combines the two inversion intervals. The other two methods can report a
         difference that is only the difference between the two estimates' biases. A measure of your
@@ -124,12 +134,13 @@ def _check_comparable(first: object, second: object) -> None:
         raise InputError(
             "Only results of the same measure and parameters can be compared. The first is "
             f"{a.setting.described(first.measure, a.component)}; the second is "
-            f"{b.setting.described(second.measure, b.component)}."
+            f"{b.setting.described(second.measure, b.component)}. For their difference, use "
+            "joint_estimates."
         )
     if math.isnan(first.estimate + second.estimate):
         raise UndefinedMeasureError(f"The component {first.component!r} has no value in one table.")
     if first.component != second.component:
         raise InputError(
             f"The results are of different components, {first.component!r} and "
-            f"{second.component!r}. Only one component of two independent samples can be compared."
+            f"{second.component!r}. For their difference, use joint_estimates."
         )

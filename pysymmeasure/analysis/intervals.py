@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, groupby
+from itertools import groupby
 
 from .._errors import InputError, NotApplicableError
 from .._notes import Note, listing
@@ -15,10 +15,9 @@ from ..measures.declaration import Setting
 from ..measures.estimate import MeasureEstimate
 from ..measures.layout import varying
 from ..measures.rows import EstimateRow
-from .differences import DifferenceRow
+from .differences import DifferenceRow, with_holm
+from .families import Family
 
-# With more groups than this, each is compared with the first only.
-MOST_GROUPS_FOR_ALL_PAIRS = 4
 INVERSION_LIMIT = 225
 
 
@@ -57,7 +56,7 @@ class IntervalOptions:
 
 
 def with_intervals(
-    bare: Sequence[EstimateRow], options: IntervalOptions
+    bare: Sequence[EstimateRow], options: IntervalOptions, families: Sequence[Family]
 ) -> tuple[list[EstimateRow], list[DifferenceRow], list[Note]]:
     """Return the rows with their intervals, the differences, and the notes on both."""
     defined, methods = [row for row in bare if row.defined], options.methods()
@@ -66,7 +65,8 @@ def with_intervals(
     if reasons and all(reasons):
         raise InputError(str(reasons[0]))
     notes = [Note("interval_left_out", reason) for reason in dict.fromkeys(reasons) if reason]
-    pairs = _compared_groups([*dict.fromkeys(row.group for row in bare)], notes)
+    notes += _family_notes(families)
+    pairs = {pair: i for i, pair in enumerate(x for own in families for x in own.comparisons)}
 
     by_setting: dict[Setting, dict[str | None, EstimateRow]] = {}
     for row in defined:
@@ -78,14 +78,15 @@ def with_intervals(
         usable = {g: [m for m in methods if not refusals[r, m.name]] for g, r in rows.items()}
         for group, row in rows.items():
             finished[row] = EstimateRow.of(row.origin, usable[group], options.level, group)
-        for a, b in (pair for pair in pairs if rows.keys() >= set(pair)):
-            shared = [method for method in usable[a] if method in usable[b]] or [WALD]
-            origins = rows[a].origin, rows[b].origin
-            differences.append(DifferenceRow.of(*origins, shared, options.level, (a, b)))
-    order = [row.setting.measure.name for row in bare]
-    differences.sort(
-        key=lambda row: (pairs.index(row.groups), order.index(row.setting.measure.name))
-    )
+        for family in families:
+            found = []
+            for a, b in (pair for pair in family.comparisons if rows.keys() >= set(pair)):
+                shared = [method for method in usable[a] if method in usable[b]] or [WALD]
+                origins = rows[a].origin, rows[b].origin
+                found.append(DifferenceRow.of(*origins, shared, options.level, (a, b)))
+            differences += with_holm(found)
+    order = [*dict.fromkeys(row.setting.measure.name for row in bare)]
+    differences.sort(key=lambda row: (pairs[row.groups], order.index(row.setting.measure.name)))
     notes += _ranking_notes(differences)
     if pairs and (lacking := {row.setting.measure.name: 0 for row in bare if not row.defined}):
         message = f"A group with no value has no differences. That happens for {listing(lacking)}."
@@ -93,16 +94,15 @@ def with_intervals(
     return [finished.get(row, row) for row in bare], differences, notes
 
 
-def _compared_groups(
-    groups: Sequence[str | None], notes: list[Note]
-) -> list[tuple[str | None, str | None]]:
-    many = len(groups) > MOST_GROUPS_FOR_ALL_PAIRS
-    if len(groups) > 2:
-        message = "The differences are not adjusted for multiple comparisons."
-        notes.append(
-            Note("several_comparisons", message + " Each is against the first group." * many)
+def _family_notes(families: Sequence[Family]) -> Iterator[Note]:
+    if several := [family for family in families if len(family.comparisons) > 1]:
+        message = "The intervals are not adjusted for multiple comparisons. Holm's p-values are, "
+        message += (
+            "for each measure, within one pair or group."
+            if several[0].within
+            else "for each measure."
         )
-    return [(group, groups[0]) for group in groups[1:]] if many else [*combinations(groups, 2)]
+        yield Note("several_comparisons", message)
 
 
 def _ranking_notes(differences: Sequence[DifferenceRow]) -> Iterator[Note]:

@@ -6,11 +6,12 @@ from itertools import groupby, product
 from typing import Any
 
 from ..measures.layout import measure_blocks, settings_blocks, size_of
-from ..models.layout import comparative_blocks
+from ..models.layout import comparative_blocks, outcome
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
 from ..tables.table import Table
-from .findings import Findings
+from .families import Family
+from .findings import Equality, Findings
 
 MOST_SHOWN_COLUMNS = 15
 MOST_SHOWN_ROWS = 100
@@ -22,7 +23,7 @@ def analysis_blocks(
     """`extras` gives what else to show under the rows of one measure."""
     blocks: list[Block] = []
     for group, table in findings.tables.items():
-        rows = [row for row in findings.rows if row.group == group]
+        rows = findings.by_part[group]
         blocks += _table_blocks(group, table, rows[0].origin.sample.n if rows else table.n)
         if fits := [fit for own, fit in findings.fits if own == group]:
             blocks += comparative_blocks(fits, sum((row.notes for row in rows), table.notes))
@@ -33,10 +34,29 @@ def analysis_blocks(
             blocks += [Heading("Left out"), *map(Paragraph, reasons)]
     for groups, between in groupby(findings.differences, key=lambda row: row.groups):
         blocks.append(Heading("Difference: {} less {}".format(*groups), level=1))
-        for _, gaps in groupby(between, key=lambda row: row.setting.measure.name):
+        compared = list(between)
+        blocks.append(Paragraph(compared[0].relation))
+        for _, gaps in groupby(compared, key=lambda row: row.setting.measure.name):
             differences = list(gaps)
             blocks += [*settings_blocks(differences), *extras(differences)]
+    for family, tests in groupby(findings.equalities, key=lambda own: own.family):
+        blocks += _equality_blocks(family, list(tests))
     return [*blocks, Notes([*map(str, findings.notes)])]
+
+
+def _equality_blocks(family: Family, tests: Sequence[Equality]) -> list[Block]:
+    names = [own.setting.described(own.setting.measure.title, None) for own in tests]
+    doubted = [any(note.code == "wald_unreliable" for note in own.test.notes) for own in tests]
+    rows = [
+        [name, outcome(own.test), numbers.p_value(own.test.p_value) + "†" * doubt]
+        for name, own, doubt in zip(names, tests, doubted, strict=True)
+    ]
+    notes = [
+        str(tests[0].test.notes[0]),
+        *["† The normal approximation is in doubt, so do not rely on this test."] * any(doubted),
+    ]
+    title = f"Are all {family.between} equal?" + (f" ({family.within})" if family.within else "")
+    return [Heading(title, level=1), Grid(["Measure", "Wald test", "p"], rows), Notes(notes)]
 
 
 def _table_blocks(group: str | None, table: Table, n: int | None) -> list[Block]:

@@ -10,8 +10,10 @@ from .._types import Record
 from .._wording import arg
 from ..measures.catalogue import DEFAULT_MEASURES, MEASURES, resolve
 from ..measures.declaration import Measure
-from ..measures.estimate import MeasureEstimate, estimated
+from ..measures.estimate import MeasureEstimate, prepared
 from ..tables.data import TableData
+
+MOST_ESTIMATED_CELLS = 150_000_000
 
 
 class LeftOut(NamedTuple):
@@ -63,11 +65,18 @@ def estimates_of(
 ) -> tuple[list[MeasureEstimate], list[LeftOut], list[Note]]:
     """Each measure at each setting, the measures that do not apply, and notes on the grids."""
     estimates, left_out, notes = [], [], []
-    for measure in measures:
+    settings = [measure.settings(grids, len(data.axes)) for measure in measures]
+    if len(data.cells) * (count := sum(map(len, settings))) > MOST_ESTIMATED_CELLS:
+        raise InputError(
+            f"{count} estimates on {len(data.cells):,} cells would need too much memory at once. Ask "
+            f"for at most {MOST_ESTIMATED_CELLS // len(data.cells)}, with {arg('measures')} and {arg('lambdas')}."
+        )
+    for measure, own in zip(measures, settings, strict=True):
         usual = (p for p in measure.parameters if p.name not in grids)
         notes += [note for p in usual for note in p.grid_notes(len(data.axes))]
         try:
-            estimates += [estimated(s, data, n) for s in measure.settings(grids, len(data.axes))]
+            table, size = prepared(measure, data, n)
+            estimates += [measure.on(setting, table, size) for setting in own]
         except NotApplicableError as error:
             left_out.append(LeftOut(group, measure.name, str(error)))
     return estimates, left_out, notes

@@ -16,6 +16,7 @@ from .._types import Record
 from .._wording import arg, argument_names
 from ..analysis.analyze import Analysis, analyze, findings_of
 from ..analysis.intervals import INVERSION_LIMIT
+from ..analysis.parts import PAIRINGS
 from ..claims.reading import READING_KEYS
 from ..claims.saving import check_replaceable, claims_text, relative_path
 from ..inference.methods import METHODS, MethodName
@@ -92,6 +93,13 @@ def _add_measures(add: Any) -> None:
         help="a 0 or 1 per variable; repeatable (default: every pattern up to sign)",
     )
     add(
+        "--pairs",
+        choices=PAIRINGS,
+        action=Once,
+        help="of several visits or raters (default for long form: first)",
+    )
+    add("--reference", metavar="GROUP", action=Once, help="the group to compare the others with")
+    add(
         "--interval",
         action="append",
         choices=METHODS,
@@ -153,6 +161,8 @@ def run(options: argparse.Namespace) -> int:
         n=options.n,
         n_resamples=options.resamples,
         inversion_limit=options.inversion_limit,
+        pairs=options.pairs,
+        reference=options.reference,
     )
     suffix = options.output.suffix.lower() if options.output else ""
     form = options.format or next((name for name in FORMATS if FORMATS[name] == suffix), "text")

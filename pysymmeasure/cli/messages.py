@@ -9,11 +9,15 @@ from .._errors import InputError
 from ..readers.read import READING_OPTIONS
 from ..reporting.text import printable
 
-FLAGS = {name: f"--{name.replace('_', '-')}" for name in (*READING_OPTIONS, "n", "direction")} | {
+FLAGS = {
+    name: f"--{name.replace('_', '-')}"
+    for name in (*READING_OPTIONS, "n", "direction", "pairs", "reference")
+} | {
     "directions": "--direction",
     "measures": "--measure",
     "intervals": "--interval",
     "lambda_": "--lambda",
+    "lambdas": "--lambda",
     "confidence_level": "--confidence-level",
     "rng": "--seed",
     "n_resamples": "--resamples",

@@ -42,6 +42,8 @@ def add_options(add: Any) -> None:
         metavar="COLUMN",
         help="compare the groups of this column; repeatable",
     )
+    add("--strata", metavar="COLUMN", help="a survey's strata")
+    add("--clusters", metavar="COLUMN", help="a survey's first-stage clusters")
     add("--id", action="append", metavar="COLUMN", help="long form: the subject; repeatable")
     add("--occasion", metavar="COLUMN", help="long form: the visit or the rater")
     add("--response", metavar="COLUMN", help="long form: the category")

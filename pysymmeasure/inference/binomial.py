@@ -1,7 +1,7 @@
 """Exact tests that the two sides of a pair are equally likely."""
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, betaincinv
 
 from .._types import Floats
 
@@ -19,3 +19,24 @@ def holm_adjusted(p_values: Floats) -> Floats:
     adjusted = np.empty_like(p_values)
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
     return np.minimum(adjusted, 1)
+
+
+def bh_adjusted(p_values: Floats) -> Floats:
+    """Benjamini and Hochberg's adjustment, for the false discovery rate."""
+    order = np.argsort(p_values, kind="stable")[::-1]
+    adjusted = np.empty_like(p_values)
+    adjusted[order] = np.minimum.accumulate(
+        p_values[order] * len(order) / np.arange(len(order), 0, -1)
+    )
+    return np.minimum(adjusted, 1)
+
+
+def odds_limits(first: Floats, second: Floats, tail: float) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's limits, for the odds of the first side against the second."""
+
+    def lowest(own: Floats, other: Floats) -> Floats:
+        share = np.where(own > 0, betaincinv(np.maximum(own, 1), other + 1, tail), 0)
+        return share / (1 - share)
+
+    with np.errstate(divide="ignore"):
+        return lowest(first, second), 1 / lowest(second, first)

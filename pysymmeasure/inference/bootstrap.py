@@ -9,24 +9,45 @@ from scipy.special import ndtr, ndtri
 
 from .._notes import Note
 from .._types import Floats
+from ..tables.subjects import Strata
 from .draws import resampled_values
-from .samples import Estimate
+from .joint import Joint
+from .samples import Estimate, Sample, WeightedSample
 from .tails import ROUNDING
-from .uncertainty import Difference, Method, matching_p_value
+from .uncertainty import Difference, Method, matching_p_value, normal_tail
 from .wald import NOT_NORMAL
+
+MOST_DRAWN_CELLS = 10**10
 
 
 class Bootstrap(Method):
     name = title = "bootstrap"
 
+    def why_not(self, estimate: Estimate) -> str | None:
+        sample = estimate.sample
+        if isinstance(sample, WeightedSample) and not _has_clusters(sample):
+            return (
+                "It resamples counts or clusters, and is not valid for other weighted data. The "
+                "inversion method takes them."
+            )
+        if (cells := len(estimate.reduced.sample.cells)) * self.n_resamples > MOST_DRAWN_CELLS:
+            return f"Resampling {cells:,} cells so often would take too long."
+        return super().why_not(estimate)
+
     def of(self, estimate: Estimate) -> "Resampled":
         return _resampled(estimate, self.n_resamples, np.random.default_rng(self.seed))
 
-    def of_difference(self, first: Estimate, second: Estimate) -> "Resampled":
+    def of_difference(self, both: Joint) -> "Resampled":
         rng = np.random.default_rng(self.seed)
-        a, b = (_resampled(estimate, self.n_resamples, rng) for estimate in (first, second))
+        if not both.independent:
+            return _together(both, [1, -1], self.n_resamples, rng)
+        a, b = (_resampled(estimate, self.n_resamples, rng) for estimate in both.estimates)
         return Resampled(
-            a.estimate - b.estimate, a.values - b.values, a.second + b.second, a.third - b.third
+            a.estimate - b.estimate,
+            a.values - b.values,
+            a.second + b.second,
+            a.third - b.third,
+            both.df,
         )
 
 
@@ -42,6 +63,7 @@ class Resampled(Difference):
     values: Floats
     second: float
     third: float
+    df: float = math.inf
 
     @property
     def defined(self) -> Floats:
@@ -54,6 +76,7 @@ class Resampled(Difference):
         # The estimate counts as one more value, which keeps the correction finite.
         bias = ndtri(0.5 - signs.sum() / (len(signs) + 1) / 2)
         acceleration = self.third / (6 * self.second**1.5) if self.second > 1e-200 else 0.0
+        tail = normal_tail(tail, self.df)
         shifted = bias + ndtri([tail, 1 - tail])
         return ndtr(bias + shifted / np.maximum(1 - acceleration * shifted, 1e-9))
 
@@ -91,8 +114,23 @@ class Resampled(Difference):
         return notes
 
 
+def _has_clusters(sample: Sample) -> bool:
+    design = sample.table and sample.table.design
+    return isinstance(design, Strata) and design.of_cluster is not None
+
+
+def _together(joint: Joint, signs: list[float], count: int, rng: np.random.Generator) -> Resampled:
+    from .replicates import Replicates
+
+    replicates = Replicates(joint.estimates)
+    values = signs @ replicates.values(count, rng)
+    return Resampled(float(signs @ joint.values), values, *replicates.cumulants(signs), joint.df)
+
+
 def _resampled(estimate: Estimate, n_resamples: int, rng: np.random.Generator) -> Resampled:
     """Resample the cell counts, which costs the same however many subjects there are."""
+    if _has_clusters(estimate.sample):
+        return _together(Joint([estimate]), [1], n_resamples, rng)
     statistic, sample = estimate.reduced.statistic, estimate.reduced.sample
     assert sample.n is not None
     (value,), gradient = statistic.linearize(sample.column)

@@ -38,11 +38,15 @@ IN_CLEAR_PAIRS = Start(5, 4)
 
 @dataclass(frozen=True, eq=False)
 class OccupiedPairs:
-    """Whole counts. `totals` and `gaps` are sorted, so the categories' order has no effect."""
+    """The pairs of one table. They are sorted, so the categories' order has no effect.
+
+    The sides are whole counts, or else sums of weights, and `squares` then has each pair's Σw².
+    """
 
     score: Score
     first: Floats
     second: Floats
+    squares: Floats | None = None
 
     @property
     def count(self) -> int:
@@ -56,11 +60,25 @@ class OccupiedPairs:
     def gaps(self) -> Floats:
         return self._sorted[1]
 
+    @property
+    def weights(self) -> Floats:
+        """Each pair's weight in the mean. They add up to the effective number of subjects."""
+        return self._sorted[2]
+
     @cached_property
-    def _sorted(self) -> tuple[Floats, Floats]:
+    def _sorted(self) -> tuple[Floats, Floats, Floats]:
         totals, gaps = self.first + self.second, np.abs(self.first - self.second)
         order = np.lexsort((gaps, totals))[len(totals) - self.count :]
-        return totals[order], gaps[order]
+        totals, gaps = totals[order], gaps[order]
+        if self.squares is None:
+            return totals, gaps, totals
+        squares = self.squares[order]
+        sizes = np.maximum(1, np.rint(totals * totals / squares))
+        return (
+            sizes,
+            gaps / totals * sizes,
+            totals * max(totals.sum() / squares.sum(), 1 / totals.sum()),
+        )
 
     def starts(self, side: int) -> list[Start]:
         """Those that must all reject a value, for the limit on this side.
@@ -76,18 +94,18 @@ class OccupiedPairs:
             return self.score(1 + imbalances, 1 - imbalances, np.full(imbalances.shape, 2.0))[0]
 
     def mean(self, scores: Floats) -> float:
-        return float(self.totals @ scores / self.totals.sum())
+        return float(self.weights @ scores / self.weights.sum())
 
     def draw(self, imbalances: Floats, _: Bools, count: int, rng: np.random.Generator) -> Floats:
         """Estimates from binomial samples of the pairs, plus noise for chance in the weights."""
-        scores, size = self.scores(imbalances), self.totals.sum()
+        scores, size = self.scores(imbalances), self.weights.sum()
         spread = math.sqrt(self.mean((scores - self.mean(scores)) ** 2) / size)
         sums, step = np.zeros(count), block_size(count)
         for start in range(0, len(self.totals), step):
             totals = self.totals[start : start + step, np.newaxis]
             shares = (1 - imbalances[start : start + step, np.newaxis]) / 2
             fewer = rng.binomial(totals.astype(np.int64), shares, (len(totals), count))
-            sums += totals[:, 0] @ self._scores_of_counts(fewer, totals)
+            sums += self.weights[start : start + step] @ self._scores_of_counts(fewer, totals)
         noisy = sums / size + (spread > 1e-14) * spread * rng.standard_normal(count)
         return noisy.clip(*self.score.range[:2])[np.newaxis]
 
@@ -112,7 +130,7 @@ class ConditionalPath(Path):
     """
 
     def __init__(self, pairs: OccupiedPairs, estimate: float, start: Start) -> None:
-        self._pairs, self._root = pairs, math.sqrt(pairs.totals.sum())
+        self._pairs, self._root = pairs, math.sqrt(pairs.weights.sum())
         gaps = np.maximum(pairs.gaps, 0.5)
         self._slopes = np.arctanh(gaps / (pairs.totals + 2 * start.addition))
         self._slopes /= 1 + (start.evidence**2 * pairs.totals / gaps**2) ** 2

@@ -17,8 +17,9 @@ from ..formulas.statistic import Statistic, is_constant
 from .binomial import pair_p_values
 from .conditional import IN_BETWEEN, ConditionalPath, OccupiedPairs, Start
 from .crossing import Crossing, TestedPath
+from .equivalents import Equivalent
 from .paths import GradientPath, Path
-from .samples import Sample
+from .samples import Sample, WeightedSample
 from .tails import HIGH, LOW
 from .uncertainty import Uncertainty
 
@@ -42,8 +43,8 @@ class InvertedTest(Uncertainty):
         assert sample.n is not None
         self.estimate, self.n_resamples = statistic.values(sample.column).item(), n_resamples
         self.lowest, self.highest, _ = statistic.range
-        self._statistic, self._counts = statistic, sample.counts
-        pairs, n = occupied_pairs(statistic, self._counts), sample.n
+        self._statistic, self._sample, self._counts = statistic, sample, sample.counts
+        pairs, n = occupied_pairs(statistic, sample), sample.n
 
         @cache
         def tested(start: Start | float, count: int = n_resamples) -> TestedPath:
@@ -136,7 +137,7 @@ class InvertedTest(Uncertainty):
                 "function is rounded or has steps, or is often infinite. The plain estimate stands "
                 "in for the median-unbiased one."
             )
-        elif too_sparse(self._statistic, self._counts):
+        elif too_sparse(self._statistic, self._sample):
             reason = (
                 "With so many empty cells it has not been shown to hold its level. Merge rare "
                 "categories, or check it with simulate_measure."
@@ -192,9 +193,17 @@ class InvertedTest(Uncertainty):
         return self._starts[side][0].path.back_from(end, limit, z)
 
 
-def occupied_pairs(statistic: Statistic, counts: Floats) -> OccupiedPairs | None:
+def occupied_pairs(statistic: Statistic, sample: Sample) -> OccupiedPairs | None:
     """The pairs of one table, if the test can condition on their totals."""
-    if (found := statistic.independent_pairs(counts)) is None:
+    if isinstance(sample, Equivalent | WeightedSample):
+        if (
+            found := statistic.independent_pairs(np.column_stack([sample.cells, sample.squares]))
+        ) is None:
+            return None
+        score, first, second = found
+        pairs = OccupiedPairs(score, first[:, 0], second[:, 0], (first + second)[:, 1])
+        return pairs if pairs.count else None
+    if (found := statistic.independent_pairs(sample.counts)) is None:
         return None
     score, sides = found[0], np.array(found[1:])[:, :, 0]
     whole = np.rint(sides)
@@ -207,6 +216,8 @@ def may_exclude_lowest(statistic: Statistic, counts: Floats, tail: float) -> Boo
     return (pair_p_values(*statistic.decisive_pairs(counts)) <= 2 * tail).all(axis=0)
 
 
-def too_sparse(statistic: Statistic, counts: Floats) -> bool:
+def too_sparse(statistic: Statistic, sample: Sample) -> bool:
     """Whether the coverage study does not back the interval on this one table."""
-    return int((counts == 0).sum()) > MOST_EMPTY_CELLS and not occupied_pairs(statistic, counts)
+    return int((sample.cells == 0).sum()) > MOST_EMPTY_CELLS and not occupied_pairs(
+        statistic, sample
+    )

@@ -2,25 +2,52 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .._types import Floats
 from .._wording import arg
 from ..formulas.statistic import Statistic
+from ..tables.data import TableData
+from ..tables.subjects import GivenCovariance
+from .covariance import Linear, covariance, degrees_of_freedom
 from .draws import MOST_SUBJECTS
 from .reliability import doubts
+
+# Design effects are averaged over this many of the largest pairs or cells.
+MOST_CONTRASTS = 50
+
+
+def _unchanged(values: Floats) -> Floats:
+    return values
+
+
+class Fold(NamedTuple):
+    """A linear map from a table's cells to fewer, and its transpose for gradients."""
+
+    forward: Callable[[Floats], Floats] = _unchanged
+    back: Callable[[Floats], Floats] = _unchanged
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A multinomial sample of `n` subjects, if n is known, as a vector of cells."""
+    """A multinomial sample of `n` subjects, if n is known, as a vector of cells.
+
+    `table` leads to its subjects, and `fold` from that table's cells to these.
+    """
 
     cells: Floats
     n: int | None
+    table: TableData | None = field(default=None, kw_only=True)
+    fold: Fold = field(default=Fold(), kw_only=True)
+
+    @property
+    def df(self) -> float:
+        """The degrees of freedom of its variances."""
+        return math.inf
 
     @property
     def column(self) -> Floats:
@@ -41,8 +68,8 @@ class Sample:
         return gradients.T @ (self.column * gradients) / self.cells.sum() / self.effective_size
 
     def collapsed(self, add_up: Callable[[Floats], Floats]) -> Self:
-        """The same subjects in fewer cells."""
-        return replace(self, cells=add_up(self.cells))
+        """The same subjects in fewer cells. The caller gives it the matching `fold`."""
+        return replace(self, cells=add_up(self.column)[:, 0])
 
     def why_not_resampled(self) -> str | None:
         if self.n and self.n > MOST_SUBJECTS:
@@ -68,10 +95,75 @@ class WeightedSample(Sample):
         return spread * (n / (n - 1) if n > 1 else math.nan)
 
     def collapsed(self, add_up: Callable[[Floats], Floats]) -> Self:
-        return replace(self, cells=add_up(self.cells), squares=add_up(self.squares))
+        cells, squares = add_up(np.column_stack([self.cells, self.squares])).T
+        return replace(self, cells=cells, squares=squares)
 
-    def why_not_resampled(self) -> str:
-        return "It is not valid for weighted data, whose cells are not multinomial counts."
+    def why_not_resampled(self) -> str | None:
+        return None if self.n != 1 else "It needs at least two subjects."
+
+    def largest_cells(self) -> Floats:
+        """The gradients of their proportions, before centring."""
+        chosen = np.argsort(-self.cells, kind="stable")[:MOST_CONTRASTS]
+        return (np.arange(len(self.cells))[:, np.newaxis] == chosen[self.cells[chosen] > 0]) * 1.0
+
+    def design_effects(self, gradients: Floats) -> tuple[float, float]:
+        """The mean effect of all but the weights, and the size of an equally precise simple sample.
+
+        An effect below 1 is more often luck than a gain from strata, and is not taken.
+        """
+        total = self.cells.sum()
+        with np.errstate(all="ignore"):
+            centred = gradients - self.cells @ gradients / total
+            simple, weighted = self.cells @ centred**2 / total, self.squares @ centred**2 / total**2
+            usable = weighted > 1e-24
+            if not usable.any():
+                return math.nan, math.nan
+            effects = self.covariance(centred[:, usable]).diagonal() / weighted[usable]
+        effect = max(1.0, float(effects.mean())) if self.table and self.table.design else 1.0
+        return effect, 1 / (effect * float((weighted / np.where(usable, simple, 1))[usable].mean()))
+
+
+@dataclass(frozen=True, eq=False)
+class DesignSample(WeightedSample):
+    """Subjects from strata or clusters, or with a covariance that was given."""
+
+    @cached_property
+    def df(self) -> float:
+        assert self.table is not None
+        return degrees_of_freedom([self.table])
+
+    @cached_property
+    def effective_size(self) -> float:
+        size = self.design_effects(self.largest_cells())[1]
+        return super().effective_size if math.isnan(size) else size
+
+    def covariance(self, gradients: Floats) -> Floats:
+        assert self.table is not None
+        found = covariance([Linear(self.table, self.fold.back(gradients))])
+        np.fill_diagonal(found, np.maximum(found.diagonal(), 0))
+        return found if self.df > 0 else np.full_like(found, np.nan)
+
+    def why_not_resampled(self) -> str | None:
+        return None if self.df > 0 else "The table has no two clusters in one stratum."
+
+
+def sample_of(data: TableData, n: int | None) -> Sample:
+    if data.design is None:
+        if data.squares is None:
+            return Sample(data.cells, n, table=data)
+        return WeightedSample(data.cells, n, data.squares, table=data)
+    squares = data.squares
+    if squares is None and isinstance(data.design, GivenCovariance):
+        squares = data.cells * _mean_weight(data.design, data.own_link.parent.rows.masses)
+    return DesignSample(data.cells, n, data.cells if squares is None else squares, table=data)
+
+
+def _mean_weight(design: GivenCovariance, masses: Floats) -> float:
+    """Without a sample size, that of the simple sample whose cells vary as much."""
+    if design.n or design.matrix is None:
+        return float(masses.sum() / (design.n or 1))
+    shares = masses / masses.sum()
+    return float(masses.sum() * max(design.matrix.trace(), 1e-15) / max(1 - shares @ shares, 1e-15))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +182,16 @@ class Estimate:
         return math.nan if math.isnan(self.value) else math.sqrt(self._linearized[1])
 
     @property
+    def own_gradient(self) -> Floats:
+        """In the sample's cells. It is not kept, since a large table has many estimates."""
+        return self.statistic.linearize(self.sample.column)[1]
+
+    @property
+    def gradient(self) -> Floats:
+        """In the cells of the sample's table."""
+        return self.sample.fold.back(self.own_gradient)
+
+    @property
     def reduced(self) -> "Estimate":
         """The same estimate, without the cells that resampling can leave out."""
         return self
@@ -97,7 +199,7 @@ class Estimate:
     @cached_property
     def doubt(self) -> str | None:
         """Why its normal approximation should not be trusted."""
-        if self.sample.n is None:
+        if math.isnan(self.sample.effective_size):
             return None
         return next(
             doubts(

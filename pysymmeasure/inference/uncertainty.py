@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from .._arguments import generator
 from .._errors import NotApplicableError
 from .._notes import Note
 from .._types import Floats, Seed
+from .joint import Joint
 from .samples import Estimate
 
 # A resampled p-value is found to this ratio.
@@ -21,6 +23,11 @@ RESOLUTION = 1.02
 def tail_of(level: float) -> float:
     """What a two-sided interval leaves out on each side."""
     return (1 - level) / 2
+
+
+def normal_tail(tail: float, df: float) -> float:
+    """The tail at which the normal quantile is that of Student's t at `tail`."""
+    return tail if math.isinf(df) else float(ndtr(stdtrit(df, tail)))
 
 
 class Uncertainty(ABC):
@@ -74,8 +81,8 @@ class Method(ABC):
     def of(self, estimate: Estimate) -> Uncertainty: ...
 
     @abstractmethod
-    def of_difference(self, first: Estimate, second: Estimate) -> Difference:
-        """For two independent samples."""
+    def of_difference(self, both: Joint) -> Difference:
+        """For the first of two estimates less the second."""
 
     def why_not(self, estimate: Estimate) -> str | None:
         """Why the method is not valid, or not practical, for this estimate."""

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from .._notes import Note
 from .._types import Floats
+from .joint import Joint
 from .samples import Estimate, delta_method
 from .uncertainty import Difference, Method, Uncertainty
 
@@ -19,8 +20,10 @@ NOT_NORMAL = ("not_differentiable", "tied_pair", "wald_unreliable", "zero_standa
 _REPEATED = (*NOT_NORMAL, "not_counts", "zero_cell")
 
 
-def wald_limits(estimate: Values, standard_error: Values, tail: float) -> tuple[Values, Values]:
-    margin = -float(ndtri(tail)) * standard_error
+def wald_limits(
+    estimate: Values, standard_error: Values, tail: float, df: float = math.inf
+) -> tuple[Values, Values]:
+    margin = -float(ndtri(tail) if math.isinf(df) else stdtrit(df, tail)) * standard_error
     return estimate - margin, estimate + margin
 
 
@@ -28,9 +31,10 @@ def wald_limits(estimate: Values, standard_error: Values, tail: float) -> tuple[
 class Normal(Uncertainty):
     value: float
     standard_error: float
+    df: float
 
     def limits(self, tail: float) -> tuple[float, float]:
-        return wald_limits(self.value, self.standard_error, tail)
+        return wald_limits(self.value, self.standard_error, tail, self.df)
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         return [note for note in known if note.code in _REPEATED]
@@ -38,13 +42,16 @@ class Normal(Uncertainty):
 
 class NormalDifference(Normal, Difference):
     @classmethod
-    def of(cls, first: Estimate, second: Estimate) -> "NormalDifference":
-        error = math.hypot(first.standard_error, second.standard_error)
-        return cls(first.value - second.value, error)
+    def of(cls, both: Joint) -> "NormalDifference":
+        return cls(*both.contrast(np.array([1.0, -1.0])))
 
     def p_value(self, tail: float) -> float:
         gap, error = abs(self.value), self.standard_error
-        return float(2 * ndtr(-gap / error)) if error else float(gap == 0)
+        if not error:
+            return float(gap == 0)
+        return float(
+            2 * (ndtr(-gap / error) if math.isinf(self.df) else stdtr(self.df, -gap / error))
+        )
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         if math.isnan(self.standard_error):
@@ -61,10 +68,10 @@ class Wald(Method):
     name, title, resamples = "wald", "Wald", False
 
     def of(self, estimate: Estimate) -> Normal:
-        return Normal(estimate.value, estimate.standard_error)
+        return Normal(estimate.value, estimate.standard_error, estimate.sample.df)
 
-    def of_difference(self, first: Estimate, second: Estimate) -> NormalDifference:
-        return NormalDifference.of(first, second)
+    def of_difference(self, both: Joint) -> NormalDifference:
+        return NormalDifference.of(both)
 
     def limits_of_batch(
         self, estimate: Estimate, tables: Floats, n: int, seeds: Sequence[int], tail: float

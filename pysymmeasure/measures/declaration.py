@@ -11,8 +11,9 @@ from .._types import Record
 from .._wording import arg
 from ..formulas.statistic import UNBOUNDED, Range, Statistic
 from ..formulas.sums import Shape
+from ..inference.samples import sample_of
 from ..tables.data import TableData
-from .estimate import MeasureEstimate, sample_of
+from .estimate import MeasureEstimate
 from .parameters import Parameter, Part
 
 # Version 1 of the JSON format has these fields in every result, null where they have no part.

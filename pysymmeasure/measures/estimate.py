@@ -15,14 +15,15 @@ from .._types import Floats
 from .._wording import arg
 from ..formulas.pair_statistic import PairStatistic
 from ..inference.inversion import MOST_CELLS, Inversion, is_backed
-from ..inference.samples import Estimate, Sample, WeightedSample
+from ..inference.samples import Estimate, Sample
 from ..tables.data import TableData
+from ..tables.designs import described_design
 from ..tables.order import arranged
 from ..tables.square import shares_labels
 from .unused_categories import without_unused
 
 if TYPE_CHECKING:
-    from .declaration import Setting
+    from .declaration import Measure, Setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,9 @@ class MeasureEstimate(Estimate):
         return own if math.isclose(own.value, self.value, rel_tol=1e-10) else self
 
     def of_counts(self, cells: Floats, n: int) -> Self:
-        return replace(self, sample=Sample(cells, n), data=replace(self.data, cells=cells))
+        return replace(
+            self, sample=Sample(cells, n), data=replace(self.data, cells=cells, link=None)
+        )
 
     def contributions(self) -> pd.DataFrame | None:
         return None
@@ -87,12 +90,18 @@ class MeasureEstimate(Estimate):
             "The function is not smooth at this table, or is computed to too few digits, so there "
             "is no standard error."
         )
-        kinked = math.isnan(self.standard_error) and (self.sample.n or 0) > 1
+        kinked = (
+            math.isnan(self.standard_error)
+            and self.sample.effective_size > 1
+            and self.sample.df > 0
+        )
         return [Note("not_differentiable", message)] * kinked
 
     def _error_notes(self) -> list[Note]:
         notes = []
-        if self.sample.n is None:
+        if self.data.design:
+            notes.append(Note("design", described_design(self.data.design, self.sample.df)))
+        elif self.sample.n is None:
             message = (
                 "The cells are not whole numbers, so there is no standard error. For proportions, "
                 f"give the sample size as {arg('n')}. For survey data, give subject rows with "
@@ -128,18 +137,15 @@ class MeasureEstimate(Estimate):
 
 
 def estimated(setting: "Setting", data: TableData, n: Any = None) -> MeasureEstimate:
-    """Arrange the table as the measure needs it, or refuse it."""
-    measure = setting.measure
+    return setting.measure.on(setting, *prepared(setting.measure, data, n))
+
+
+def prepared(measure: "Measure", data: TableData, n: Any) -> tuple[TableData, int | None]:
+    """Arrange the table as the measure needs it, or refuse it. Also return the sample size."""
     square = shares_labels(data) if measure.square is None else measure.square
     full = measure.needs_every_cell
-    data = arranged(data, measure.name, square=square, ordered=measure.ordered, full=full)
-    return measure.on(setting, *_with_sample_size(data, n))
-
-
-def sample_of(data: TableData, n: int | None) -> Sample:
-    if data.squares is None:
-        return Sample(data.cells, n)
-    return WeightedSample(data.cells, n, data.squares)
+    data = arranged(data.linked, measure.name, square=square, ordered=measure.ordered, full=full)
+    return _with_sample_size(data, n)
 
 
 def _with_sample_size(data: TableData, n: Any) -> tuple[TableData, int | None]:
@@ -147,7 +153,7 @@ def _with_sample_size(data: TableData, n: Any) -> tuple[TableData, int | None]:
     if n is None:
         return data, counted
     n = whole_number(n, "n")
-    if data.weighted:
+    if data.is_survey:
         raise InputError("n cannot be given for weighted data, which carry their own sample size.")
     if counted not in (None, n):
         if data.listed:

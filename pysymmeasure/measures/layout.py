@@ -57,10 +57,11 @@ def estimates_grid(corner: str, named: Sequence[tuple[str, Row]]) -> Grid:
     """The papers' columns: estimate, standard error, interval."""
     intervals = {m: interval for _, row in named for m, interval in row.intervals.items()}
     tested = any(row.p_values for _, row in named)
+    adjusted = any(row.holm_p_values for _, row in named)
     header = [corner, "Estimate", "Standard error"]
     for method, interval in intervals.items():
         header += ["Median unbiased"] * METHODS[method].has_median
-        header += [heading(interval)] + ["p"] * tested
+        header += [heading(interval)] + ["p"] * tested + ["Holm"] * adjusted
     lines = []
     for name, row in named:
         line = [name, numbers.number(row.estimate), numbers.number(row.standard_error)]
@@ -68,6 +69,7 @@ def estimates_grid(corner: str, named: Sequence[tuple[str, Row]]) -> Grid:
             line += [numbers.number(row.median)] * METHODS[method].has_median
             line += [numbers.limits(*row.intervals.get(method, ()))]
             line += [numbers.p_value(row.p_values.get(method))] * tested
+            line += [numbers.p_value(row.holm_p_values.get(method))] * adjusted
         lines.append(line)
     return Grid(header, lines)
 

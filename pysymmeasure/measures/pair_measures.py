@@ -16,9 +16,10 @@ from ..formulas.pairs import Pairs
 from ..formulas.scores import Angle, PowerDivergence, Score
 from ..formulas.statistic import Range
 from ..formulas.sums import Margins, Shape
+from ..inference.samples import Fold, sample_of
 from ..tables.data import TableData
 from .declaration import Measure, Setting
-from .estimate import MeasureEstimate, sample_of
+from .estimate import MeasureEstimate
 from .pair_notes import pair_notes, why_no_value
 from .parameters import LAMBDA, Parameter, Part
 from .result import F, computes
@@ -80,12 +81,15 @@ class PairEstimate(MeasureEstimate):
         pairs = self.statistic.pairs
         if not (names := pairs.group_names(self.data.axes)):
             return {}
-        sides = self.sample.collapsed(lambda x: np.append(pairs.sides(x[:, np.newaxis]), x.sum()))
+        sides = self.sample.collapsed(partial(_all_sides, pairs))
         return {
             name: replace(
                 self,
                 statistic=replace(self.statistic, pairs=pairs.side_by_side(run)),
-                sample=sides.collapsed(partial(_one_group, run)),
+                sample=replace(
+                    sides.collapsed(partial(_one_group, run)),
+                    fold=Fold(partial(_folded, pairs, run), partial(_unfolded, pairs, run)),
+                ),
                 component=name,
                 whole=self,
             )
@@ -120,10 +124,24 @@ class PairEstimate(MeasureEstimate):
         return notes if explained else notes + super()._formula_notes()
 
 
+def _all_sides(pairs: Pairs, cells: Floats) -> Floats:
+    return np.vstack([*pairs.sides(cells), cells.sum(axis=0)])
+
+
 def _one_group(run: slice, sides: Floats) -> Floats:
     """`sides` holds all first sides, all second sides and the table's total."""
-    first, second = sides[:-1].reshape(2, -1)[:, run]
-    return np.concatenate([first, second, [max(0.0, sides[-1] - first.sum() - second.sum())]])
+    own = np.vstack([half[run] for half in np.split(sides[:-1], 2)])
+    return np.vstack([own, np.maximum(0.0, sides[-1] - own.sum(axis=0))])
+
+
+def _folded(pairs: Pairs, run: slice, cells: Floats) -> Floats:
+    return _one_group(run, _all_sides(pairs, cells))
+
+
+def _unfolded(pairs: Pairs, run: slice, gradients: Floats) -> Floats:
+    sides = np.zeros((2, len(pairs), gradients.shape[1]))
+    sides[:, run] = np.split(gradients[:-1] - gradients[-1], 2)
+    return pairs.pull_back(*sides) + gradients[-1]
 
 
 def _with_every_category(data: TableData) -> TableData:

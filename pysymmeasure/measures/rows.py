@@ -15,7 +15,7 @@ from .declaration import Setting
 from .estimate import MeasureEstimate
 from .intervals import ConfidenceInterval, interval_of
 
-_NUMBERS = ("lambda", "d", "estimate", "standard_error", "median_unbiased_estimate")
+_NUMBERS = ("lambda", "d", "estimate", "standard_error", "median_unbiased_estimate", "correlation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Row:
     notes: tuple[Note, ...]
     intervals: Mapping[str, ConfidenceInterval]
     p_values: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    holm_p_values: Mapping[str, float] = field(default_factory=dict, kw_only=True)
     components: Sequence["EstimateRow"] = field(default=(), kw_only=True)
 
     @property
@@ -54,6 +55,7 @@ class Row:
         for method, p_value in self.p_values.items():
             intervals[method]["p_value"] = plain(p_value)
             intervals[method]["p_value_is_bound"] = isinstance(p_value, AtMost)
+            intervals[method]["holm_p_value"] = plain(self.holm_p_values.get(method, p_value))
         return self._fields() | {"intervals": intervals, "notes": [n.to_dict() for n in self.notes]}
 
     def to_columns(self) -> Record:
@@ -67,6 +69,8 @@ class Row:
             columns[f"{method}_low"], columns[f"{method}_high"] = map(plain, interval)
             if method in self.p_values:
                 columns[f"{method}_p_value"] = plain(self.p_values[method])
+            if method in self.holm_p_values:
+                columns[f"{method}_holm_p_value"] = plain(self.holm_p_values[method])
         return columns | {"notes": " ".join(map(str, self.all_notes))}
 
     def _fields(self, **size: int | None) -> Record:

@@ -5,10 +5,11 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from .._errors import NotApplicableError
-from .._notes import Note
+from .._notes import Note, warn_of_changes
 from .._types import Floats
 from ..tables.data import TableData
 from ..tables.order import arranged
+from ..tables.table import TableLike, data_of
 
 DfRule: TypeAlias = Literal["adjusted", "nominal"]
 DF_RULES = get_args(DfRule)
@@ -16,10 +17,11 @@ DF_RULES = get_args(DfRule)
 
 def require_counts(data: TableData, name: str) -> None:
     """Refuse cells that a likelihood for counts does not describe."""
-    if data.weighted:
+    if data.is_survey:
         raise NotApplicableError(
-            f"{name} is not valid for weighted data: it would take the weights for counts, and "
-            "reject far too often. The measures take such data."
+            f"{name} is not valid for weighted or clustered data: it would take them for a simple "
+            "sample, and reject far too often. The measures take such data, and so do the default "
+            "tests of symmetry and of marginal homogeneity."
         )
     if data.n is None:
         raise NotApplicableError(f"{name} needs counts, and these cells are not whole numbers.")
@@ -32,6 +34,18 @@ def counted_table(
     require_counts(data, name)
     data = arranged(data, name, square=square, ordered=ordered)
     return data, np.rint(data.array)
+
+
+def tested_table(
+    table: TableLike, name: str, *, ordered: bool = False, two_way: bool = True
+) -> TableData:
+    """A table of counts or of a survey, with the same categories for all its variables."""
+    given = data_of(table)
+    if not given.is_survey:
+        require_counts(given, name)
+    data = arranged(given, name, square=True, ordered=ordered, two_way=two_way)
+    warn_of_changes(data.notes[len(given.notes) :])
+    return data
 
 
 def df_notes(df: int, nominal_df: int, rule: str) -> list[Note]:

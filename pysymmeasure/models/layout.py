@@ -1,5 +1,6 @@
 """How tests and model fits are laid out."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from .declaration import MODELS
 
 if TYPE_CHECKING:
     from .fitting import ModelFit
+    from .pair_tests import PairTests
     from .significance_result import HypothesisTest
 
 MOST_PAIRS = 15
@@ -66,28 +68,46 @@ def fit_blocks(fit: "ModelFit") -> list[Block]:
     return [heading, grid, *([Grid(header, rows)] if rows else []), notes]
 
 
-def significance_blocks(test: "HypothesisTest", p: float) -> list[Block]:
+def outcome(test: "HypothesisTest") -> str:
+    """Such as 'X²(6) = 62.32', or nothing for an exact test."""
+    if test.df is None:
+        return ""
+    symbol = "F" if test.denominator_df else "G²" if test.method == "likelihood_ratio" else "X²"
+    df = ", ".join(numbers.freedom(x) for x in (test.df, test.denominator_df) if x is not None)
+    return f"{symbol}({df}) = {numbers.number(numbers.plain(test.statistic), 2)}"
+
+
+def significance_blocks(test: "HypothesisTest", p: float, pairs: "PairTests | None") -> list[Block]:
     """A test, with the pairs that are furthest from symmetry."""
-    df = "" if test.df is None else f", df = {test.df:,}"
-    p_value, statistic = (
-        numbers.p_value(p),
-        numbers.number(numbers.plain(test.statistic)),
+    parts = [f"Statistic = {numbers.number(numbers.plain(test.statistic))}"]
+    if test.df is not None:
+        rest = f" and {numbers.freedom(test.denominator_df)}" if test.denominator_df else ""
+        parts.append(f"df = {numbers.freedom(test.df)}{rest}")
+    line = ", ".join([*parts, numbers.p_is(p)]) + (f" (n = {test.n:,})" if test.n else "")
+    listed = pairs_blocks(pairs) if pairs else []
+    return [Heading(test.title), Paragraph(line), *listed, Notes([*map(str, test.notes)])]
+
+
+def pairs_blocks(pairs: "PairTests", count: int = MOST_PAIRS) -> list[Block]:
+    """The strongest pairs, each with its larger cell first."""
+    frame, total = pairs.frame(pairs.strongest(count)), len(pairs.sides[0])
+    header = ["Cell", "Mirror", "Count", "Count", "Odds", "95% interval", "Exact p", "Holm", "BH"]
+    rows = []
+    for first, second, a, b, *p_values, odds, low, high in frame.to_numpy().tolist():
+        if a < b:
+            first, second, a, b = second, first, b, a
+            odds, low, high = (1 / x if x else math.inf for x in (odds, high, low))
+        cells = [numbers.amount(round(x) if x % 1 == 0 else x) for x in (a, b)]
+        about = numbers.number(odds, 2), numbers.limits(low, high, 2)
+        rows.append([first, second, *cells, *about, *map(numbers.p_value, p_values)])
+    if pairs.data.is_survey:
+        header = [*header[:2], "Total", "Total", "Odds", "p", *header[-2:]]
+        rows = [row[:5] + row[6:] for row in rows]
+    about = f"The {count} strongest of {total:,} pairs. " * (total > count)
+    about += "Holm and BH (Benjamini-Hochberg) adjust for the number of pairs with data." * (
+        total > 1
     )
-    line = (
-        f"Statistic = {statistic}{df}, p {'= ' * (p_value[0] not in '<≤')}{p_value} (n = "
-        f"{test.n:,})"
-    )
-    blocks: list[Block] = [Heading(test.title), Paragraph(line)]
-    if test.hypothesis != "marginal_homogeneity" and len(pairs := test.pairs) > 1:
-        if len(pairs) > MOST_PAIRS:
-            blocks.append(Paragraph(f"The {MOST_PAIRS} smallest p-values. All are in `pairs`."))
-            pairs = pairs.nsmallest(MOST_PAIRS, "p_value")
-        rows = [
-            [first, second, f"{a:.0f}", f"{b:.0f}", *map(numbers.p_value, p_values)]
-            for first, second, a, b, *p_values in pairs.to_numpy().tolist()
-        ]
-        blocks.append(Grid(["Cell", "Mirror", "Count", "Count", "Exact p", "Holm"], rows, 2))
-    return [*blocks, Notes([*map(str, test.notes)])]
+    return [*[Paragraph(about)] * bool(about), Grid(header, rows, 2)] if rows else []
 
 
 def flat_frame(records: Iterable[Record]) -> pd.DataFrame:

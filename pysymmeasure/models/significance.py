@@ -1,13 +1,14 @@
-"""Tests of symmetry, partial symmetry and marginal homogeneity."""
+"""Tests of symmetry and of partial symmetry."""
 
 import math
 from typing import Literal
 
 import numpy as np
+from scipy.special import betainc
 
 from .._arguments import generator, one_of, whole_number
 from .._errors import InputError
-from .._notes import Note, warn_of_changes
+from .._notes import Note
 from .._types import Floats, Seed
 from .._wording import arg
 from ..formulas.pairs import transposed_cells
@@ -15,12 +16,12 @@ from ..inference.binomial import pair_p_values
 from ..inference.draws import MOST_SUBJECTS
 from ..reporting.numbers import AtMost
 from ..tables.data import TableData
-from ..tables.table import TableLike, data_of
-from .counts import DF_RULES, DfRule, counted_table, df_notes, sparseness_notes
+from ..tables.table import TableLike
+from .counts import DF_RULES, DfRule, df_notes, require_counts, sparseness_notes, tested_table
+from .design_tests import corrected_test, pair_contrasts
 from .exact import enumerated_p_value, simulated_p_value
-from .move_graph import blocks, laplacian
 from .odds import fit_symmetry
-from .significance_result import HypothesisTest
+from .significance_result import HypothesisTest, of_survey
 from .solution import chi_squared_tail, deviances, pearson_residuals
 
 
@@ -31,6 +32,8 @@ def symmetry_test(
     df: DfRule = "adjusted",
     n_resamples: int = 99_999,
     rng: Seed = None,
+    correction: bool = False,
+    alternative: Literal["two-sided", "less", "greater"] = "two-sided",
 ) -> HypothesisTest:
     """Test p_ij = p_ji for all pairs. `.pairs` has each pair's exact test.
 
@@ -38,12 +41,17 @@ def symmetry_test(
     ----------
     table : Table, nested list, array or cross-table DataFrame
     method : "bowker", "likelihood_ratio" or "exact"
-        Bowker's X² has no continuity correction. The exact test is that of X² given each pair's
-        total. When there are too many outcomes to list, it is simulated, and a note says so.
+        For 2×2, Bowker's test is McNemar's. For survey data it becomes Rao and Scott's F. The
+        exact test is that of X² given each pair's total. When there are too many outcomes to list,
+        it is simulated, and a note says so.
     df : "adjusted" or "nominal"
         By default an empty pair does not count. The nominal number is R (R - 1) / 2.
     n_resamples, rng
         For the simulated exact test.
+    correction : bool, default False
+        For 2×2: Edwards's continuity correction, which R's `mcnemar.test` has by default.
+    alternative : "two-sided", "less" or "greater"
+        For 2×2. "greater" is p_12 > p_21: more move to the second category than from it.
 
     Examples
     --------
@@ -54,20 +62,67 @@ def symmetry_test(
     one_of(method, "method", ("bowker", "likelihood_ratio", "exact"))
     one_of(df, "df", DF_RULES)
     n_resamples, source = whole_number(n_resamples, "n_resamples"), generator(rng)
-    data, counts = _square_counts(table, "symmetry_test")
-    fit = fit_symmetry(counts)
+    one_of(alternative, "alternative", ("two-sided", "less", "greater"))
+    if not isinstance(correction, bool | np.bool_):
+        raise InputError(f"{arg('correction')} must be true or false; got {correction!r}.")
+    data = tested_table(table, "symmetry_test", ordered=alternative != "two-sided")
+    if (correction or alternative != "two-sided") and data.shape != (2, 2):
+        raise InputError(
+            f"{arg('correction')} and {arg('alternative')} are for 2×2 tables, and this one is "
+            f"{data.shape[0]}×{data.shape[0]}. For a shift along the scale, give "
+            f"marginal_homogeneity_test its {arg('scores')}."
+        )
+    if correction and (method != "bowker" or data.is_survey):
+        raise InputError(
+            f"{arg('correction')} is for McNemar's test of counts, the default method."
+        )
+    if data.is_survey and method == "bowker":
+        found = corrected_test(data, pair_contrasts(data))
+        test = of_survey("symmetry", found, data, "Rao-Scott test of symmetry")
+    else:
+        require_counts(data, f"The method {method!r}")
+        test = _of_counts(data, method, df, n_resamples, source, correction)
+    return test if alternative == "two-sided" else _one_sided(test, data, alternative)
+
+
+def _of_counts(
+    data: TableData,
+    method: str,
+    df: str,
+    n_resamples: int,
+    rng: np.random.Generator,
+    correction: bool,
+) -> HypothesisTest:
+    counts = np.rint(data.array)
+    fit, title = fit_symmetry(counts), None
     if method == "likelihood_ratio":
         statistic = float(deviances(counts, fit.fitted).sum())
     else:
         statistic = float((pearson_residuals(counts, fit.fitted) ** 2).sum())
     if method == "exact":
-        p_value, notes = _exact(counts, statistic, n_resamples, source)
+        p_value, notes = _exact(counts, statistic, n_resamples, rng)
         return HypothesisTest("symmetry", method, statistic, None, p_value, data, notes)
+    if method == "bowker" and len(counts) == 2:
+        title = "McNemar's test of symmetry" + ", with continuity correction" * bool(correction)
+    if correction and statistic:
+        statistic *= (1 - 1 / abs(counts[0, 1] - counts[1, 0])) ** 2
     used = fit.nominal_df if df == "nominal" else fit.df
     notes = df_notes(fit.df, fit.nominal_df, df)
     notes += sparseness_notes(fit.fitted[np.triu_indices(len(counts), 1)])
     p_value = chi_squared_tail(statistic, used)
-    return HypothesisTest("symmetry", method, statistic, used, p_value, data, notes)
+    return HypothesisTest(
+        "symmetry", method, float(statistic), used, p_value, data, notes, title=title
+    )
+
+
+def _one_sided(test: HypothesisTest, data: TableData, alternative: str) -> HypothesisTest:
+    (_, upper), (lower, _) = data.array
+    towards, away = (upper, lower) if alternative == "greater" else (lower, upper)
+    p_value = test.p_value / 2 if towards > away else 1 - test.p_value / 2
+    if test.method == "exact" or not towards + away:
+        p_value = float(betainc(towards, away + 1, 0.5)) if towards else 1.0
+    end = data.axes[1].levels[alternative == "greater"]
+    return test._one_sided(alternative, p_value, f", one-sided: more move towards {end}")
 
 
 def partial_symmetry_test(table: TableLike) -> HypothesisTest:
@@ -82,7 +137,9 @@ def partial_symmetry_test(table: TableLike) -> HypothesisTest:
     >>> partial_symmetry_test([[5, 6, 9], [0, 5, 7], [0, 0, 5]]).p_value
     0.03125
     """
-    data, counts = _square_counts(table, "partial_symmetry_test")
+    data = tested_table(table, "partial_symmetry_test")
+    require_counts(data, "partial_symmetry_test")
+    counts = np.rint(data.array)
     first, second = transposed_cells(counts.shape).sides(counts.ravel())
     statistic, p_value, notes = 0.0, 1.0, []
     if len(first) and (first + second).all():
@@ -92,57 +149,6 @@ def partial_symmetry_test(table: TableLike) -> HypothesisTest:
     else:
         notes.append(Note("empty_pair", "A pair with no data may be the symmetric one, so p = 1."))
     return HypothesisTest("partial_symmetry", "exact", statistic, None, p_value, data, notes)
-
-
-def marginal_homogeneity_test(
-    table: TableLike,
-    *,
-    method: Literal["stuart_maxwell", "bhapkar"] = "stuart_maxwell",
-    df: DfRule = "adjusted",
-) -> HypothesisTest:
-    """Test that the two variables have the same distribution.
-
-    Parameters
-    ----------
-    table : Table, nested list, array or cross-table DataFrame
-    method : "stuart_maxwell" or "bhapkar"
-    df : "adjusted" or "nominal"
-        By default, R less the number of blocks that no subject moves between. A category with
-        perfect agreement is such a block. The nominal number is R - 1.
-
-    Examples
-    --------
-    >>> result = marginal_homogeneity_test([[20, 10, 5], [3, 30, 15], [0, 5, 40]])
-    >>> round(result.statistic, 3), result.df
-    (13.765, 2)
-    """
-    one_of(method, "method", ("stuart_maxwell", "bhapkar"))
-    one_of(df, "df", DF_RULES)
-    data, counts = _square_counts(table, "marginal_homogeneity_test")
-    free = blocks(counts, both_ways=False)[1]
-    covariance, gaps = laplacian(counts + counts.T, free), (counts - counts.T).sum(axis=1)[free]
-    statistic = float(gaps @ np.linalg.solve(covariance, gaps))
-    used = len(counts) - 1 if df == "nominal" else len(gaps)
-    movers = (counts + counts.T).sum(axis=1) - 2 * counts.diagonal()
-    notes = df_notes(len(gaps), len(counts) - 1, df) + sparseness_notes(movers / 2)
-    if method == "bhapkar":
-        rest = 1 - statistic / float(counts.sum())
-        statistic = statistic / rest if rest > 1e-12 else math.inf
-    p_value = chi_squared_tail(statistic, used)
-    if statistic == math.inf:
-        message = (
-            "The estimated covariance is singular, so Bhapkar's statistic is infinite and has no "
-            "p-value. Use the Stuart-Maxwell test."
-        )
-        p_value, notes = math.nan, [*notes, Note("singular_covariance", message)]
-    return HypothesisTest("marginal_homogeneity", method, statistic, used, p_value, data, notes)
-
-
-def _square_counts(table: TableLike, name: str) -> tuple[TableData, Floats]:
-    given = data_of(table)
-    data, counts = counted_table(given, name, square=True, ordered=False)
-    warn_of_changes(data.notes[len(given.notes) :])
-    return data, counts
 
 
 def _exact(

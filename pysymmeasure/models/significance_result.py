@@ -1,26 +1,26 @@
 """The result of a test."""
 
+import math
 from collections.abc import Sequence
+from typing import Self
 
-import numpy as np
 import pandas as pd
 
+from .._errors import InputError
 from .._notes import Note
 from .._types import Record
-from ..formulas.pairs import transposed_cells
-from ..inference.binomial import holm_adjusted, pair_p_values
 from ..reporting.blocks import Block
 from ..reporting.numbers import AtMost, plain
 from ..reporting.reportable import Reportable
 from ..tables.data import TableData
+from .design_tests import CorrectedTest
 from .layout import flat_frame, significance_blocks
+from .pair_tests import PairTests
 
 _METHODS = {
     "bowker": "Bowker's",
     "likelihood_ratio": "Likelihood-ratio",
     "exact": "Exact conditional",
-    "stuart_maxwell": "Stuart-Maxwell",
-    "bhapkar": "Bhapkar's",
 }
 
 
@@ -31,10 +31,13 @@ class HypothesisTest(Reportable):
     ----------
     hypothesis, method, title : str
     statistic : float
-    df : int or None
-        None for an exact test.
+    df : number or None
+        None for an exact test. It need not be whole for a survey.
+    denominator_df : float or None
+        Where the statistic is an F.
     p_value : float
-    n : int
+    alternative : str
+    n : int or None
     notes : tuple of Note
     """
 
@@ -43,35 +46,38 @@ class HypothesisTest(Reportable):
         hypothesis: str,
         method: str,
         statistic: float,
-        df: int | None,
+        df: float | None,
         p_value: float,
-        data: TableData,
+        data: TableData | None,
         notes: Sequence[Note],
+        *,
+        title: str | None = None,
+        denominator_df: float | None = None,
+        n: int | None = None,
     ) -> None:
-        self.hypothesis, self.method = hypothesis, method
-        self.title = f"{_METHODS[method]} test of {hypothesis.replace('_', ' ')}"
-        self.statistic, self.df, self.p_value, self.n = statistic, df, float(p_value), data.n
-        self.notes = (*data.notes, *notes)
-        self._data, self._shown_p_value = data, p_value
+        self.hypothesis, self.method, self.alternative = hypothesis, method, "two-sided"
+        self.title = title or f"{_METHODS[method]} test of {hypothesis.replace('_', ' ')}"
+        self.statistic, self.df, self.denominator_df = statistic, df, denominator_df
+        self.p_value, self.n = float(p_value), data.n if data else n
+        self.notes = (*(data.notes if data else ()), *notes)
+        self._shown_p_value = p_value
+        self._pair_tests = PairTests(data) if data and len(data.axes) == 2 else None
+
+    def _one_sided(self, alternative: str, p_value: float, words: str) -> Self:
+        self.alternative, self.title = alternative, self.title + words
+        self.p_value = self._shown_p_value = p_value
+        return self
 
     @property
     def pairs(self) -> pd.DataFrame:
-        """Each cell against its mirror: the exact p-value, and Holm's over the pairs with data."""
-        pairs = transposed_cells(self._data.shape)
-        first, second = pairs.sides(np.rint(self._data.cells))
-        names = pairs.labels(self._data.axes)
-        p_values, adjusted = pair_p_values(first, second), np.ones(len(pairs))
-        adjusted[first + second > 0] = holm_adjusted(p_values[first + second > 0])
-        return pd.DataFrame(
-            {
-                "first": names[0],
-                "second": names[1],
-                "first_total": first,
-                "second_total": second,
-                "p_value": p_values,
-                "holm_p_value": adjusted,
-            }
-        )
+        """Each cell against its mirror, in a table of two variables.
+
+        It has the exact p-value, Holm's and Benjamini and Hochberg's over the pairs with data, and
+        the odds of the first cell against the second, with their exact 95% interval.
+        """
+        if self._pair_tests is None:
+            raise InputError("Only a test of a table of two variables has pairs.")
+        return self._pair_tests.frame()
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON, without the pairs."""
@@ -83,6 +89,8 @@ class HypothesisTest(Reportable):
             "p_value": plain(self.p_value),
             "p_value_is_bound": isinstance(self._shown_p_value, AtMost),
             "n": self.n,
+            "denominator_df": self.denominator_df,
+            "alternative": self.alternative,
             "notes": [note.to_dict() for note in self.notes],
         }
 
@@ -91,7 +99,28 @@ class HypothesisTest(Reportable):
         return flat_frame([self.to_dict()])
 
     def _quantities(self) -> dict[str, float]:
-        return {"statistic": self.statistic, "df": self.df or 0, "p_value": self.p_value}
+        sizes = {"df": self.df, "denominator_df": self.denominator_df, "sample_size": self.n}
+        known = {name: math.nan if value is None else value for name, value in sizes.items()}
+        return {"statistic": self.statistic, "p_value": self.p_value, **known}
 
     def _blocks(self) -> list[Block]:
-        return significance_blocks(self, self._shown_p_value)
+        return significance_blocks(
+            self, self._shown_p_value, self._pair_tests if "symmetry" in self.hypothesis else None
+        )
+
+
+def of_survey(hypothesis: str, test: CorrectedTest, data: TableData, title: str) -> HypothesisTest:
+    """With no limit on the design's degrees of freedom, the F is given as a chi-squared."""
+    statistic, df, rest, p_value, notes = test
+    shown, denominator_df = (statistic * df, None) if math.isinf(rest) else (statistic, rest)
+    return HypothesisTest(
+        hypothesis,
+        "rao_scott",
+        shown,
+        df,
+        p_value,
+        data,
+        notes,
+        title=title,
+        denominator_df=denominator_df,
+    )

@@ -30,7 +30,7 @@ from .typed_files import TYPED_FILES
 from .workbooks import sheets_of
 
 READING_OPTIONS = (
-    *("variables", "levels", "missing", "counts", "weights", "by"),
+    *("variables", "levels", "missing", "counts", "weights", "by", "strata", "clusters"),
     *("id", "occasion", "response", "baseline", "occasions"),
     *("layout", "header_row", "skip_rows", "skip_columns"),
     *("sheet", "separator", "decimal", "encoding"),
@@ -49,6 +49,8 @@ def read_table(
     layout: Literal["table", "matrix", "cells", "subjects"] | None = None,
     by: str | Iterable[str] | None = None,
     missing: Missing | None = None,
+    strata: str | None = None,
+    clusters: str | None = None,
     id: str | Iterable[str] | None = None,
     occasion: str | None = None,
     response: str | None = None,
@@ -72,7 +74,7 @@ def read_table(
     path : path, open file, or "-" for standard input
     variables : sequence of str, optional
         The columns to tabulate. For a cross-table, names for its rows and columns.
-    levels, counts, weights, by, missing
+    levels, counts, weights, by, missing, strata, clusters
         As in `Table.from_records`. `missing` also drops rows and columns of a cross-table.
     id, occasion, response, baseline, occasions
         For a row per subject and occasion, as in `Table.from_long`.
@@ -90,7 +92,7 @@ def read_table(
     counts, weights = (None if name is None else str(name) for name in (counts, weights))
     request = Request(
         None if variables is None else [str(name) for name in as_list(variables)],
-        Roles(levels, missing, counts, weights, by),
+        Roles(levels, missing, counts, weights, by, strata, clusters),
         long_form(id, occasion, response, baseline, occasions),
         layout=None if layout is None else one_of(layout, "layout", LAYOUTS),
         header_row=checked_header_row(header_row),

@@ -31,7 +31,7 @@ def read_records(records: Records, request: Request) -> tuple[TableData, str]:
     amounts = {name: name == roles.weights for name in (roles.counts, roles.weights) if name}
     others = [name for name in request.names if name not in amounts]
     labels = dict.fromkeys(others) | dict(zip(names, levels, strict=True))
-    ids = [] if long or roles.counts else id_columns(records, [*labels, *amounts])
+    ids = [] if long or roles.counts or roles.clusters else id_columns(records, [*labels, *amounts])
     frame = records.load(labels, amounts, ids)
     roles = replace(roles, value_labels=records.value_labels())
     notes = [*records.notes, *unused_weight, *chosen.notes]
@@ -49,6 +49,9 @@ def read_records(records: Records, request: Request) -> tuple[TableData, str]:
         data, how = from_records(frame, chosen.variables, roles), "one row per subject"
     if roles.weights:
         how += f", weighted by {roles.weights!r}"
+    how += "".join(
+        f", {role} in {x!r}" for role, x in roles.columns if role in ("strata", "clusters")
+    )
     variables = quoted(axis.name for axis in data.variables)
     return replace(data, notes=(*notes, *data.notes)), f"{how}; variables {variables}"
 

@@ -42,9 +42,10 @@ class TextRecords(Records):
     def load(
         self, labels: Mapping[str, Any], amounts: Mapping[str, bool], ids: Sequence[str] = ()
     ) -> pd.DataFrame:
-        separator, long = self._body.separator, self._request.long
+        separator, roles = self._body.separator, ("id", "strata", "clusters")
+        identifiers = {name for role, name in self._request.columns if role in roles}
         readers: dict[str, _Labels | _Amounts] = {
-            name: _Labels(name, levels, separator, is_id=bool(long and name in long.ids))
+            name: _Labels(name, levels, separator, is_id=name in identifiers)
             for name, levels in labels.items()
         }
         for name, are_weights in amounts.items():

@@ -12,6 +12,7 @@ from .._notes import Note
 from .._types import Bools, Ints, Label
 from .._wording import arg
 from .axes import Axis, Coding, Order, code_labels
+from .labels import tidy
 from .limits import FEWEST_TO_JUDGE, check_categories
 from .missing import without_missing
 
@@ -80,6 +81,15 @@ def distinct_values(
     return ColumnValues(
         name, labels, used[:-1], narrowed(rows, len(values)), order, levels, missing
     )
+
+
+def identity_codes(name: str, column: "pd.Series[Any]") -> tuple[Ints, int]:
+    """A number for each distinct value, with -1 for a missing one, and how many there are."""
+    rows, values, _ = factorized(name, column)
+    if values.dtype.kind in "iuf":
+        return rows, len(values)
+    positions, labels = pd.factorize(np.array([tidy(value) for value in values], dtype=object))
+    return recoded(rows, positions), len(labels)
 
 
 def narrowed(codes: Ints, count: int) -> Ints:

@@ -163,7 +163,7 @@ def from_labelled(
     labels, respelled = in_one_spelling(labels, given)
     dropped = missing_by_variable(missing, names)
     labels = list(map(without_missing, labels, dropped, given))
-    values, labels, notes = _without_margins(values, labels, given)
+    values, labels, notes, lost = _without_margins(values, labels, given)
     notes += respelled
     codings: list[Coding | None] = []
     for side, name in enumerate(names):
@@ -176,7 +176,9 @@ def from_labelled(
     if levels is None and len(complete) == 2:
         complete = _in_one_order(*complete)
     return (
-        TableData((), values.ravel(), crossed=True, notes=tuple(notes)).checked().recoded(complete)
+        TableData((), values.ravel(), crossed=True, notes=tuple(notes), dropped=round(lost))
+        .checked()
+        .recoded(complete)
     )
 
 
@@ -197,7 +199,7 @@ def variable_names(own_names: Sequence[str | None], variables: Any) -> list[str]
 
 def _without_margins(
     values: Floats, labels: list[list[Any]], given: Sequence[Sequence[Label] | None]
-) -> tuple[Floats, list[list[Any]], list[Note]]:
+) -> tuple[Floats, list[list[Any]], list[Note], float]:
     """Remove the totals and the lines for missing values, and fill the empty cells."""
     notes = []
     totals = find_totals(values, labels, given)
@@ -213,13 +215,13 @@ def _without_margins(
     if not all(kept):
         raise InputError("The cross-table has no cells with both a row and a column label.")
     body = values[np.ix_(*kept)]
-    if kept != inner:
-        notes += dropped_margins(np.nansum(values[np.ix_(*inner)]) - np.nansum(body))
+    lost = float(np.nansum(values[np.ix_(*inner)]) - np.nansum(body)) if kept != inner else 0
+    notes += dropped_margins(lost)
     if empty := int(np.isnan(body).sum()):
         notes.append(Note("empty_cells", f"Counted {counted(empty, 'empty cell')} as 0."))
     body = np.nan_to_num(body)
     labels = [[side[i] for i in rest] for side, rest in zip(labels, kept, strict=True)]
-    return body, labels, notes + ([] if found else unlabelled_totals(body))
+    return body, labels, notes + ([] if found else unlabelled_totals(body)), lost
 
 
 def _code_side(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._notes import Note
 from .._types import Bools, Floats, Ints
 from .axes import Axis, Coding
 from .limits import check_full_array
+from .subjects import Design, GivenCovariance, Link, Parent, Rows, cell_index
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,9 @@ class TableData:
     `cells` is flat: all cells in row-major order or, with `codes` (a row per variable), only the
     occupied ones. With sampling weights it holds Σw, `squares` holds Σw², and `subjects` the
     head count. `crossed` says that the data came laid out as a cross-table, and `listed` that they
-    came with a row per subject. With `grouped`, the last variable holds groups.
+    came with a row per subject, and `long` with one per occasion. With `grouped`, the last variable
+    holds groups. `link` leads to the subjects, of whom `dropped` lack a variable, as `dropout_note`
+    says. `size` is a sample size that the user gave.
     """
 
     axes: tuple[Axis, ...]
@@ -33,6 +37,55 @@ class TableData:
     grouped: bool = False
     notes: tuple[Note, ...] = ()
     source: str | None = None
+    link: Link | None = None
+    long: bool = False
+    dropped: int = 0
+    dropout_note: Note | None = None
+    size: int | None = None
+
+    @cached_property
+    def linked(self) -> "TableData":
+        """With a link. A cross-table is its own parent, with a row for each occupied cell."""
+        if self.link:
+            return self
+        # A copy, since a cycle of references would keep a large table in memory.
+        return replace(self, link=Link.to(Parent(self.shape, replace(self)._as_rows)))
+
+    def _as_rows(self) -> Rows:
+        occupied = np.flatnonzero(self.cells)
+        codes = (
+            np.unravel_index(occupied, self.shape)
+            if self.codes is None
+            else self.codes[:, occupied]
+        )
+        amounts = (x[occupied] for x in (self.cells, self.squares, self.subjects) if x is not None)
+        return Rows(dict(enumerate(codes)), tuple(amounts))
+
+    @property
+    def own_link(self) -> Link:
+        assert self.link is not None
+        return self.link
+
+    @property
+    def design(self) -> Design | None:
+        return self.link.parent.design if self.link else None
+
+    @property
+    def is_survey(self) -> bool:
+        """Whether the cells are other than a multinomial sample's."""
+        return self.weighted or self.design is not None
+
+    def cells_of(self, rows: Rows) -> Ints:
+        """The place in `cells` of each of the parent's rows, or -1."""
+        codes, inside = self.own_link.placed(rows)
+        if self.codes is None:
+            return np.where(inside, cell_index(self.shape, codes), -1)
+        both = [
+            np.append(own, theirs.clip(0)) for own, theirs in zip(self.codes, codes, strict=True)
+        ]
+        _, firsts, index = np.unique(cell_index(self.shape, both), True, True)
+        found = firsts[index[len(self.cells) :]]
+        return np.where(inside & (found < len(self.cells)), found, -1)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -50,6 +103,8 @@ class TableData:
     @property
     def n(self) -> int | None:
         """The number of subjects, or None when the cells are not whole numbers."""
+        if isinstance(self.design, GivenCovariance) and self.subjects is None:
+            return self.size
         counts = self.cells if self.subjects is None else self.subjects
         return int(np.rint(counts).sum()) if are_counts(counts) else None
 
@@ -77,7 +132,11 @@ class TableData:
         """Move every category to its place on a new axis."""
         axes, positions = tuple(c.axis for c in codings), [c.positions for c in codings]
         data = self.noted(*(note for coding in codings for note in coding.notes))
+        data = replace(data, link=self.link and self.link.recoded(positions))
         if self.codes is None:
+            sizes = zip(positions, axes, strict=True)
+            if all(np.array_equal(own, np.arange(len(axis))) for own, axis in sizes):
+                return replace(data, axes=axes)
             return data.moved(axes, np.ix_(*positions))
         codes = [new.astype(np.int16)[old] for new, old in zip(positions, self.codes, strict=True)]
         return replace(data, axes=axes, codes=np.stack(codes))
@@ -99,7 +158,7 @@ class TableData:
             return self.full()
         places = np.indices(self.shape, sparse=True) if self.codes is None else self.codes
         *positions, _ = np.broadcast_arrays(*places)
-        return replace(self.moved(self.variables, positions), grouped=False)
+        return replace(self.moved(self.variables, positions), grouped=False, link=None)
 
     def taken(self, kept: Sequence[Bools]) -> "TableData":
         """Without the unmarked categories. A list loses its empty cells."""
@@ -107,14 +166,17 @@ class TableData:
             replace(axis, levels=tuple(compress(axis.levels, own)))
             for axis, own in zip(self.axes, kept, strict=True)
         )
+        link = self.link and self.link.recoded([np.where(x, x.cumsum() - 1, -1) for x in kept])
         if self.codes is None:
             data = self.mapped(lambda cells: cells.reshape(self.shape)[np.ix_(*kept)].ravel())
-            return replace(data, axes=axes)
+            return replace(data, axes=axes, link=link)
         inside = self.cells > 0
         codes = [
             (own.cumsum() - 1)[old] for own, old in zip(kept, self.codes[:, inside], strict=True)
         ]
-        return replace(self.mapped(lambda cells: cells[inside]), axes=axes, codes=np.stack(codes))
+        return replace(
+            self.mapped(lambda cells: cells[inside]), axes=axes, codes=np.stack(codes), link=link
+        )
 
     def mapped(self, function: Callable[[Floats], Floats]) -> "TableData":
         """Apply one rearrangement to everything that is stored per cell."""

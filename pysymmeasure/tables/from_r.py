@@ -10,11 +10,13 @@ from .._types import Record
 from .axes import Order, by_name, levels_by_variable, spread
 from .crossed import from_labelled, variable_names
 from .data import TableData
+from .designs import checked_covariance, checked_df
 from .identifiers import has_id_name, repeated_ids
 from .labels import all_numeric, is_sorted_text
 from .missing import missing_by_variable
 from .plausibility import judged
 from .records import Roles, from_records
+from .subjects import GivenCovariance
 from .table import Table, wrap
 
 
@@ -59,6 +61,8 @@ def _from_columns(spec: Record) -> TableData:
     amounts = {name: spec[role] for role, name in roles.items()}
     columns = spec["columns"]
     named = {name: own["value_labels"] for name, own in columns.items() if "value_labels" in own}
+    design = spec.get("design")
+    size = len(design["squares"]) if design else 0
     data = from_records(
         dict.fromkeys(spec["unused"]) | frame | amounts,
         [name for name in frame if name != spec["by"]],
@@ -68,7 +72,12 @@ def _from_columns(spec: Record) -> TableData:
             roles.get("counts"),
             roles.get("weights"),
             spec["by"],
-            {
+            design=design
+            and GivenCovariance(
+                checked_covariance(design["covariance"], size), checked_df(design["df"]), size
+            ),
+            squares=design and design["squares"],
+            value_labels={
                 name: dict(zip(own["codes"], own["names"], strict=True))
                 for name, own in named.items()
             },

@@ -12,7 +12,7 @@ from .._notes import Note, counted, quoted
 from .._types import Ints, Label
 from .._wording import arg
 from .axes import Order, by_name, levels_by_variable, spread
-from .column_values import distinct_values, factorized, recoded
+from .column_values import distinct_values, identity_codes, recoded
 from .data import TableData
 from .frames import Columns
 from .labels import exact_key, is_alphabetical, loose_key, tidy
@@ -65,8 +65,7 @@ def from_long(frame: Any, form: LongForm, roles: Roles) -> TableData:
     for label, own in zip(labels, rows, strict=True):
         wide[str(label)] = response.take(own, allow_fill=True)
     variables = list(wide)
-    others = {"by": roles.groups, "weights": [] if roles.weights is None else [roles.weights]}
-    constant = {str(key): subjects.constant(key, role) for role in others for key in others[role]}
+    constant = {key: subjects.constant(key, role) for role, key in roles.columns}
     if len(variables) < len(labels) + len(form.responses) - 1 or constant.keys() & wide.keys():
         raise InputError(f"An occasion has the name of a column in use: {quoted(labels)}.")
 
@@ -89,7 +88,7 @@ def from_long(frame: Any, form: LongForm, roles: Roles) -> TableData:
         unit="subject",
     )
     data = from_records(pd.DataFrame(wide | constant), variables, own)
-    return replace(data, notes=(*notes, *data.notes))
+    return replace(data.noted_first(*notes), long=True)
 
 
 class _Subjects:
@@ -102,7 +101,7 @@ class _Subjects:
             raise InputError("The data have no rows.")
         self.of_row: Ints = np.zeros(len(self.ids[0]), dtype=np.int64)
         for name, column in zip(form.ids, self.ids, strict=True):
-            codes, values = _codes(name, column)
+            codes, values = identity_codes(name, column)
             if (codes < 0).any():
                 raise InputError(
                     f"{name!r} ({arg('id')}) is missing in {self.name_row(int(codes.argmin()))}. "
@@ -139,7 +138,7 @@ class _Subjects:
     def constant(self, key: Any, role: str) -> Any:
         """Each subject's value in a column that must not change from row to row."""
         column = self.source.find(key, role)
-        codes = _codes(str(key), column)[0]
+        codes = identity_codes(str(key), column)[0]
         known = np.flatnonzero(codes >= 0)
         rows = np.full(len(self.first_rows), -1)
         rows[self.of_row[known]] = known
@@ -157,15 +156,6 @@ class _Subjects:
 
 def _capital(text: str) -> str:
     return text[0].upper() + text[1:]
-
-
-def _codes(name: str, column: "pd.Series[Any]") -> tuple[Ints, int]:
-    """A number for each distinct value, with -1 for a missing one, and how many there are."""
-    rows, values, _ = factorized(name, column)
-    if values.dtype.kind in "iuf":
-        return rows, len(values)
-    positions, labels = pd.factorize(np.array([tidy(value) for value in values], dtype=object))
-    return recoded(rows, positions), len(labels)
 
 
 def _occasions(

@@ -84,7 +84,15 @@ def without_categories(data: TableData, missing: Any) -> TableData:
     notes = [note for note in data.notes if note not in doubted]
     notes += filter(None, map(possible_missing, rest.variables if doubted else ()))
     lost = (data.n or data.cells.sum()) - (rest.checked().n or rest.cells.sum())
-    return replace(rest, notes=(*notes, *dropped_margins(lost)))
+    own = dropped_margins(lost)
+    if data.link and data.link.parent.has_dropouts:
+        rest = replace(rest, dropped=data.dropped + round(lost))
+    elif data.design is None:
+        rest = replace(rest, dropped=round(lost))
+    else:
+        # The size and the count of the dropped were those of the whole table.
+        rest, own = replace(rest, size=None), dropped_margins(data.cells.sum() - rest.cells.sum())
+    return replace(rest, notes=(*notes, *own))
 
 
 def dropped_margins(lost: float) -> list[Note]:

@@ -10,11 +10,17 @@ from .._wording import arg
 from .axes import Axis, Order
 from .data import TableData
 from .labels import is_alphabetical, loose_key
-from .square import as_square
+from .square import as_square, on_one_scale
 
 
 def arranged(
-    data: TableData, name: str, *, square: bool, ordered: bool, full: bool = True
+    data: TableData,
+    name: str,
+    *,
+    square: bool,
+    ordered: bool,
+    full: bool = True,
+    two_way: bool = True,
 ) -> TableData:
     """Return the table as the measure or model `name` needs it, with notes, or refuse it."""
     if data.grouped:
@@ -22,8 +28,18 @@ def arranged(
             f"The table holds a group for each {data.axes[-1].name!r}. Give it to analyze, or take "
             "one group from table.split()."
         )
+    if not data.cells.any():
+        raise NotApplicableError(
+            f"{name} cannot be used on this table. Nobody has all of its variables: select fewer."
+        )
     try:
-        data = as_square(data) if square else data.full() if full else data
+        data = (
+            (as_square if two_way else on_one_scale)(data)
+            if square
+            else data.full()
+            if full
+            else data
+        )
         if ordered:
             _check_order(data)
     except InputError as error:

@@ -56,7 +56,11 @@ def judged(data: TableData, found: list[Doubt] | None = None) -> TableData:
 
 def doubts(data: TableData, *, in_file: bool = False) -> list[Doubt]:
     found = [d for i, axis in enumerate(data.variables) for d in _lone_text(data, axis, i)]
-    if len(data.variables) != 2 or all(axis.vouched for axis in data.variables):
+    if (
+        len(data.variables) != 2
+        or not data.cells.any()
+        or all(axis.vouched for axis in data.variables)
+    ):
         return found
     if not _labelled(data) and not in_file:
         return found

@@ -1,6 +1,5 @@
 """Tabulating one row per subject, or one row per cell."""
 
-import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,18 +25,17 @@ from .axes import (
 from .cells import as_floats, check_values
 from .column_values import combined, distinct_values
 from .data import TableData
+from .designs import strata_of
 from .frames import Columns
 from .identifiers import id_columns, repeated_ids
 from .labels import R_INTEGER_NA
 from .missing import missing_by_variable
+from .selecting import tabulated
+from .subjects import GivenCovariance, Link, Parent, Rows
 from .totals import find_totals, may_be_total_label, removal_note
 from .value_labels import ValueLabels, with_value_labels
 
-# Past this many cells, a table is held in full only if it has more rows of data than cells.
-ALWAYS_FULL = 2**16
 COUNT_NAME = re.compile(r"_?(n|freq|frequency|frequencies|counts?)_?", re.I)
-# Rows are counted this many at a time, so that little memory is needed beyond their codes.
-BLOCK = 2**18
 
 RowNamer = Callable[[int], str]
 
@@ -50,7 +48,8 @@ def numbered_row(row: int) -> str:
 class Roles:
     """What the columns beside the variables are, and how to read the values.
 
-    `value_labels` has the names of a column's codes, by column. `unit` is what a row is.
+    `value_labels` has the names of a column's codes, by column. `unit` is what a row is. A
+    `design` is over the rows, which then have their Σw² in `squares`.
     """
 
     levels: Any = None
@@ -58,6 +57,10 @@ class Roles:
     counts: Any = None
     weights: Any = None
     by: Any = None
+    strata: Any = None
+    clusters: Any = None
+    design: GivenCovariance | None = None
+    squares: Floats | None = None
     value_labels: ValueLabels = field(default_factory=dict)
     name_row: RowNamer = numbered_row
     unit: str = "row"
@@ -68,12 +71,12 @@ class Roles:
 
     @property
     def is_survey(self) -> bool:
-        return self.weights is not None
+        return any(key is not None for key in (self.weights, self.strata, self.clusters))
 
     @property
     def columns(self) -> list[tuple[str, str]]:
         """Each column, after the argument that names it."""
-        single = {"counts": self.counts, "weights": self.weights}
+        single = {role: getattr(self, role) for role in ("counts", "weights", "strata", "clusters")}
         named = [(role, str(name)) for role, name in single.items() if name is not None]
         return [*named, *(("by", name) for name in self.groups)]
 
@@ -101,16 +104,30 @@ def from_records(frame: Any, variables: Any, roles: Roles) -> TableData:
     coded = code_columns(columns, len(names), roles)
     axes, codes = [coding.axis for coding, _ in coded], [codes for _, codes in coded]
     notes = list(dict.fromkeys(note for coding, _ in coded for note in coding.notes))
-    complete = _complete_rows(codes, amounts)
+    complete = _complete_rows(codes, amounts, len(names))
+    link = Link.to(_parent(source, axes, codes, amounts, roles))
+    data = replace(tabulated(link, axes), grouped=bool(groups))
     if not complete.all():
-        lost_none = _lost_none(coded)
-        notes.append(_dropped_note(complete, amounts.get("counts"), roles, lost_none))
-    data = replace(_tabulate(axes, codes, amounts, complete), grouped=bool(groups)).noted(*notes)
+        note = _dropped_note(complete, amounts.get("counts"), roles, _lost_none(coded), len(names))
+        data = replace(data, dropout_note=note)
+        notes.append(note)
+    if "weights" in amounts and (absent := int(np.isnan(amounts["weights"]).sum())):
+        # No later selection brings these back, so their note stays.
+        message = f"Dropped {counted(absent, roles.unit)} with no weight."
+        if data.dropped:
+            notes.append(Note("missing_dropped", message))
+        else:
+            data = replace(data, dropout_note=None)
+    data = data.noted(*notes)
+    if complete.any():
+        data = (data if roles.counts is None or data.design else _without_totals(data)).checked()
     if roles.counts is not None:
-        return _without_totals(data).checked()
+        return data
     unused = [name for name in source.names if name not in columns]
-    repeated = repeated_ids({name: source.find(name) for name in id_columns(source, columns)})
-    return replace(data, listed=True).noted(*_possible_counts(data, unused), *repeated).checked()
+    # With clusters, rows that belong together are allowed for.
+    used = source.names if roles.clusters is not None else columns
+    repeated = repeated_ids({name: source.find(name) for name in id_columns(source, used)})
+    return replace(data, listed=True).noted(*_possible_counts(data, unused), *repeated)
 
 
 def code_columns(
@@ -132,7 +149,7 @@ def code_columns(
 def _possible_counts(data: TableData, unused: Sequence[str]) -> list[Note]:
     """Rows that never repeat, beside a column named like counts, are likely a list of cells."""
     named = [name for name in unused if COUNT_NAME.fullmatch(name)]
-    if not named or (data.cells if data.subjects is None else data.subjects).max() > 1:
+    if not named or (data.cells if data.subjects is None else data.subjects).max(initial=0) > 1:
         return []
     message = (
         f"Each row was taken for one subject, but no two are alike and there is a column "
@@ -166,13 +183,16 @@ def _amounts(source: Columns, key: Any, role: str, name_row: RowNamer) -> Floats
     return values
 
 
-def _complete_rows(codes: list[Ints], amounts: dict[str, Floats]) -> Bools:
+def _complete_rows(codes: list[Ints], amounts: dict[str, Floats], variables: int) -> Bools:
     complete = np.ones(len(codes[0]), dtype=bool)
     for variable in codes:
         complete &= variable >= 0
     if "weights" in amounts:
         complete &= ~np.isnan(amounts["weights"])
-    if not complete.any():
+    # Of several visits, some pairs can have data although nobody has all.
+    if not complete.any() and (
+        variables < 3 or ("weights" in amounts and np.isnan(amounts["weights"]).all())
+    ):
         raise InputError("Every row has a missing value, so nothing is left to count.")
     return complete
 
@@ -187,12 +207,16 @@ def _lost_none(coded: Sequence[tuple[Coding, Ints]]) -> bool:
     )
 
 
-def _dropped_note(complete: Bools, counts: Floats | None, roles: Roles, lost_none: bool) -> Note:
+def _dropped_note(
+    complete: Bools, counts: Floats | None, roles: Roles, lost_none: bool, variables: int
+) -> Note:
     dropped = counted(int((~complete).sum()), roles.unit)
     if counts is not None:
         dropped += f" ({counted(counts[~complete].sum(), 'observation')})"
     first = roles.name_row(int(complete.argmin()))
     message = f"Dropped {dropped} with a missing value; the first is {first}."
+    if variables > 2:
+        message += " A pair of variables keeps everyone who has both."
     if lost_none:
         message += (
             " Nobody is in the level 'None', which pandas' readers turn into a missing value."
@@ -200,50 +224,28 @@ def _dropped_note(complete: Bools, counts: Floats | None, roles: Roles, lost_non
     return Note("missing_dropped", message)
 
 
-def _tabulate(
-    axes: list[Axis], codes: list[Ints], amounts: dict[str, Floats], complete: Bools
-) -> TableData:
-    size = math.prod(map(len, axes))
-    if size <= max(ALWAYS_FULL, int(complete.sum())) and len(axes) <= 30:
-        step, totals = max(BLOCK, size), np.zeros((3 if "weights" in amounts else 1, size))
-        for rows in (slice(start, start + step) for start in range(0, len(complete), step)):
-            own, sizes = _kept(codes, amounts, rows, complete[rows])
-            totals += _sums(_cell_index(axes, own), sizes, size)
-        return TableData(tuple(axes), totals[0], None, *totals[1:])
-    codes, amounts = _kept(codes, amounts, slice(None), complete)
-    _, firsts, index = np.unique(_cell_index(axes, codes), return_index=True, return_inverse=True)
-    sums: Any = _sums(index, amounts, len(firsts))
-    return TableData(tuple(axes), sums[0], np.stack([own[firsts] for own in codes]), *sums[1:])
-
-
-def _kept(
-    codes: list[Ints], amounts: dict[str, Floats], rows: slice, complete: Bools
-) -> tuple[list[Ints], dict[str, Floats]]:
-    kept = slice(None) if complete.all() else complete
-    return [own[rows][kept] for own in codes], {k: x[rows][kept] for k, x in amounts.items()}
-
-
-def _cell_index(axes: list[Axis], codes: list[Ints]) -> Ints:
-    """Each row's cell in row-major order or, past 2^62 cells, some number for that cell alone."""
-    index, bound = np.zeros(len(codes[0]), dtype=np.int64), 1
-    for axis, variable in zip(axes, codes, strict=True):
-        if bound * len(axis) >= 2**62:
-            index, distinct = pd.factorize(index)
-            bound = len(distinct)
-        index *= len(axis)
-        index += variable
-        bound *= len(axis)
-    return index
-
-
-def _sums(index: Ints, amounts: dict[str, Floats], size: int) -> list[Floats]:
-    """The counts by cell or, with weights, Σw, Σw² and the counts."""
+def _parent(
+    source: Columns, axes: list[Axis], codes: list[Ints], amounts: dict[str, Floats], roles: Roles
+) -> Parent:
+    """A subject with no weight has no place in the sample. Those who lack a variable stay."""
     counts, weights = amounts.get("counts"), amounts.get("weights")
-    terms = [counts]
+    rows, design = Rows(dict(enumerate(codes)), (counts,)), roles.design
+    kept = np.ones(len(rows), dtype=bool) if weights is None else ~np.isnan(weights)
     if weights is not None:
-        mass = weights if counts is None else counts * weights
-        terms = [mass, mass * weights, counts]
-    return [np.bincount(index, values, size).astype(float) for values in terms]
+        masses = weights if counts is None else counts * weights
+        squares = masses * weights if roles.squares is None else roles.squares
+        rows = replace(rows, amounts=(masses, squares, counts))
+    if design:
+        rows = replace(rows, units=np.arange(len(rows)))
+    rows = rows if kept.all() else rows.taken(kept)
+    if keys := {role: key for role, key in roles.columns if role in ("strata", "clusters")}:
+        design, units = strata_of(source, keys, kept, counts, roles.name_row)
+        rows = replace(rows, units=units)
+    shape = tuple(map(len, axes))
+    fewer = rows.collapsed(shape, design.n_units if design else 1)
+    # The user's own arrays may change later.
+    own = {x: np.array(own) for x, own in fewer.codes.items()}
+    return Parent(shape, replace(fewer, codes=own), design, has_dropouts=True)
 
 
 def _without_totals(data: TableData) -> TableData:
@@ -267,4 +269,4 @@ def _without_totals(data: TableData) -> TableData:
     note = removal_note([own[at] for own, at in zip(labels, found, strict=True) if at is not None])
     shape = data.shape
     inner = data.mapped(lambda cells: cells.reshape(shape)[np.ix_(*kept)].ravel())
-    return replace(inner, axes=tuple(axes)).noted(note)
+    return replace(inner, axes=tuple(axes), link=None, dropout_note=None).noted(note)

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._notes import Note, quoted
 from .._types import Label
 from .._wording import arg
-from .axes import Axis, Order
+from .axes import Axis, Coding, Order
 from .data import TableData
 from .labels import all_numeric, matching_key, sort_key
 from .limits import FEWEST_TO_JUDGE
@@ -47,7 +47,7 @@ def as_square(data: TableData) -> TableData:
     for axis, own, side in zip(data.axes, positions, ("rows", "columns"), strict=True):
         if added := [levels[index] for index in np.setdiff1d(np.arange(len(levels)), own)]:
             additions.append(f"{quoted(added)} to the {side} ({axis.name})")
-    square = data.moved(axes, np.ix_(*positions))
+    square = data.recoded(list(map(Coding, axes, positions)))
     if not additions:
         return square
     message = f"To make the table square, added {' and '.join(additions)}, with counts of 0."
@@ -55,6 +55,33 @@ def as_square(data: TableData) -> TableData:
     if few:
         message += f" The two variables share {'no category' if disjoint else 'few categories'}."
     return square.noted(Note("categories_added", message), *few)
+
+
+def on_one_scale(data: TableData) -> TableData:
+    """Give any number of variables the same categories."""
+    if len(data.axes) <= 2:
+        return as_square(data)
+    if any(axis.order is Order.UNLABELLED for axis in data.axes):
+        if len(set(data.shape)) > 1:
+            raise InputError("Its variables have different numbers of categories, and no labels.")
+        return data
+    key, scale = matching_key(*(axis.levels for axis in data.axes)), data.axes[0]
+    for axis in data.axes[1:]:
+        if set(map(key, scale.levels)).isdisjoint(map(key, axis.levels)) and not axis.vouched:
+            raise InputError(
+                f"{axis.name!r} shares no category with the variables before it. Code them alike, "
+                f"or list the categories in {arg('levels')}."
+            )
+        scale = Axis(
+            scale.name, *_union(scale, axis, key), scale.vouched, {**axis.codes, **scale.codes}
+        )
+    place = {key(level): index for index, level in enumerate(scale.levels)}
+    return data.recoded(
+        [
+            Coding(replace(scale, name=a.name), np.array([place[key(x)] for x in a.levels]))
+            for a in data.axes
+        ]
+    )
 
 
 def _check_one_scale(data: TableData) -> None:

@@ -1,5 +1,6 @@
 """The public Table."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -8,20 +9,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._arguments import one_of
+from .._arguments import as_list, one_of
 from .._console import for_console
-from .._errors import InputError
-from .._notes import Note, warn_of_changes
+from .._errors import DataWarning, InputError, NotApplicableError
+from .._notes import Note, quoted, warn_of_changes
+from .._quiet import ignoring
 from .._types import Label, Record
 from .axes import checked_names, levels_by_variable, recode
 from .crossed import from_array, from_frame
-from .data import TableData
+from .data import TableData, are_counts
+from .designs import with_covariance
 from .frames import as_cross_table
 from .labels import exact_key, tidy
 from .long_form import LongForm, from_long
 from .missing import without_categories
 from .plausibility import judged
 from .records import Roles, from_records, from_series
+from .selecting import groups_of, selected
 
 # Larger tables are printed, and saved in results, without their cells.
 MOST_SHOWN_CELLS = 2_500
@@ -45,6 +49,10 @@ class Table:
         They name the positions of an array, and put labelled input in order.
     missing : value, sequence or mapping, optional
         Categories that stand for a missing value. Their subjects are dropped, and counted.
+    covariance : matrix, optional
+        That of the cell proportions, in row-major order of `cells`, from any sampling design.
+    n, df : int, optional
+        The number of subjects, and the design's degrees of freedom.
 
     Examples
     --------
@@ -62,7 +70,13 @@ class Table:
         variables: Iterable[str] | None = None,
         levels: Levels | None = None,
         missing: Missing | None = None,
+        covariance: ArrayLike | None = None,
+        n: int | None = None,
+        df: float | None = None,
     ) -> None:
+        if any(given is not None for given in (covariance, n, df)):
+            data = _with_design(cells, variables, levels, covariance, n, df)
+            cells, variables, levels = wrap(data), None, None
         if isinstance(cells, Table):
             data = cells._data if missing is None else without_categories(cells._data, missing)
             self._data = _relabelled(data, variables, levels)
@@ -88,6 +102,8 @@ class Table:
         weights: Hashable = None,
         by: Hashable | Iterable[Hashable] = None,
         missing: Missing | None = None,
+        strata: Hashable = None,
+        clusters: Hashable = None,
     ) -> "Table":
         """Tabulate a DataFrame with one row per subject, or one per cell.
 
@@ -107,6 +123,9 @@ class Table:
             Groups. `analyze` compares them, and `split` gives each one's table.
         missing : value, sequence or mapping, optional
             Values that stand for a missing one, such as 99: for all variables, or by variable.
+        strata, clusters : column names, optional
+            A survey's strata and first-stage clusters, taken as drawn with replacement. A cluster's
+            number need only be unique in its stratum.
 
         Examples
         --------
@@ -114,7 +133,7 @@ class Table:
         >>> Table.from_records(rows, ["before", "after"]).to_array().tolist()
         [[1, 1], [0, 2]]
         """
-        roles = Roles(levels, missing, counts, weights, by)
+        roles = Roles(levels, missing, counts, weights, by, strata, clusters)
         return wrap(judged(from_records(frame, variables, roles)))
 
     @classmethod
@@ -131,6 +150,8 @@ class Table:
         weights: Hashable = None,
         by: Hashable | Iterable[Hashable] = None,
         missing: Missing | None = None,
+        strata: Hashable = None,
+        clusters: Hashable = None,
     ) -> "Table":
         """Tabulate a DataFrame with a row per subject and occasion, such as a visit or a rater.
 
@@ -147,7 +168,7 @@ class Table:
         occasions : sequence, optional
             Those to use, in order. By default all, in numeric order or that of an ordered
             categorical; text stays in the order in which it first appears.
-        levels, weights, by, missing
+        levels, weights, by, missing, strata, clusters
             As in `from_records`. A subject's weight and group are the same in all of their rows.
 
         Examples
@@ -158,7 +179,8 @@ class Table:
         (('0', '4'), [[0, 0], [1, 1]])
         """
         form = LongForm(id, occasion, response, baseline, occasions)
-        return wrap(judged(from_long(frame, form, Roles(levels, missing, None, weights, by))))
+        roles = Roles(levels, missing, None, weights, by, strata, clusters)
+        return wrap(judged(from_long(frame, form, roles)))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -181,6 +203,11 @@ class Table:
         return self._data.n
 
     @property
+    def dropped(self) -> int:
+        """The number of subjects who were left out for lacking one of the variables."""
+        return self._data.dropped
+
+    @property
     def weighted(self) -> bool:
         """Whether the cells are sums of sampling weights."""
         return self._data.weighted
@@ -198,7 +225,7 @@ class Table:
     def to_array(self) -> np.ndarray[Any, Any]:
         """Return a copy of all cells: integers for counts. Refuses past 25 million cells."""
         array = self._data.array
-        are_integers = not self.weighted and self.n is not None and self.n < 2**63
+        are_integers = not self.weighted and are_counts(array) and array.sum() < 2**63
         return np.rint(array).astype(np.int64) if are_integers else array.copy()
 
     def split(self, variable: str | None = None) -> dict[str, "Table"]:
@@ -210,21 +237,34 @@ class Table:
         if variable is None and data.grouped:
             variable = self.variables[-1]
         axis = self.variables.index(one_of(variable, "variable", self.variables))
-        notes = [
-            replace(note, message=f"Over all groups: {note}")
-            if note.code == "missing_dropped"
-            else note
-            for note in data.notes
-        ]
-        data = replace(data, notes=tuple(notes), grouped=data.grouped and axis < len(data.axes) - 1)
         if len(data.axes) < 2:
             raise InputError("A table of one variable cannot be split.")
-        groups = _Groups()
-        for position, level in enumerate(data.axes[axis].levels):
-            part = _slice(data, axis, position)
-            if part.cells.any():
-                groups[str(level)] = wrap(part)
-        return groups
+        return _Groups((name, wrap(part)) for name, part in groups_of(data, axis))
+
+    def select(self, *variables: Hashable) -> "Table":
+        """Return the cross-table of some variables, from every subject who has all of them.
+
+        Any groups stay. Tables that are selected or split from one table know that they are related,
+        so `compare_measures` and `joint_estimates` use their covariance.
+
+        Examples
+        --------
+        >>> rows = {"a": [1, 1, 2, 2], "b": [1, 2, 2, 2], "c": [2, 1, 1, 2]}
+        >>> Table.from_records(rows, ["a", "b", "c"]).select("c", "a").to_array().tolist()
+        [[1, 1], [1, 1]]
+        """
+        known = [axis.name for axis in self._data.variables]
+        given = [item for own in variables for item in as_list(own)]
+        names = [str(x) if str(x) in known else str(tidy(x)) for x in given]
+        names = [name for name in names if not (self._data.grouped and name == self.variables[-1])]
+        if not names or len(set(names)) < len(names):
+            raise InputError(
+                f"Select at least one variable, and each once. There are {quoted(known)}."
+            )
+        data = selected(self._data, [known.index(one_of(x, "variable", known)) for x in names])
+        if not data.cells.any():
+            raise NotApplicableError(f"Nobody has all of {quoted(names)}.")
+        return wrap(data)
 
     def to_dict(self) -> Record:
         """Return plain values for JSON. `cells` is None past 2,500 cells."""
@@ -234,6 +274,7 @@ class Table:
             "levels": [list(levels) for levels in self.levels],
             "cells": self.to_array().tolist() if shown else None,
             "n": self.n,
+            "dropped": self.dropped,
             "weighted": self.weighted,
             "source": self.source,
             "notes": [note.to_dict() for note in self.notes],
@@ -274,6 +315,35 @@ def data_of(table: TableLike) -> TableData:
     return (table if isinstance(table, Table) else Table(table))._data
 
 
+def _with_design(
+    cells: Any, variables: Any, levels: Any, covariance: Any, n: Any, df: Any
+) -> TableData:
+    """Labels can reorder the cells, so a table of the cells' own numbers shows where each went."""
+    cells = as_cross_table(cells)
+    data = Table(cells, variables=variables, levels=levels)._data.full()
+    if data.is_survey or data.grouped:
+        raise InputError("A table with weights, groups or a design cannot be given another design.")
+    if covariance is None:
+        return with_covariance(data, np.arange(0), None, n, df)
+    shape = cells.shape if isinstance(cells, Table) else np.shape(cells)
+    numbers: Any = np.arange(1, math.prod(shape) + 1).reshape(shape)
+    if data.notes and any(
+        note.code in ("totals_removed", "missing_dropped") for note in data.notes
+    ):
+        return with_covariance(data, np.full(numbers.size, -1), covariance, n, df)
+    if isinstance(cells, Table):
+        numbers = wrap(replace(cells._data.full(), cells=numbers.ravel().astype(float), link=None))
+    elif isinstance(cells, pd.DataFrame):
+        numbers = pd.DataFrame(numbers, cells.index, cells.columns)
+    elif isinstance(cells, pd.Series):
+        numbers = pd.Series(numbers, cells.index)
+    with ignoring(DataWarning):
+        moved = Table(numbers, variables=variables, levels=levels)._data.array.ravel().astype(int)
+    if np.count_nonzero(moved) < math.prod(shape):
+        raise InputError("With a covariance, each cell must be listed once.")
+    return with_covariance(data, np.argsort(moved)[-math.prod(shape) :], covariance, n, df)
+
+
 def _relabelled(data: TableData, variables: Any, levels: Any) -> TableData:
     """Rename the variables of a table, or put its categories in a stated order."""
     if variables is None and levels is None:
@@ -288,13 +358,3 @@ def _relabelled(data: TableData, variables: Any, levels: Any) -> TableData:
         )
     ]
     return data.recoded(codings)
-
-
-def _slice(data: TableData, axis: int, position: int) -> TableData:
-    axes = data.axes[:axis] + data.axes[axis + 1 :]
-    if data.codes is None:
-        part = data.mapped(lambda cells: cells.reshape(data.shape).take(position, axis).ravel())
-        return replace(part, axes=axes)
-    inside = data.codes[axis] == position
-    codes = np.delete(data.codes[:, inside], axis, axis=0)
-    return replace(data.mapped(lambda cells: cells[inside]), axes=axes, codes=codes)

@@ -1,0 +1,277 @@
+"""Several estimates at once: their covariance, contrasts and a test of equality."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import as_list, checked_level, one_of, real_number
+from .._errors import InputError, UndefinedMeasureError
+from .._notes import Note, quoted
+from .._types import Floats, Record
+from ..inference.joint import Joint
+from ..inference.methods import WALD
+from ..inference.uncertainty import tail_of
+from ..inference.wald import NOT_NORMAL, NormalDifference
+from ..measures.estimate import MeasureEstimate
+from ..measures.intervals import ConfidenceInterval, heading
+from ..measures.result import MeasureResult, estimate_of
+from ..measures.rows import EstimateRow, tidy_frame
+from ..models.layout import flat_frame
+from ..models.significance_result import HypothesisTest
+from ..reporting import numbers
+from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
+from ..reporting.reportable import Reportable
+from .region import ConfidenceRegion
+
+MOST_SHOWN_CORRELATIONS = 8
+
+
+class Contrast(Reportable):
+    """A weighted sum of estimates, by Wald's method.
+
+    Attributes
+    ----------
+    weights : dict
+    estimate, standard_error, p_value : float
+        The p-value is for a true value of 0.
+    interval : ConfidenceInterval
+    notes : tuple of Note
+    """
+
+    def __init__(
+        self,
+        weights: dict[str, float],
+        found: NormalDifference,
+        level: float,
+        notes: Sequence[Note],
+    ) -> None:
+        self.weights, self.notes = weights, tuple(notes)
+        self.estimate, self.standard_error = found.value, found.standard_error
+        self.interval = ConfidenceInterval(
+            *found.limits(tail_of(level)), WALD.name, level, self.notes
+        )
+        self.p_value = found.p_value(tail_of(level))
+
+    def to_dict(self) -> Record:
+        """Return plain values for strict JSON."""
+        limits = {"wald_low": self.interval.low, "wald_high": self.interval.high}
+        return (
+            {"weights": self.weights, "confidence_level": self.interval.confidence_level}
+            | {name: numbers.plain(value) for name, value in (self._quantities() | limits).items()}
+            | {"notes": [note.to_dict() for note in self.notes]}
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row."""
+        return flat_frame([self.to_dict()])
+
+    def _quantities(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in ("estimate", "standard_error", "p_value")}
+
+    def _blocks(self) -> list[Block]:
+        terms = " ".join(
+            f"{weight:+.4g} × {name}" for name, weight in self.weights.items() if weight
+        )
+        row = [*map(numbers.number, (self.estimate, self.standard_error))]
+        row += [numbers.limits(*self.interval), numbers.p_value(self.p_value)]
+        grid = Grid(["Estimate", "Standard error", heading(self.interval), "p"], [row], 0)
+        return [Heading("Contrast"), Paragraph(terms), grid, Notes([*map(str, self.notes)])]
+
+
+class JointEstimates(Reportable):
+    """The result of `joint_estimates`.
+
+    Attributes
+    ----------
+    independent : bool
+        Whether all the estimates were taken as independent.
+    df : float
+        The design's degrees of freedom. Without a design it is infinite.
+    notes : tuple of Note
+    """
+
+    def __init__(self, estimates: Mapping[str, MeasureEstimate]) -> None:
+        self._named, self._names = estimates, list(estimates)
+        self._joint = Joint(list(estimates.values()))
+        self.independent, self.df = self._joint.independent, self._joint.df
+        self.notes = self._notes(self._names)
+
+    @property
+    def estimates(self) -> "pd.Series[float]":
+        """The estimates, by name."""
+        return pd.Series(self._joint.values, self._names, name="estimate")
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Their covariance, by the delta method."""
+        return pd.DataFrame(self._joint.covariance.copy(), self._names, self._names)
+
+    def contrast(
+        self, weights: Mapping[str, float] | Iterable[float], *, confidence_level: float = 0.95
+    ) -> Contrast:
+        """Return a weighted sum, with its interval and p-value.
+
+        `weights` has a number for each estimate in order, or maps some of the names to numbers.
+        """
+        vector = self._weights(weights)
+        used = [name for name, weight in zip(self._names, vector, strict=True) if weight]
+        named = dict(zip(self._names, vector.tolist(), strict=True))
+        found = NormalDifference(*self._joint.contrast(vector))
+        return Contrast(named, found, checked_level(confidence_level), self._notes(used))
+
+    def equality_test(self) -> HypothesisTest:
+        """Test that all the true values are equal, by Wald's method."""
+        if len(self._names) < 2:
+            raise InputError("A test of equality needs at least two estimates.")
+        return equality_test(self._joint, self.notes)
+
+    def region(
+        self, confidence_level: float = 0.95, *, names: Sequence[str] | None = None
+    ) -> ConfidenceRegion:
+        """Return the joint confidence region of two estimates. Of more, choose two by `names`."""
+        chosen = (
+            self._names
+            if names is None
+            else [one_of(str(x), "name", self._names) for x in as_list(names)]
+        )
+        if len(set(chosen)) != 2 or len(chosen) != 2:
+            raise InputError(
+                f"A region is for two estimates. Choose two of {quoted(self._names)} with `names`."
+            )
+        both = Joint([self._named[name] for name in chosen])
+        return ConfidenceRegion(chosen, both, checked_level(confidence_level), self._notes(chosen))
+
+    def to_dict(self) -> Record:
+        """Return plain values for strict JSON."""
+        return {
+            "results": [
+                {"name": x, **EstimateRow.of(own).to_dict()} for x, own in self._named.items()
+            ],
+            "covariance": [[*map(numbers.plain, row)] for row in self._joint.covariance],
+            "independent": self.independent,
+            "df": numbers.plain(self.df),
+            "notes": [note.to_dict() for note in self.notes],
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a tidy row for each estimate."""
+        return tidy_frame(
+            {"name": x, **EstimateRow.of(own).to_columns()} for x, own in self._named.items()
+        )
+
+    def _weights(self, weights: Any) -> Floats:
+        if isinstance(weights, Mapping | pd.Series):
+            given = {one_of(str(name), "name", self._names): x for name, x in weights.items()}
+            weights = [given.get(name, 0) for name in self._names]
+        vector = np.array([real_number(weight, "weights") for weight in as_list(weights)])
+        if len(vector) != len(self._names) or not vector.any():
+            raise InputError(
+                f"`weights` must have a number for each of {quoted(self._names)}, not all 0."
+            )
+        return vector
+
+    def _notes(self, names: Sequence[str]) -> tuple[Note, ...]:
+        return joint_notes({name: self._named[name] for name in names})
+
+    def _blocks(self) -> list[Block]:
+        shown = self._names if len(self._names) <= MOST_SHOWN_CORRELATIONS else []
+        rows = [
+            [name, *map(numbers.number, [own.value, own.standard_error, *row[: len(shown)]])]
+            for (name, own), row in zip(self._named.items(), self._joint.correlations, strict=True)
+        ]
+        header = ["", "Estimate", "Standard error", *(f"r, {name}" for name in shown)]
+        return [Heading("Joint estimates"), Grid(header, rows), Notes([*map(str, self.notes)])]
+
+
+def relation(joint: Joint) -> str:
+    """What was assumed of the samples."""
+    if joint.independent:
+        return "The samples were taken as independent."
+    if len(joint.families) > 1:
+        return (
+            "The covariance of related tables was used, and the others were taken as independent."
+        )
+    return "The estimates share subjects or a design, and their covariance was used."
+
+
+def joint_notes(named: Mapping[str, MeasureEstimate]) -> tuple[Note, ...]:
+    notes = [Note("sample_relation", relation(Joint(list(named.values()))))] * (len(named) > 1)
+    if absent := [name for name, own in named.items() if math.isnan(own.standard_error)]:
+        notes.append(Note("no_standard_error", f"There is no standard error for {quoted(absent)}."))
+    if doubted := [x for x, own in named.items() if any(n.code in NOT_NORMAL for n in own.notes)]:
+        message = (
+            f"Do not rely on this Wald method: the normal approximation is in doubt for "
+            f"{quoted(doubted)}. Inversion intervals compare two results safely."
+        )
+        notes.append(Note("wald_unreliable", message))
+    return tuple(notes)
+
+
+def equality_test(joint: Joint, notes: Sequence[Note]) -> HypothesisTest:
+    statistic, df, denominator_df, p_value = joint.equality()
+    if math.isnan(p_value):
+        message = (
+            "There is no p-value: a difference has no variance, or the design has too few clusters."
+        )
+        notes = [*notes, Note("singular_covariance", message)]
+    return HypothesisTest(
+        "equality",
+        "wald",
+        statistic,
+        df,
+        p_value,
+        None,
+        notes,
+        denominator_df=denominator_df,
+        title=f"Wald test that {len(joint.estimates):,} values are equal",
+    )
+
+
+def joint_estimates(results: Mapping[str, MeasureResult]) -> JointEstimates:
+    """Return the covariance of any results: measures, values of λ, components, visits or groups.
+
+    Results are related if they come from one table, or from tables that `select` or `split` made of
+    one. Others are taken as independent, and a note says which was assumed. Contrasts, the test and
+    the region are Wald methods, and have a note where those fail.
+
+    Examples
+    --------
+    >>> from pysymmeasure import datasets, symmetry
+    >>> table = datasets.load("mobility_britain")
+    >>> both = joint_estimates({f"λ = {x}": symmetry(table, lambda_=x) for x in (0, 1)})
+    >>> both.independent, both.contrast([-1, 1]).standard_error < 0.005
+    (False, True)
+    """
+    if (
+        not isinstance(results, Mapping)
+        or not results
+        or not all(isinstance(x, MeasureResult) for x in results.values())
+    ):
+        raise InputError("`results` must map names to results, such as {'a': symmetry(table)}.")
+    named = {str(name): estimate_of(result) for name, result in results.items()}
+    if len(named) < len(results):
+        raise InputError("Each result must have a name of its own.")
+    if undefined := [name for name, own in named.items() if math.isnan(own.value)]:
+        raise UndefinedMeasureError(f"There is no value for {quoted(undefined)}.")
+    return JointEstimates(_with_equal_tables_joined(named))
+
+
+def _with_equal_tables_joined(named: dict[str, MeasureEstimate]) -> dict[str, MeasureEstimate]:
+    """An array is made into a new table by each call. Two measures of it are still of one table.
+
+    The same measure on equal tables is of two samples: nobody would ask for one number twice.
+    """
+    joined: dict[str, MeasureEstimate] = {}
+    for name, own in named.items():
+        link = own.data.own_link
+        alike = [x for x in joined.values() if x.data.own_link.parent.equals(link.parent)]
+        repeated = any((x.setting, x.component) == (own.setting, own.component) for x in alike)
+        if alike and not (repeated or link.derived):
+            data = replace(own.data, link=replace(link, parent=alike[0].data.own_link.parent))
+            own = replace(own, data=data, sample=replace(own.sample, table=data))
+        joined[name] = own
+    return joined

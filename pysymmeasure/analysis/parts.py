@@ -1,0 +1,99 @@
+"""The tables of an analysis: one for each group and each pair of variables."""
+
+from collections.abc import Mapping
+from itertools import combinations, pairwise
+from typing import Any, NamedTuple
+
+from .._arguments import as_list, one_of
+from .._errors import InputError, NotApplicableError
+from .._notes import Note, quoted
+from .._wording import arg
+from ..tables.labels import tidy
+from ..tables.table import Table, data_of, wrap
+
+PAIRINGS = ("first", "consecutive", "all")
+Pair = tuple[str, str]
+
+
+class Part(NamedTuple):
+    table: Table
+    group: str | None = None
+    pair: Pair | None = None
+
+    @property
+    def pair_name(self) -> str | None:
+        return self.pair and " → ".join(self.pair)
+
+    @property
+    def name(self) -> str | None:
+        return (
+            self.group
+            if self.pair is None
+            else ", ".join(filter(None, (self.group, self.pair_name)))
+        )
+
+
+def parts_of(tables: Any, pairs: Any) -> tuple[dict[str | None, Part], list[Note]]:
+    """The parts by name, and notes on those that have no subjects."""
+    parts, empty = [], []
+    for group, table in _groups(tables).items():
+        for pair in _pairs(table, pairs):
+            try:
+                parts.append(Part(table.select(*pair) if pair else table, group, pair))
+            except NotApplicableError:
+                empty.append(Part(table, group, pair).name)
+    named = {part.name: part for part in parts}
+    if not named:
+        raise InputError("Nobody has both variables of any pair.")
+    if len(named) < len(parts):
+        raise InputError("Two groups and pairs would have the same name. Rename a group.")
+    return named, [Note("no_subjects", f"Nobody has both variables of {quoted(empty)}.")] * bool(
+        empty
+    )
+
+
+def reference_group(parts: Mapping[str | None, Part], reference: Any) -> str | None:
+    if reference is None:
+        return None
+    groups = [*dict.fromkeys(part.group for part in parts.values() if part.group is not None)]
+    if len(groups) < 2:
+        raise InputError(f"{arg('reference')} names one of several groups, and there are none.")
+    return one_of(str(reference if str(reference) in groups else tidy(reference)), "group", groups)
+
+
+def _groups(tables: Any) -> dict[str | None, Table]:
+    if not isinstance(tables, Mapping):
+        if isinstance(tables, list | tuple) and any(isinstance(t, Table) for t in tables):
+            raise InputError("Give several tables as a mapping of group name to table.")
+        data = data_of(tables)
+        return dict(wrap(data).split().items()) if data.grouped else {None: wrap(data)}
+    named: dict[str | None, Table] = {}
+    for group, table in tables.items():
+        try:
+            named[str(group)] = wrap(data_of(table))
+        except InputError as error:
+            raise InputError(f"In group {str(group)!r}: {error}") from None
+    if not named or len(named) < len(tables):
+        raise InputError(
+            f"{arg('tables')} must hold at least one table, and each under its own name."
+        )
+    return named
+
+
+def _pairs(table: Table, pairs: Any) -> list[Pair] | list[None]:
+    names = table.variables
+    if pairs is None and not (data_of(table).long and len(names) > 2):
+        return [None]
+    if len(names) < 2:
+        raise InputError(f"{arg('pairs')} needs at least two variables.")
+    if pairs is None or isinstance(pairs, str):
+        kind = one_of(pairs or "first", "pairs", PAIRINGS)
+        if kind == "first":
+            return [(names[0], name) for name in names[1:]]
+        return list(pairwise(names) if kind == "consecutive" else combinations(names, 2))
+    listed = [as_list(pair) for pair in as_list(pairs)]
+    if not listed or any(len(pair) != 2 for pair in listed):
+        raise InputError(
+            f"{arg('pairs')} must be one of {quoted(PAIRINGS)}, or a list of pairs of variables."
+        )
+    return list(dict.fromkeys((str(first), str(second)) for first, second in listed))

@@ -1,0 +1,101 @@
+"""The covariance of estimates from the same subjects: the one variance routine of all designs.
+
+A subject's influence is its weight times the gradient at its cell, over the table's total. It is 0
+outside the table, so dropouts and groups need no special case.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Bools, Floats
+from ..tables.data import TableData
+from ..tables.subjects import GivenCovariance, Parent, Rows, Strata
+
+MOST_INFLUENCES = 2**22
+
+
+class Linear(NamedTuple):
+    """Estimates on one table, by their gradients in its cells: a column for each."""
+
+    table: TableData
+    gradients: Floats
+
+    def on(self, rows: Rows) -> Floats:
+        """The influences for a unit of weight, with a row for each of `rows`."""
+        padded = np.vstack([self.gradients, np.zeros(self.gradients.shape[1])])
+        return padded[self.table.cells_of(rows)] / self.table.cells.sum()
+
+
+def rows_of(tables: Sequence[TableData]) -> tuple[Parent, Rows]:
+    parent = tables[0].own_link.parent
+    return parent, parent.only(set().union(*(table.own_link.needed for table in tables)))
+
+
+def covariance(parts: Sequence[Linear]) -> Floats:
+    """For tables of one parent. Without a design, subjects are independent, and n - 1 is n."""
+    parent, rows = rows_of([part.table for part in parts])
+    design, count = parent.design, sum(part.gradients.shape[1] for part in parts)
+    is_given = isinstance(design, GivenCovariance)
+    by_subject = design is None or (isinstance(design, Strata) and design.of_cluster is None)
+    products, totals = np.zeros((count, count)), np.zeros((design.n_units if design else 0, count))
+    listed = any(part.table.codes is not None for part in parts)
+    for block in rows.blocks(len(rows) if listed else max(1, MOST_INFLUENCES // count)):
+        influences = np.hstack([part.on(block) for part in parts])
+        if by_subject:
+            factors = _factors(design)[block.units] if isinstance(design, Strata) else 1
+            products += influences.T @ (influences * (block.squares * factors)[:, np.newaxis])
+        if block.units is not None:
+            weights = rows.masses.sum() if is_given else block.masses[:, np.newaxis]
+            np.add.at(totals, block.units, influences * weights)
+    if design is None:
+        return products
+    if isinstance(design, GivenCovariance):
+        if design.matrix is not None:
+            return totals.T @ design.matrix @ totals
+        shares = np.bincount(rows.units, rows.masses, len(totals)) / rows.masses.sum()  # type: ignore[arg-type]
+        return totals.T @ (totals * shares[:, np.newaxis]) / (design.n or math.nan)
+    if design.of_cluster is None:
+        return products - totals.T @ (totals / (design.sizes - 1)[:, np.newaxis])
+    centred = centred_totals(design, totals)
+    return centred.T @ (centred * _factors(design)[design.of_cluster, np.newaxis])
+
+
+def _factors(design: Strata) -> Floats:
+    return design.sizes / (design.sizes - 1)
+
+
+def centred_totals(design: Strata, totals: Floats) -> Floats:
+    """The clusters' totals, less the mean of their stratum."""
+    assert design.of_cluster is not None
+    sums = np.zeros((len(design.sizes), totals.shape[1]))
+    np.add.at(sums, design.of_cluster, totals)
+    return totals - (sums / design.sizes[:, np.newaxis])[design.of_cluster]
+
+
+def _inside(tables: Sequence[TableData], rows: Rows) -> Bools:
+    return np.array([table.own_link.placed(rows)[1] & (rows.masses > 0) for table in tables])
+
+
+def degrees_of_freedom(tables: Sequence[TableData]) -> float:
+    """Clusters less strata, among those that have a subject in one of the tables."""
+    design = tables[0].design
+    if not isinstance(design, Strata):
+        return design.df if design else math.inf
+    rows = rows_of(tables)[1]
+    inside = np.any(_inside(tables, rows), axis=0)
+    units = np.unique(np.asarray(rows.units)[inside])
+    if design.of_cluster is None:
+        return float(rows.counts[inside].sum() - len(units))
+    return len(units) - len(np.unique(design.of_cluster[units]))
+
+
+def are_dependent(first: TableData, second: TableData) -> bool:
+    """Whether two tables share subjects, or a design."""
+    if first.link is None or second.link is None or first.link.parent is not second.link.parent:
+        return False
+    if first.design:
+        return True
+    return bool(_inside([first, second], rows_of([first, second])[1]).all(axis=0).any())

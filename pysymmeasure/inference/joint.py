@@ -1,0 +1,110 @@
+"""Several estimates together: which of them are related, and their covariance."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from .._types import Floats
+from ..tables.data import TableData
+from .covariance import Linear, are_dependent, covariance, degrees_of_freedom
+from .samples import Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """Estimates of one parent are related. With `apart`, none are."""
+
+    estimates: Sequence[Estimate]
+    apart: bool = False
+
+    @cached_property
+    def families(self) -> list[list[int]]:
+        """The places of the estimates of each parent."""
+        found: dict[object, list[int]] = {}
+        for place, own in enumerate(self.estimates):
+            link = None if self.apart or not own.sample.table else own.sample.table.link
+            found.setdefault(link.parent if link else place, []).append(place)
+        return list(found.values())
+
+    def _tables(self, family: Sequence[int]) -> list[TableData]:
+        return [table for place in family if (table := self.estimates[place].sample.table)]
+
+    @cached_property
+    def independent(self) -> bool:
+        pairs = (pair for own in self.families for pair in combinations(self._tables(own), 2))
+        return not any(are_dependent(*pair) for pair in pairs)
+
+    @property
+    def values(self) -> Floats:
+        return np.array([own.value for own in self.estimates])
+
+    @cached_property
+    def correlations(self) -> Floats:
+        """An estimate that does not vary has none. One with no standard error has NaN."""
+        result = np.eye(len(self.estimates))
+        for family in (own for own in self.families if len(own) > 1 and not self.independent):
+            gradients = (self.estimates[place].gradient for place in family)
+            with np.errstate(all="ignore"):
+                found = covariance(list(map(Linear, self._tables(family), gradients)))
+                scales = np.sqrt(np.outer(found.diagonal(), found.diagonal()))
+                result[np.ix_(family, family)] = np.where(scales == 0, 0, found / scales).clip(
+                    -1, 1
+                )
+        np.fill_diagonal(result, 1)
+        return result
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Through the correlations, so that each estimate keeps its own standard error."""
+        errors = np.array([own.standard_error for own in self.estimates])
+        return np.where(self.correlations == 0, 0, self.correlations * np.outer(errors, errors))
+
+    @cached_property
+    def _dfs(self) -> list[float]:
+        tables = map(self._tables, self.families)
+        return [degrees_of_freedom(own) if own else math.inf for own in tables]
+
+    @property
+    def df(self) -> float:
+        return min(self._dfs)
+
+    def contrast(self, weights: Floats) -> tuple[float, float, float]:
+        """The estimate, its standard error, and Satterthwaite's df over the parents."""
+        variances = []
+        for family in self.families:
+            used = [place for place in family if weights[place]]
+            variance = float(weights[used] @ self.covariance[np.ix_(used, used)] @ weights[used])
+            # What is left when equal estimates cancel is rounding error.
+            scale = weights[used] ** 2 @ self.covariance.diagonal()[used]
+            variances.append(0.0 if variance <= 1e-13 * scale else variance)
+        total, pairs = sum(variances), list(zip(variances, self._dfs, strict=True))
+        rest = sum(own**2 / df for own, df in pairs if own > 0 and df > 0)
+        df = self.df if not rest or self.df <= 0 else total**2 / rest
+        return float(weights[weights != 0] @ self.values[weights != 0]), math.sqrt(total), df
+
+    def equality(self) -> tuple[float, int, float | None, float]:
+        """Wald's statistic for all being equal, its df, any denominator df, and the p-value.
+
+        Under a design, the statistic is made an F as Hotelling's T² is.
+        """
+        contrasts = np.diff(np.eye(len(self.estimates)), axis=0)
+        gaps, spread = contrasts @ self.values, contrasts @ self.covariance @ contrasts.T
+        if np.isnan(spread).any() or np.isnan(gaps).any():
+            return math.nan, len(gaps), None, math.nan
+        variances, directions = np.linalg.eigh(spread)
+        parts, free = directions.T @ gaps, variances > 1e-11 * self.covariance.diagonal().max()
+        rank = int(free.sum())
+        # A difference that has no variance cannot be tested.
+        if (np.abs(parts[~free]) > 1e-5 * np.abs(self.values).max()).any() or rank > self.df:
+            return math.nan, rank, None, math.nan
+        statistic = float((parts[free] ** 2 / variances[free]).sum())
+        if rank == 0 or math.isinf(self.df):
+            return statistic, rank, None, float(chdtrc(rank, statistic)) if rank else 1.0
+        rest = self.df - rank + 1
+        statistic *= rest / (self.df * rank)
+        return statistic, rank, rest, float(fdtrc(rank, rest, statistic))

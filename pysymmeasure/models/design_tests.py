@@ -1,0 +1,98 @@
+"""Tests for weighted and clustered data: the second-order correction of Rao and Scott, as an F.
+
+The statistic is the usual one with each cell's Σw² in the place of its count. Its distribution comes
+from the design's covariance of the same contrasts.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from .._errors import NotApplicableError
+from .._notes import Note
+from .._types import Floats
+from ..formulas.pairs import transposed_cells
+from ..inference.samples import WeightedSample, sample_of
+from ..tables.data import TableData
+from ..tables.designs import described_design
+
+MOST_CONTRAST_CELLS = 30_000_000
+
+
+class CorrectedTest(NamedTuple):
+    statistic: float
+    df: float
+    denominator_df: float
+    p_value: float
+    notes: list[Note]
+
+
+def survey_sample(data: TableData) -> WeightedSample:
+    sample = sample_of(data, data.n)
+    assert isinstance(sample, WeightedSample)
+    if reason := sample.why_not_resampled():
+        raise NotApplicableError(f"There is no test for this design. {reason}")
+    return sample
+
+
+def check_size(cells: int, contrasts: int) -> None:
+    if cells * contrasts > MOST_CONTRAST_CELLS:
+        raise NotApplicableError(
+            f"Under a design, a test of {contrasts:,} contrasts of {cells:,} cells is too large. "
+            "Merge some categories."
+        )
+
+
+def _effects(sample: WeightedSample, contrasts: Floats) -> Floats:
+    """The covariance of the contrasts of the totals, which is I under the hypothesis with no design."""
+    total = sample.cells.sum()
+    return sample.covariance(contrasts - sample.cells @ contrasts / total) * total * total
+
+
+def _tail(statistic: Floats | float, df: float, denominator_df: float) -> Floats:
+    if math.isinf(denominator_df):
+        return chdtrc(df, statistic * df)
+    return fdtrc(df, denominator_df, statistic)
+
+
+def corrected_test(data: TableData, contrasts: Floats) -> CorrectedTest:
+    """Each column of `contrasts` has Σ Σw² c² = 1, and is orthogonal to the others."""
+    sample = survey_sample(data)
+    statistic, rank = float(((sample.cells @ contrasts) ** 2).sum()), contrasts.shape[1]
+    about = "The test allows for the sampling weights."
+    if data.design:
+        about = described_design(data.design, sample.df).replace("standard error", "test")
+    notes = [Note("design", about)]
+    if rank == 0:
+        return CorrectedTest(0.0, 0, sample.df, 1.0, notes)
+    if data.design is None:
+        return CorrectedTest(
+            statistic / rank, rank, math.inf, float(chdtrc(rank, statistic)), notes
+        )
+    effects = _effects(sample, contrasts)
+    if (trace := effects.trace()) < 1e-12:
+        raise NotApplicableError("There is no test: under this design the contrasts do not vary.")
+    df = trace**2 / (effects**2).sum()
+    p_value = float(_tail(statistic / trace, df, df * sample.df))
+    return CorrectedTest(statistic / trace, df, df * sample.df, p_value, notes)
+
+
+def pair_contrasts(data: TableData) -> Floats:
+    """The difference of the two sides, for each pair with data."""
+    sample, pairs = survey_sample(data), transposed_cells(data.shape)
+    used = np.flatnonzero(np.add(*pairs.sides(sample.cells)) > 0)
+    check_size(len(sample.cells), len(used))
+    contrasts = np.zeros((len(sample.cells), len(used)))
+    scales = np.add(*pairs.sides(sample.squares))[used] ** -0.5
+    contrasts[pairs.first[used], np.arange(len(used))] = scales
+    contrasts[pairs.second[used], np.arange(len(used))] = -scales
+    return contrasts
+
+
+def pairs_under_design(data: TableData) -> Floats:
+    """A p-value for each pair with data. A design effect below 1 is not taken."""
+    sample, contrasts = survey_sample(data), pair_contrasts(data)
+    effects = np.maximum(_effects(sample, contrasts).diagonal(), 1) if data.design else 1
+    return _tail((sample.cells @ contrasts) ** 2 / effects, 1, sample.df)

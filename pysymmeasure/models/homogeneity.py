@@ -1,0 +1,169 @@
+"""The test that two or more variables have the same distribution."""
+
+import math
+from collections.abc import Iterable
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+
+from .._arguments import as_list, one_of, real_number
+from .._errors import InputError, NotApplicableError
+from .._notes import Note
+from .._types import Floats
+from .._wording import arg
+from ..tables.data import TableData
+from ..tables.table import TableLike
+from .counts import DF_RULES, DfRule, df_notes, sparseness_notes, tested_table
+from .design_tests import check_size, corrected_test, survey_sample
+from .move_graph import blocks, laplacian
+from .significance_result import HypothesisTest, of_survey
+from .solution import chi_squared_tail
+
+NAME = "marginal_homogeneity_test"
+
+
+def marginal_homogeneity_test(
+    table: TableLike,
+    *,
+    method: Literal["stuart_maxwell", "bhapkar"] = "stuart_maxwell",
+    df: DfRule = "adjusted",
+    scores: Iterable[float] | None = None,
+) -> HypothesisTest:
+    """Test that the variables, such as raters or visits, have the same distribution.
+
+    For three or more variables, the Stuart-Maxwell test becomes Madansky's test of interchangeability,
+    which is Cochran's Q when there are two categories. Survey data get an F test.
+
+    Parameters
+    ----------
+    table : Table, nested list, array or cross-table DataFrame
+    method : "stuart_maxwell" or "bhapkar"
+        Bhapkar's estimates the covariance without assuming the hypothesis.
+    df : "adjusted" or "nominal"
+        By default, a block of categories that no subject moves into or out of does not count. A
+        category with perfect agreement is such a block. The nominal number is R - 1 for each
+        variable after the first.
+    scores : a number for each category, optional
+        Compare only the mean scores, which has more power against a shift along the scale.
+
+    Examples
+    --------
+    >>> cells = [[20, 10, 5], [3, 30, 15], [0, 5, 40]]
+    >>> result = marginal_homogeneity_test(cells)
+    >>> round(result.statistic, 3), result.df
+    (13.765, 2)
+    >>> marginal_homogeneity_test(cells, scores=[1, 2, 3]).df
+    1
+    """
+    one_of(method, "method", ("stuart_maxwell", "bhapkar"))
+    one_of(df, "df", DF_RULES)
+    data = tested_table(table, NAME, ordered=scores is not None, two_way=False)
+    size, others = data.shape[0], len(data.axes) - 1
+    squares = survey_sample(data).squares if data.is_survey else np.rint(data.cells)
+    links = _links(data, squares)
+    basis = _whitened(links, others + 1, None if scores is None else _checked(scores, size))
+    title = _title(method, data, scored=scores is not None)
+    if data.is_survey:
+        if method != "stuart_maxwell":
+            raise NotApplicableError("Bhapkar's test is for counts. Use the default method.")
+        found = corrected_test(data, _contrasts(data, basis))
+        return of_survey("marginal_homogeneity", found, data, title)
+    margins = np.array([np.rint(data.margin(axis)) for axis in range(others + 1)])
+    statistic = float((((margins - margins.mean(axis=0)) @ basis) ** 2).sum())
+    rank, nominal = others * basis.shape[1], others * (size - 1 if scores is None else 1)
+    notes = df_notes(rank, nominal, df)
+    movers = links.sum(axis=1) / others / (others + 1)
+    notes += sparseness_notes(movers if scores is None else movers.sum(keepdims=True) / 2)
+    if method == "bhapkar":
+        statistic = _bhapkar(data, basis, statistic)
+    used = nominal if df == "nominal" else rank
+    p_value = chi_squared_tail(statistic, used)
+    if statistic == math.inf:
+        message = (
+            "The estimated covariance is singular, so Bhapkar's statistic is infinite and has no "
+            "p-value. Use the Stuart-Maxwell test."
+        )
+        p_value, notes = math.nan, [*notes, Note("singular_covariance", message)]
+    return HypothesisTest(
+        "marginal_homogeneity", method, statistic, used, p_value, data, notes, title=title
+    )
+
+
+def _title(method: str, data: TableData, *, scored: bool) -> str:
+    name = "Bhapkar's" if method == "bhapkar" else "Stuart-Maxwell"
+    if method != "bhapkar" and len(data.axes) > 2:
+        name = "Cochran's Q" if data.shape[0] == 2 else "Madansky's"
+    return (
+        f"{'Rao-Scott' if data.is_survey else name} test of marginal homogeneity"
+        + ", with scores" * scored
+    )
+
+
+def _checked(scores: Any, size: int) -> Floats:
+    if isinstance(scores, set | frozenset | dict):
+        raise InputError(f"{arg('scores')} must be a list, in the order of the categories.")
+    values = np.array([real_number(score, "scores") for score in as_list(scores)])
+    if len(values) != size or np.ptp(values) == 0:
+        raise InputError(
+            f"{arg('scores')} must hold a number for each of the {size} categories, not all equal; "
+            f"got {len(values)}."
+        )
+    return values
+
+
+def _codes(data: TableData) -> Any:
+    return np.indices(data.shape).reshape(len(data.axes), -1) if data.codes is None else data.codes
+
+
+def _links(data: TableData, amounts: Floats) -> Floats:
+    """For each two categories, how often one variable of a subject has one and another the other."""
+    size = data.shape[0]
+    if data.codes is None and len(data.axes) == 2:
+        links = amounts.reshape(size, size)
+    else:
+        cells = (
+            first.astype(np.int64) * size + second
+            for first, second in combinations(_codes(data), 2)
+        )
+        links = sum(np.bincount(own, amounts, size * size) for own in cells).reshape(size, size)  # type: ignore[attr-defined]
+    return (links + links.T) * ~np.eye(size, dtype=bool)
+
+
+def _whitened(links: Floats, variables: int, scores: Floats | None) -> Floats:
+    """Combinations of a margin's categories, a column each, whose departures have variance 1."""
+    from scipy.linalg import solve_triangular
+
+    scale = variables * (variables - 1)
+    if scores is not None:
+        variance = (links * np.subtract.outer(scores, scores) ** 2).sum() / 2 / scale
+        return (scores - scores.mean())[:, np.newaxis][:, : int(variance > 0)] / math.sqrt(
+            variance or 1
+        )
+    free = blocks(links, both_ways=False)[1]
+    basis = np.zeros((len(links), free.sum()))
+    if free.any():
+        root = np.linalg.cholesky(laplacian(links, free) / scale)
+        basis[free] = solve_triangular(root, np.eye(len(root)), lower=True).T
+    return basis
+
+
+def _contrasts(data: TableData, basis: Floats) -> Floats:
+    """The same combinations as functions of the cells, for each contrast of the variables."""
+    from scipy.linalg import helmert
+
+    check_size(len(data.cells), basis.shape[1] * len(data.axes))
+    return np.einsum("vcj,kv->ckj", basis[_codes(data)], helmert(len(data.axes))).reshape(
+        len(data.cells), -1
+    )
+
+
+def _bhapkar(data: TableData, basis: Floats, statistic: float) -> float:
+    """Wald's statistic. For two variables it follows from Stuart and Maxwell's."""
+    counts = np.rint(data.cells)
+    if len(data.axes) > 2:
+        contrasts = _contrasts(data, basis)
+        gaps, products = counts @ contrasts, contrasts.T @ (contrasts * counts[:, np.newaxis])
+        statistic = float(gaps @ np.linalg.pinv(products, 1e-11, hermitian=True) @ gaps)
+    rest = 1 - statistic / float(counts.sum())
+    return statistic / rest if rest > 1e-12 else math.inf

@@ -1,0 +1,79 @@
+"""Each cell of a square table against its mirror."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._types import Floats, Ints
+from ..formulas.pairs import Pairs, transposed_cells
+from ..inference.binomial import bh_adjusted, holm_adjusted, odds_limits, pair_p_values
+from ..tables.data import TableData
+from .design_tests import pairs_under_design
+
+
+@dataclass(frozen=True, eq=False)
+class PairTests:
+    """Exact for counts. For a survey, the p-values are from the design, and there are no limits."""
+
+    data: TableData
+
+    @cached_property
+    def _pairs(self) -> Pairs:
+        return transposed_cells(self.data.shape)
+
+    @cached_property
+    def sides(self) -> tuple[Floats, Floats]:
+        return self._pairs.sides(
+            self.data.cells if self.data.is_survey else np.rint(self.data.cells)
+        )
+
+    @cached_property
+    def p_values(self) -> Floats:
+        """Rows of the plain p-values, Holm's and Benjamini and Hochberg's over pairs with data."""
+        first, second = self.sides
+        found, used = np.ones((3, len(first))), first + second > 0
+        plain = (
+            pairs_under_design(self.data)
+            if self.data.is_survey
+            else pair_p_values(first, second)[used]
+        )
+        for row, adjusted in zip(found, (np.asarray, holm_adjusted, bh_adjusted), strict=True):
+            row[used] = adjusted(plain)
+        return found
+
+    def strongest(self, count: int) -> Ints:
+        """The pairs with the smallest p-values, and among equal ones the largest gaps."""
+        first, second = self.sides
+        plain = self.p_values[0]
+        near = (
+            np.flatnonzero(
+                plain <= np.partition(plain, min(count, len(plain)) - 1)[min(count, len(plain)) - 1]
+            )
+            if len(plain)
+            else np.arange(0)
+        )
+        gaps = (first[near] - second[near]) ** 2 / np.maximum(first[near] + second[near], 1e-300)
+        return near[np.lexsort((-gaps, plain[near]))[:count]]
+
+    def places(self, chosen: Ints) -> tuple[Ints, Ints]:
+        """The row and the column of each chosen pair's first cell."""
+        return np.divmod(self._pairs.first[chosen], self.data.shape[0])
+
+    def frame(self, chosen: Ints | slice = slice(None)) -> pd.DataFrame:
+        first, second = (side[chosen] for side in self.sides)
+        names, (plain, holm, bh) = (
+            self._pairs.labels(self.data.axes, chosen),
+            self.p_values[:, chosen],
+        )
+        with np.errstate(all="ignore"):
+            odds = first / second
+        low, high = (
+            odds_limits(first, second, 0.025) if not self.data.is_survey else (np.nan, np.nan)
+        )
+        return pd.DataFrame(
+            {"first": names[0], "second": names[1], "first_total": first, "second_total": second}
+            | {"p_value": plain, "holm_p_value": holm, "bh_p_value": bh}
+            | {"odds": odds, "odds_low": low, "odds_high": high}
+        )

@@ -1,0 +1,84 @@
+"""The tables that one parent's subjects give: of some variables, or of one group."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._notes import Note, counted, quoted
+from .axes import Axis
+from .data import TableData
+from .subjects import ALWAYS_FULL, GivenCovariance, Link, Rows, cell_index
+
+
+def tabulated(link: Link, axes: Sequence[Axis]) -> TableData:
+    """Count everyone who has all of the link's variables."""
+    rows, shape = link.parent.only(link.needed), [len(axis) for axis in axes]
+    codes, inside = link.placed(rows)
+    dropped = float(rows.counts[link.eligible(rows) & ~inside].sum())
+    if not inside.all():
+        codes, rows = [own[inside] for own in codes], Rows(rows.codes, rows.amounts).taken(inside)
+    size, index, listed = math.prod(shape), cell_index(shape, codes), None
+    if size > max(ALWAYS_FULL, len(index)) or len(axes) > 30:
+        _, firsts, index = np.unique(index, return_index=True, return_inverse=True)
+        size, listed = len(firsts), np.stack([own[firsts] for own in codes])
+    sums: Any = rows.sums(index, size)
+    data = TableData(tuple(axes), sums[0], listed, *sums[1:])
+    return replace(data, link=link, dropped=round(dropped) if link.parent.has_dropouts else 0)
+
+
+def selected(data: TableData, axes: Sequence[int]) -> TableData:
+    """Any groups stay."""
+    kept = [*axes, *[len(data.axes) - 1] * data.grouped]
+    link = data.linked.own_link.selected(kept)
+    return _child(data, tabulated(link, [data.axes[axis] for axis in kept]), data.grouped)
+
+
+def groups_of(data: TableData, axis: int) -> Iterator[tuple[str, TableData]]:
+    """Each category of one variable that has data, with its table of the others."""
+    link, rest = data.linked.own_link, data.axes[:axis] + data.axes[axis + 1 :]
+    is_grouped = data.grouped and axis < len(data.axes) - 1
+    rows = link.parent.only(link.needed)
+    places = np.where(link.eligible(rows), link.placed(rows)[0][axis], -1)
+    for position in np.unique(places[(places >= 0) & (rows.masses > 0)]).tolist():
+        part = _child(data, tabulated(link.sliced(axis, position), rest), is_grouped)
+        # Of three visits, a group may have two although nobody has all.
+        if part.cells.any() or len(part.variables) > 2:
+            yield str(data.axes[axis].levels[position]), replace(part, long=data.long)
+
+
+def _child(data: TableData, counts: TableData, grouped: bool) -> TableData:
+    parent = counts.own_link.parent
+    notes = list(data.notes)
+    if parent.has_dropouts:
+        notes = [note for note in notes if note != data.dropout_note]
+    was_split = len(counts.own_link.conditions) > len(data.linked.own_link.conditions)
+    notes = [_over_all_groups(note) if was_split else note for note in notes]
+    if was_split and (lost := _without_group(data, counts.own_link)):
+        notes.append(Note("missing_dropped", f"Over all groups: Dropped {lost} with no group."))
+    own = None
+    if counts.dropped:
+        names = quoted(axis.name for axis in counts.axes)
+        message = f"Dropped {counted(counts.dropped, 'subject')} with a missing value in {names}."
+        notes.append(own := Note("missing_dropped", message))
+    child = replace(counts, crossed=data.crossed, listed=data.listed, grouped=grouped)
+    if isinstance(parent.design, GivenCovariance) and not parent.has_dropouts:
+        child = replace(child, size=None if counts.own_link.conditions else data.size)
+    return replace(child, notes=tuple(notes), source=data.source, dropout_note=own)
+
+
+def _over_all_groups(note: Note) -> Note:
+    is_count = note.code == "missing_dropped" and not note.message.startswith("Over all")
+    return replace(note, message=f"Over all groups: {note}") if is_count else note
+
+
+def _without_group(data: TableData, child: Link) -> str:
+    if not data.dropped:
+        return ""
+    variable, link = child.conditions[-1][0], data.own_link
+    rows = link.parent.only({variable, *(other for other, _ in link.conditions)})
+    places = link.positions[link.variables.index(variable)][rows.codes[variable]]
+    lost = rows.counts[link.eligible(rows) & (places < 0)].sum()
+    return counted(lost, "subject") if lost else ""
