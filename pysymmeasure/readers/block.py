@@ -113,7 +113,15 @@ class _Reader:
         alone = start + np.flatnonzero((self.filled[start:stop] == 1) & (self.usual_filled > 1))
         texts = self.raw.codes[alone].max(axis=1, initial=0)
         marked = [code for code in np.unique(texts) if PROSE.match(self.raw.texts[code])]
-        return alone[np.isin(texts, marked)].tolist()
+        comments = [
+            code
+            for code in np.unique(self.raw.codes[:, 0])
+            if self.raw.texts[code].startswith("# ")
+        ]
+        others = start + np.flatnonzero(np.isin(self.raw.codes[start:stop, 0], comments))
+        return sorted(
+            {*alone[np.isin(texts, marked)].tolist(), *filter(self._is_marked, others.tolist())}
+        )
 
     def _is_title(self, index: int) -> bool:
         fields = self._fields(index)

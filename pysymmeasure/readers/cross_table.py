@@ -65,7 +65,8 @@ def _check_one_table(body: RawRows, header: list[str]) -> None:
         where = f", and {body.place(again[0])} repeats the header" if again else ""
         raise InputError(
             f"The rows {quoted(repeats)} are there more than once{where}, so the file may hold "
-            f"several tables. Leave the others out with {arg('skip_rows')}, or correct the labels."
+            f"several tables, or one that was printed in parts. Leave other tables out with "
+            f"{arg('skip_rows')}, or save the table as CSV."
         )
 
 

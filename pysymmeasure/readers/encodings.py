@@ -20,7 +20,7 @@ _EVERYDAY = {
     "cp932": rb"[\x81-\x9f\xe0-\xea][\x40-\xfc]",
     "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
     "cp1251": rb"(?:[\xc0-\xdf\xa8]++|[\xc0-\xdf\xa8]?[\xe0-\xff\xb3\xb8\xba\xbf]++)(?![\xc0-\xff])"
-    rb"|[\x96\x97\xa0\xab\xb9\xbb]",
+    rb"|[\x96\x97](?![@-~\xa1-\xbf])|[\xa0\xab\xb9\xbb]",
 }
 # chardet may prefer one of these, with this confidence or more.
 _OTHERS, LEAST_CONFIDENCE = ("cp949", "big5hkscs", "euc_jis_2004", "cp1253", "koi8-r"), 0.15

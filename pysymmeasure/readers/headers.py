@@ -27,7 +27,7 @@ def with_one_header(block: RawRows) -> tuple[RawRows, list[Note], bool]:
     """Also return notes, and whether the block has shown itself to be a cross-table."""
     if max(block.codes.shape) > MOST_LINES:
         return block, [], False
-    block, by_rows = _only_counts(block)
+    block, by_rows = _only_counts(_without_row_numbers(block))
     flipped, by_columns = _only_counts(_transposed(block))
     if by_columns:
         block = _transposed(flipped, block)
@@ -39,6 +39,18 @@ def with_one_header(block: RawRows) -> tuple[RawRows, list[Note], bool]:
 
 def rates_note() -> Note:
     return Note("rates_removed", "Only the counts were kept, and not the percentages beside them.")
+
+
+def _without_row_numbers(block: RawRows) -> RawRows:
+    """A cross-table that was read into a data frame has its labels after the row numbers."""
+    header, numbers = block.row(0), block.column(0)[1:]
+    counts_up = any(numbers == [str(i + k) for i in range(len(numbers))] for k in (0, 1))
+    if len(header) < 4 or header[0] or not counts_up:
+        return block
+    repeated = set(block.column(1)[1:]) & set(header[2:])
+    is_stub = header[1] in ("X", "Unnamed: 0", "...1") and len(set(block.column(1))) == len(block)
+    has_labels = len(repeated) == len(numbers) > 1 and not is_cell(header[1])
+    return block.only_columns(slice(1, None)) if is_stub or has_labels else block
 
 
 def _transposed(block: RawRows, like: RawRows | None = None) -> RawRows:

@@ -1,5 +1,7 @@
 """Telling a cross-table from rows of records, and labels from counts."""
 
+import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +11,7 @@ from .._notes import quoted
 from .._wording import arg
 from ..tables.identifiers import has_id_name
 from ..tables.labels import as_number, loose_key
+from ..tables.records import COUNT_NAME
 from ..tables.totals import is_total_label
 from .fields import EMPTY_CELL, is_cell, is_missing
 from .numbers import is_number
@@ -18,6 +21,7 @@ from .request import NO_HEADER, Request
 # A cross-table may have this many rows whatever its width. A list of subjects rarely has so few.
 FEW_ROWS = 12
 SAMPLE = 200
+_FOOTNOTE = re.compile(r"[*†‡§¶⁰¹²³⁴-⁹ᵃᵇᶜᵈ]+$")
 
 
 def asks_for_records(block: RawRows, request: Request) -> bool:
@@ -40,11 +44,13 @@ def detect_layout(block: RawRows, header_row: int | None) -> str:
     if numbered_rows and _is_bare(header):
         if header_row:
             return "table" if rows <= max(FEW_ROWS, 2 * width) else "records"
-        return _bare_numbers(header, first_column, rows, header_row)
+        return _bare_numbers(header, first_column, block, header_row)
     if width == 1:
         return "records"
     if header_row == NO_HEADER:
         return "table" if len({header[0], *first_column}) > len(first_column) else "records"
+    if numbered_rows and all(map(is_number, header[1:])) and not header_row:
+        _check_scales(header, first_column)
     labels = {loose_key(text) for text in header[1:] if text and not is_total_label(text)}
     named = list(filter(None, first_column))
     shared = labels & set(map(loose_key, named))
@@ -52,7 +58,15 @@ def detect_layout(block: RawRows, header_row: int | None) -> str:
         len(set(named)) == len(named) or not header[0] or len(shared) > 1 > numbered_rows
     ):
         return "table"
-    if all(map(is_number, header[1:])):
+    if (
+        COUNT_NAME.fullmatch(header[-1])
+        and width > 2
+        and not shared
+        and (numbered_rows or header[0])
+        and width + 1 < 2 * rows
+    ):
+        return "records"
+    if all(map(is_cell, header[1:])):
         return _under_numbers(header, first_column, header_row)
     if has_only_column_labels(block) and not has_id_name(header[0]):
         return "table"
@@ -76,23 +90,29 @@ def _holds_numbers(block: RawRows) -> bool:
     """Not "all": a cross-table with a typing error should be told of that error."""
     uses = np.bincount(block.codes[1:SAMPLE, 1:SAMPLE].ravel())
     shown = [code for code in np.flatnonzero(uses) if not _is_void(block.texts[code])]
-    return bool(uses[[x for x in shown if is_cell(block.texts[x])]].sum() > 0.6 * uses[shown].sum())
+    return bool(
+        uses[[x for x in shown if is_cell(_FOOTNOTE.sub("", block.texts[x]))]].sum()
+        > 0.6 * uses[shown].sum()
+    )
 
 
 def has_only_column_labels(block: RawRows) -> bool:
     """Whether a header of labels stands over a square of numbers."""
     header, first_column = block.row(0), block.texts[block.codes[1:, 0]]
-    square = len(block) == len(header) + 1 and all(header)
+    is_ruled = np.diff(block.lines[:3]).tolist() == [2, 1] and _is_scale(header)
+    square = (len(block) == len(header) + 1 or is_ruled) and all(header)
     repeated = set(header[1:]) <= set(first_column) and not _is_scale(header)
     return square and all(map(is_number, first_column)) and not repeated
 
 
 def _bare_numbers(
-    header: list[str], first_column: list[str], rows: int, header_row: int | None
+    header: list[str], first_column: list[str], block: RawRows, header_row: int | None
 ) -> str:
-    width = len(header)
+    rows, width = block.codes.shape
+    # Markdown's rule under a header counts as a blank line.
+    is_ruled = rows > 2 and np.diff(block.lines[:3]).tolist() == [2, 1]
     across = width > 2 and header[1:] == first_column and _is_scale(first_column)
-    if header_row is None and (across or (rows == width + 1 and _is_scale(header))):
+    if header_row is None and (across or ((rows == width + 1 or is_ruled) and _is_scale(header))):
         raise InputError(
             "The first row counts upwards, so it may hold labels and not counts. Give "
             f"{arg('layout')}: 'table' if it holds labels, or 'matrix' if every number is a count."
@@ -103,13 +123,29 @@ def _bare_numbers(
             f"'table' and {arg('header_row')} 'none'. If every number is a count, give "
             f"{arg('layout')} 'matrix'."
         )
-    if rows > max(FEW_ROWS, 2 * width):
+    sizes = [len(np.unique(column)) for column in block.codes.T[:2]]
+    is_outlined = 2 * first_column.count("") >= rows
+    lists_cells = width == 3 < rows and (is_outlined or max(sizes) < rows == math.prod(sizes))
+    if lists_cells or rows > max(FEW_ROWS, 2 * width):
         raise InputError(
             f"The file has {rows:,} rows of {width} numbers and no header. Give {arg('layout')}: "
             "'subjects' for one row per subject, 'cells' if the last column holds counts, or "
             "'matrix' for a cross-table."
         )
     return "matrix"
+
+
+def _check_scales(header: list[str], first_column: list[str]) -> None:
+    """Numbers under a corner that is none may be a matrix whose first cell is blank or mistyped."""
+    sides = [[as_number(text) for text in side if text] for side in (header[1:], first_column)]
+    across, down = ([x for x in side if x is not None] for side in sides)
+    are_rising = all(side == sorted(set(side)) for side in (across, down))
+    shared = len(set(across) & set(down))
+    if len(across) == len(down) and not are_rising and shared < max(len(down) - 1, 2):
+        raise InputError(
+            f"The labels {quoted(header[1:])} and {quoted(first_column)} look like counts. Give "
+            f"{arg('layout')}: 'table' if they are labels, or 'matrix' if every number is a count."
+        )
 
 
 def _under_numbers(header: list[str], first_column: list[str], header_row: int | None) -> str:

@@ -41,6 +41,8 @@ class Middle:
     text: Text
     first: RawRows
     has_header: bool
+    # Whether a row that starts with "Total" can only be one of totals.
+    has_totals: bool
     remarks: dict[str, None] = field(default_factory=dict)
 
     def parts(
@@ -72,6 +74,11 @@ class Middle:
             alone = rf'(?mi)^(?={PROSE.pattern}|[-=_]{{3}})[^"\n{re.escape(mark)}]*$'
             self.remarks |= dict.fromkeys(re.findall(alone, piece))
             piece = re.sub(alone, "", piece)
+        starts = ["# "] + ["(?:sub-?|grand )?total" + re.escape(mark)] * self.has_totals
+        if "# " in piece or (self.has_totals and ("otal" in piece or "OTAL" in piece)):
+            stray = rf'(?mi)^(?:{"|".join(starts)})[^"\n]*$'
+            self.remarks |= dict.fromkeys(re.findall(stray, piece))
+            piece = re.sub(stray, "", piece)
         return piece
 
     def _quickly(

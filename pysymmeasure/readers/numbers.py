@@ -72,11 +72,19 @@ class NumberReader:
             index = min(faults, key=len)[0]
             is_odd = is_number(texts[index])
             fault = "is not written like the other numbers" if is_odd else "is not a number"
-            raise InputError(f"{shortened(texts[index])!r} in {place(index)} {fault}.")
+            remedy = "Write a plain number there, with no mark, or 0 if nobody is counted."
+            raise InputError(f"{shortened(texts[index])!r} in {place(index)} {fault}. {remedy}")
         if len(readings) == 1:
             (self.decimal,) = readings
         elif (differ := readings["."] != readings[","]).any():
             index, mixed = int(differ.argmax()), bool(readings["."][~differ].any())
+            # Larger counts all have a mark. Percentages would add up to 100.
+            mixed |= (
+                self.separator not in (",", ";")
+                and "." in texts[index]
+                and not self.are_weights
+                and abs(readings["."].sum() % 100 - 50) < 49.5
+            )
             self.decimal = self._likely_decimal("," if "," in texts[index] else ".", mixed)
             if self.decimal is None:
                 raise InputError(

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
-from typing import NamedTuple
+from os.path import commonprefix
 
-from .fields import EMPTY_CELL, is_cell, is_missing
+from .._errors import InputError
+from .fields import EMPTY_CELL, is_cell
 from .headers import STATISTIC
 
 _BOXES = {
@@ -20,6 +20,13 @@ _COMMAND = re.compile(r"```|(>|>>>|In ?\[\d+\]:) [\w.$:]+( ?<-|\(| *$)(?<![\d.])
 _EMPHASIS = re.compile(r"(?<=\|)( *)(\*\*|__|\*|`)([^|*`]+)\2(?= *\|)")
 
 
+_PAIR = re.compile(r"(?<![^ \n])(\d[\d.,]*%?)( +)(\( ?[<≤]?[\d.,]+ ?%?\))")
+_COLUMN_TYPES = re.compile(r"\s*(<\w+(\+lbl)?>\s*)+|# (A tibble|Groups):.*\s*")
+_CUT_SHORT = re.compile(
+    r"\d more (rows|variables)|reached .*max\.print|^ *\S+ +\.\.\. +\.\.\.|  \.\.\.  ", re.M
+)
+
+
 def without_rules(lines: list[str]) -> list[str]:
     """Lines that only draw a rule count as blank."""
     return ["\n" if len(x) < 1000 and _RULE.fullmatch(x.rstrip("\n")) else x for x in lines]
@@ -27,134 +34,67 @@ def without_rules(lines: list[str]) -> list[str]:
 
 def plain_lines(lines: list[str]) -> list[str]:
     """Take away what a console or a document puts around a table. Every line keeps its place."""
+    # R's print of a test, under the table, starts with its title after a tab.
+    titles = [i for i, line in enumerate(lines) if re.match(r"(## |#> )?\t\w.* [Tt]est", line)]
+    if titles and sum(map(bool, map(str.strip, lines[: titles[0]]))) > 2 and "p-value" in "".join(lines[titles[0] :]):
+        lines = lines[: titles[0]]
     lines = ["\n" if _COMMAND.match(line) else line.translate(_BOXES) for line in lines]
     marks = [_OUTPUT_MARK.match(line) for line in lines]
     others = [line for line, mark in zip(lines, marks, strict=True) if line.strip() and not mark]
     if sum(map(bool, marks)) > max(len(others), 2) and all("(" in line for line in others):
         lines = [line[m.end() :] if m else "\n" for line, m in zip(lines, marks, strict=True)]
     text = "".join(lines)
+    if _CUT_SHORT.search(text):
+        raise InputError("The printout leaves out some rows or columns. Save the table as CSV.")
+    if re.search(r"^(Name: .*, )?dtype: \w+$", text, re.M):
+        raise InputError(
+            "This is a printed pandas Series. Save it with to_csv, or pass it to Table."
+        )
     if re.fullmatch(r"\s*(array\()?\[\s*\[[-+\d.,e\s\[\]]*\]\s*\]\)?\s*", text):
         return re.sub(r"[^-+\d.e\n]", " ", re.sub(r"\], *\[", "\n", text)).splitlines(True)
     # R numbers the sides of a matrix that has no labels: [,1] and [1,].
     if re.search(r"\[,1\] +\[,2\]|\[1,\] ", text):
         lines = [re.sub(r"\[,?(\d+),?\]", lambda m: m[1].rjust(len(m[0])), x) for x in lines]
-    return without_rules([_EMPHASIS.sub(r"\1\3", line) for line in lines])
+    lines = [_PAIR.sub(r"\2\1\3", _EMPHASIS.sub(r"\1\3", line)) for line in lines]
+    return _unwrapped(without_rules(["\n" if _COLUMN_TYPES.fullmatch(x) else x for x in lines]))
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """R prints a wide table in panels, each with the row labels again. Put them side by side."""
+    places = [place for place, line in enumerate(lines) if line.strip()]
+    filled = [lines[place].rstrip() for place in places]
+    for height in (own for own in range(3, len(filled) // 2 + 1) if len(filled) % own == 0):
+        panels = [filled[start : start + height] for start in range(0, len(filled), height)]
+        alike = list(zip(*panels, strict=True))
+        # A title is the same in every panel, and the header comes next.
+        header, *body = [own for own in alike if len(set(own)) > 1] or [("",)]
+        stub = _stub_width(header, body)
+        if stub is None:
+            continue
+        joined = [own[0] + "".join(x[stub:] for x in own[1:] if len(set(own)) > 1) for own in alike]
+        moved = dict(zip(places, joined, strict=False))
+        return [moved.get(place, "") + "\n" for place in range(len(lines))]
+    return lines
+
+
+def _stub_width(header: tuple[str, ...], body: list[tuple[str, ...]]) -> int | None:
+    """Where the labels end that all panels of a wrapped table share."""
+    if len(body) < 2 or len(set(header)) < len(header):
+        return None
+    shared = min(len(commonprefix(own)) for own in body)  # noqa: RUF071
+    width = max(len(re.sub(r" +\S*$", "", own[0][: shared + 1])) for own in body)
+    cells = (cell for own in body for line in own for cell in line[width:].split())
+    is_aligned = all(list(map(len, own)) == list(map(len, header)) for own in body)
+    is_headed = len({line[:width] for line in header}) == 1 and not is_cell(header[0][:width].strip())
+    if not (0 < width <= shared and is_headed and is_aligned and all(is_cell(x) or x in EMPTY_CELL for x in cells)):
+        return None
+    return width if all(line[width] == " " for own in (header, *body) for line in own) else None
 
 
 def has_cells_between_bars(lines: list[str]) -> bool:
     """Whether bars only frame groups of cells, as in Stata."""
     fields = (field.split("  ") for line in lines if "|" in line for field in line.split("|")[1:])
     return sum(sum(is_cell(part.strip()) for part in parts) > 1 for parts in fields) > 1
-
-
-class _Word(NamedTuple):
-    start: int
-    end: int
-    text: str
-
-
-def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
-
-
-def _words(line: str, width: Callable[[str], int]) -> list[_Word]:
-    found = re.finditer(r"[^ |\n]+", line)
-    return [_Word(width(line[: m.start()]), width(line[: m.end()]), m[0]) for m in found]
-
-
-def by_alignment(lines: list[str]) -> tuple[list[str], str] | None:
-    """Lines and their separator, for a cross-table whose cells end where their labels end.
-
-    Spaces alone cannot tell two words of a label, or a thousands mark, from two fields.
-    """
-    if any("\t" in line for line in lines):
-        return None
-    # R gives a Japanese character two places, and pandas one.
-    for width in (len,) if "".join(lines).isascii() else (_width, len):
-        rows = [_words(line, width) for line in lines]
-        ends = Counter(row[-1].end for row in rows if len(row) > 1 and _may_be_cell(row[-1].text))
-        end = ends.most_common(1)[0][0] if ends else None
-        full = [i for i, row in enumerate(rows) if row and row[-1].end == end and not _is_test(row)]
-        for first in range(min(3, len(full) - 2)):
-            header, body = full[first], [rows[i] for i in full[first + 1 :]]
-            if (edges := _edges(rows[header], body)) is None:
-                continue
-            if not any("|" in line for line in lines) and _words_are_fields(rows[header], body):
-                return lines, " "
-            cut = [_cut(row, edges) if i >= header else None for i, row in enumerate(rows)]
-            if None not in cut[header : full[-1]]:
-                fields = (own or [_joined(row)] for row, own in zip(rows, cut, strict=True))
-                return with_stub_apart(["\t".join(own) + "\n" for own in fields], "\t"), "\t"
-    return None
-
-
-def _may_be_cell(text: str) -> bool:
-    return text in EMPTY_CELL or is_missing(text) or is_cell(text)
-
-
-def _is_test(row: list[_Word]) -> bool:
-    return any(word.text == "=" for word in row[1:])
-
-
-def _joined(words: list[_Word]) -> str:
-    """The words with the gaps that they had."""
-    ends = [word.end for word in words]
-    before = zip(words, [0, *ends], strict=False)
-    return "".join(" " * (word.start - end) + word.text for word, end in before)
-
-
-def _edges(header: list[_Word], body: list[list[_Word]]) -> list[int] | None:
-    """Where the row labels and each column end."""
-    shared = {word.end for word in header} & {word.end for row in body for word in row}
-    words = [word for row in body for word in row]
-    edges = sorted(e for e in shared if not any(word.start < e < word.end for word in words))
-    # The first edges may run through the row labels, as in "grade 1".
-    for first, edge in enumerate(edges):
-        stubs = [_stub([word for word in row if word.end <= edge], edge) for row in body]
-        trial = [max((own[-1].end for own in stubs if own), default=0), *edges[first:]]
-        # The corner can be wider than the labels below it.
-        trial[0] = next((w.end for w in header if w.start < trial[0] < w.end), trial[0])
-        rows = [own for row in body if (own := _cut(row, trial))]
-        labels = [row[0].strip() for row in rows if not STATISTIC.fullmatch(row[0].strip())]
-        labels = labels if len(set(labels)) > 1 else [row[0].strip() for row in rows]
-        distinct = len(set(filter(None, labels))) == len(list(filter(None, labels))) > 1
-        fits = len(rows) == len(body) and len(trial) > 2 and trial[0] < trial[1]
-        if fits and distinct and all(_may_be_cell(cell) for row in rows for cell in row[1:]):
-            return trial
-    return None
-
-
-def _stub(words: list[_Word], edge: int) -> list[_Word]:
-    """The words before the cell that ends at `edge`. Thousands stand apart from a label."""
-    if not words or words[-1].end != edge:
-        return words
-    cell = re.search(r"(?<=  )\d{1,3}( \d{3})+$", _joined(words))
-    return words[: -len(cell[0].split()) if cell and len(cell[0].split()) < len(words) else -1]
-
-
-def _cut(row: list[_Word], edges: list[int]) -> list[str] | None:
-    """The fields, or None if the row does not fit. The first keeps its indent."""
-    fields = [
-        [word for word in row if start <= word.start and word.end <= end]
-        for start, end in zip([0, *edges], edges, strict=False)
-    ]
-    ragged = any(own and own[-1].end != end for own, end in zip(fields[1:], edges[1:], strict=True))
-    if ragged or sum(map(len, fields)) < len(row):
-        return None
-    return [_joined(fields[0]), *(_joined(own).strip() for own in fields[1:])]
-
-
-def _words_are_fields(header: list[_Word], body: list[list[_Word]]) -> bool:
-    """Whether every word stands under a word of the header, so that spaces are enough."""
-    return all(
-        len(row) == len(body[0])
-        and len(row) - len(header) in (0, 1)
-        and all(
-            a.end == b.end or a.start == b.start
-            for a, b in zip(row[:0:-1], header[::-1], strict=False)
-        )
-        for row in body
-    )
 
 
 def with_stub_apart(lines: list[str], separator: str) -> list[str]:

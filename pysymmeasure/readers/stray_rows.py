@@ -23,7 +23,7 @@ MOST_HEADER_ROWS = 3
 MOST_JUDGED = 30
 _SUMMARY = re.compile(
     r"(sub-?total|mean|average|avg|median|mode|s\.?d|std|st\.? ?dev|min(imum)?|max(imum)?|n|count"
-    r"|all|mittelwert|moyenne|media|平均値?|小計|среднее)[.:]?",
+    r"|all|missing|valid|mittelwert|moyenne|media|平均値?|小計|среднее)[.:]?",
     re.I,
 )
 
@@ -106,7 +106,9 @@ class _Rows:
             longest = max((len(text) for texts in below for text in texts), default=0)
             among_numbers = all(texts and all(map(is_number, texts)) for texts in below)
             are_prose = all(re.search(r"[?？]|^\{", x) or len(x) > 2 * longest + 10 for x in words)
-            count = index + 1 if among_numbers or are_prose else count
+            # SurveyMonkey leaves the ID empty in its second header.
+            has_no_id = not self.body.codes[index, 0] and self.body.codes[index + 1 :, 0].all()
+            count = index + 1 if among_numbers or are_prose or has_no_id else count
         return count
 
     def check_first(self, index: int) -> None:

@@ -10,6 +10,7 @@ from typing import IO
 
 from .._notes import Note
 from . import encodings, printouts
+from .alignment import by_alignment
 from .raw_rows import RawRows, collect_rows
 from .separators import (
     ALIGNED,
@@ -112,8 +113,10 @@ def _as_printed(lines: list[str]) -> tuple[list[str], str, str]:
     """The lines of a short file, their separator, and that in words."""
     lines = printouts.plain_lines(lines)
     separator = detect_separator(lines[:SAMPLE_LINES])
-    if separator in (" ", ALIGNED) or printouts.has_cells_between_bars(lines):
-        if aligned := printouts.by_alignment(lines):
+    # The commas may be only those of a test that was printed under the table.
+    is_rare = separator == "," and 2 * sum(separator in line for line in lines) < sum(bool(x.strip()) for x in lines)
+    if separator in (" ", ALIGNED) or is_rare or printouts.has_cells_between_bars(lines):
+        if aligned := by_alignment(lines):
             return *aligned, "separated by spaces"
         separator = _separator(lines)
     if separator == "|":

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._types import Floats, Ints
 from ..tables.column_values import narrowed, recoded
+from ..tables.identifiers import has_id_name
 from ..tables.limits import MAX_CATEGORIES, MAX_DISTINCT_FIELDS, MAX_FIELDS, check_categories
 from .block import skipped_lines
 from .fields import categories, check_calculated, is_missing
@@ -31,7 +32,8 @@ class TextRecords(Records):
         self.notes, self.is_short = notes, text is None
         self._request, self._written = request, body
         self._body = _with_merges_filled(body)
-        self._middle = text and Middle(text, block.rows(slice(1)), header is not None)
+        is_numbered = has_id_name(self.names[0]) and request.roles.counts is None
+        self._middle = text and Middle(text, block.rows(slice(1)), header is not None, is_numbered)
         self._tail = int(np.searchsorted(body.lines, text.tail_line)) if text else len(body)
         self._starts: list[int] = []
         self._namers: list[Callable[[int], str]] = []

@@ -23,6 +23,7 @@ from .spellings import are_alike
 
 # Labels such as "5+", "<1", "3-4" and "10 or more" belong among numbers.
 _RANGE = re.compile(r"[<>≤≥]=? ?[\d.]+|[\d.]+ ?(\+|以上|以下|未満|(or|and) \w+|(-|–|to) ?[\d.]+)")
+_MARKUP = re.compile(r"</?[a-z]+>|&nbsp;|^\*\*(?=.+\*\*$)|(?<=[^*])\*\*$")
 _SIDES = ("row", "column")
 # Only this many unmatched labels of each variable are compared with the other's.
 MOST_COMPARED = 20
@@ -56,6 +57,7 @@ def judged(data: TableData, found: list[Doubt] | None = None) -> TableData:
 
 def doubts(data: TableData, *, in_file: bool = False) -> list[Doubt]:
     found = [d for i, axis in enumerate(data.variables) for d in _lone_text(data, axis, i)]
+    found += [doubt for axis in _labelled(data) for doubt in _with_markup(axis)]
     if (
         len(data.variables) != 2
         or not data.cells.any()
@@ -89,6 +91,15 @@ def _lone_text(data: TableData, axis: Axis, place: int) -> Iterator[Doubt]:
                 f"List it in {arg('missing')}, or leave its line out with {arg('skip_rows')}",
                 f"Correct it, or list it in {arg('missing')}",
             )
+
+
+def _with_markup(axis: Axis) -> Iterator[Doubt]:
+    keys = set(map(loose_key, axis.levels))
+    for label in (own for own in axis.levels if isinstance(own, str)):
+        bare = _MARKUP.sub("", label).strip()
+        if bare != label and loose_key(bare) in keys:
+            step = "If they are one category, spell them alike"
+            yield Doubt(f"{axis.name!r} has both {quoted([bare, label])}", step, step)
 
 
 def _unmatched(data: TableData, side: int) -> list[int]:

@@ -90,6 +90,22 @@ RIGHT = {
     "  中等度      2     10    6\n  重度        1      2   10\n",
     "R, dotted names": '"","very.low","X2.mid","high"\n"very low",10,6,2\n"2 mid",2,10,6\n"high",1,2,10\n',
     "R, a data frame": subjects().to_string(),
+    "R, a flat table": "        post Grade 1 Grade 2 Grade 3\npre                                 \nGrade 1           10       6       2\nGrade 2            2      10       6\nGrade 3            1       2      10\n",
+    "R, wrapped": "".join(line[:24].rstrip() + "\n" for line in R_PRINT.splitlines())
+    + "           after\n"
+    + "".join(line[:11] + line[24:] + "\n" for line in R_PRINT.splitlines()[1:]),
+    "R, with a test": R_PRINT
+    + "> mcnemar.test(t)\n\n\tMcNemar's Chi-squared test\n\ndata:  t\nMcNemar's chi-squared = 4.3, df = 3, p-value = 0.2\n",
+    "R, a cross-table in a data frame": "        X Grade.1 Grade.2 Grade.3\n1 Grade 1      10       6       2\n2 Grade 2       2      10       6\n3 Grade 3       1       2      10\n",
+    "R, a printed list of cells": subjects(levels=WORDS).value_counts().reset_index().to_string(),
+    "R, a printed list of numbered cells": NUMBERED.value_counts().reset_index().to_string(),
+    "R, a tibble": "# A tibble: 9 × 3\n  pre post n\n  <chr> <chr> <int>\n"
+    + subjects().value_counts().reset_index().to_string(header=False),
+    "count (percent) between spaces": "Table 2\n"
+    + with_cells(lambda n: f"{n} ({n / 0.49:.1f}%)").replace(",", " "),
+    "SurveyMonkey": "Respondent ID,pre,post\n,Response,Response\n"
+    + subjects().to_csv(header=False),
+    "a comment with commas": WITH_IDS.replace("\n20,", "\n# batch 2, exported 2020, by AB\n20,"),
     "NumPy": "[[10  6  2]\n [ 2 10  6]\n [ 1  2 10]]\n",
     "pandas, labels with spaces": FRAME.set_axis(WORDS)
     .set_axis(WORDS, axis=1)
@@ -161,6 +177,7 @@ def test_it_is_read_right(write, content):
     [
         (["軽度", "中等度", "重度"], "cp932"),
         (["なし", "あり", "どちらでもない"], "cp932"),
+        (["有", "無", "可"], "cp932"),
         (["低い", "普通", "高い"], "cp932"),
         (["轻度", "中度", "重度"], "gbk"),
         (["阳性", "阴性", "可疑"], "gbk"),
@@ -279,6 +296,13 @@ def test_a_refusal_names_an_option_that_settles_it(write, content, text, options
         (gzip.compress(CSV.encode())[:-12], "cannot be read as a compressed file"),
         (gzip.compress(b"X\n\0\0\0\3\0\4\5\0"), r"R object \(.rds\)"),
         (b"ASCII SPSS PORT FILE".ljust(456, b"0") + b"SPSSPORTA8/2020", r"portable file \(.por\)"),
+        (",No,Yes\nNo,27*,32\nYes,1*,30\n", "'27\\*' in line 2"),
+        (",6,2\n2,10,6\n1,2,10\n", "look like counts.*`layout`"),
+        ("|  1|  2|  3|\n|--:|--:|--:|\n| 32| 32| 10|\n| 13|  6| 32|\n", "counts upwards"),
+        ("\ta\tb\na\t4.597\t9.494\nb\t4.472\t8.431\n", "`decimal`"),
+        (repr(subjects().value_counts()), "pandas Series"),
+        (subjects().to_string(max_rows=10), "leaves out some rows"),
+        (subjects().to_csv(index=False) + "<b>low</b>,mid\n", "both 'low', '<b>low</b>'"),
         ("<html><table><tr><td>1", "HTML"),
     ],
     ids=lambda value: str(value)[-20:],

@@ -44,6 +44,7 @@ ODD_LINES = {
     "empty fields": ["", "", "", ""],
     "header": ["id", "before", "after", "w"],
     "remark": ["# second site"],
+    "comment": ["# batch 2", "exported", "by AB", "today"],
     "missing": ["1001", "NA", "low", "1"],
     "no weight": ["1002", "low", "low", "."],
     "short": ["1003", "low"],
