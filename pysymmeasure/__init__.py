@@ -12,6 +12,7 @@ from .analysis.comparison import Comparison, compare_measures
 from .analysis.joint import Contrast, JointEstimates, joint_estimates
 from .analysis.plotting import plot_forest, plot_lambda_profile
 from .analysis.region import ConfidenceRegion
+from .analysis.summary.result import Summary
 from .claims.checking import check_claims
 from .claims.report import ClaimsReport
 from .measures.batch import BatchResult, evaluate_batch
@@ -48,11 +49,12 @@ from .models.homogeneity import marginal_homogeneity_test
 from .models.nested import compare_fits
 from .models.significance import partial_symmetry_test, symmetry_test
 from .models.significance_result import HypothesisTest
-from .plots.estimates import plot_coverage
+from .plots.estimates import plot_coverage, plot_power
 from .plots.pairs import plot_margins, plot_pairs
 from .readers.read import read_table
 from .simulation.accuracy import simulate_measure
 from .simulation.populations import bivariate_normal
+from .simulation.power import SampleSize, required_sample_size, simulate_power
 from .tables.table import Table
 
 __all__ = [
@@ -70,6 +72,8 @@ __all__ = [
     "MeasureResult",
     "ModelFit",
     "Note",
+    "SampleSize",
+    "Summary",
     "Table",
     "UndefinedMeasureError",
     "__version__",
@@ -105,11 +109,14 @@ __all__ = [
     "plot_lambda_profile",
     "plot_margins",
     "plot_pairs",
+    "plot_power",
     "point_symmetry",
     "quasi_symmetry",
     "read_table",
     "relative_position",
+    "required_sample_size",
     "simulate_measure",
+    "simulate_power",
     "symmetry",
     "symmetry_test",
 ]

@@ -2,7 +2,8 @@
 
 import importlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from types import ModuleType
 from typing import TypeVar
@@ -28,6 +29,18 @@ def require(module: str, purpose: str, extra: str | None = None) -> ModuleType:
         raise MissingLibraryError(
             f"{purpose} needs {library}. Install it with: pip install {library}{other_way}."
         ) from error
+
+
+@contextmanager
+def progress_bar(total: int, unit: str, wanted: bool) -> Iterator[Callable[[int], object]]:
+    """Yield a function that advances a bar, which shows once the work has taken a while."""
+    if not (wanted and sys.stderr and find_spec("tqdm")):
+        yield lambda _: None
+        return
+    with require("tqdm", "A progress bar").tqdm(
+        total=total, unit=unit, delay=PROGRESS_DELAY
+    ) as bar:
+        yield bar.update
 
 
 def with_progress(items: Iterable[T], unit: str) -> Iterable[T]:

@@ -1,6 +1,7 @@
 """Every measure that applies to a table, or to several."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from numbers import Real
 from typing import Literal
 
@@ -16,8 +17,9 @@ from ..measures.result import MeasureLike
 from ..measures.rows import EstimateRow, tidy_frame, with_components
 from ..models.layout import flat_frame
 from ..reporting.blocks import Block
+from ..reporting.for_readers import for_readers
 from ..reporting.html import render_page
-from ..reporting.reportable import Reportable
+from ..reporting.reportable import Reportable, blocks_of
 from ..tables.table import TableLike, data_of
 from .families import families_of
 from .findings import Findings, why_no_fits
@@ -26,10 +28,12 @@ from .layout import analysis_blocks
 from .page import page_blocks
 from .parts import parts_of, reference_group
 from .selection import chosen_measures, estimates_of, grids_of, refuse_empty
+from .summary.result import Summary
 
 FORMAT_VERSION = 1
 # Known by its identity, so that a user's own parameter d keeps its default unless d is given.
 _USUAL_D = 1.0
+_USUAL_INTERVALS: tuple[MethodName, ...] = (*["wald"],)
 
 
 class Analysis(Reportable):
@@ -65,7 +69,7 @@ class Analysis(Reportable):
 
     @property
     def equality_tests(self) -> pd.DataFrame:
-        """Wald tests that a measure is equal in all groups, or in all pairs, where there are three or more."""
+        """Wald tests that a measure is equal in all groups or all pairs, of three or more."""
         return flat_frame(self._equalities())
 
     def _equalities(self) -> list[Record]:
@@ -78,6 +82,14 @@ class Analysis(Reportable):
             | test.to_dict()
             for family, setting, test in self._findings.equalities
         ]
+
+    def summary(self) -> Summary:
+        """Return the short answer that opens every report. It prints and exports like any result."""
+        return self._summary
+
+    @cached_property
+    def _summary(self) -> Summary:
+        return Summary(self._findings)
 
     def to_dict(self) -> Record:
         """Return everything as plain values for strict JSON."""
@@ -102,10 +114,10 @@ class Analysis(Reportable):
 
     def to_html(self) -> str:
         """Return one self-contained page, with figures, plain readings and the papers to cite."""
-        return render_page(page_blocks(self._findings))
+        return render_page(for_readers([*blocks_of(self._summary), *page_blocks(self._findings)]))
 
     def _blocks(self) -> list[Block]:
-        return analysis_blocks(self._findings)
+        return [*blocks_of(self._summary), *analysis_blocks(self._findings)]
 
 
 def findings_of(analysis: Analysis) -> Findings:
@@ -120,7 +132,7 @@ def analyze(
     lambdas: float | Iterable[float] | None = None,
     d: float = _USUAL_D,
     directions: int | Sequence[int] | Sequence[Sequence[int]] | None = None,
-    intervals: MethodName | Iterable[MethodName] = ("wald",),
+    intervals: MethodName | Iterable[MethodName] = _USUAL_INTERVALS,
     confidence_level: float = 0.95,
     rng: Seed = None,
     n: int | None = None,
@@ -148,6 +160,7 @@ def analyze(
     directions : a pattern or a list of patterns, optional
         By default, every pattern up to sign; past four variables, all ones.
     intervals : any of "wald", "inversion" and "bootstrap"
+        By default Wald's, and in the summary also inversion where Wald's is in doubt.
     confidence_level : float, default 0.95
     rng : int or numpy.random.Generator, optional
     n : int, optional
@@ -183,7 +196,7 @@ def analyze(
     options = IntervalOptions(
         names, checked_level(confidence_level), n_resamples, _seed(rng), limit
     )
-    options.methods()
+    resampled = any(method.resamples for method in options.methods())
     parts, notes = parts_of(tables, pairs)
     families = families_of(parts, reference_group(parts, reference))
 
@@ -203,7 +216,21 @@ def analyze(
     rows, differences, on_intervals = with_intervals(bare, options, families)
     said = tuple(dict.fromkeys([*notes, *filter(None, unfitted.values()), *on_intervals]))
     fitted = [name for name in parts if not unfitted[name]]
-    return Analysis(Findings(parts, families, rows, differences, left_out, said, options, fitted))
+    return Analysis(
+        Findings(
+            parts,
+            families,
+            rows,
+            differences,
+            left_out,
+            said,
+            options,
+            fitted,
+            n,
+            1 if rng is None and not resampled else options.seed,
+            intervals is _USUAL_INTERVALS,
+        )
+    )
 
 
 def _seed(rng: Seed) -> int:

@@ -49,6 +49,10 @@ class Findings:
     notes: tuple[Note, ...]
     options: IntervalOptions
     fitted: Sequence[str | None]
+    n: int | None
+    summary_seed: int
+    # Whether the user left the choice of intervals open.
+    free_to_resample: bool
 
     @property
     def tables(self) -> dict[str | None, Table]:

@@ -31,7 +31,7 @@ def analysis_blocks(
             alike = list(same)
             blocks += [*measure_blocks(alike, table.notes), *extras(alike)]
         if reasons := [item.reason for item in findings.left_out if item.group == group]:
-            blocks += [Heading("Left out"), *map(Paragraph, reasons)]
+            blocks += [Heading("Left out"), Notes(reasons)]
     for groups, between in groupby(findings.differences, key=lambda row: row.groups):
         blocks.append(Heading("Difference: {} less {}".format(*groups), level=1))
         compared = list(between)

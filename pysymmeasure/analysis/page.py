@@ -23,11 +23,10 @@ from .layout import analysis_blocks
 
 def page_blocks(findings: Findings) -> list[Block]:
     sources = dict.fromkeys(row.setting.measure.source for row in findings.rows)
-    seed = f"The seed for resampling was {findings.seed}."
     versions = (
         f"Computed by pysymmeasure {__version__}, with Python {platform.python_version()}, NumPy "
         f"{np.__version__}, SciPy {scipy.__version__} and pandas {pd.__version__}. "
-        f"{'Nothing was resampled, so there is no seed.' if findings.seed is None else seed}"
+        f"The seed for any resampling was {findings.summary_seed}."
     )
     return [
         *analysis_blocks(findings, _readings),
@@ -50,7 +49,7 @@ def _readings(rows: Sequence[EstimateRow | DifferenceRow]) -> list[Block]:
 
 
 def _of_estimate(row: EstimateRow) -> str:
-    span, meaning = row.setting.measure.range, row.setting.meaning(row.origin.variables)
+    span, meaning = row.setting.measure.range, row.setting.meaning(row.origin.data.axes)
     if span.signed:
         verdicts = (
             f"the table leans away from the case where {meaning}",
@@ -69,7 +68,7 @@ def _of_estimate(row: EstimateRow) -> str:
 
 def _of_difference(row: DifferenceRow) -> str:
     first, second = row.groups
-    verdicts = f"{second} scores higher", "no difference is shown", f"{first} scores higher"
+    verdicts = f"it is larger in {second}", "no difference is shown", f"it is larger in {first}"
     return _reading(row, f"{first} less {second} is {_size(row)}", verdicts)
 
 

@@ -17,6 +17,7 @@ from .._wording import arg, argument_names
 from ..analysis.analyze import Analysis, analyze, findings_of
 from ..analysis.intervals import INVERSION_LIMIT
 from ..analysis.parts import PAIRINGS
+from ..analysis.summary.result import Summary
 from ..claims.reading import READING_KEYS
 from ..claims.saving import check_replaceable, claims_text, relative_path
 from ..inference.methods import METHODS, MethodName
@@ -125,6 +126,7 @@ def _add_measures(add: Any) -> None:
 
 def _add_output(add: Any) -> None:
     add("--format", choices=FORMATS, help="(default: by the ending of --output, or else text)")
+    add("--summary", action="store_true", help="only the summary that opens a report")
     add("--output", type=as_path, metavar="PATH", help="write here, and not to standard output")
     add(
         "--plot", type=as_path, metavar="PATH", help="draw the figures in a .png, .pdf or .svg file"
@@ -166,7 +168,7 @@ def run(options: argparse.Namespace) -> int:
     )
     suffix = options.output.suffix.lower() if options.output else ""
     form = options.format or next((name for name in FORMATS if FORMATS[name] == suffix), "text")
-    report = _render(analysis, form)
+    report = _render(analysis.summary() if options.summary else analysis, form)
     # Everything is made before anything is written, so that a failure leaves no file behind.
     files: dict[Path, str | bytes] = {options.output: report} if options.output else {}
     if options.save_claims:
@@ -237,11 +239,13 @@ def _with_differences(analysis: Analysis) -> pd.DataFrame:
     return frame[[*frame.columns.drop("notes"), "notes"]]
 
 
-def _render(analysis: Analysis, form: str) -> str:
+def _render(analysis: Analysis | Summary, form: str) -> str:
     if form == "json":
         return json.dumps(analysis.to_dict(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     if form == "csv":
-        return render_csv(_with_differences(analysis))
+        return render_csv(
+            analysis.to_frame() if isinstance(analysis, Summary) else _with_differences(analysis)
+        )
     if form == "text":
         return f"{analysis}\n"
     return str(getattr(analysis, f"to_{form}")())

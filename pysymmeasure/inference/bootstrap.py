@@ -27,8 +27,8 @@ class Bootstrap(Method):
         sample = estimate.sample
         if isinstance(sample, WeightedSample) and not _has_clusters(sample):
             return (
-                "It resamples counts or clusters, and is not valid for other weighted data. The "
-                "inversion method takes them."
+                "It is not valid for weighted data or a design, unless it can resample clusters. "
+                "The inversion method takes such data."
             )
         if (cells := len(estimate.reduced.sample.cells)) * self.n_resamples > MOST_DRAWN_CELLS:
             return f"Resampling {cells:,} cells so often would take too long."

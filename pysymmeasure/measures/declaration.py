@@ -1,5 +1,6 @@
 """What a measure is. Functions, batches, simulation, claims and reports all work from this."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from .._wording import arg
 from ..formulas.statistic import UNBOUNDED, Range, Statistic
 from ..formulas.sums import Shape
 from ..inference.samples import sample_of
+from ..tables.axes import Axis
 from ..tables.data import TableData
 from .estimate import MeasureEstimate
 from .parameters import Parameter, Part
@@ -26,7 +28,8 @@ class Measure(ABC):
 
     `square` measures match rows to columns by label; with None, they do if the two share a label.
     `ordered` ones depend on the order of the categories. `meaning` says what the null value means
-    or, for a signed measure, the highest. In it, {0} and {1} stand for the variables.
+    or, for a signed measure, the highest. In it, {0} and {1} stand for the variables, and {first}
+    and {last} for the end categories: a direction is never called higher or lower.
     """
 
     name: str = ""
@@ -129,15 +132,27 @@ class Setting:
         """Such as 'symmetry, λ = 1, father'."""
         return joined(title, self.label(), component)
 
-    def meaning(self, variables: Sequence[str]) -> str:
-        meaning = self.measure.meaning
+    def meaning(self, axes: Sequence[Axis]) -> str:
+        meaning, ends = self.measure.meaning, axes[-1].levels
         if isinstance(meaning, str):
-            return meaning.format(*variables)
-        return meaning(self.values, variables)
+            return meaning.format(*(axis.name for axis in axes), first=ends[0], last=ends[-1])
+        return meaning(self.values, axes)
 
-    def scale(self, variables: Sequence[str]) -> str:
+    def direction(self, axes: Sequence[Axis]) -> str:
+        """For an axis of a figure, such as '← towards <20    towards >60 →'."""
+        meaning, ends = self.measure.meaning, [axes[-1].levels[place] for place in (0, -1)]
+        if not (
+            isinstance(meaning, str)
+            and self.measure.range.signed
+            and re.search("{first}|{last}", meaning)
+        ):
+            return ""
+        negative, positive = ends if "{last}" in meaning else ends[::-1]
+        return f"← towards {negative} | towards {positive} →"
+
+    def scale(self, axes: Sequence[Axis]) -> str:
         """A sentence on how to read the value."""
-        span, meaning = self.measure.range, self.meaning(variables)
+        span, meaning = self.measure.range, self.meaning(axes)
         if not meaning:
             ends = f", from {span.lowest:g} to {span.highest:g}" * (span != UNBOUNDED)
             return f"It is a user's own measure{ends}."

@@ -93,7 +93,7 @@ def about_table(row: EstimateRow) -> str:
 def result_blocks(row: EstimateRow) -> list[Block]:
     """One result with its components."""
     named = [(row.component or "overall", row), *named_components(row)]
-    scale = "" if row.component else row.setting.scale(row.origin.variables)
+    scale = "" if row.component else row.setting.scale(row.origin.data.axes)
     blocks: list[Block] = [
         Heading(shared_title([row], ())),
         Paragraph(f"{about_table(row)} {scale}"),
@@ -111,7 +111,7 @@ def measure_blocks(rows: Sequence[EstimateRow], said: Collection[Note] = ()) -> 
     leads = leading(rows)
     if any(row.defined for row in rows):
         scales = {
-            r.setting.scale(r.origin.variables): r.setting.label(varying(leads)) for r in leads
+            r.setting.scale(r.origin.data.axes): r.setting.label(varying(leads)) for r in leads
         }
         for scale, label in scales.items():
             blocks.append(Paragraph(f"At {label}: {scale}" if len(scales) > 1 else scale))

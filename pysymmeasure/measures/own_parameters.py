@@ -20,6 +20,7 @@ TAKEN_NAMES = frozenset(
         *("intervals", "methods", "confidence_level", "n_resamples", "inversion_limit", "rng"),
         *("replications", "workers", "progress", "group", "first", "second", "component"),
         *("components", "estimate", "standard_error", "median_unbiased_estimate", "notes"),
+        *("pairs", "pair", "reference", "per_replication", "independent", "correlation"),
     }
 )
 

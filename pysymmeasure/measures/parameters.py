@@ -52,7 +52,8 @@ class Parameter:
         return value
 
     def text(self, value: Any) -> str:
-        return f"{value:.10g}"
+        # A grid such as np.arange(-0.6, 1, 0.2) leaves rounding error where it means 0.
+        return f"{0 if abs(value) < 1e-14 else value:.10g}"
 
     def label(self, value: Any) -> str:
         return f"{self.symbol} = {self.text(value)}"

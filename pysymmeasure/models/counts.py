@@ -19,7 +19,7 @@ def require_counts(data: TableData, name: str) -> None:
     """Refuse cells that a likelihood for counts does not describe."""
     if data.is_survey:
         raise NotApplicableError(
-            f"{name} is not valid for weighted or clustered data: it would take them for a simple "
+            f"{name} is not valid for weighted data or a design: it would take them for a simple "
             "sample, and reject far too often. The measures take such data, and so do the default "
             "tests of symmetry and of marginal homogeneity."
         )

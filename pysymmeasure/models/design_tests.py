@@ -19,6 +19,7 @@ from ..tables.data import TableData
 from ..tables.designs import described_design
 
 MOST_CONTRAST_CELLS = 30_000_000
+BORROWED_SUBJECTS = 3
 
 
 class CorrectedTest(NamedTuple):
@@ -37,6 +38,20 @@ def survey_sample(data: TableData) -> WeightedSample:
     return sample
 
 
+def null_squares(data: TableData) -> Floats:
+    """Each cell's variance under the hypothesis, apart from any design effect.
+
+    A cell with few subjects may by chance lack the large weights. So its weights are moved towards those of the whole table, as by a few more subjects.
+    """
+    sample = survey_sample(data)
+    if not sample.n or not data.weighted:
+        return sample.squares
+    cells, squares = (
+        x + BORROWED_SUBJECTS * x.sum() / sample.n for x in (sample.cells, sample.squares)
+    )
+    return np.maximum(sample.squares, sample.cells * squares / cells)
+
+
 def check_size(cells: int, contrasts: int) -> None:
     if cells * contrasts > MOST_CONTRAST_CELLS:
         raise NotApplicableError(
@@ -46,9 +61,12 @@ def check_size(cells: int, contrasts: int) -> None:
 
 
 def _effects(sample: WeightedSample, contrasts: Floats) -> Floats:
-    """The covariance of the contrasts of the totals, which is I under the hypothesis with no design."""
+    """The covariance of the contrasts of the totals. With no design effect it is I."""
     total = sample.cells.sum()
-    return sample.covariance(contrasts - sample.cells @ contrasts / total) * total * total
+    assert sample.table is not None
+    borrowed = (null_squares(sample.table) - sample.squares)[:, np.newaxis]
+    spread = sample.covariance(contrasts - sample.cells @ contrasts / total) * total * total
+    return spread + contrasts.T @ (borrowed * contrasts)
 
 
 def _tail(statistic: Floats | float, df: float, denominator_df: float) -> Floats:
@@ -74,7 +92,11 @@ def corrected_test(data: TableData, contrasts: Floats) -> CorrectedTest:
     effects = _effects(sample, contrasts)
     if (trace := effects.trace()) < 1e-12:
         raise NotApplicableError("There is no test: under this design the contrasts do not vary.")
-    df = trace**2 / (effects**2).sum()
+    square, freedom = float((effects**2).sum()), sample.df
+    if 1 < freedom < math.inf:
+        # Noise in the covariance inflates this sum. The correction is that for a Wishart matrix.
+        square = (square - trace**2 / freedom) * freedom**2 / ((freedom - 1) * (freedom + 2))
+    df = trace**2 / min(max(square, trace**2 / rank), trace**2)
     p_value = float(_tail(statistic / trace, df, df * sample.df))
     return CorrectedTest(statistic / trace, df, df * sample.df, p_value, notes)
 
@@ -85,7 +107,7 @@ def pair_contrasts(data: TableData) -> Floats:
     used = np.flatnonzero(np.add(*pairs.sides(sample.cells)) > 0)
     check_size(len(sample.cells), len(used))
     contrasts = np.zeros((len(sample.cells), len(used)))
-    scales = np.add(*pairs.sides(sample.squares))[used] ** -0.5
+    scales = np.add(*pairs.sides(null_squares(data)))[used] ** -0.5
     contrasts[pairs.first[used], np.arange(len(used))] = scales
     contrasts[pairs.second[used], np.arange(len(used))] = -scales
     return contrasts

@@ -15,7 +15,7 @@ from .._wording import arg
 from ..tables.data import TableData
 from ..tables.table import TableLike
 from .counts import DF_RULES, DfRule, df_notes, sparseness_notes, tested_table
-from .design_tests import check_size, corrected_test, survey_sample
+from .design_tests import check_size, corrected_test, null_squares
 from .move_graph import blocks, laplacian
 from .significance_result import HypothesisTest, of_survey
 from .solution import chi_squared_tail
@@ -60,7 +60,7 @@ def marginal_homogeneity_test(
     one_of(df, "df", DF_RULES)
     data = tested_table(table, NAME, ordered=scores is not None, two_way=False)
     size, others = data.shape[0], len(data.axes) - 1
-    squares = survey_sample(data).squares if data.is_survey else np.rint(data.cells)
+    squares = null_squares(data) if data.is_survey else np.rint(data.cells)
     links = _links(data, squares)
     basis = _whitened(links, others + 1, None if scores is None else _checked(scores, size))
     title = _title(method, data, scored=scores is not None)

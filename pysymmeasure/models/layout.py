@@ -30,10 +30,13 @@ def _fits_blocks(
     rows = [
         [
             name,
-            *(f"{statistic:.2f}" for statistic in (fit.g_squared, fit.x_squared)),
+            *(
+                numbers.number(round(statistic, 10), 2)
+                for statistic in (fit.g_squared, fit.x_squared)
+            ),
             f"{fit.df}" + f" of {fit.nominal_df}" * (fit.df < fit.nominal_df),
             numbers.p_value(fit.p_value),
-            f"{fit.relative_aic if ranked else fit.aic:.1f}",
+            numbers.number(round(fit.relative_aic if ranked else fit.aic, 10), 1),
         ]
         for name, fit in named
     ]

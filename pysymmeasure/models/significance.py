@@ -4,7 +4,7 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, chdtrc
 
 from .._arguments import generator, one_of, whole_number
 from .._errors import InputError
@@ -20,7 +20,6 @@ from ..tables.table import TableLike
 from .counts import DF_RULES, DfRule, df_notes, require_counts, sparseness_notes, tested_table
 from .design_tests import corrected_test, pair_contrasts
 from .exact import enumerated_p_value, simulated_p_value
-from .odds import fit_symmetry
 from .significance_result import HypothesisTest, of_survey
 from .solution import chi_squared_tail, deviances, pearson_residuals
 
@@ -85,6 +84,45 @@ def symmetry_test(
     return test if alternative == "two-sided" else _one_sided(test, data, alternative)
 
 
+def _chi_squared(first: Floats, second: Floats, method: str, correction: bool) -> Floats:
+    """The statistic, from a row per pair and a column per table."""
+    sides, fitted = np.array([first, second]), np.array([(first + second) / 2] * 2)
+    if method == "likelihood_ratio":
+        return deviances(sides, fitted).sum(axis=(0, 1))
+    shrunk = (1 - 1 / np.maximum(np.abs(first - second), 1)) ** 2 if correction else 1
+    return (pearson_residuals(sides, fitted) ** 2 * shrunk).sum(axis=(0, 1))
+
+
+def _one_tail(
+    p_values: Floats, upper: Floats, lower: Floats, alternative: str, exact: bool
+) -> Floats:
+    towards, away = (upper, lower) if alternative == "greater" else (lower, upper)
+    if exact:
+        return np.where(towards > 0, betainc(np.maximum(towards, 1), away + 1, 0.5), 1)
+    return np.where(towards + away > 0, np.where(towards > away, p_values / 2, 1 - p_values / 2), 1)
+
+
+def batch_p_values(
+    first: Floats,
+    second: Floats,
+    method: str = "bowker",
+    df: str = "adjusted",
+    correction: bool = False,
+    alternative: str = "two-sided",
+) -> Floats:
+    """Those of `symmetry_test` for a column per table. The exact test is for one pair."""
+    used = len(first) if df == "nominal" else np.count_nonzero(first + second, axis=0)
+    if method == "exact":
+        p_values = pair_p_values(first[0], second[0])
+    else:
+        p_values = np.where(
+            used, chdtrc(np.maximum(used, 1), _chi_squared(first, second, method, correction)), 1
+        )
+    if alternative == "two-sided":
+        return p_values
+    return _one_tail(p_values, first[0], second[0], alternative, method == "exact")
+
+
 def _of_counts(
     data: TableData,
     method: str,
@@ -93,36 +131,26 @@ def _of_counts(
     rng: np.random.Generator,
     correction: bool,
 ) -> HypothesisTest:
-    counts = np.rint(data.array)
-    fit, title = fit_symmetry(counts), None
-    if method == "likelihood_ratio":
-        statistic = float(deviances(counts, fit.fitted).sum())
-    else:
-        statistic = float((pearson_residuals(counts, fit.fitted) ** 2).sum())
+    counts, title = np.rint(data.array), None
+    first, second = transposed_cells(data.shape).sides(counts.reshape(-1, 1))
+    statistic = _chi_squared(first, second, method, correction).item()
     if method == "exact":
         p_value, notes = _exact(counts, statistic, n_resamples, rng)
         return HypothesisTest("symmetry", method, statistic, None, p_value, data, notes)
     if method == "bowker" and len(counts) == 2:
         title = "McNemar's test of symmetry" + ", with continuity correction" * bool(correction)
-    if correction and statistic:
-        statistic *= (1 - 1 / abs(counts[0, 1] - counts[1, 0])) ** 2
-    used = fit.nominal_df if df == "nominal" else fit.df
-    notes = df_notes(fit.df, fit.nominal_df, df)
-    notes += sparseness_notes(fit.fitted[np.triu_indices(len(counts), 1)])
+    occupied = int(np.count_nonzero(first + second))
+    used = len(first) if df == "nominal" else occupied
+    notes = df_notes(occupied, len(first), df) + sparseness_notes((first + second) / 2)
     p_value = chi_squared_tail(statistic, used)
-    return HypothesisTest(
-        "symmetry", method, float(statistic), used, p_value, data, notes, title=title
-    )
+    return HypothesisTest("symmetry", method, statistic, used, p_value, data, notes, title=title)
 
 
 def _one_sided(test: HypothesisTest, data: TableData, alternative: str) -> HypothesisTest:
     (_, upper), (lower, _) = data.array
-    towards, away = (upper, lower) if alternative == "greater" else (lower, upper)
-    p_value = test.p_value / 2 if towards > away else 1 - test.p_value / 2
-    if test.method == "exact" or not towards + away:
-        p_value = float(betainc(towards, away + 1, 0.5)) if towards else 1.0
+    p_value = _one_tail(np.array(test.p_value), upper, lower, alternative, test.method == "exact")
     end = data.axes[1].levels[alternative == "greater"]
-    return test._one_sided(alternative, p_value, f", one-sided: more move towards {end}")
+    return test._one_sided(alternative, float(p_value), f", one-sided: more move towards {end}")
 
 
 def partial_symmetry_test(table: TableLike) -> HypothesisTest:

@@ -124,3 +124,8 @@ def of_survey(hypothesis: str, test: CorrectedTest, data: TableData, title: str)
         title=title,
         denominator_df=denominator_df,
     )
+
+
+def shown_p_value(test: HypothesisTest) -> float:
+    """The p-value, marked if it is only a bound."""
+    return test._shown_p_value

@@ -15,7 +15,7 @@ from ..measures.layout import named_components, shared_title, varying
 from ..measures.parameters import Parameter
 from ..measures.rows import EstimateRow, Row
 from ..reporting import numbers
-from .style import BLUE, GREY, axes_or_new, finish, series, set_legend, set_ticks
+from .style import BLUE, GREY, axes_or_new, finish, label, literal, series, set_legend, set_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,8 +60,17 @@ def draw_profile(ax: "Axes", rows: Sequence[EstimateRow], along: Parameter) -> "
         ax,
         title,
         f"{along.symbol}. {caption}",
-        "Departure" if rows[0].setting.measure.meaning else "Value",
+        _ends(rows) or ("Departure" if rows[0].setting.measure.meaning else "Value"),
     )
+
+
+def _ends(rows: Sequence[Row]) -> str:
+    """Which way a signed measure points, if that is the same for all rows."""
+    found = {
+        row.setting.direction(row.origin.data.axes) if isinstance(row, EstimateRow) else ""
+        for row in rows
+    }
+    return found.pop() if len(found) == 1 else ""
 
 
 def draw_rows(ax: "Axes", rows: Sequence[EstimateRow]) -> "Axes":
@@ -85,7 +94,10 @@ def draw_forest(ax: "Axes", named: Sequence[tuple[str, Row]], title: str) -> "Ax
     set_ticks(ax.yaxis, rows, [name for name, _ in named])
     ax.locator_params("x", nbins=6)
     ax.set_ylim(len(named) - 0.5, -0.5)
-    return finish(ax, title, caption)
+    finish(ax, title, caption)
+    if ends := _ends([row for _, row in named]):
+        ax.set_xlabel(text := f"{label(ends, 90)}\n{caption}", **literal(text))
+    return ax
 
 
 def plot_coverage(study: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
@@ -108,3 +120,29 @@ def plot_coverage(study: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     set_legend(ax, lines, [METHODS[m].title if m in METHODS else m for m in methods])
     nominal = f" of the {numbers.percent(levels[0])} interval" if len(levels) == 1 else ""
     return finish(ax, f"Coverage{nominal}", "Sample size", "Coverage, ± 2 Monte Carlo errors")
+
+
+def plot_power(
+    curve: pd.DataFrame,
+    *,
+    target: float | None = 0.8,
+    ax: "Axes | None" = None,
+    label: str | None = None,
+) -> "Axes":
+    """Draw the power against the sample size, from `simulate_power`, with a line at `target`.
+
+    To compare plans, draw them on one `ax`, each with a `label`.
+    """
+    if not isinstance(curve, pd.DataFrame) or {"n", "power", "power_se"} - {*curve}:
+        raise InputError("`curve` must be the frame that simulate_power returns.")
+    ax, own = axes_or_new(ax), curve.sort_values("n")
+    drawn = ax.errorbar(
+        own["n"], own["power"], 2 * own["power_se"], capsize=2, **series(len(ax.containers))
+    )
+    drawn.lines[0].set_gid(label)
+    if target is not None:
+        ax.axhline(target, color=GREY, linestyle="--", linewidth=0.8)
+    if named := [line for line in ax.lines if line.get_gid()]:
+        set_legend(ax, named, [line.get_gid() for line in named])
+    ax.set_ylim(0, 1.02)
+    return finish(ax, "Power", "Subjects in each arm", "Power, ± 2 Monte Carlo errors")

@@ -5,18 +5,32 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._errors import InputError
+from .._types import Floats
 from ..measures.catalogue.point_symmetry import marginal_point_symmetry
 from ..measures.catalogue.symmetry import symmetry
 from ..measures.estimate import MeasureEstimate
 from ..measures.result import MeasureResult, estimate_of
 from ..tables.table import TableLike
-from .style import BLUE, GREY, VERMILION, axes_or_new, finish, label, library, literal, set_ticks
+from .style import (
+    BLUE,
+    GREY,
+    VERMILION,
+    axes_or_new,
+    finish,
+    label,
+    library,
+    literal,
+    set_legend,
+    set_ticks,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_WRITTEN_CATEGORIES = 12
 MOST_TICKS = 30
+# A larger map is almost blank, so its strongest pairs are drawn as bars.
+MOST_MAPPED_CATEGORIES, TOP_PAIRS = 30, 20
 
 
 def _percent(share: float, _position: object) -> str:
@@ -26,7 +40,8 @@ def _percent(share: float, _position: object) -> str:
 def plot_pairs(result: "MeasureResult | TableLike", *, ax: "Axes | None" = None) -> "Axes":
     """Draw the table, coloured by how much each pair adds to a measure, and by its larger side.
 
-    `result` is that of a measure of cells or corners. A table stands for its `symmetry`.
+    `result` is that of a measure of cells or corners. A table stands for its `symmetry`. Past 30
+    categories, the 20 pairs that add most are drawn as bars.
     """
     estimate = estimate_of(result if isinstance(result, MeasureResult) else symmetry(result))
     _check_figure(estimate, "map", "compares margins, not cells. Use plot_margins.")
@@ -59,6 +74,8 @@ def draw_map(ax: "Axes", estimate: MeasureEstimate, title: str) -> "Axes":
     pairs, terms = estimate.of_pairs.pairs, estimate.of_pairs.terms(estimate.sample.column)
     parts = np.abs(terms.totals * terms.scores)[:, 0]
     signed = np.sign(terms.first - terms.second)[:, 0] * parts / (parts.sum() or 1)
+    if max(estimate.data.shape) > MOST_MAPPED_CATEGORIES:
+        return _draw_top_pairs(ax, estimate, parts, title)
     amounts, levels = estimate.data.array, [axis.levels for axis in estimate.data.axes]
     shares = np.full(amounts.shape, np.nan)
     shares.put(pairs.sums.places(pairs.first), signed)
@@ -87,6 +104,26 @@ def draw_map(ax: "Axes", estimate: MeasureEstimate, title: str) -> "Axes":
         step = -(-len(own) // MOST_TICKS)
         set_ticks(axis, range(0, len(own), step), own[::step], **options)
     return finish(ax, title, *estimate.variables[::-1])
+
+
+def _draw_top_pairs(ax: "Axes", estimate: MeasureEstimate, parts: Floats, title: str) -> "Axes":
+    assert estimate.of_pairs
+    pairs, levels = estimate.of_pairs.pairs, [axis.levels for axis in estimate.data.axes]
+    top = np.argsort(-parts, kind="stable")[: max(1, min(TOP_PAIRS, np.count_nonzero(parts)))]
+    first, second = (side[top] for side in pairs.sides(estimate.sample.column))
+    larger = np.where(first[:, 0] >= second[:, 0], pairs.first[top], pairs.second[top])
+    cells = zip(*np.unravel_index(pairs.sums.places(larger), estimate.data.shape), strict=True)
+    rows = np.arange(len(top))
+    bars = [
+        ax.barh(rows, np.maximum(first, second)[:, 0], 0.8, color=VERMILION),
+        ax.barh(rows, np.minimum(first, second)[:, 0], 0.4, color=BLUE),
+    ]
+    names = [f"{label(levels[0][i], 14)} → {label(levels[1][j], 14)}" for i, j in cells]
+    set_ticks(ax.yaxis, rows, names, fontsize="x-small")
+    ax.set_ylim(len(top) - 0.4, -0.6)
+    set_legend(ax, bars, ["This cell", "Its mirror"])
+    about = f"Total in the cell. These {len(top)} pairs make {parts[top].sum() / (parts.sum() or 1):.0%} of the departure"
+    return finish(ax, title, about, " → ".join(estimate.variables))
 
 
 def draw_margins(ax: "Axes", estimate: MeasureEstimate, title: str) -> "Axes":

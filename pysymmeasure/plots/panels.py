@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from importlib.util import find_spec
-from itertools import groupby
+from itertools import groupby, islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._errors import InputError
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_BARS = 40
-MOST_PANELS = 24
+MOST_PANELS, MOST_PICTURES = 24, 60
 
 
 class Panel(NamedTuple):
@@ -59,7 +59,7 @@ def pictures(rows: Sequence[EstimateRow]) -> Iterator[Block]:
     if find_spec("matplotlib") is None:
         yield Paragraph("The figures need matplotlib: pip install matplotlib.")
         return
-    for panel in panels(rows):
+    for panel in islice(panels(rows), MOST_PICTURES):
         figure = new_figure(WIDTH, HEIGHT)
         panel.draw(figure.subplots())
         yield Picture(as_bytes(figure), panel.description)

@@ -70,7 +70,12 @@ def _as_data_frame(lines: list[str], rows: list[list[_Word]]) -> tuple[list[str]
     has_text = any(
         not _may_be_cell(x) for own in filter(None, cut[rows.index(header) + 1 :]) for x in own
     )
-    if None in cut or header[0].start < stub or not has_text:
+    if (
+        None in cut
+        or header[0].start < stub
+        or not has_text
+        or any("  " in x for own in cut for x in (own or [])[1:])
+    ):
         return None
     return ["\t".join(own or ()) + "\n" for own in cut], "\t"
 

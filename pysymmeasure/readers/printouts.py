@@ -36,7 +36,11 @@ def plain_lines(lines: list[str]) -> list[str]:
     """Take away what a console or a document puts around a table. Every line keeps its place."""
     # R's print of a test, under the table, starts with its title after a tab.
     titles = [i for i, line in enumerate(lines) if re.match(r"(## |#> )?\t\w.* [Tt]est", line)]
-    if titles and sum(map(bool, map(str.strip, lines[: titles[0]]))) > 2 and "p-value" in "".join(lines[titles[0] :]):
+    if (
+        titles
+        and sum(map(bool, map(str.strip, lines[: titles[0]]))) > 2
+        and "p-value" in "".join(lines[titles[0] :])
+    ):
         lines = lines[: titles[0]]
     lines = ["\n" if _COMMAND.match(line) else line.translate(_BOXES) for line in lines]
     marks = [_OUTPUT_MARK.match(line) for line in lines]
@@ -85,8 +89,15 @@ def _stub_width(header: tuple[str, ...], body: list[tuple[str, ...]]) -> int | N
     width = max(len(re.sub(r" +\S*$", "", own[0][: shared + 1])) for own in body)
     cells = (cell for own in body for line in own for cell in line[width:].split())
     is_aligned = all(list(map(len, own)) == list(map(len, header)) for own in body)
-    is_headed = len({line[:width] for line in header}) == 1 and not is_cell(header[0][:width].strip())
-    if not (0 < width <= shared and is_headed and is_aligned and all(is_cell(x) or x in EMPTY_CELL for x in cells)):
+    is_headed = len({line[:width] for line in header}) == 1 and not is_cell(
+        header[0][:width].strip()
+    )
+    if not (
+        0 < width <= shared
+        and is_headed
+        and is_aligned
+        and all(is_cell(x) or x in EMPTY_CELL for x in cells)
+    ):
         return None
     return width if all(line[width] == " " for own in (header, *body) for line in own) else None
 

@@ -114,7 +114,9 @@ def _as_printed(lines: list[str]) -> tuple[list[str], str, str]:
     lines = printouts.plain_lines(lines)
     separator = detect_separator(lines[:SAMPLE_LINES])
     # The commas may be only those of a test that was printed under the table.
-    is_rare = separator == "," and 2 * sum(separator in line for line in lines) < sum(bool(x.strip()) for x in lines)
+    is_rare = separator == "," and 2 * sum(separator in line for line in lines) < sum(
+        bool(x.strip()) for x in lines
+    )
     if separator in (" ", ALIGNED) or is_rare or printouts.has_cells_between_bars(lines):
         if aligned := by_alignment(lines):
             return *aligned, "separated by spaces"

@@ -59,3 +59,23 @@ def notes_by_row(
         which = f"all but {'; '.join(others)}" if 2 * len(others) < len(names) else "; ".join(names)
         messages.append(f"{prefix} {which}: {text}" if others else text)
     return Notes(messages)
+
+
+def in_panels(grid: Grid, width: int = 100) -> list[Grid]:
+    """Split a grid with one column of labels into as few as fit `width` characters each."""
+    label, *widths = (
+        max(map(len, column)) + 2 for column in zip(grid.header, *grid.rows, strict=True)
+    )
+    per_panel = (
+        max(1, (width + 2 - label) // max(widths))
+        if label + sum(widths) > width + 2
+        else len(widths)
+    )
+    per_panel = -(-len(widths) // -(-len(widths) // per_panel))
+    panels = []
+    for start in range(1, len(widths) + 1, per_panel):
+        header, *rows = (
+            [row[0], *row[start : start + per_panel]] for row in (grid.header, *grid.rows)
+        )
+        panels.append(Grid(header, rows))
+    return panels

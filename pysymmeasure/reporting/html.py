@@ -16,7 +16,8 @@ def render_fragment(blocks: Sequence[Block]) -> str:
 
 
 def render_page(blocks: Sequence[Block]) -> str:
-    title = next((block.text for block in blocks if isinstance(block, Heading)), "pysymmeasure")
+    headings = [block.text for block in blocks if isinstance(block, Heading)]
+    title = next((text for text in headings if text != "Summary"), "pysymmeasure")
     return _templates().get_template("page.html").render(blocks=blocks, title=title)
 
 

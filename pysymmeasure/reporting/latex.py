@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from .._errors import InputError
 from .blocks import Block, Grid, Heading, Notes, Paragraph
 from .text import printable
 
@@ -36,18 +37,34 @@ _COMMANDS = {
 _BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017f–—‘’“”€]")
 
 
-def render_latex(blocks: Iterable[Block]) -> str:
-    parts = []
-    for block in blocks:
-        if isinstance(block, Heading):
-            command = "subsection" if block.level == 1 else "subsubsection"
-            parts.append(f"\\{command}*{{{_escape(block.text)}}}")
-        elif isinstance(block, Paragraph):
-            parts.append(rf"\noindent {_escape(block.text)}")
-        elif isinstance(block, Grid):
-            parts.append(_grid(block))
-        elif isinstance(block, Notes):
-            parts += [rf"\noindent{{\footnotesize Note: {_escape(m)}\par}}" for m in block.messages]
+def render_latex(
+    blocks: Sequence[Block],
+    caption: str | None = None,
+    label: str | None = None,
+    *,
+    bare: bool = False,
+) -> str:
+    """With a caption or a label, the first section becomes one floating table."""
+    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", label):
+        raise InputError(f"`label` may hold only letters, digits and : . _ / + -; got {label!r}.")
+    if bare and (caption is not None or label is not None):
+        raise InputError("A bare tabular has no `caption` or `label`.")
+    if bare:
+        parts = [_tabular(block) for block in blocks if isinstance(block, Grid)]
+    elif caption is None and label is None:
+        parts = _parts(blocks)
+    else:
+        sections = [
+            i for i, x in enumerate(blocks) if i and isinstance(x, Heading) and x.level == 1
+        ]
+        end = min(sections, default=len(blocks))
+        title = next((x.text for x in blocks if isinstance(x, Heading)), "")
+        opening = (
+            rf"\caption{{{_escape(title if caption is None else caption)}}}"
+            + rf"\label{{{label}}}" * (label is not None)
+        )
+        inside = _parts(blocks[isinstance(blocks[0], Heading) : end], floating=True)
+        parts = ["\\begin{table}[htbp]\n" + opening, *inside, r"\end{table}", *_parts(blocks[end:])]
     body = "\n\n".join(parts)
     needs = r"% Needs \usepackage{booktabs}."
     if _BEYOND_PDFLATEX.search(body):
@@ -58,26 +75,53 @@ def render_latex(blocks: Iterable[Block]) -> str:
     return f"{needs}\n{body}\n"
 
 
+def _parts(blocks: Iterable[Block], *, floating: bool = False) -> list[str]:
+    parts = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            command = r"\subsection*" if block.level == 1 else r"\subsubsection*"
+            parts.append(
+                (r"\noindent\textbf" if floating else command) + f"{{{_escape(block.text)}}}"
+            )
+        elif isinstance(block, Paragraph):
+            parts.append(rf"\noindent {_escape(block.text)}")
+        elif isinstance(block, Grid):
+            parts.append(
+                rf"\begin{{center}}{_size(block)}" + f"\n{_tabular(block)}\n" + r"\end{center}"
+            )
+        elif isinstance(block, Notes):
+            parts += [rf"\noindent{{\footnotesize Note: {_escape(m)}\par}}" for m in block.messages]
+    return parts
+
+
 def _escape(text: str) -> str:
     escaped = "".join(_COMMANDS.get(character, character) for character in printable(text))
     return re.sub(r"-(?=-)", "-{}", escaped)
 
 
-def _grid(grid: Grid) -> str:
+def _tabular(grid: Grid) -> str:
     columns = "l" * grid.labels + "r" * (len(grid.header) - grid.labels)
     labels = 0 if grid.labels_are_numbers else grid.labels
     lines = [
-        r"\begin{center}" + _size(grid),
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
         " & ".join(map(_heading, grid.header)) + r" \\",
         r"\midrule",
-        *(_row(row, labels) for row in grid.rows),
+        *(_row(row, labels) for row in _evened(grid)),
         r"\bottomrule",
         r"\end{tabular}",
-        r"\end{center}",
     ]
     return "\n".join(lines)
+
+
+def _evened(grid: Grid) -> Sequence[Sequence[str]]:
+    """Labels that are numbers, such as values of λ, get the same decimals."""
+    if not (
+        grid.labels_are_numbers and all(re.fullmatch(r"-?\d+(\.\d+)?", x[0]) for x in grid.rows)
+    ):
+        return grid.rows
+    digits = max((len(row[0].partition(".")[2]) for row in grid.rows), default=0)
+    return [[f"{float(first):.{digits}f}", *rest] for first, *rest in grid.rows]
 
 
 def _size(grid: Grid) -> str:

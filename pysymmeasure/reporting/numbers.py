@@ -1,9 +1,13 @@
 """Numbers as reports show them, and as JSON can hold them."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 ABSENT = "n/a"
+_TYPESET: ContextVar[tuple[bool, int | None]] = ContextVar("typeset", default=(False, None))
 
 
 def plain(value: float | None) -> float | None:
@@ -11,23 +15,33 @@ def plain(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def number(value: float | None, digits: int = 3) -> str:
+@contextmanager
+def typeset(digits: int | None) -> Iterator[None]:
+    """Within this block every number of a column has the same decimals: `digits`, if given."""
+    token = _TYPESET.set((True, digits))
+    try:
+        yield
+    finally:
+        _TYPESET.reset(token)
+
+
+def number(value: float | None, usual: int = 3) -> str:
     """Three decimals, as in the papers, and more for a value that would look like an exact 0."""
+    is_typeset, digits = _TYPESET.get()
+    digits = usual if digits is None else digits
     if value is None or math.isnan(value):
         return ABSENT
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    if value and abs(value) < 0.5 * 10**-digits:
+    if value and abs(value) < 0.5 * 10**-digits and not is_typeset:
         return f"{value:#.2g}"
-    return f"{value:.{digits}f}"
+    return f"{value:z.{digits}f}"
 
 
-def limits(low: float = math.nan, high: float = math.nan, digits: int = 3) -> str:
-    return (
-        ABSENT
-        if math.isnan(low) or math.isnan(high)
-        else f"({number(low, digits)}, {number(high, digits)})"
-    )
+def limits(low: float = math.nan, high: float = math.nan, usual: int = 3) -> str:
+    if math.isnan(low) or math.isnan(high):
+        return ABSENT
+    return f"({number(low, usual)}, {number(high, usual)})"
 
 
 def freedom(df: float) -> str:
@@ -39,9 +53,13 @@ class AtMost(float):
 
 
 def p_value(value: float | None) -> str:
+    digits = max(_TYPESET.get()[1] or 3, 2)
+    unit = 10.0**-digits
     if isinstance(value, AtMost):
-        return f"≤ {math.ceil(round(1000 * value, 6)) / 1000 or 0.001:.3f}"
-    return "< 0.001" if value is not None and value < 0.001 else number(value)
+        return f"≤ {max(math.ceil(round(value / unit, 6)), 1) * unit:.{digits}f}"
+    if value is None or math.isnan(value):
+        return ABSENT
+    return f"< {unit:.{digits}f}" if value < unit else f"{value:.{digits}f}"
 
 
 def p_is(value: float | None) -> str:

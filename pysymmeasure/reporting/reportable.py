@@ -1,11 +1,16 @@
 """The output methods that all results share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
 
+from .._arguments import whole_number
 from .blocks import Block
+from .for_readers import for_readers
 from .html import render_fragment, render_page
 from .latex import render_latex
 from .markdown import render_markdown
+from .numbers import typeset
 from .text import render_console
 
 
@@ -30,15 +35,45 @@ class Reportable(ABC):
 
     def to_markdown(self) -> str:
         """Return the result as Markdown."""
-        return render_markdown(self._blocks())
+        return render_markdown(for_readers(self._blocks()))
 
-    def to_latex(self) -> str:
-        """Return the result as LaTeX with booktabs tables, ready for \\input."""
-        return render_latex(self._blocks())
+    def to_latex(
+        self,
+        *,
+        digits: int | None = None,
+        caption: str | None = None,
+        label: str | None = None,
+        bare: bool = False,
+    ) -> str:
+        """Return the result as LaTeX with booktabs tables, ready for \\input.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The decimals of every estimate and statistic. A p-value has at least two.
+        caption, label : str, optional
+            Make it a floating table. Of an analysis, that is the summary. The caption is plain text.
+        bare : bool, default False
+            Return only the tabular environments, without the headings and notes.
+        """
+        return latex_of(self._blocks, digits=digits, caption=caption, label=label, bare=bare)
 
     def to_html(self) -> str:
         """Return the result as a self-contained HTML page."""
-        return render_page(self._blocks())
+        return render_page(for_readers(self._blocks()))
+
+
+def latex_of(
+    blocks: Callable[[], list[Block]],
+    *,
+    digits: Any = None,
+    caption: Any = None,
+    label: Any = None,
+    bare: bool = False,
+) -> str:
+    caption, label = (None if text is None else str(text) for text in (caption, label))
+    with typeset(None if digits is None else whole_number(digits, "digits", least=0, most=15)):
+        return render_latex(for_readers(blocks()), caption, label, bare=bare)
 
 
 def blocks_of(result: Reportable) -> list[Block]:

@@ -14,6 +14,7 @@ from .._types import Floats, Ints, Record, Seed
 from .._wording import arg
 from ..inference.draws import MOST_SUBJECTS
 from ..inference.methods import MethodName, method_named
+from ..inference.samples import delta_method
 from ..inference.uncertainty import Method, tail_of
 from ..measures.catalogue import resolve
 from ..measures.estimate import MeasureEstimate, estimated
@@ -21,6 +22,7 @@ from ..measures.result import MeasureLike
 from ..tables.data import TableData
 from ..tables.table import TableLike, data_of
 from .loop import totals_over_samples
+from .study import Study
 from .workers import Workers
 
 # A true value of 0 can come out as rounding error, and an interval must still cover it.
@@ -39,6 +41,7 @@ def simulate_measure(
     rng: Seed = None,
     workers: Workers = 1,
     progress: bool = True,
+    per_replication: bool = False,
     **parameters: object,
 ) -> pd.DataFrame:
     """Draw multinomial samples from a population, and see how the measure and its intervals do.
@@ -60,6 +63,9 @@ def simulate_measure(
         A number of processes (-1 for all cores), or a map such as that of a Dask client.
     progress : bool, default True
         Show a bar on standard error once a run has taken three seconds.
+    per_replication : bool, default False
+        Return a row for each sample and method, with its `estimate`, `standard_error`, `low`, `high`
+        and `covered`, in the place of the summary.
     **parameters
         The measure's own, such as `lambda_`.
 
@@ -81,7 +87,7 @@ def simulate_measure(
     named = {m.name: m for m in (method_named(x, level, n_resamples, 0) for x in as_list(methods))}
     if not sizes or not named:
         raise InputError(f"{arg('n')} and `methods` must not be empty.")
-    truth, chosen = _population(measure, population, parameters, sizes), list(named.values())
+    truth, chosen = true_estimate(measure, population, parameters, max(sizes)), list(named.values())
     for method in chosen:
         method.check(truth)
     if math.isnan(truth.value):
@@ -89,9 +95,20 @@ def simulate_measure(
     tally = _Tally(truth, truth.value, chosen, tail_of(level))
     slow = not truth.statistic.exact or any(method.resamples for method in chosen)
     totals = totals_over_samples(
-        tally, truth.sample.column, sizes, count, draw_seed(rng), workers, progress, slow=slow
+        tally.listed if per_replication else tally,
+        [truth.sample.column],
+        sizes,
+        count,
+        draw_seed(rng),
+        workers,
+        progress,
+        slow=slow,
     )
-    return pd.DataFrame(
+    if per_replication:
+        frame = pd.concat([block for size in sizes for block in totals[size]], ignore_index=True)
+        frame.insert(2, "replication", frame.groupby(["n", "method"]).cumcount() + 1)
+        return Study(frame)
+    return Study(
         {"n": size, "method": method.name, **_summary(row, truth.value, count)}
         | {"replications": count, "confidence_level": level}
         for size in sizes
@@ -99,15 +116,19 @@ def simulate_measure(
     )
 
 
-def _population(
-    measure: MeasureLike, population: TableLike, values: Record, sizes: Sequence[int]
-) -> MeasureEstimate:
+def as_population(population: TableLike) -> TableData:
+    """Only the proportions matter, however the table came about."""
     given = data_of(population)
-    # Only the proportions matter, however the table came about.
-    data = TableData(
+    return TableData(
         given.axes, given.cells, given.codes, crossed=given.crossed, grouped=given.grouped
     )
-    truth = estimated(resolve(measure).setting(values, len(data.axes)), data, n=max(sizes))
+
+
+def true_estimate(
+    measure: MeasureLike, population: TableLike, values: Record, n: int
+) -> MeasureEstimate:
+    data = as_population(population)
+    truth = estimated(resolve(measure).setting(values, len(data.axes)), data, n=n)
     warn_of_changes(truth.data.notes)
     return truth
 
@@ -121,17 +142,38 @@ class _Tally:
     methods: Sequence[Method]
     tail: float
 
+    def _limits(self, tables: Floats, n: int, seeds: Ints) -> tuple[Floats, list[Floats]]:
+        """The estimates, and for each method rows of lower limits, upper limits and coverage."""
+        values, found = self.estimate.statistic.values(tables), []
+        defined = ~np.isnan(values)
+        for method in self.methods:
+            limits = np.full((2, len(values)), np.nan)
+            if defined.any():
+                own = tables[:, defined], n, seeds[defined].tolist(), self.tail
+                limits[:, defined] = method.limits_of_batch(self.estimate, *own)
+            covered = (limits[0] - ROUNDING <= self.truth) & (self.truth <= limits[1] + ROUNDING)
+            found.append(np.vstack([limits, covered]))
+        return values, found
+
     def __call__(self, tables: Floats, n: int, seeds: Ints) -> Floats:
-        errors, rows = self.estimate.statistic.values(tables) - self.truth, []
-        defined = ~np.isnan(errors)
-        errors, tables, own_seeds = errors[defined], tables[:, defined], seeds[defined].tolist()
-        for method in self.methods if len(errors) else ():
-            low, high = method.limits_of_batch(self.estimate, tables, n, own_seeds, self.tail)
-            covered = (low - ROUNDING <= self.truth) & (self.truth <= high + ROUNDING)
+        (values, found), rows = self._limits(tables, n, seeds), []
+        errors = values[~np.isnan(values)] - self.truth
+        for low, high, covered in found:
             widths = (high - low)[~np.isnan(high - low)]
             sums = errors.sum(), (errors * errors).sum(), covered.sum(), len(widths), widths.sum()
             rows.append([len(errors), *sums])
-        return np.array(rows or [[0] * 6] * len(self.methods), dtype=float)
+        return np.array(rows, dtype=float)
+
+    def listed(self, tables: Floats, n: int, seeds: Ints) -> list[pd.DataFrame]:
+        values, found = self._limits(tables, n, seeds)
+        errors = delta_method(self.estimate.statistic, tables, n)[1]
+        return [
+            pd.DataFrame(
+                {"n": n, "method": method.name, "true_value": self.truth, "estimate": values}
+                | {"standard_error": errors, "low": low, "high": high, "covered": covered > 0}
+            )
+            for method, (low, high, covered) in zip(self.methods, found, strict=True)
+        ]
 
 
 def _summary(sums: Floats, truth: float, replications: int) -> Record:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._optional import PROGRESS_DELAY, require
+from .._optional import progress_bar
 from .._types import Floats, Ints
 from ..formulas.numerical import block_size
 from ..inference.draws import draw_tables
@@ -15,12 +15,12 @@ from .workers import Workers, mapped
 # The replications in one block, when each is slow.
 SLOW_BLOCK = 20
 # From a column per table, their sample size and a seed for each, to numbers that can be added up.
-Tally: TypeAlias = Callable[[Floats, int, Ints], Floats]
+Tally: TypeAlias = Callable[[Floats, int, Ints], Any]
 
 
 def totals_over_samples(
     tally: Tally,
-    population: Floats,
+    populations: Sequence[Floats],
     sizes: Sequence[int],
     count: int,
     seed: int,
@@ -28,29 +28,30 @@ def totals_over_samples(
     progress: bool,
     *,
     slow: bool,
-) -> dict[int, Floats]:
-    """The total of `tally` over `count` multinomial samples of each size."""
-    step = min(block_size(len(population)), SLOW_BLOCK if slow else count)
+) -> dict[int, Any]:
+    """The total of `tally` over `count` multinomial samples of each size.
+
+    The tables of several populations stand one above the other. A tally that is a list is joined.
+    """
+    step = min(block_size(sum(map(len, populations))), SLOW_BLOCK if slow else count)
     tasks = ((n, start, min(step, count - start)) for n in sizes for start in range(0, count, step))
-    blocks = mapped(partial(_block, tally, population, seed), tasks, workers)
-    totals: dict[int, Any] = dict.fromkeys(sizes, 0)
-    tqdm = require("tqdm", "A simulation").tqdm
-    with tqdm(
-        total=len(sizes) * count, unit="sample", delay=PROGRESS_DELAY, disable=not progress
-    ) as bar:
+    blocks = mapped(partial(_block, tally, populations, seed), tasks, workers)
+    totals: dict[int, Any] = {}
+    with progress_bar(len(sizes) * count, "sample", progress) as advance:
         for n, done, own in blocks:
-            totals[n] += own
-            bar.update(done)
+            if n in totals:
+                totals[n] += own
+            else:
+                totals[n] = own
+            advance(done)
     return totals
 
 
 def _block(
-    tally: Tally, population: Floats, seed: int, task: tuple[int, int, int]
-) -> tuple[int, int, Floats]:
+    tally: Tally, populations: Sequence[Floats], seed: int, task: tuple[int, int, int]
+) -> tuple[int, int, Any]:
     n, start, count = task
     rng = np.random.default_rng([seed, n, start])
-    return (
-        n,
-        count,
-        tally(draw_tables(population, n, count, rng), n, rng.integers(2**63, size=count)),
-    )
+    tables = [draw_tables(population, n, count, rng) for population in populations]
+    stacked = np.vstack(tables) if len(tables) > 1 else tables[0]
+    return n, count, tally(stacked, n, rng.integers(2**63, size=count))

@@ -107,7 +107,7 @@ def test_a_large_table_is_analysed_without_fits_or_slow_intervals():
 
 def test_weighted_data_get_only_what_is_valid():
     table = psm.Table.from_records(subjects().assign(w=2), ["before", "after"], weights="w")
-    analysis = psm.analyze(table, intervals=["wald", "inversion"])
+    analysis = psm.analyze(table, intervals=["wald", "bootstrap"])
     assert all("not valid for weighted data" in note.message for note in analysis.notes)
     assert (len(analysis.notes), len(analysis.fits)) == (2, 0)
 
@@ -118,7 +118,8 @@ def test_groups_are_never_taken_for_a_variable(quiet):
     table = psm.Table.from_records(rows, ["before", "after"], levels=LEVELS, by="arm")
     analysis = psm.analyze(table, measures="marginal_point_symmetry", lambdas=1)
     assert analysis.to_frame()[["group", "n"]].to_numpy().tolist() == [["0", 24], ["1", 24]]
-    assert table.split()["1"].notes[0].message.startswith("Over all groups: Dropped 1 row")
+    assert [group.dropped for group in table.split().values()] == [1, 0]
+    assert table.split()["0"].notes[0].message.startswith("Dropped 1 subject")
     for use in (psm.marginal_point_symmetry, psm.symmetry_test):
         with pytest.raises(psm.InputError, match=r"table\.split\(\)"):
             use(table)

@@ -30,7 +30,7 @@ def test_wald_is_the_z_test():
     comparison = psm.compare_measures(ACTIVE, PLACEBO, method="wald")
     error = math.hypot(ACTIVE.standard_error, PLACEBO.standard_error)
     assert comparison.estimate == ACTIVE.estimate - PLACEBO.estimate
-    assert comparison.standard_error == error
+    assert comparison.standard_error == pytest.approx(error, rel=1e-15)
     assert comparison.p_value == pytest.approx(2 * stats.norm.sf(comparison.estimate / error))
     assert comparison.notes == ()
 
@@ -81,12 +81,13 @@ def test_unlike_results_are_refused(first, second, message):
         psm.compare_measures(first, second)
 
 
-def test_weighted_results_compare_by_wald_only():
+def test_weighted_results_are_not_bootstrapped():
     rows = subjects().assign(w=np.arange(49) + 1)
     result = psm.symmetry(psm.Table.from_records(rows, ["before", "after"], weights="w"))
     assert psm.compare_measures(result, result, method="wald").p_value == 1
+    assert psm.compare_measures(result, result, rng=1).p_value > 0.9
     with pytest.raises(psm.InputError, match="weighted data"):
-        psm.compare_measures(result, result)
+        psm.compare_measures(result, result, method="bootstrap")
 
 
 def test_an_analysis_gives_the_same_intervals_and_differences():

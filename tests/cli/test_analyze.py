@@ -118,4 +118,7 @@ def test_no_message_spells_out_an_argument_that_has_a_flag():
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         texts = [n.value for n in set(nodes) - docstrings if isinstance(n, ast.Constant)]
-        assert [text for text in texts for name in FLAGS if f"`{name}`" in str(text)] == []
+        # The `pairs` of a measure or a test is not the argument of analyze.
+        assert [
+            text for text in texts for name in FLAGS.keys() - {"pairs"} if f"`{name}`" in str(text)
+        ] == []

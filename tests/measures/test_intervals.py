@@ -181,10 +181,11 @@ def test_a_sound_wald_interval_has_no_note():
 def test_what_cannot_be_resampled_is_refused(method):
     weighted = psm.Table.from_records(subjects().assign(w=2), ["before", "after"], weights="w")
     refusals = {
-        "not valid for weighted data": psm.symmetry(weighted),
         "give the sample size as `n`": psm.symmetry(np.divide(CELLS, 49)),
         "at most 1e.15 subjects": psm.symmetry(np.multiply(CELLS, 1e16)),
     }
+    if method == "bootstrap":
+        refusals["not valid for weighted data"] = psm.symmetry(weighted)
     for message, result in refusals.items():
         with pytest.raises(psm.InputError, match=message):
             result.confidence_interval(method=method)

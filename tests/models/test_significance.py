@@ -77,10 +77,13 @@ def test_a_large_exact_test_is_close_to_the_asymptotic_one():
 
 
 @pytest.mark.parametrize("test", [*TESTS, lambda table: psm.fit_model(table, "symmetry")])
-def test_weights_and_proportions_are_refused(test):
+def test_weights_are_allowed_for_or_refused_and_so_are_proportions(test):
     weighted = psm.Table.from_records(subjects().assign(w=2), ["before", "after"], weights="w")
-    with pytest.raises(psm.InputError, match="not valid for weighted data"):
-        test(weighted)
+    if test in (psm.symmetry_test, psm.marginal_homogeneity_test):
+        assert test(weighted).p_value == pytest.approx(test(CELLS).p_value)
+    else:
+        with pytest.raises(psm.InputError, match="not valid for weighted data"):
+            test(weighted)
     with pytest.raises(psm.InputError, match="needs counts"):
         test(np.divide(CELLS, 49))
 

@@ -43,6 +43,9 @@ def assert_kept(old, new, path=""):
         assert len(old) == len(new), path
         for index, (before, now) in enumerate(zip(old, new, strict=True)):
             assert_kept(before, now, f"{path}/{index}")
+    elif old is None and any(word in path for word in RESAMPLED):
+        # A method may now take data that it refused.
+        assert new is None or isinstance(new, float), path
     elif isinstance(old, float) and any(word in path for word in RESAMPLED):
         assert isinstance(new, float), path
     elif isinstance(old, float):

@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from . import differences, scenarios
+from . import designs, differences, scenarios
 from .page import write
 from .targets import PARTS, RESULTS, misses, saved_rows, worse
 
@@ -27,6 +27,14 @@ def run(part: str, names: Collection[str]) -> pd.DataFrame:
         tasks = ((s, *options) for s in offered if s.measure in names and s.defined)
         return pd.DataFrame(each(part, function, tasks))
 
+    of_designs = {
+        "paired": (designs.paired_coverage, designs.paired_cases),
+        "surveys": (designs.survey_coverage, designs.survey_cases),
+        "survey_tests": (designs.size_of_test, designs.size_cases),
+    }
+    if part in of_designs:
+        function, cases = of_designs[part]
+        return pd.DataFrame(each(part, function, (case for case in cases() if case[0] in names)))
     grid, large = scenarios.on_the_grid, scenarios.on_large_tables
     match part:
         case "scenarios":

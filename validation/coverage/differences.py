@@ -48,7 +48,10 @@ def false_alarms(measure: str, population: str) -> list[dict[str, Any]]:
     for sizes in PAIRINGS:
         apart = np.array(
             [
-                [max(mover_low(a, b, TAIL), mover_low(b, a, TAIL)) > 0 for b in solved[sizes[1]]]
+                [
+                    max(mover_low(a, b, TAIL, 0), mover_low(b, a, TAIL, 0)) > 0
+                    for b in solved[sizes[1]]
+                ]
                 for a in solved[sizes[0]]
             ]
         )

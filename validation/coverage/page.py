@@ -22,7 +22,7 @@ def least_and_median(shares: pd.Series) -> str:
 def coverage_table(grid: pd.DataFrame, drawn: pd.DataFrame) -> str:
     header = ["Measure", "Scenarios", "Inversion", "Inversion, random populations", "Wald"]
     return markdown_table(
-        [*header, "Undefined, most", "No Wald interval, most"],
+        [*header, "Largest share with no estimate", "Largest share with no Wald interval"],
         (
             [
                 f"`{name}`",
@@ -123,6 +123,31 @@ def power_table(power: pd.DataFrame) -> str:
     return markdown_table(header, rows)
 
 
+def paired_table(paired: pd.DataFrame) -> str:
+    methods = ("inversion", "bootstrap", "wald")
+    rows = (
+        [f"`{name}`", *(least_and_median(own[x]) for x in methods)]
+        for name, own in by_measure(paired)
+    )
+    return markdown_table(["Measure", "Inversion", "Bootstrap", "Wald"], rows)
+
+
+def survey_table(surveys: pd.DataFrame, tests: pd.DataFrame) -> str:
+    rows = []
+    for design, own in surveys.groupby("design", sort=False):
+        sizes = tests[tests.design == design].groupby("measure", sort=False)["size"]
+        extremes = (
+            f"{percent(low)} to {percent(high)}"
+            for low, high in zip(sizes.min(), sizes.max(), strict=True)
+        )
+        rows.append(
+            [design, least_and_median(own.inversion), least_and_median(own.wald), *extremes]
+        )
+    return markdown_table(
+        ["Design", "Inversion", "Wald", "Size, symmetry", "Size, marginal homogeneity"], rows
+    )
+
+
 def write() -> None:
     saved = saved_rows()
     rows, widths, large, alarms = (
@@ -146,6 +171,8 @@ def write() -> None:
         power=power_table(saved["power"]),
         widths=width_table(widths, large),
         differences=difference_table(alarms),
+        paired=paired_table(saved["paired"]),
+        surveys=survey_table(saved["surveys"], saved["survey_tests"]),
         alarm_error=percent(alarms.error.max()),
         poor=(rows.wald < 0.9).sum(),
         poor_flagged=percent(rows[rows.wald < 0.9].flagged.mean()),

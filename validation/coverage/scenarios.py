@@ -14,7 +14,7 @@ from pysymmeasure.inference.draws import draw_tables
 from pysymmeasure.inference.inversion import Inversion
 from pysymmeasure.inference.inverted import InvertedTest, too_sparse
 from pysymmeasure.inference.reliability import doubts
-from pysymmeasure.inference.samples import delta_method
+from pysymmeasure.inference.samples import Sample, delta_method
 from pysymmeasure.inference.wald import wald_limits
 from pysymmeasure.measures.catalogue import DEFAULT_MEASURES, MEASURES
 from pysymmeasure.measures.estimate import MeasureEstimate, estimated
@@ -86,7 +86,7 @@ class Scenario:
             sides = excludes(statistic, counts, value, TAIL, resamples, int(rng.integers(2**63)))
             found[:, places] = (
                 *sides,
-                [too_sparse(statistic, own[:, np.newaxis]) for own in counts.T],
+                [too_sparse(statistic, Sample(own, self.n)) for own in counts.T],
             )
         return found
 

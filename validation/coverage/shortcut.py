@@ -19,6 +19,7 @@ from pysymmeasure.inference.inverted import (
     occupied_pairs,
 )
 from pysymmeasure.inference.paths import multinomial_sampler, walk
+from pysymmeasure.inference.samples import Sample
 from pysymmeasure.inference.tails import HIGH, LOW, TailTest
 
 # A value this near the end of the range is the end, up to rounding.
@@ -37,14 +38,14 @@ def excludes(
         LOW: may_exclude_lowest(statistic, counts, tail) & (value < highest),
         HIGH: value > (np.full(len(estimates), lowest) if floors is None else floors) + AT_END,
     }
-    if occupied_pairs(statistic, counts[:, :1]):
+    n = round(counts[:, 0].sum())
+    if occupied_pairs(statistic, Sample(counts[:, 0], n)):
         for i, estimate in enumerate(estimates):
-            pairs = occupied_pairs(statistic, counts[:, [i]])
+            pairs = occupied_pairs(statistic, Sample(counts[:, i], n))
             found = _given_totals(pairs, estimate, value, tail, n_resamples, seed + i)
             for side in rejected:
                 rejected[side][i] &= found[side]
     else:
-        n = round(counts[:, 0].sum())
         for amount in (ROUGH, SMOOTH):
             tables = tables_with_value(statistic, statistic.smoothed(counts, amount), n, value)
             test = TailTest(multinomial_sampler(statistic, tables, n), estimates, n_resamples, seed)

@@ -12,6 +12,7 @@ RESULTS = DOCS / "coverage"
 PARTS = (
     *("large_tables", "scenarios", "sparse_tables", "own_measures"),
     *("power", "widths", "large_samples", "differences"),
+    *("paired", "surveys", "survey_tests"),
 )
 LEAST_COVERAGE, MEDIAN_COVERAGE = 0.92, (0.94, 0.975)
 WIDEST, MOST_FALSE_ALARMS, MOST_POWER_GAP = 1.15, 0.08, 0.1
@@ -67,3 +68,18 @@ def _against_targets(saved: dict[str, pd.DataFrame]) -> Iterator[Miss]:
         subject = f"`{r.measure}` on {r.population} tells samples of {r.sizes} apart"
         finding = f"{percent(r.inversion)}% ± {percent(r.error)} of the time"
         yield Miss(subject, finding, r.inversion - MOST_FALSE_ALARMS)
+    for part, column in (("paired", "n"), ("surveys", "design")):
+        for r in saved[part].itertuples():
+            subject = (
+                f"The coverage of `{r.measure}` on {r.population} ({column}: {getattr(r, column)})"
+            )
+            yield Miss(
+                subject,
+                f"is {percent(r.inversion)}% ± {percent(r.error)}",
+                LEAST_COVERAGE - r.inversion,
+            )
+    for r in saved["survey_tests"].itertuples():
+        subject = f"The size of `{r.measure}_test` on {r.population} ({r.design})"
+        yield Miss(
+            subject, f"is {percent(r.size)}% ± {percent(r.error)}", r.size - MOST_FALSE_ALARMS
+        )

@@ -28,7 +28,7 @@ def marginal_homogeneity(
 
 @pair_mean(
     title="Departure from marginal homogeneity of ordered categories",
-    meaning="as many cross each cut between categories upward as downward",
+    meaning="as many cross each cut between categories one way as the other",
     pairs=Part(pairs.cut_crossings),
     square=True,
     ordered=True,
@@ -46,7 +46,7 @@ def ordinal_marginal_homogeneity(
 
 @pair_mean(
     title="Direction of departure from marginal homogeneity",
-    meaning="every cut between categories is crossed only downward from {0} to {1}",
+    meaning="every cut between categories is crossed only towards {first}, from {0} to {1}",
     pairs=Part(pairs.cut_crossings),
     score=ANGLE,
     square=True,
@@ -65,7 +65,7 @@ def directional_marginal_homogeneity(table: TableLike, *, n: int | None = None) 
 
 @pair_mean(
     title="Matusita distance from marginal homogeneity",
-    meaning="as many cross each cut between categories upward as downward",
+    meaning="as many cross each cut between categories one way as the other",
     pairs=Part(pairs.cut_crossings),
     score=Part(Matusita),
     square=True,

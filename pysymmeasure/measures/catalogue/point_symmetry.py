@@ -11,6 +11,7 @@ from ..._errors import InputError
 from ..._notes import Note
 from ..._wording import arg
 from ...formulas import pairs
+from ...tables.axes import Axis
 from ...tables.table import TableLike
 from ..pair_measures import ANGLE, pair_mean
 from ..parameters import Parameter, Part
@@ -73,11 +74,11 @@ class Direction(Parameter):
 DIRECTION = Direction("direction", "Direction")
 
 
-def _lean(variables: Sequence[str], direction: Sequence[int]) -> str:
-    if len(variables) > MOST_VARIABLES_SPELT_OUT:
-        return "every variable is high (direction 1) or low (direction 0)"
-    ends = zip(variables, direction, strict=True)
-    return " and ".join(f"{name} is {'high' if y else 'low'}" for name, y in ends)
+def _lean(axes: Sequence[Axis], direction: Sequence[int]) -> str:
+    if len(axes) > MOST_VARIABLES_SPELT_OUT:
+        return "every variable lies towards its last category (direction 1) or its first (0)"
+    ends = zip(axes, direction, strict=True)
+    return " and ".join(f"{axis.name} lies towards {axis.levels[-y]}" for axis, y in ends)
 
 
 @pair_mean(

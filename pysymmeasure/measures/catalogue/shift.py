@@ -10,7 +10,7 @@ from ..result import MeasureResult, computes, estimate
 @computes(
     PlainMeasure(
         title="Net shift",
-        meaning="{1} comes later in the order than {0} for every subject",
+        meaning="every subject moves towards {last}, from {0} to {1}",
         build=NetShift,
         range=SIGNED,
         square=True,
@@ -33,7 +33,7 @@ def net_shift(table: TableLike, *, n: int | None = None) -> MeasureResult:
 @computes(
     PlainMeasure(
         title="Relative position",
-        meaning="every value of {1} comes later in the order than every value of {0}",
+        meaning="every value of {1} is nearer to {last} than every value of {0}",
         build=RelativePosition,
         range=SIGNED,
         square=True,

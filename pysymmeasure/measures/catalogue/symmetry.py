@@ -107,7 +107,7 @@ def cumulative_symmetry(
 
 @pair_mean(
     title="Direction of departure from symmetry",
-    meaning="{1} is lower than {0} whenever the two differ",
+    meaning="all who move from {0} to {1} go towards {first}",
     pairs=Part(pairs.transposed_cells),
     score=ANGLE,
     square=True,

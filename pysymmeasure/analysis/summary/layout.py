@@ -1,0 +1,199 @@
+"""The tables of a summary, with the groups side by side."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from ..._notes import DATA_CODES, listing
+from ...inference.methods import METHODS
+from ...measures.rows import Row
+from ...models.declaration import MODELS
+from ...models.layout import outcome
+from ...models.significance_result import shown_p_value
+from ...reporting import numbers
+from ...reporting.blocks import Block, Grid, Notes, Paragraph, in_panels
+from .headlines import SHIFT, Headline
+from .overview import Flow, Overview
+from .sentences import measure_name
+
+# Beside the changes to the data, these notes bear on every number.
+_DOUBTS = {
+    "alphabetical_order",
+    "few_shared_categories",
+    "gap_in_codes",
+    "categories_differ",
+    "design",
+}
+Line = list[str]
+
+
+def summary_blocks(
+    overviews: Sequence[Overview], lines: Sequence[Headline], level: float
+) -> list[Block]:
+    rows = [*_sizes(overviews), *_moves(overviews), *_tests(overviews), *_flows(overviews)]
+    for line in lines:
+        cells = [_cell(line, line.rows.get(own.name)) for own in overviews]
+        rows.append([_name(line, overviews), *cells])
+    header = [
+        "",
+        *(
+            own.name
+            or " × ".join(a.name for a in own.data.axes[:3]) + " × ..." * (len(own.data.axes) > 3)
+            for own in overviews
+        ),
+    ]
+    blocks: list[Block] = [*in_panels(Grid(header, rows)), *_best_fits(overviews)]
+    blocks += _differences(overviews, lines)
+    return [*blocks, Notes([_key(lines, level), *_data_notes(overviews, lines)])]
+
+
+def _line(
+    label: str, overviews: Sequence[Overview], cell: Callable[[Overview], str | None]
+) -> Iterator[Line]:
+    cells = [cell(own) for own in overviews]
+    if any(cells):
+        yield [label, *(text or numbers.ABSENT for text in cells)]
+
+
+def _sizes(overviews: Sequence[Overview]) -> Iterator[Line]:
+    def size(own: Overview) -> str | None:
+        return f"{own.n:,} ({own.data.dropped:,})" if own.n else None
+
+    yield from _line("Subjects (dropped)", overviews, size)
+
+
+def _share(own: Overview, amount: float) -> str:
+    share = amount / own.data.cells.sum()
+    are_counts = not own.data.weighted and own.data.cells.sum() == own.n
+    return f"{amount:,.0f} ({share:.0%})" if are_counts else f"{share:.1%}"
+
+
+def _moves(overviews: Sequence[Overview]) -> Iterator[Line]:
+    def cell(places: slice, ends: object) -> Callable[[Overview], str | None]:
+        return lambda own: (
+            own.moves and (_share(own, sum(own.moves[places])) if ends in (own.ends, ...) else None)
+        )
+
+    scales = [*dict.fromkeys(own.ends for own in overviews)]
+    for ends in filter(None, scales):
+        yield from _line(f"Moved towards {ends[0]}", overviews, cell(slice(0, 1), ends))
+    yield from _line("Stayed", overviews, cell(slice(1, 2), ...))
+    for ends in scales:
+        label, places = (
+            (f"Moved towards {ends[1]}", slice(2, 3)) if ends else ("Moved", slice(0, 3, 2))
+        )
+        yield from _line(label, overviews, cell(places, ends))
+
+
+def _tests(overviews: Sequence[Overview]) -> Iterator[Line]:
+    by_title = [{test.title: test for test in own.tests.values()} for own in overviews]
+    for title in dict.fromkeys(title for own in by_title for title in own):
+        cells = [
+            ", ".join(filter(None, (outcome(own[title]), numbers.p_is(shown_p_value(own[title])))))
+            if title in own
+            else numbers.ABSENT
+            for own in by_title
+        ]
+        yield [title.replace("test of marginal homogeneity", "test of equal margins"), *cells]
+
+
+def _flows(overviews: Sequence[Overview]) -> Iterator[Line]:
+    def text(own: Overview, flow: Flow) -> str:
+        sides = (flow.amount, flow.reverse)
+        if own.data.weighted or own.data.cells.sum() != own.n:
+            shown = [f"{side / own.data.cells.sum():.1%}" for side in sides]
+        else:
+            shown = [f"{side:,.0f}" for side in sides]
+        return f"{flow.source} → {flow.target}: {shown[0]} vs {shown[1]}"
+
+    count = (
+        max(len(own.flows) for own in overviews)
+        if max(o.data.shape[0] for o in overviews) > 2
+        else 0
+    )
+    for rank in range(count):
+        cells = [text(own, own.flows[rank]) if rank < len(own.flows) else "" for own in overviews]
+        if len(overviews) == 1:
+            cells = [f"{cells[0]}, Holm's {numbers.p_is(overviews[0].flows[rank].holm_p_value)}"]
+        yield ["Most one-sided moves" * (rank == 0), *cells]
+
+
+def _name(line: Headline, overviews: Sequence[Overview]) -> str:
+    name, ends = measure_name(line), {own.ends for own in overviews}
+    if line.setting == SHIFT and len(ends) == 1 and (end := ends.pop()):
+        name += f" (+ is towards {end[1]})"
+    return name[0].upper() + name[1:] + "*" * METHODS[line.method].resamples
+
+
+def _cell(line: Headline, row: Row | None) -> str:
+    if row is None or not row.defined:
+        return "undefined" if row else numbers.ABSENT
+    interval = line.interval(row)
+    limits = "" if interval is None or math.isnan(interval.low) else f" {numbers.limits(*interval)}"
+    return numbers.number(line.value(row)) + limits + "†" * (line.is_doubted(row) and bool(limits))
+
+
+def _best_fits(overviews: Sequence[Overview]) -> list[Block]:
+    texts = [
+        f"{MODELS[fit.model].title.lower()} ({numbers.p_is(fit.p_value)})"
+        + f" in {own.name}" * (own.name is not None)
+        for own in overviews
+        if (fit := own.best_fit)
+    ]
+    return [Paragraph(f"Best model by AIC, with its test of fit: {'; '.join(texts)}.")] * bool(
+        texts
+    )
+
+
+def _differences(overviews: Sequence[Overview], lines: Sequence[Headline]) -> list[Block]:
+    shown = {own.name for own in overviews}
+    found = [(row, line) for line in lines for row in line.differences if shown >= set(row.groups)]
+    blocks: list[Block] = []
+    for groups in dict.fromkeys(row.groups for row, _ in found):
+        own = [(row, line) for row, line in found if row.groups == groups]
+        rows = [
+            [_name(line, overviews), _cell(line, row), numbers.p_value(line.p_value(row))]
+            for row, line in own
+        ]
+        first = own[0][0]
+        title = "{} less {} ({})".format(
+            *groups, "as independent" if first.independent else "as related"
+        )
+        blocks.append(Grid([title, "Difference", "Holm's p" if first.holm_p_values else "p"], rows))
+    return blocks
+
+
+def _key(lines: Sequence[Headline], level: float) -> str:
+    labels = (
+        line.setting.label([p for p in line.setting.measure.parameters if p.continuous])
+        for line in lines
+    )
+    at = listing(dict.fromkeys(part for label in labels for part in label.split(", ") if part))
+    key = (
+        f"Measures{f' are at {at}, and' * bool(at)} have {numbers.percent(level)} intervals: Wald's"
+    )
+    methods = [*dict.fromkeys(line.method for line in lines if METHODS[line.method].resamples)]
+    if methods:
+        key += (
+            f", or (*) by {methods[0]}"
+            + ", with the median-unbiased estimate" * METHODS[methods[0]].has_median
+        )
+    rows = [(line, row) for line in lines for row in (*line.rows.values(), *line.differences)]
+    key += ". They are not adjusted for multiplicity" * any(row.holm_p_values for _, row in rows)
+    return f"{key}." + " † Do not rely on this interval." * any(
+        line.is_doubted(row) for line, row in rows
+    )
+
+
+def _data_notes(overviews: Sequence[Overview], lines: Sequence[Headline]) -> list[str]:
+    notes = [note for own in overviews for note in own.data.notes]
+    notes += [
+        note
+        for line in lines
+        for own in overviews
+        if own.name in line.rows
+        for note in line.rows[own.name].notes
+    ]
+    counted = {own.data.dropout_note for own in overviews}
+    return [
+        *dict.fromkeys(str(x) for x in notes if x.code in DATA_CODES | _DOUBTS and x not in counted)
+    ]

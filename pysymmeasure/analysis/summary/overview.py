@@ -1,0 +1,110 @@
+"""What a summary says of one table, beside its measures."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import DataWarning, InputError
+from ..._quiet import ignoring
+from ..._types import Label
+from ...models.fitting import ModelFit
+from ...models.homogeneity import marginal_homogeneity_test
+from ...models.pair_tests import PairTests
+from ...models.significance import symmetry_test
+from ...models.significance_result import HypothesisTest
+from ...tables.axes import Order
+from ...tables.data import TableData
+from ...tables.order import arranged
+from ...tables.table import data_of, wrap
+from ..findings import Findings
+
+# Past this many cells, a test would take longer than all the rest.
+MOST_TESTED_CELLS, MOST_EXACT_CELLS = 1_000_000, 10_000
+EXACT_RESAMPLES = 9_999
+
+
+class Moves(NamedTuple):
+    """How many went towards the first category, stayed, and went towards the last."""
+
+    to_first: float
+    stayed: float
+    to_last: float
+
+
+class Flow(NamedTuple):
+    """A pair of mirrored cells, with the larger first."""
+
+    source: Label
+    target: Label
+    amount: float
+    reverse: float
+    holm_p_value: float
+
+
+@dataclass
+class Overview:
+    """`ends` has the first and the last category, if their order is known."""
+
+    name: str | None
+    data: TableData
+    n: int | None
+    moves: Moves | None = None
+    ends: tuple[Label, Label] | None = None
+    tests: dict[str, HypothesisTest] = field(default_factory=dict)
+    flows: list[Flow] = field(default_factory=list)
+    best_fit: ModelFit | None = None
+
+    @property
+    def decisive_test(self) -> HypothesisTest | None:
+        """The one that the sentences quote."""
+        return next(
+            (self.tests[x] for x in ("exact", "symmetry", "margins") if x in self.tests), None
+        )
+
+
+def overview_of(findings: Findings, name: str | None, seed: int, flows: int) -> Overview:
+    data, rows = data_of(findings.parts[name].table), findings.by_part[name]
+    found = Overview(name, data, rows[0].origin.sample.n if rows else data.n)
+    fits = [fit for own, fit in findings.fits if own == name and fit.converged]
+    found.best_fit = min(fits, key=lambda fit: (round(fit.relative_aic, 9), -fit.df), default=None)
+    try:
+        square = arranged(data, "", square=True, ordered=False, two_way=False)
+    except InputError:
+        return found
+    if len(square.axes) == 2:
+        cells, axis = square.array, square.axes[1]
+        found.moves = Moves(np.tril(cells, -1).sum(), cells.trace(), np.triu(cells, 1).sum())
+        if axis.order is not Order.UNKNOWN and len(axis) > 1:
+            found.ends = axis.levels[0], axis.levels[-1]
+    if (found.n == data.n is not None or data.is_survey) and len(square.cells) <= MOST_TESTED_CELLS:
+        with ignoring(DataWarning):
+            _add_tests(found, square, seed, flows)
+    return found
+
+
+def _add_tests(found: Overview, square: TableData, seed: int, flows: int) -> None:
+    table = wrap(square)
+    with suppress(InputError):
+        found.tests["symmetry"] = symmetry_test(table)
+        found.flows = _flows(square, flows)
+        if len(square.cells) <= MOST_EXACT_CELLS:
+            found.tests["exact"] = symmetry_test(
+                table, method="exact", n_resamples=EXACT_RESAMPLES, rng=seed
+            )
+    # For 2×2 it is the test of symmetry again.
+    if square.shape != (2, 2):
+        with suppress(InputError):
+            found.tests["margins"] = marginal_homogeneity_test(table)
+
+
+def _flows(square: TableData, count: int) -> list[Flow]:
+    pairs, found = PairTests(square), []
+    rows, columns = (axis.levels for axis in square.axes)
+    for place in pairs.strongest(count).tolist():
+        (i, j), (a, b) = pairs.places(np.array(place)), (side[place] for side in pairs.sides)
+        i, j = (i, j) if a > b else (j, i)
+        if a != b:
+            found.append(Flow(rows[i], columns[j], max(a, b), min(a, b), pairs.p_values[1, place]))
+    return found

@@ -1,0 +1,108 @@
+"""The summary as a result."""
+
+from itertools import islice
+
+import pandas as pd
+
+from ..._types import Record
+from ...measures.rows import Row, tidy_frame
+from ...reporting.blocks import Block, Heading, Paragraph
+from ...reporting.numbers import plain
+from ...reporting.reportable import Reportable
+from ..findings import Findings
+from .headlines import Headline, headlines
+from .layout import summary_blocks
+from .overview import Overview, overview_of
+from .sentences import sentences
+
+MOST_TABLES = 12
+FEW_FLOWS, MANY_FLOWS = 3, 10
+# A table with more categories than this is known by its strongest pairs.
+MOST_SHOWN_CATEGORIES = 15
+
+
+class Summary(Reportable):
+    """The short answer of an analysis, which opens each of its reports.
+
+    A measure has its estimate and Wald interval where the normal approximation is sound. Elsewhere
+    it has the inversion interval and the median-unbiased estimate, unless `analyze` was told to
+    use other intervals.
+    """
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings, seed = findings, findings.summary_seed
+        names = list(islice(findings.parts, MOST_TABLES))
+        is_large = (
+            len(names) == 1 and max(findings.parts[names[0]].table.shape) > MOST_SHOWN_CATEGORIES
+        )
+        flows = MANY_FLOWS if is_large else FEW_FLOWS
+        self._overviews = [overview_of(findings, name, seed, flows) for name in names]
+        may_resample = findings.free_to_resample and len(findings.parts) <= MOST_TABLES
+        self._lines = headlines(findings, seed, may_resample=may_resample)
+
+    @property
+    def sentences(self) -> list[str]:
+        """Two or three plain sentences, for an author to adapt."""
+        return sentences(self._overviews, self._lines, self._findings.options.level)
+
+    def to_dict(self) -> Record:
+        """Return plain values for strict JSON."""
+        return {
+            "tables": [self._about(own) for own in self._overviews],
+            "results": [
+                self._findings.place(name) | _fields(line, row)
+                for line in self._lines
+                for name, row in line.rows.items()
+            ],
+            "differences": [
+                row.named_groups
+                | _fields(line, row)
+                | {"p_value": plain(line.p_value(row)), "independent": row.independent}
+                for line in self._lines
+                for row in line.differences
+            ],
+            "sentences": self.sentences,
+            "seed": self._findings.summary_seed,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each estimate, and then each difference, with its one interval."""
+        found = self.to_dict()
+        for row in found["differences"]:
+            row["group"] = f"{row.pop('first')} - {row.pop('second')}"
+        rows = [*found["results"], *found["differences"]]
+        return tidy_frame(
+            {k: ",".join(map(str, x)) if isinstance(x, list) else x for k, x in row.items()}
+            for row in rows
+        )
+
+    def _about(self, own: Overview) -> Record:
+        return self._findings.place(own.name) | {
+            "n": own.n,
+            "dropped": own.data.dropped,
+            "ends": own.ends and list(own.ends),
+            "moves": own.moves and {name: float(x) for name, x in own.moves._asdict().items()},
+            "tests": [test.to_dict() for test in own.tests.values()],
+            "best_model": own.best_fit and own.best_fit.model,
+            "strongest_pairs": [flow._asdict() for flow in own.flows],
+        }
+
+    def _blocks(self) -> list[Block]:
+        blocks: list[Block] = [Heading("Summary", level=1)]
+        if (count := len(self._findings.parts)) > MOST_TABLES:
+            blocks.append(Paragraph(f"These are the first {MOST_TABLES} of {count:,} tables."))
+        blocks += summary_blocks(self._overviews, self._lines, self._findings.options.level)
+        return [*blocks, Paragraph(" ".join(self.sentences))]
+
+
+def _fields(line: Headline, row: Row) -> Record:
+    interval = line.interval(row)
+    low, high = map(plain, interval or (None, None))
+    return row.setting.to_dict() | {
+        "estimate": plain(line.value(row)),
+        "method": interval and interval.method,
+        "low": low,
+        "high": high,
+        "reliable": not line.is_doubted(row),
+        "notes": " ".join(map(str, interval.notes if interval else row.notes[-1:])),
+    }

@@ -1,0 +1,196 @@
+"""Two or three plain sentences. Every number and verdict in them is one of the summary's tables."""
+
+import math
+from collections.abc import Sequence
+
+from ..._notes import listing
+from ...measures.rows import Row
+from ...models.significance_result import shown_p_value
+from ...reporting import numbers
+from .headlines import SHIFT, Headline
+from .overview import Overview
+
+# With more tables than this, they are counted and not described.
+MOST_DESCRIBED = 3
+
+
+def measure_name(line: Headline) -> str:
+    """Without the value of λ and its like, which a footnote gives."""
+    setting = line.setting
+    pattern = setting.text([p for p in setting.measure.parameters if not p.continuous])
+    return setting.measure.name.replace("_", " ") + f" ({pattern})" * bool(pattern)
+
+
+def sentences(overviews: Sequence[Overview], lines: Sequence[Headline], level: float) -> list[str]:
+    lead = next((line for line in lines if any(row.defined for row in line.rows.values())), None)
+    shown = {own.name for own in overviews}
+    last = ""
+    if lead:
+        gaps = [row for row in lead.differences if shown >= set(row.groups)]
+        last = _compared(lead, gaps, overviews, level) if gaps else _size(lead, overviews, level)
+    found = [_moves(overviews), _tested(overviews, level), last]
+    if sum(map(bool, found)) < 2:
+        sizes = [f"{own.n:,}" + _in(own) for own in overviews if own.n]
+        found.insert(
+            0,
+            f"The number of subjects is {listing(sizes)}" if sizes else "The cells are not counts",
+        )
+    return [f"{text}." for text in found if text]
+
+
+def _in(own: Overview) -> str:
+    return "" if own.name is None else f" in {own.name}"
+
+
+def _and(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _amount(own: Overview, amount: float) -> str:
+    if own.data.weighted or own.n != own.data.n or own.data.cells.sum() != own.n:
+        return f"{amount / own.data.cells.sum():.0%}"
+    return f"{amount:,.0f}"
+
+
+def _moves(overviews: Sequence[Overview]) -> str:
+    moved = [(own, own.moves) for own in overviews if own.moves]
+    ends = {own.ends for own, _ in moved}
+    if not moved or len(ends) > 1:
+        return ""
+    if (end := ends.pop()) is None:
+        return _strongest(overviews)
+    if len(moved) > MOST_DESCRIBED:
+        counts = [sum(sign * (x.to_first - x.to_last) > 0 for _, x in moved) for sign in (1, -1)]
+        return (
+            f"More subjects moved towards {end[0]} than towards {end[1]} in {counts[0]} of the "
+            f"{len(moved)} tables, and fewer in {counts[1]}"
+        )
+    parts = []
+    for own, (to_first, _, to_last) in moved:
+        first, last = _amount(own, to_first), _amount(own, to_last)
+        of = "" if "%" in first else f" of {own.n:,}"
+        if parts:
+            parts.append(f"{first}{of} and {last}{_in(own)}")
+        else:
+            whom = f"{of} subjects" if of else " of subjects"
+            parts.append(
+                f"{first}{whom}{_in(own)} moved towards {end[0]} and {last} towards {end[1]}"
+            )
+    return parts[0] + (f", against {_and(parts[1:])}" if parts[1:] else "")
+
+
+def _strongest(overviews: Sequence[Overview]) -> str:
+    flows = [(own, own.flows[0]) for own in overviews if own.flows]
+    if not flows:
+        return ""
+    own, flow = min(flows, key=lambda pair: pair[1].holm_p_value)
+    return (
+        f"The most one-sided pair{_in(own)} is from {flow.source} to {flow.target}, with "
+        f"{_amount(own, flow.amount)} against {_amount(own, flow.reverse)} the other way (Holm's "
+        f"{numbers.p_is(flow.holm_p_value)})"
+    )
+
+
+def _tested(overviews: Sequence[Overview], level: float) -> str:
+    tests = [
+        (own, test)
+        for own in overviews
+        if (test := own.decisive_test) and not math.isnan(test.p_value)
+    ]
+    if not tests:
+        return ""
+    titles = {test.title for _, test in tests}
+    subject = f"The {titles.pop()}" if len(titles) == 1 else "The test"
+    subject = subject.replace("The Exact conditional", "The exact")
+    # A person's test takes no article.
+    subject = subject.removeprefix("The ") if "'s " in subject else subject
+    rejected = [pair for pair in tests if pair[1].p_value <= 1 - level]
+    if len(tests) > MOST_DESCRIBED:
+        return f"{subject} is significant at {numbers.percent(1 - level)} in {len(rejected)} of the {len(tests)} tables"
+    verdicts = {
+        "is significant": rejected,
+        "is not significant": [x for x in tests if x not in rejected],
+    }
+    parts = [
+        verdict
+        + _and(
+            [f"{_in(own)} ({numbers.p_is(shown_p_value(test))})" for own, test in chosen]
+        ).replace("  ", " ")
+        for verdict, chosen in verdicts.items()
+        if chosen
+    ]
+    return f"{subject} {', and '.join(parts)}"
+
+
+def _estimate(line: Headline, row: Row, level: float, p_value: str = "") -> str:
+    interval = line.interval(row)
+    if interval is None or math.isnan(interval.low):
+        return numbers.number(line.value(row))
+    limits = f"{numbers.number(interval.low)} to {numbers.number(interval.high)}"
+    doubt = ", which is not reliable here" * line.is_doubted(row)
+    return f"{numbers.number(line.value(row))} ({numbers.percent(level)} interval {limits}{doubt}{p_value})"
+
+
+def _subject(line: Headline) -> str:
+    return "The net shift" if line.setting == SHIFT else f"The measure of {measure_name(line)}"
+
+
+def _size(line: Headline, overviews: Sequence[Overview], level: float) -> str:
+    own = next(
+        (own for own in overviews if own.name in line.rows and line.rows[own.name].defined), None
+    )
+    if own is None:
+        return ""
+    row, test = line.rows[own.name], own.decisive_test
+    text, interval = (
+        f"{_subject(line)}{_in(own)} is {_estimate(line, row, level)}",
+        line.interval(row),
+    )
+    if line.setting != SHIFT or not own.ends or interval is None or line.is_doubted(row):
+        return text
+    side, is_significant = (
+        (interval.low > 0) - (interval.high < 0),
+        test and test.p_value <= 1 - level,
+    )
+    if side:
+        text += f", a lean towards {own.ends[side > 0]}"
+        return text + " that the test, which looks in every direction, does not confirm" * (
+            is_significant is False
+        )
+    return text + ", so the asymmetry has no clear direction along the scale" * (
+        is_significant is True and own.data.shape != (2, 2)
+    )
+
+
+def _compared(
+    line: Headline, gaps: Sequence[Row], overviews: Sequence[Overview], level: float
+) -> str:
+    names = {id(row): " and ".join(map(str, row.groups)) for row in line.differences}
+    shown = [row for row in gaps if line.p_value(row) <= 1 - level and not line.is_doubted(row)]
+    if len(gaps) > 1:
+        which = (
+            f": {listing(names[id(row)] for row in shown)}".replace(", ", "; ")
+            if shown and not any("," in x for x in names.values())
+            else ""
+        )
+        doubted = sum(map(line.is_doubted, gaps))
+        return (
+            f"{_subject(line)} differs significantly in {len(shown)} of the {len(gaps)} comparisons"
+            + " after Holm's adjustment" * any(row.holm_p_values for row in gaps)
+            + which
+            + f", leaving aside {doubted} that cannot be relied on" * bool(doubted)
+        )
+    (row,) = (own for own in line.differences if own is gaps[0])
+    p_value = "" if math.isnan(line.p_value(row)) else f", {numbers.p_is(line.p_value(row))}"
+    gap, (first, second) = _estimate(line, row, level, p_value), row.groups
+    ends = {own.ends for own in overviews if own.name in row.groups}
+    if shown and line.setting == SHIFT and len(ends) == 1 and (end := ends.pop()):
+        return f"The net shift is further towards {end[row.estimate > 0]} in {first} than in {second}: the difference is {gap}"
+    verdict = (
+        ""
+        if line.is_doubted(row) or not p_value
+        else ", which is significant"
+        if shown
+        else ", which is not significant"
+    )
+    return f"{_subject(line)} in {first} less that in {second} is {gap}{verdict}"

@@ -1,0 +1,325 @@
+"""Planning a study: its power, and the sample size that reaches one."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from .._arguments import as_list, draw_seed, real_number, whole_number
+from .._errors import InputError
+from .._notes import Note
+from .._types import Record, Seed
+from .._wording import arg
+from ..inference.draws import MOST_SUBJECTS
+from ..inference.inversion import Inversion
+from ..inference.methods import WALD, method_named
+from ..measures.catalogue import resolve
+from ..models.layout import flat_frame
+from ..reporting import numbers
+from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
+from ..reporting.reportable import Reportable
+from ..tables.table import TableLike
+from .accuracy import as_population, true_estimate
+from .goals import TESTS, Goal, IntervalGoal, TestGoal, arms_of
+from .loop import totals_over_samples
+from .study import Study
+from .workers import Workers
+
+Procedure = str | Callable[..., Any]
+Populations: TypeAlias = "TableLike | Mapping[str, TableLike]"
+# A limit's Monte Carlo error averages out over the replications, so few resamples are enough.
+RESAMPLES = 399
+LARGEST_SIZE = 10**8
+_OWN_ARGUMENTS = {"alpha", "method", "power", "width", "margin", "procedure", "populations"}
+
+
+def simulate_power(
+    procedure: Procedure,
+    populations: Populations,
+    *,
+    n: int | Iterable[int],
+    alpha: float = 0.05,
+    method: str | None = None,
+    replications: int = 1000,
+    rng: Seed = None,
+    workers: Workers = 1,
+    width: float | None = None,
+    margin: float | None = None,
+    progress: bool = True,
+    **parameters: object,
+) -> pd.DataFrame:
+    """Draw samples from a population, and count how often a test or an interval succeeds.
+
+    Parameters
+    ----------
+    procedure : a test or a measure, or its name
+        A test succeeds when it rejects. A measure does when its interval excludes 0.
+    populations : table, or a mapping of two
+        The true proportions. Two are arms of `n` subjects each, whose measures are compared.
+    n : int, or several
+    alpha : float, default 0.05
+        The level of the test. An interval has the confidence level 1 - alpha.
+    method : str, optional
+        That of the test or the interval. For a measure, the default is Wald's where it is sound for
+        the expected tables, and otherwise inversion, which is far slower.
+    replications : int, default 1000
+    rng, workers, progress
+        As in `simulate_measure`.
+    width : float, optional
+        Count the intervals that are at most this wide.
+    margin : float, optional
+        Count the intervals that lie within this distance of 0. That is how one shows that a table
+        is nearly symmetric.
+    **parameters
+        Those of the measure, such as `lambda_`, or the options of the test.
+
+    Returns
+    -------
+    DataFrame
+        A row per `n`, with `power` and its Monte Carlo error `power_se`. The share of samples that
+        are `undefined` counts as failures.
+
+    Examples
+    --------
+    >>> curve = simulate_power("symmetry_test", [[4, 2], [1, 3]], n=[100, 400], rng=1)
+    >>> curve.power.round(1).tolist()
+    [0.4, 1.0]
+    """
+    sizes = [*dict.fromkeys(whole_number(size, "n", most=MOST_SUBJECTS) for size in as_list(n))]
+    if not sizes:
+        raise InputError(f"{arg('n')} must not be empty.")
+    goal = _goal(procedure, populations, alpha, method, width, margin, parameters)
+    if method is None and any(map(goal.notes, sizes)):
+        goal = _by_inversion(goal)
+    count, run = (
+        whole_number(replications, "replications"),
+        _Runner(draw_seed(rng), workers, progress),
+    )
+    aims = {
+        name: value for name, value in (("width", width), ("margin", margin)) if value is not None
+    }
+    return Study(
+        {"n": size, "power": power, "power_se": _error(power, count), "method": goal.method}
+        | {"undefined": undefined, "replications": count, "alpha": goal.alpha, **aims}
+        | {"notes": " ".join(map(str, goal.notes(size)))}
+        for size, (power, undefined) in run(goal, sizes, count).items()
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class SampleSize(Reportable):
+    """The result of `required_sample_size`.
+
+    `n` is the size of each arm. `power` was simulated at `n`, with the Monte Carlo error
+    `power_se`. That error makes `n` uncertain by about `n_se`.
+    """
+
+    n: int
+    power: float
+    power_se: float
+    n_se: float
+    method: str
+    replications: int
+    arms: int
+    notes: tuple[Note, ...]
+
+    def to_dict(self) -> Record:
+        """Return plain values for strict JSON."""
+        return vars(self) | {"notes": [note.to_dict() for note in self.notes]}
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row."""
+        return flat_frame([self.to_dict()])
+
+    def _blocks(self) -> list[Block]:
+        header = ["Subjects" + " in each arm" * (self.arms > 1), "Its error", "Power", "Its error"]
+        row = [
+            f"{self.n:,}",
+            f"{self.n_se:,.0f}",
+            *map(numbers.number, (self.power, self.power_se)),
+        ]
+        about = f"By the method {self.method!r}, with {self.replications:,} replications. The errors are those of the simulation."
+        return [
+            Heading("Sample size"),
+            Grid(header, [row], 0),
+            Paragraph(about),
+            Notes([*map(str, self.notes)]),
+        ]
+
+
+def required_sample_size(
+    procedure: Procedure,
+    populations: Populations,
+    *,
+    power: float = 0.8,
+    alpha: float = 0.05,
+    method: str | None = None,
+    replications: int | None = None,
+    rng: Seed = None,
+    workers: Workers = 1,
+    width: float | None = None,
+    margin: float | None = None,
+    progress: bool = True,
+    **parameters: object,
+) -> SampleSize:
+    """Find the sample size, for each arm, at which the simulated power reaches `power`.
+
+    The other arguments are those of `simulate_power`. `replications` is 10,000 by default, or 1,000
+    where each sample is slow. Allow for dropouts yourself.
+
+    Examples
+    --------
+    >>> needed = required_sample_size("symmetry_test", [[4, 2], [1, 3]], rng=1)
+    >>> round(needed.n, -1), needed.power >= 0.8
+    (230, True)
+    """
+    goal = _goal(procedure, populations, alpha, method, width, margin, parameters)
+    if not goal.alpha < (target := real_number(power, "power")) < 1:
+        raise InputError(f"`power` must lie between alpha and 1; got {target:g}.")
+    run, start = _Runner(draw_seed(rng), workers, progress), 32
+    if isinstance(goal, IntervalGoal) and goal.arms[0].statistic.exact:
+        # Wald's answer costs little, and is a good place to start.
+        start = _roughly(run, replace(goal, way=WALD), target, start)
+    if method is None and goal.notes(start):
+        goal = _by_inversion(goal)
+    count = (
+        (1000 if goal.slow else 10_000)
+        if replications is None
+        else whole_number(replications, "replications")
+    )
+    size, slope = _refined(run, goal, target, _roughly(run, goal, target, start), count)
+    n_se = _error(target, count) / _density(target) / slope * 2 * math.sqrt(size)
+    step = max(1, round(n_se / 2))
+    while (reached := run(goal, [size], count)[size][0]) < target:
+        size, step = _checked_size(size + step), math.ceil(step * 1.3)
+    arms = len(goal.populations)
+    return SampleSize(
+        size,
+        reached,
+        _error(reached, count),
+        n_se,
+        goal.method,
+        count,
+        arms,
+        tuple(goal.notes(size)),
+    )
+
+
+@dataclass(frozen=True)
+class _Runner:
+    seed: int
+    workers: Workers
+    progress: bool
+
+    def __call__(self, goal: Goal, sizes: Sequence[int], count: int) -> dict[int, list[float]]:
+        """For each size, the share of successes and of undefined samples."""
+        totals = totals_over_samples(
+            goal,
+            goal.populations,
+            sizes,
+            count,
+            self.seed,
+            self.workers,
+            self.progress,
+            slow=goal.slow,
+        )
+        return {size: (own / count).tolist() for size, own in totals.items()}
+
+
+def _goal(
+    procedure: Any,
+    populations: Any,
+    alpha: Any,
+    method: Any,
+    width: Any,
+    margin: Any,
+    parameters: Record,
+) -> Goal:
+    if not 0 < (level := real_number(alpha, "alpha")) < 0.5:
+        raise InputError(f"`alpha` must lie between 0 and 0.5, like 0.05; got {level:g}.")
+    arms = arms_of(populations)
+    test = TESTS.get(procedure) if isinstance(procedure, str) else procedure
+    if test in TESTS.values():
+        if len(arms) > 1 or width is not None or margin is not None:
+            raise InputError(
+                "A test is of one table. For two arms, a width or a margin, give a measure, such as net_shift."
+            )
+        options = parameters | ({} if method is None else {"method": method})
+        return TestGoal.of(test, as_population(arms[0]), options, level)  # type: ignore[arg-type]
+    if taken := _OWN_ARGUMENTS.intersection(resolve(procedure).parameter_names):
+        raise InputError(
+            f"The measure's parameter {taken.pop()!r} has the name of an argument here. Rename it."
+        )
+    resamples = parameters.pop("n_resamples", max(RESAMPLES, math.ceil(20 / level) - 1))
+    estimates = [true_estimate(procedure, arm, parameters, 1000) for arm in arms]
+    return IntervalGoal(
+        estimates,
+        method_named(method or WALD.name, 1 - level, resamples, 0),
+        level,
+        width,
+        margin,
+        resamples,
+    )
+
+
+def _by_inversion(goal: Goal) -> Goal:
+    assert isinstance(goal, IntervalGoal)
+    way = method_named(Inversion.name, 1 - goal.alpha, goal.resamples, 0)
+    return goal if any(map(way.why_not, goal.arms)) else replace(goal, way=way)
+
+
+def _error(share: float, count: int) -> float:
+    return math.sqrt(share * (1 - share) / count)
+
+
+def _density(share: float) -> float:
+    return math.exp(-(ndtri(share) ** 2) / 2) / math.sqrt(2 * math.pi)
+
+
+def _checked_size(size: int) -> int:
+    if size > LARGEST_SIZE:
+        raise InputError(
+            f"Even {LARGEST_SIZE:,} subjects do not reach that power. The population may satisfy the "
+            "hypothesis or, with a margin, lie outside it."
+        )
+    return size
+
+
+def _roughly(run: _Runner, goal: Goal, target: float, start: int) -> int:
+    """Bisect on few replications. Tiny samples can succeed by being degenerate, so go down only from a success."""
+    count = 100 if goal.slow else 1000
+
+    def reaches(size: int) -> bool:
+        return run(goal, [size], count)[size][0] >= target
+
+    high = start
+    while not (reaches(high) and (goal.slow or reaches(4 * high))):
+        high = _checked_size(2 * high if goal.slow or high < 2**12 else 4 * high)
+    low = high // 2
+    while low > 1 and high == start and reaches(low):
+        start = high = low
+        low //= 2
+    while high - low > max(1, high // 12):
+        middle = (low + high) // 2
+        low, high = (low, middle) if reaches(middle) else (middle, high)
+    return high
+
+
+def _refined(run: _Runner, goal: Goal, target: float, size: int, count: int) -> tuple[int, float]:
+    """The probit of the power is nearly straight in √n. Return where it crosses, and its slope."""
+    slope = 1 / math.sqrt(size)
+    for spread in (0.15, 0.05)[: 1 if goal.slow else 2]:
+        sizes = sorted(
+            {max(1, math.floor(size * (1 - spread))), size, math.ceil(size * (1 + spread))}
+        )
+        powers = np.array([own[0] for own in run(goal, sizes, max(count // 2, 1)).values()])
+        probits, roots = ndtri(powers.clip(0.002, 0.998)), np.sqrt(sizes)
+        if spread == 0.15:
+            slope = max(slope, np.polyfit(roots, probits, 1)[0])
+        root = roots.mean() + (ndtri(target) - probits.mean()) / slope
+        size = max(1, math.ceil(float(np.clip(root, 0.8 * roots[0], 1.25 * roots[-1])) ** 2))
+    return size, float(slope)

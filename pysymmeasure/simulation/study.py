@@ -1,0 +1,51 @@
+"""The frame that a simulation returns."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..reporting import numbers
+from ..reporting.blocks import Block, Grid, Notes
+from ..reporting.reportable import latex_of
+
+_HEADINGS = {"n": "n", "rmse": "RMSE", "coverage_se": "Its error", "power_se": "Its error"}
+_SETTINGS = ("replications", "confidence_level", "alpha", "width", "margin")
+
+
+class Study(pd.DataFrame):
+    """A DataFrame whose `to_latex` gives a table for a paper."""
+
+    @property
+    def _constructor(self) -> type["Study"]:
+        return Study
+
+    def to_latex(  # type: ignore[override]
+        self, *arguments: Any, digits: int | None = None, bare: bool = False, **options: Any
+    ) -> Any:
+        """Return LaTeX, as results do. With any of pandas' own arguments, it is pandas' method."""
+        if (arguments or options.keys() - {"caption", "label"}) and digits is None and not bare:
+            return super().to_latex(*arguments, **options)
+        return latex_of(lambda: study_blocks(self), *arguments, digits=digits, bare=bare, **options)
+
+
+def study_blocks(frame: pd.DataFrame) -> list[Block]:
+    """What is the same in every row goes under the table."""
+    fixed = [name for name in _SETTINGS if name in frame and frame[name].nunique() == 1]
+    columns = [name for name in frame if name not in (*fixed, "notes")]
+    rows = [[_cell(name, row[name]) for name in columns] for row in frame.to_dict("records")]
+    header = [_HEADINGS.get(str(x), str(x).replace("_", " ").capitalize()) for x in columns]
+    about = ", ".join(f"{name.replace('_', ' ')} {frame[name].iloc[0]:,g}" for name in fixed)
+    notes = [f"{about.capitalize()}."] * bool(fixed) + [
+        *filter(None, dict.fromkeys(frame.get("notes", ())))
+    ]
+    return [Grid(header, rows, 0), Notes(notes)]
+
+
+def _cell(name: object, value: Any) -> str:
+    if isinstance(value, float) and name not in ("n", "replication", "replications"):
+        return numbers.number(value)
+    return (
+        f"{value:,.0f}"
+        if isinstance(value, int | float) and not isinstance(value, bool)
+        else str(value)
+    )
