@@ -15,6 +15,7 @@ from .analysis.region import ConfidenceRegion
 from .analysis.summary.result import Summary
 from .claims.checking import check_claims
 from .claims.report import ClaimsReport
+from .claims.saving import save_claims
 from .measures.batch import BatchResult, evaluate_batch
 from .measures.catalogue.asymmetry import (
     conditional_symmetry,
@@ -55,6 +56,7 @@ from .readers.read import read_table
 from .simulation.accuracy import simulate_measure
 from .simulation.populations import bivariate_normal
 from .simulation.power import SampleSize, required_sample_size, simulate_power
+from .simulation.validation import Validation, validate_measure
 from .tables.table import Table
 
 __all__ = [
@@ -76,6 +78,7 @@ __all__ = [
     "Summary",
     "Table",
     "UndefinedMeasureError",
+    "Validation",
     "__version__",
     "analyze",
     "bivariate_normal",
@@ -115,8 +118,10 @@ __all__ = [
     "read_table",
     "relative_position",
     "required_sample_size",
+    "save_claims",
     "simulate_measure",
     "simulate_power",
     "symmetry",
     "symmetry_test",
+    "validate_measure",
 ]

@@ -75,6 +75,15 @@ def generator(rng: Seed) -> np.random.Generator:
     )
 
 
+def known_seed(rng: Seed) -> Seed:
+    """In the place of None, a fresh seed that can be written down."""
+    return int(generator(None).integers(2**31)) if rng is None else rng
+
+
+def written_seed(rng: Seed) -> int | None:
+    return int(rng) if isinstance(rng, Real) else None
+
+
 def draw_seed(rng: Seed) -> int:
     """Take one seed from `rng`, for work that restarts the same random stream many times."""
     return int(generator(rng).integers(2**63))

@@ -44,3 +44,19 @@ def awkward_tables():
         )
         for group in ("_50% & <i>", "群 $a^$")
     }
+
+
+def visits(n=300, seed=0):
+    """A trial with a row per patient, three visits and dropouts."""
+    rng = np.random.default_rng(seed)
+    arm = np.arange(n) % 3
+    latent = rng.normal(size=(n, 1)) + rng.normal(size=(n, 3)) - np.outer(arm, [0, 0.3, 0.6])
+    grades = np.digitize(latent, [-1, 0.5]) + 1.0
+    grades[:, 1:][rng.random((n, 1)) < [0.1, 0.25]] = np.nan
+    frame = pd.DataFrame(grades, columns=["0", "4", "12"])
+    return frame.assign(id=range(n), arm=np.array(["placebo", "low", "high"])[arm])
+
+
+def long_visits():
+    rows = visits().melt(["id", "arm"], var_name="week", value_name="grade").dropna()
+    return rows.astype({"week": int})

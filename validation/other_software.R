@@ -125,3 +125,49 @@ symmetry_by_survey <- function(cell, weight) {
   result <- survey::svycontrast(means, formula)
   c(coef(result), survey::SE(result))
 }
+
+# Symmetry of (a, b) and the net shift of (a, c) in one domain, and that shift in the other. The
+# result has a row for each, with its estimate and covariances, and then the second's df.
+joint_by_survey <- function(rows) {
+  rows <- stats::setNames(as.data.frame(rows), c("a", "b", "c", "stratum", "psu", "w", "domain"))
+  inside <- rows$domain == 1
+  for (i in 1:3) {
+    for (j in setdiff(1:3, i)) rows[[paste0("n", i, j)]] <- 1 * (inside & rows$a %in% i & rows$b %in% j)
+  }
+  shift <- sign(rows$c - rows$a)
+  rows$has1 <- 1 * (inside & !is.na(shift))
+  rows$has2 <- 1 * (!inside & !is.na(shift))
+  rows$sum1 <- ifelse(rows$has1 == 1, shift, 0)
+  rows$sum2 <- ifelse(rows$has2 == 1, shift, 0)
+  design <- survey::svydesign(~psu, strata = ~stratum, weights = ~w, data = rows, nest = TRUE)
+  totals <- survey::svytotal(stats::reformulate(names(rows)[-(1:7)]), design)
+  # The tiny term gives an empty pair the weight 0.
+  found <- survey::svycontrast(totals, list(
+    quote(((n12 - n21)^2 / (n12 + n21 + 1e-30) + (n13 - n31)^2 / (n13 + n31 + 1e-30) +
+             (n23 - n32)^2 / (n23 + n32 + 1e-30)) / (n12 + n21 + n13 + n31 + n23 + n32)),
+    quote(sum1 / has1), quote(sum2 / has2)
+  ))
+  rbind(cbind(stats::coef(found), stats::vcov(found)), survey::degf(design[rows$has1 == 1, ]))
+}
+
+# McNemar's p-values: corrected; then exact, plain and corrected, for "greater" and for "less".
+# Then the exact limits of the odds.
+mcnemar_by_stats <- function(x) {
+  one_sided <- function(side) {
+    total <- x[1, 2] + x[2, 1]
+    approximate <- function(correct) {
+      suppressWarnings(stats::prop.test(x[1, 2], total, alternative = side, correct = correct))
+    }
+    c(stats::binom.test(x[1, 2], total, alternative = side)$p.value,
+      approximate(FALSE)$p.value, approximate(TRUE)$p.value)
+  }
+  limits <- stats::binom.test(x[1, 2], x[1, 2] + x[2, 1])$conf.int
+  c(stats::mcnemar.test(x)$p.value, one_sided("greater"), one_sided("less"), limits / (1 - limits))
+}
+
+# The p-values of coin's test of marginal homogeneity, without scores and with them.
+homogeneity_by_coin <- function(x, scores) {
+  sides <- rep(list(seq_along(scores)), length(dim(x)))
+  x <- as.table(array(x, dim(x), stats::setNames(sides, letters[seq_along(sides)])))
+  c(coin::pvalue(coin::mh_test(x)), coin::pvalue(coin::mh_test(x, scores = list(response = scores))))
+}

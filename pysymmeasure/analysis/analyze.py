@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._arguments import as_list, checked_level, generator, one_of, whole_number
 from .._errors import InputError
-from .._notes import warn_of_changes
+from .._notes import Note, warn_of_changes
 from .._types import Record, Seed
 from .._version import __version__
 from ..inference.methods import METHODS, MethodName
@@ -31,9 +31,9 @@ from .selection import chosen_measures, estimates_of, grids_of, refuse_empty
 from .summary.result import Summary
 
 FORMAT_VERSION = 1
-# Known by its identity, so that a user's own parameter d keeps its default unless d is given.
+# These defaults are known by their identity, which tells them from the same values when given.
 _USUAL_D = 1.0
-_USUAL_INTERVALS: tuple[MethodName, ...] = (*["wald"],)
+_USUAL_INTERVALS: tuple[MethodName, ...] = ("wald",)
 
 
 class Analysis(Reportable):
@@ -84,7 +84,7 @@ class Analysis(Reportable):
         ]
 
     def summary(self) -> Summary:
-        """Return the short answer that opens every report. It prints and exports like any result."""
+        """Return the short answer that opens every report. It exports like any result."""
         return self._summary
 
     @cached_property
@@ -198,6 +198,14 @@ def analyze(
     )
     resampled = any(method.resamples for method in options.methods())
     parts, notes = parts_of(tables, pairs)
+    known = {name for measure in chosen for name in measure.parameter_names}
+    for unused in (x for x in ("lambda_", "direction") if x in grids and x not in known):
+        notes.append(
+            Note(
+                "unused_argument",
+                f"None of the measures has the parameter {unused.rstrip('_')}, so it had no effect.",
+            )
+        )
     families = families_of(parts, reference_group(parts, reference))
 
     bare, left_out = [], []

@@ -64,7 +64,7 @@ class Comparison(Reportable):
         return tidy_frame([self._row.to_columns()])
 
     def _quantities(self) -> dict[str, float]:
-        names = ("estimate", "standard_error", "p_value")
+        names = ("estimate", "standard_error", "p_value", "correlation")
         return {name: getattr(self, name) for name in names}
 
     def _blocks(self) -> list[Block]:

@@ -25,6 +25,7 @@ class DifferenceRow(Row):
     groups: tuple[str | None, str | None]
     independent: bool
     correlation: float
+    origins: tuple[MeasureEstimate, MeasureEstimate]
 
     @property
     def named_groups(self) -> dict[str, str | None]:
@@ -51,7 +52,7 @@ class DifferenceRow(Row):
         for method in methods:
             method.check(first, second)
             found = method.of_difference(both)
-            intervals[method.name] = interval_from(found, method, level, first.notes + second.notes)
+            intervals[method.name] = interval_from(found, method, level, first, second)
             p_value = found.p_value(tail_of(level))
             at_floor = p_value <= found.least_p_value * (1 + 1e-9)
             p_values[method.name] = AtMost(p_value) if at_floor else p_value
@@ -68,6 +69,7 @@ class DifferenceRow(Row):
             groups,
             both.independent,
             float(both.correlations[0, 1]),
+            (first, second),
             p_values=p_values,
         )
 

@@ -24,7 +24,7 @@ from ..models.layout import flat_frame
 from ..models.significance_result import HypothesisTest
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
-from ..reporting.reportable import Reportable
+from ..reporting.reportable import Reportable, made_of
 from .region import ConfidenceRegion
 
 MOST_SHOWN_CORRELATIONS = 8
@@ -121,7 +121,8 @@ class JointEstimates(Reportable):
         used = [name for name, weight in zip(self._names, vector, strict=True) if weight]
         named = dict(zip(self._names, vector.tolist(), strict=True))
         found = NormalDifference(*self._joint.contrast(vector))
-        return Contrast(named, found, checked_level(confidence_level), self._notes(used))
+        contrast = Contrast(named, found, checked_level(confidence_level), self._notes(used))
+        return made_of(contrast, *self._named.values(), contrast=vector.tolist())
 
     def equality_test(self) -> HypothesisTest:
         """Test that all the true values are equal, by Wald's method."""
@@ -163,6 +164,9 @@ class JointEstimates(Reportable):
             {"name": x, **EstimateRow.of(own).to_columns()} for x, own in self._named.items()
         )
 
+    def _quantities(self) -> dict[str, float]:
+        return {"correlation": self._joint.correlations[0, 1]} if len(self._names) == 2 else {}
+
     def _weights(self, weights: Any) -> Floats:
         if isinstance(weights, Mapping | pd.Series):
             given = {one_of(str(name), "name", self._names): x for name, x in weights.items()}
@@ -170,7 +174,7 @@ class JointEstimates(Reportable):
         vector = np.array([real_number(weight, "weights") for weight in as_list(weights)])
         if len(vector) != len(self._names) or not vector.any():
             raise InputError(
-                f"`weights` must have a number for each of {quoted(self._names)}, not all 0."
+                f"A contrast needs a weight for each of {quoted(self._names)}, not all 0."
             )
         return vector
 
@@ -185,6 +189,10 @@ class JointEstimates(Reportable):
         ]
         header = ["", "Estimate", "Standard error", *(f"r, {name}" for name in shown)]
         return [Heading("Joint estimates"), Grid(header, rows), Notes([*map(str, self.notes)])]
+
+
+def joint_of(result: JointEstimates | ConfidenceRegion) -> Mapping[str, MeasureEstimate]:
+    return result._named
 
 
 def relation(joint: Joint) -> str:
@@ -218,7 +226,7 @@ def equality_test(joint: Joint, notes: Sequence[Note]) -> HypothesisTest:
             "There is no p-value: a difference has no variance, or the design has too few clusters."
         )
         notes = [*notes, Note("singular_covariance", message)]
-    return HypothesisTest(
+    test = HypothesisTest(
         "equality",
         "wald",
         statistic,
@@ -229,6 +237,7 @@ def equality_test(joint: Joint, notes: Sequence[Note]) -> HypothesisTest:
         denominator_df=denominator_df,
         title=f"Wald test that {len(joint.estimates):,} values are equal",
     )
+    return made_of(test, *joint.estimates)
 
 
 def joint_estimates(results: Mapping[str, MeasureResult]) -> JointEstimates:

@@ -26,7 +26,7 @@ def page_blocks(findings: Findings) -> list[Block]:
     versions = (
         f"Computed by pysymmeasure {__version__}, with Python {platform.python_version()}, NumPy "
         f"{np.__version__}, SciPy {scipy.__version__} and pandas {pd.__version__}. "
-        f"The seed for any resampling was {findings.summary_seed}."
+        f"The seed for resampling was {findings.summary_seed}."
     )
     return [
         *analysis_blocks(findings, _readings),

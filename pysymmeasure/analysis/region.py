@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -38,12 +38,14 @@ class ConfidenceRegion(Reportable):
         self, names: Sequence[str], both: Joint, level: float, notes: Sequence[Note]
     ) -> None:
         self.names, self.confidence_level, self.notes = tuple(names), level, tuple(notes)
+        self._named: dict[str, Any] = dict(zip(names, both.estimates, strict=True))
         self.center, self.covariance = both.values, both.covariance
         self._correlation, df = float(both.correlations[0, 1]), both.df
         self._errors = np.sqrt(self.covariance.diagonal())
         if not ((self._errors > 0).all() and abs(self._correlation) < 1 - 1e-12 and df > 1):
             raise InputError(
-                "There is no region: an estimate has no standard error, or one is fixed by the other."
+                "There is no region: an estimate has no standard error, or one is fixed by the "
+                "other."
             )
         # Under a design, the quantile is that of Hotelling's T².
         square = (

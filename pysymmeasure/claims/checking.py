@@ -3,116 +3,71 @@
 import math
 import os
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
-from .. import datasets
-from .._arguments import one_of
 from .._errors import InputError, UndefinedMeasureError
 from .._files import as_path
 from .._notes import DATA_CODES, Note
-from .._types import Record
-from .._wording import argument_names
-from ..measures.catalogue import resolve
-from ..measures.result import MeasureResult, estimate
-from ..readers.read import read_table
-from ..reporting.reportable import quantities_of
-from ..tables.labels import tidy
+from ..measures.result import MeasureFunction, measure_of
 from ..tables.table import Table
-from .reading import READING_KEYS, Claim, read_claims
+from .computing import Computer
+from .keys import NUMBERS
+from .reading import Claim, read_claims
 from .report import Check, ClaimsReport, Status
 
 Values = Callable[[Claim, Table], dict[str, float]]
 
 
-def check_claims(path: str | os.PathLike[str]) -> ClaimsReport:
+def check_claims(
+    path: str | os.PathLike[str], *, measures: Iterable[MeasureFunction] = ()
+) -> ClaimsReport:
     """Recompute the numbers in a claims file, and compare them with what was printed.
 
     A number that differs makes `passed` False. A file that cannot be checked raises `InputError`.
+    `measures` holds your own, which the claims find by name: a claims file never names code to run.
     """
-    return run_claims(read_claims(as_path(path)))
+    computer = Computer(measures)
+    own_keys = {p.key for own in computer.measures.values() for p in measure_of(own).parameters}
+    return run_claims(read_claims(as_path(path), own_keys), computer=computer)
 
 
-def run_claims(claims: Iterable[Claim], compute: Values | None = None) -> ClaimsReport:
+def run_claims(
+    claims: Iterable[Claim], compute: Values | None = None, computer: Computer | None = None
+) -> ClaimsReport:
     """Check claims against this package, or against another implementation's `compute`."""
     checks: list[Check] = []
-    inputs: dict[Path, None] = {}
-    tables: dict[str, Table] = {}
-    notes = []
+    computer, notes = computer or Computer(), []
     for claim in claims:
-        inputs[claim.file] = None
-        if "data" in claim.settings:
-            inputs[claim.file.parent / claim.settings["data"]] = None
+        computer.files[claim.file] = None
         try:
-            table = table_of(claim, tables)
-            values, reason = (compute or computed_values)(claim, table), ""
+            values, reason = (
+                compute(claim, computer.table(claim)) if compute else computer.values(claim),
+                "",
+            )
+            if absent := [name for name in claim.printed if name not in values]:
+                known = ", ".join(name for name in values if name in NUMBERS)
+                raise InputError(
+                    f"This result has no `{absent[0].replace('low', 'interval')}`. It has: {known}."
+                )
         except UndefinedMeasureError as error:
             values, reason = dict.fromkeys(claim.printed, math.nan), str(error)
         except InputError as error:
             raise InputError(f"{claim.file.name}, claim {claim.id!r}: {error}") from None
         checks += _judge(claim, values, reason)
-        if table.n is not None and claim.settings.get("n", table.n) != table.n:
-            message = (
-                f"In claim {claim.id!r}, `n` replaces the {table.n:,} that the cells add up to. To "
-                "check a sample size, use `sample_size`."
-            )
-            notes.append(Note("sample_size_given", message))
-    notes += [note for table in tables.values() for note in table.notes if note.code in DATA_CODES]
-    return ClaimsReport(tuple(dict.fromkeys(notes)), tuple(checks), tuple(inputs))
+        notes += _replaced_size(claim, computer)
+    notes += [x for table in computer.tables.values() for x in table.notes if x.code in DATA_CODES]
+    return ClaimsReport(tuple(dict.fromkeys(notes)), tuple(checks), tuple(computer.files))
 
 
-def table_of(claim: Claim, known: dict[str, Table]) -> Table:
-    """The claim's table. `known` saves reading one file for every claim."""
-    settings = claim.settings
-    options = {name: settings[key] for key, name in READING_KEYS.items() if key in settings}
-    key = repr((claim.file, options, [settings.get(name) for name in ("data", "dataset", "cells")]))
-    if key not in known:
-        known[key] = _load(claim, options)
-    if ("by" in settings) != ("group" in settings):
-        raise InputError("`by` and `group` go together: the column, and one of its values.")
-    if "by" not in settings:
-        return known[key]
-    groups = known[key].split(None if "data" in settings else settings["by"])
-    try:
-        return groups[settings["group"]]
-    except (KeyError, TypeError):
-        return groups[one_of(str(tidy(settings["group"])), "group", groups)]
-
-
-def _load(claim: Claim, options: Record) -> Table:
-    settings = claim.settings
-    if "data" in settings:
-        with argument_names({"id": "`id_column`"}):
-            return read_table(claim.file.parent / settings["data"], **options)
-    options.pop("by", None)
-    usable = ("variables", "levels", "missing") if "cells" in settings else ()
-    if unusable := [key for key, name in READING_KEYS.items() if name in options.keys() - usable]:
-        raise InputError(f"`{unusable[0]}` goes with `data`.")
-    return Table(settings["cells"], **options) if usable else datasets.load(settings["dataset"])
-
-
-def result_of(claim: Claim, table: Table) -> MeasureResult:
-    """The measure, or the component, that a claim is about."""
-    settings = claim.settings
-    result = estimate(resolve(settings["measure"]), table, settings.get("n"), **claim.parameters)
-    if "component" not in settings:
-        return result
-    if not result.components:
-        raise InputError(f"{result.measure} has no components.")
-    return result.components[one_of(settings["component"], "component", result.components)]
-
-
-def computed_values(claim: Claim, table: Table) -> dict[str, float]:
-    settings, result = claim.settings, result_of(claim, table)
-    values = quantities_of(result)
-    resampling = {"n_resamples": settings.get("n_resamples", 1999), "rng": settings.get("seed")}
-    if "low" in claim.printed:
-        level, method = settings.get("confidence_level", 0.95), settings.get("method", "wald")
-        values["low"], values["high"] = result.confidence_interval(
-            level, method=method, **resampling
-        )
-    if "median_unbiased_estimate" in claim.printed:
-        values["median_unbiased_estimate"] = result.median_unbiased_estimate(**resampling)
-    return values
+def _replaced_size(claim: Claim, computer: Computer) -> list[Note]:
+    if "n" not in claim.settings or claim.settings.keys() & {"simulate", "among"}:
+        return []
+    if (counted := computer.table(claim).n) in (None, claim.settings["n"]):
+        return []
+    message = (
+        f"In claim {claim.id!r}, `n` replaces the {counted:,} that the cells add up to. To check a "
+        "sample size, use `sample_size`."
+    )
+    return [Note("sample_size_given", message)]
 
 
 def _judge(claim: Claim, values: dict[str, float], reason: str) -> list[Check]:

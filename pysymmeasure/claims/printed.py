@@ -1,35 +1,41 @@
 """A number as it was printed, with its precision."""
 
 import math
+import operator
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from .._errors import InputError
 
+_RELATIONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
+
 
 @dataclass(frozen=True)
 class Printed:
-    """0.25 and 0.250 are different claims."""
+    """0.25 and 0.250 are different claims. With a `relation`, such as "<", it is a bound."""
 
     value: Decimal
+    relation: str = ""
 
     @classmethod
     def parse(cls, item: Any, key: str) -> "Printed":
         if isinstance(item, str | int | Decimal) and not isinstance(item, bool):
+            text = str(item).replace("−", "-").replace("≤", "<=").replace("≥", ">=").strip()
+            relation = next((own for own in _RELATIONS if text.startswith(own)), "")
             try:
-                value = Decimal(str(item).replace("−", "-"))
+                value = Decimal(text.removeprefix(relation))
             except InvalidOperation:
                 pass
             else:
                 if value.is_finite() and abs(value.adjusted()) < 300:
-                    return cls(value)
+                    return cls(value, relation)
         raise InputError(
             f'`{key}` must be a number as it was printed, such as "0.252"; got {item!r}.'
         )
 
     def __str__(self) -> str:
-        return f"{self.value:g}"
+        return f"{self.relation} {self.value:g}".strip()
 
     def holds(self, computed: float, tolerance: float | None = None) -> bool:
         """Whether `computed` rounds to this, or lies within `tolerance` of it.
@@ -38,6 +44,9 @@ class Printed:
         """
         if not math.isfinite(computed):
             return False
+        if self.relation:
+            slack = (tolerance or 0) * (1 if "<" in self.relation else -1)
+            return _RELATIONS[self.relation](computed, float(self.value) + slack)
         half_unit = Decimal(5).scaleb(int(self.value.as_tuple().exponent) - 1)
         allowed = half_unit if tolerance is None else Decimal(repr(tolerance))
         return abs(Decimal(computed) - self.value) <= allowed + 2 * Decimal(math.ulp(computed))

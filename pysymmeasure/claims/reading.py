@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -11,8 +12,18 @@ from .._arguments import one_of, real_number
 from .._errors import InputError
 from .._notes import shortened
 from .._types import Record
-from ..measures.catalogue import MEASURES
-from ..readers.read import READING_OPTIONS
+from .keys import (
+    ABOUT,
+    ALL_KEYS,
+    COUNTS,
+    MEASURE_KEYS,
+    NUMBERS,
+    OPTIONS,
+    PARAMETERS,
+    SOURCES,
+    TABLE_KEYS,
+    TEXTS,
+)
 from .printed import Printed
 
 VERSION = 1
@@ -21,24 +32,11 @@ MOST_DEPTH = 70
 _DEEP_KEY = re.compile(
     r"""(?m)(?:^|[{,])[\[ \t]*(?:(?:[\w-]++|"[^"\n]*"|'[^'\n]*')[ \t]*\.[ \t]*){500}"""
 )
-# The keys that say how to read the data, and the arguments of `read_table` that they stand for.
-# A claim's `id` is its own name.
-READING_KEYS = {"id_column" if name == "id" else name: name for name in READING_OPTIONS}
-SOURCES = ("data", "dataset", "cells")
-PARAMETERS = {p.key: p.name for measure in MEASURES.values() for p in measure.parameters}
-NUMBERS = ("estimate", "standard_error", "interval", "median_unbiased_estimate", "sample_size")
 # Any text is taken for the reason of a discrepancy, so these would mean their opposite.
 _DENIAL = re.compile(
     r"\W*(false|f|no|n|not?( known)?( discrepancy)?|nope|none|null|nil|n/?a|nan|off|0+(\.0*)?"
     r"|unknown|disabled|falsch|nein|non|faux|falso|nee|нет|いいえ|なし|否)?\W*",
     re.I,
-)
-_TEXTS = ("id", "description", "data", "dataset", "measure", "method")
-_KEYS = (
-    *("id", "description", *SOURCES, *READING_KEYS, "group", "n"),
-    *("measure", *PARAMETERS, "component"),
-    *(*NUMBERS, "method", "confidence_level", "n_resamples", "seed"),
-    *("tolerance", "known_discrepancy", "recomputed"),
 )
 
 
@@ -53,34 +51,39 @@ class Claim:
     recomputed: dict[str, Printed]
     tolerance: float | None
     known_discrepancy: bool | str
+    samples: Record
 
     @property
     def parameters(self) -> Record:
-        """The measure's parameters, under Python's names."""
+        """The parameters of one of our measures, under Python's names."""
         return {name: self.settings[k] for k, name in PARAMETERS.items() if k in self.settings}
 
     def tolerance_of(self, quantity: str) -> float | None:
         """Beside resampled numbers, the tolerance is for those alone. A count never has one."""
+        method = self.settings.get("method", "wald")
         resampled = {"median_unbiased_estimate"}
-        resampled |= set() if self.settings.get("method", "wald") == "wald" else {"low", "high"}
+        resampled |= (
+            {"low", "high", "p_value"} if method in ("inversion", "bootstrap", "exact") else set()
+        )
         applies = quantity in resampled or resampled.isdisjoint(self.printed)
-        return self.tolerance if applies and quantity != "sample_size" else None
+        return self.tolerance if applies and quantity not in COUNTS else None
 
 
-def read_claims(path: Path) -> list[Claim]:
-    """Return the claims of a file, in order."""
+def read_claims(path: Path, own_keys: Collection[str] = ()) -> list[Claim]:
+    """Return the claims of a file, in order. `own_keys` are the parameters of users' measures."""
     document = _load(path)
     try:
         entries = _entries(document)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     claims: dict[str, Claim] = {}
+    samples = _plain(document.get("samples", {}))
     for number, entry in enumerate(entries, 1):
         name = str(entry.get("id", number))
         try:
             if name in claims:
                 raise InputError("Another claim has the same `id`.")
-            claims[name] = _claim(name, path, entry)
+            claims[name] = _claim(name, path, entry, samples, own_keys)
         except InputError as error:
             raise InputError(f"{path.name}, claim {name!r}: {error}") from None
     return list(claims.values())
@@ -113,7 +116,9 @@ def _check_depth(value: Any, left: int) -> None:
 
 def _entries(document: Record) -> list[Record]:
     for key in document:
-        one_of(key, "key", ("version", "claim"))
+        one_of(key, "key", ("version", "claim", "samples"))
+    if not isinstance(document.get("samples", {}), dict):
+        raise InputError("`samples` must be a table.")
     entries, version = document.get("claim"), document.get("version")
     if (
         not entries
@@ -130,22 +135,58 @@ def _entries(document: Record) -> list[Record]:
     return entries
 
 
-def _claim(name: str, path: Path, entry: Record) -> Claim:
-    for key, value in entry.items():
-        one_of(key, "key", _KEYS)
-        if key in _TEXTS and not isinstance(value, str):
-            raise InputError(f"`{key}` must be text in quotes.")
-    if sum(key in entry for key in SOURCES) != 1:
-        raise InputError("Give exactly one of `data`, `dataset` and `cells`.")
-    if "measure" not in entry:
-        raise InputError("Give a `measure`.")
+def _claim(
+    name: str, path: Path, entry: Record, samples: Record, own_keys: Collection[str]
+) -> Claim:
+    entry = _with_parameters(entry, own_keys)
+    _check_keys(entry, ALL_KEYS)
+    kind = next((key for key in OPTIONS if key in entry), None)
+    if kind is None or (kind in ("minus", "simulate") and not entry.keys() & {"measure", "test"}):
+        raise InputError("Give a `measure`, a `test` or a `model`.")
+    if foreign := [
+        key for key in entry if key not in (*ABOUT, *TABLE_KEYS, *NUMBERS, kind, *OPTIONS[kind])
+    ]:
+        raise InputError(f"`{foreign[0]}` does not go with `{kind}`.")
+    if kind in ("test", "model") and "n" in entry and "covariance" not in entry:
+        raise InputError(
+            "A test or a fit needs counts, and takes no `n`. To check one, use `sample_size`."
+        )
+    others = (
+        entry.get("among", []) if kind == "among" else [entry["minus"]] if "minus" in entry else []
+    )
+    if (
+        not isinstance(others, list)
+        or not all(isinstance(own, dict) and own for own in others)
+        or (kind == "among" and len(others) < 2)
+    ):
+        raise InputError(
+            '`minus`, and each of at least two in `among`, must be a table such as { group = "b" }.'
+        )
+    others = [_with_parameters(own, own_keys) for own in others]
+    for own in others:
+        _check_keys(own, (*TABLE_KEYS, *MEASURE_KEYS))
+    if others:
+        entry = entry | ({"among": others} if kind == "among" else {"minus": others[0]})
+    for own in others if kind == "among" else [entry, *others]:
+        if (sum(key in own for key in SOURCES) or sum(key in entry for key in SOURCES)) != 1:
+            raise InputError("Give exactly one of `data`, `dataset` and `cells`.")
+        if kind == "among" and "measure" not in entry | own:
+            raise InputError("Give a `measure` for each of `among`.")
+    if kind == "among" and entry.get("test", "equality") != "equality":
+        raise InputError('With `among`, the `test` is "equality".')
     printed = _numbers(entry)
     if not printed:
-        raise InputError(f"There is nothing to check. Give at least one of: {', '.join(NUMBERS)}.")
-    resampled = entry.get("method", "wald") != "wald" or "median_unbiased_estimate" in entry
-    if resampled and "seed" not in entry:
+        raise InputError(
+            f"There is nothing to check. Give at least one of: {', '.join(NUMBERS[:9])}."
+        )
+    by_resampling = kind in ("measure", "minus") and entry.get("method", "wald") != "wald"
+    if (
+        by_resampling or kind == "simulate" or "median_unbiased_estimate" in entry
+    ) and "seed" not in entry:
         raise InputError("A resampled number needs a `seed`.")
-    for key in ("method", "confidence_level"):
+    if kind == "simulate" and "n" not in entry:
+        raise InputError("A simulation needs `n`.")
+    for key in ("method", "confidence_level") if kind == "measure" else ():
         if key in entry and "interval" not in entry:
             raise InputError(f"`{key}` was given, but there is no `interval` to check.")
     known = entry.get("known_discrepancy", False)
@@ -158,7 +199,25 @@ def _claim(name: str, path: Path, entry: Record) -> Claim:
     tolerance = real_number(settings["tolerance"], "tolerance") if "tolerance" in entry else None
     if tolerance is not None and tolerance < 0:
         raise InputError("tolerance cannot be negative.")
-    return Claim(name, path, settings, printed, _recomputed(entry, printed), tolerance, known)
+    return Claim(
+        name, path, settings, printed, _recomputed(entry, printed), tolerance, known, samples
+    )
+
+
+def _with_parameters(entry: Record, own_keys: Collection[str]) -> Record:
+    """A parameter of a user's measure may stand among the keys, unless one has its name."""
+    if not isinstance(given := entry.get("parameters", {}), dict):
+        raise InputError("`parameters` must be a table, such as { k = 2 }.")
+    own = {key: value for key, value in entry.items() if key in own_keys and key not in ALL_KEYS}
+    rest = {key: value for key, value in entry.items() if key not in own}
+    return rest | {"parameters": given | own} if own else rest
+
+
+def _check_keys(entry: Record, known: Collection[str]) -> None:
+    for key, value in entry.items():
+        one_of(key, "key", known)
+        if key in TEXTS and not isinstance(value, str):
+            raise InputError(f"`{key}` must be text in quotes.")
 
 
 def _numbers(entry: Record) -> dict[str, Printed]:

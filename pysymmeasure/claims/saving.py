@@ -1,116 +1,87 @@
-"""Writing the results of an analysis as a claims file."""
+"""Writing results as a claims file."""
 
-import math
 import os
-from collections.abc import Callable, Iterator
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from .._errors import InputError
-from .._optional import require
+from .._files import as_path, check_destination, write_whole
 from .._types import Record
-from ..analysis.findings import Findings
-from ..inference.methods import METHODS
-from ..measures.declaration import joined
-from ..measures.result import MeasureResult
-from ..measures.rows import EstimateRow, with_components
-from ..reporting.reportable import quantities_of
+from .drafting import Drafter
+from .origins import Origins
 from .reading import VERSION
 
-# Random streams can change between versions of NumPy, so a resampled limit is held only to this
-# share of its interval's width. That is several times its Monte Carlo error.
-RESAMPLING_ALLOWANCE = 0.1
-HEADER = "# Saved by pysymmeasure: measures and their intervals, but no fits or differences.\n"
+MARK = "# Saved by pysymmeasure"
+_ESCAPED = re.compile(r'["\\\x00-\x1f\x7f]')
+
+
+def save_claims(results: Any, path: str | os.PathLike[str]) -> None:
+    """Write every number of some results to a claims file, for `check_claims` to recompute.
+
+    A table that was read from a file is named by that file. Any other is written into the claims,
+    with its clusters if it has any. Only a file that this package saved is replaced.
+
+    Parameters
+    ----------
+    results : a result, or a list or mapping of them
+        Measures, intervals, comparisons, tests, fits, analyses, joint estimates and simulations.
+        The keys of a mapping go into the claims' names.
+    path : path
+    """
+    file = as_path(path)
+    check_destination(file)
+    check_replaceable(file)
+    write_whole(file, claims_text(results, file))
 
 
 def check_replaceable(path: Path) -> None:
     """Refuse to replace claims that someone wrote."""
     if path.is_file() and path.stat().st_size:
         with path.open(encoding="utf-8", errors="replace") as file:
-            if file.readline(len(HEADER)) != HEADER:
+            if file.readline(len(MARK)) != MARK:
                 raise InputError(
-                    f"{path} exists, and was not saved by this command. Remove it, or choose "
+                    f"{path} exists, and was not saved by this package. Remove it, or choose "
                     "another path."
                 )
 
 
-def relative_path(data: Path, claims: Path) -> str:
-    """The path of a data file as a claims file names it."""
-    file = data.parent.resolve() / data.name
-    try:
-        return Path(os.path.relpath(file, claims.parent.resolve())).as_posix()
-    except ValueError:
-        # On Windows there is no relative path between two drives.
-        return file.as_posix()
-
-
-def claims_text(
-    findings: Findings, source: Record | None, n: float | None, n_resamples: int
-) -> str:
-    """Claim every number of the analysis. Without a `source`, each claim holds its own cells."""
-    claims: list[Record] = []
-    resampling = {"seed": findings.seed, "n_resamples": n_resamples}
-    for row in with_components(findings.rows):
-        if source is None:
-            origin = _inline(findings.tables[row.group].to_dict())
-        else:
-            origin = source if row.group is None else source | {"group": row.group}
-        if row.defined:
-            claims += _claims(row, origin if n is None else origin | {"n": int(n)}, resampling)
-    if not claims:
-        raise InputError("No measure has a value, so there is nothing to claim.")
-    dumps = require("tomli_w", "Writing a claims file").dumps
-    return "\n".join(
-        [f"{HEADER}version = {VERSION}\n", *(_as_entry(claim, dumps) for claim in claims)]
-    )
-
-
-def _as_entry(claim: Record, dumps: Callable[[Record], str]) -> str:
-    # A mapping becomes a table of its own, and must be named as part of the claim.
-    mappings = {key: value for key, value in claim.items() if isinstance(value, dict)}
-    rest = {key: value for key, value in claim.items() if key not in mappings}
-    tables = (f"\n[claim.{key}]\n{dumps(value)}" for key, value in mappings.items())
-    return f"[[claim]]\n{dumps(rest)}{''.join(tables)}"
-
-
-def _inline(table: Record) -> Record:
-    if table["weighted"] or table["cells"] is None:
-        raise InputError(
-            "Claims about weighted or large data must name a data file. Save the input as a file."
+def claims_text(results: Any, path: Path) -> str:
+    origins = Origins(path)
+    entries: dict[tuple[str, str], None] = {}
+    for claim in Drafter(origins).claims(results):
+        entries[claim.pop("id"), _lines(claim)] = None
+    if not entries:
+        raise InputError("No result has a value, so there is nothing to claim.")
+    uses, parts = Counter[str](), [f"{MARK}.\nversion = {VERSION}\n"]
+    for name, lines in entries:
+        uses[name] += 1
+        parts.append(
+            f"[[claim]]\nid = {_value(name + f' ({uses[name]})' * (uses[name] > 1))}\n{lines}"
         )
-    levels = dict(zip(table["variables"], table["levels"], strict=True))
-    return {"cells": table["cells"], "variables": table["variables"], "levels": levels}
+    parts += [f"[samples.{name}]\n{_lines(record)}" for name, record in origins.samples.items()]
+    return "\n".join(parts)
 
 
-def _claims(row: EstimateRow, origin: Record, resampling: Record) -> Iterator[Record]:
-    name = row.setting.described(joined(row.group, row.setting.measure.name), row.component)
-    keys = row.setting.to_dict() | {"component": row.component}
-    about = origin | {key: value for key, value in keys.items() if value is not None}
-    quantities = quantities_of(MeasureResult(row.origin))
-    if "n" in origin:
-        del quantities["sample_size"]
-    values: Record = {key: _digits(x) for key, x in quantities.items() if not math.isnan(x)}
-    resampled = []
-    for method, interval in row.intervals.items():
-        if math.isnan(interval.low):
-            continue
-        limits: Record = {
-            "interval": [*map(_digits, interval)],
-            "confidence_level": interval.confidence_level,
-        }
-        if not METHODS[method].resamples:
-            values |= limits
-            continue
-        if interval.median_unbiased_estimate is not None:
-            limits["median_unbiased_estimate"] = _digits(interval.median_unbiased_estimate)
-        allowance = max(RESAMPLING_ALLOWANCE * (interval.high - interval.low), 1e-6)
-        settings = {"method": method, **resampling, "tolerance": float(f"{allowance:.2g}")}
-        resampled.append({"id": f"{name}, {method}", **about, **limits, **settings})
-    yield {"id": name, **about, **values}
-    yield from resampled
+def _lines(record: Record) -> str:
+    return "".join(f"{key} = {_value(x)}\n" for key, x in record.items() if x is not None)
 
 
-def _digits(value: float) -> str | int:
-    """A count in full, six decimals, or three digits for a small value above rounding error."""
-    if isinstance(value, int):
-        return value
-    return f"{value:.2e}" if 1e-10 < abs(value) < 1e-4 else f"{value:.6f}"
+def _value(value: Any) -> str:
+    """On one line, as a person would write it. TOML's writers give each number a line."""
+    value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+    if isinstance(value, bool | int | float):
+        return repr(value).lower()
+    if isinstance(value, Mapping):
+        items = (
+            (k if re.fullmatch(r"[A-Za-z_]+", str(k)) else _value(str(k)), x)
+            for k, x in value.items()
+        )
+        return "{ " + ", ".join(f"{key} = {_value(x)}" for key, x in items if x is not None) + " }"
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return f"[{', '.join(map(_value, value))}]"
+    return '"' + _ESCAPED.sub(lambda found: f"\\u{ord(found[0]):04x}", str(value)) + '"'

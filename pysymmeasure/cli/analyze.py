@@ -18,8 +18,7 @@ from ..analysis.analyze import Analysis, analyze, findings_of
 from ..analysis.intervals import INVERSION_LIMIT
 from ..analysis.parts import PAIRINGS
 from ..analysis.summary.result import Summary
-from ..claims.reading import READING_KEYS
-from ..claims.saving import check_replaceable, claims_text, relative_path
+from ..claims.saving import check_replaceable, claims_text
 from ..inference.methods import METHODS, MethodName
 from ..measures.catalogue import MEASURES
 from ..plots.panels import overview
@@ -168,13 +167,12 @@ def run(options: argparse.Namespace) -> int:
     )
     suffix = options.output.suffix.lower() if options.output else ""
     form = options.format or next((name for name in FORMATS if FORMATS[name] == suffix), "text")
-    report = _render(analysis.summary() if options.summary else analysis, form)
+    shown = analysis.summary() if options.summary else analysis
+    report = _render(shown, form)
     # Everything is made before anything is written, so that a failure leaves no file behind.
     files: dict[Path, str | bytes] = {options.output: report} if options.output else {}
     if options.save_claims:
-        files[options.save_claims] = claims_text(
-            findings_of(analysis), _claims_source(options, reading), options.n, options.resamples
-        )
+        files[options.save_claims] = claims_text(shown, options.save_claims)
     if options.plot:
         files[options.plot] = overview(findings_of(analysis).rows, _plot_kind(options.plot))
     for path, content in files.items():
@@ -217,16 +215,6 @@ def _table(options: argparse.Namespace, reading: Record) -> Table:
     if unusable := [name for name in reading if name != "by"]:
         raise InputError(f"{arg(unusable[0])} is for files, and cannot be used with --dataset.")
     return datasets.load(options.dataset)
-
-
-def _claims_source(options: argparse.Namespace, reading: Record) -> Record | None:
-    """Where the saved claims find their table. None puts the cells into the claims."""
-    if options.dataset is not None:
-        return {"dataset": options.dataset, **reading}
-    if options.file == "-" or not as_path(options.file).is_file():
-        return None
-    keys = {key: reading[name] for key, name in READING_KEYS.items() if name in reading}
-    return {"data": relative_path(as_path(options.file), options.save_claims), **keys}
 
 
 def _with_differences(analysis: Analysis) -> pd.DataFrame:

@@ -2,14 +2,18 @@
 
 import argparse
 import re
+import runpy
+import sys
 from pathlib import Path
 from typing import Any
 
+from .._errors import InputError
 from .._files import as_path, check_destination, write_whole
 from ..claims.checking import check_claims
 from ..claims.published import published_report, summary_by_paper
 from ..claims.report import ClaimsReport
 from ..claims.unprinted import check_unprinted, describe_unprinted
+from ..measures.result import is_measure
 from ..reporting.text import render_text
 from .messages import say
 
@@ -18,6 +22,14 @@ def add_commands(commands: Any) -> None:
     text = "recompute the numbers in a claims file, and compare them with what was printed"
     check = commands.add_parser("check", help=text, description=text, allow_abbrev=False)
     check.add_argument("claims", type=as_path, metavar="CLAIMS.toml")
+    check.add_argument(
+        "--measures",
+        type=as_path,
+        action="append",
+        default=[],
+        metavar="FILE.py",
+        help="run this file, and use the measures that it defines; repeatable",
+    )
     check.set_defaults(run=run_check)
     text = "recompute every number that the four papers print"
     reproduce = commands.add_parser("reproduce", help=text, description=text, allow_abbrev=False)
@@ -28,10 +40,29 @@ def add_commands(commands: Any) -> None:
 
 def run_check(options: argparse.Namespace) -> int:
     _remove_old_junit(options.junit)
-    report = check_claims(options.claims)
+    report = check_claims(
+        options.claims, measures=[x for file in options.measures for x in _measures_in(file)]
+    )
+    if options.junit:
+        check_destination(options.junit, options.measures)
     _write_junit(report, options.junit)
     say(f"{report}\n")
     return 0 if report.passed else 1
+
+
+def _measures_in(path: Path) -> list[Any]:
+    sys.path.insert(0, str(path.parent))
+    try:
+        defined = runpy.run_path(str(path))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"Cannot run {path}: {error!r}.") from None
+    finally:
+        sys.path.pop(0)
+    if not (found := [own for own in defined.values() if is_measure(own)]):
+        raise InputError(
+            f"{path} defines no measure. Assign what define_measure returns to a name."
+        )
+    return found
 
 
 def run_reproduce(options: argparse.Namespace) -> int:

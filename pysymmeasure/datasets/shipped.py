@@ -28,4 +28,4 @@ def load(name: str) -> Table:
     entry = tomllib.loads(path.read_text(encoding="utf-8"))
     source = f"{entry['title']}. Data: {entry['credit']}, as printed in {entry['printed_in']}."
     data = from_array(entry["cells"], entry["variables"], entry["levels"])
-    return wrap(replace(data, source=source))
+    return wrap(replace(data, source=source, origin={"dataset": name}))

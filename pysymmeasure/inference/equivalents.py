@@ -26,7 +26,7 @@ def equivalents(estimate: Estimate) -> list[Sample]:
     sample = estimate.sample
     if not isinstance(sample, WeightedSample):
         return [sample]
-    found = []
+    found: list[Sample] = []
     for gradients in (_imbalances(estimate, sample), estimate.own_gradient):
         effect, size = sample.design_effects(gradients)
         if not math.isnan(effect + size):

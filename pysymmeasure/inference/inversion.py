@@ -103,7 +103,8 @@ class UnderDesign(Uncertainty):
 
     def doubts(self) -> list[Note]:
         message = (
-            f"Do not rely on the inversion interval here. The design has {self.design_df:g} degrees "
+            f"Do not rely on the inversion interval here. The design has {self.design_df:g} "
+            "degrees "
             f"of freedom, and the method has not been shown to hold below {LEAST_STUDIED_DF}."
         )
         is_small = self.design_df < LEAST_STUDIED_DF

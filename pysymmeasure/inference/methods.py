@@ -1,9 +1,10 @@
 """The interval methods by name."""
 
 import math
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
-from .._arguments import one_of, whole_number
+from .._arguments import known_seed, one_of, whole_number, written_seed
 from .._errors import InputError
 from .._types import Seed
 from .._wording import arg
@@ -31,4 +32,5 @@ def method_named(name: str, level: float, n_resamples: int, rng: Seed) -> Method
             f"At a confidence level of {level:.10g}, {arg('n_resamples')} must be at least "
             f"{least:,}, and is better at 50 times that; got {count:,}."
         )
-    return kind.seeded(count, rng)
+    rng = known_seed(rng)
+    return replace(kind.seeded(count, rng), given_seed=written_seed(rng))

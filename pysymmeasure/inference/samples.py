@@ -163,7 +163,11 @@ def _mean_weight(design: GivenCovariance, masses: Floats) -> float:
     if design.n or design.matrix is None:
         return float(masses.sum() / (design.n or 1))
     shares = masses / masses.sum()
-    return float(masses.sum() * max(design.matrix.trace(), 1e-15) / max(1 - shares @ shares, 1e-15))
+    return float(
+        masses.sum()
+        * max(float(design.matrix.trace()), 1e-15)
+        / max(float(1 - shares @ shares), 1e-15)
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -66,6 +66,8 @@ class Method(ABC):
 
     n_resamples: int
     seed: int | np.random.Generator
+    # The user's seed, if it was a number.
+    given_seed: int | None = field(default=None, kw_only=True)
 
     name: ClassVar[str]
     title: ClassVar[str]

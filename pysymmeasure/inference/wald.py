@@ -17,7 +17,7 @@ from .uncertainty import Difference, Method, Uncertainty
 Values = TypeVar("Values", float, Floats)
 # Notes on an estimate that say that it is far from normal.
 NOT_NORMAL = ("not_differentiable", "tied_pair", "wald_unreliable", "zero_standard_error")
-_REPEATED = (*NOT_NORMAL, "not_counts", "zero_cell")
+REPEATED = (*NOT_NORMAL, "not_counts", "zero_cell")
 
 
 def wald_limits(
@@ -37,7 +37,7 @@ class Normal(Uncertainty):
         return wald_limits(self.value, self.standard_error, tail, self.df)
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
-        return [note for note in known if note.code in _REPEATED]
+        return [note for note in known if note.code in REPEATED]
 
 
 class NormalDifference(Normal, Difference):

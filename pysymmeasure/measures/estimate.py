@@ -11,7 +11,7 @@ import pandas as pd
 from .._arguments import whole_number
 from .._errors import InputError
 from .._notes import Note
-from .._types import Floats
+from .._types import Floats, Record
 from .._wording import arg
 from ..formulas.pair_statistic import PairStatistic
 from ..inference.inversion import MOST_CELLS, Inversion, is_backed
@@ -64,8 +64,11 @@ class MeasureEstimate(Estimate):
             self, sample=Sample(cells, n), data=replace(self.data, cells=cells, link=None)
         )
 
-    def contributions(self) -> pd.DataFrame | None:
+    def contribution_columns(self) -> Record | None:
         return None
+
+    def contributions(self) -> pd.DataFrame | None:
+        return None if (columns := self.contribution_columns()) is None else pd.DataFrame(columns)
 
     def why_undefined(self) -> str:
         """The cause, for a value of NaN."""

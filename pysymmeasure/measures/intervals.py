@@ -1,7 +1,7 @@
 """Confidence intervals of a measure, with their notes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .._notes import Note
@@ -10,6 +10,7 @@ from ..inference.methods import METHODS
 from ..inference.uncertainty import Method, Uncertainty, tail_of
 from ..reporting import numbers
 from ..reporting.blocks import Notes, Paragraph
+from ..reporting.reportable import Recipe
 from ..reporting.text import render_console
 from .estimate import MeasureEstimate
 
@@ -28,6 +29,8 @@ class ConfidenceInterval:
     confidence_level: float
     notes: tuple[Note, ...] = ()
     median_unbiased_estimate: float | None = None
+    # Not a field, so that `dataclasses.asdict` gives only plain values.
+    _recipe = None  # type: Recipe | None
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
@@ -48,6 +51,10 @@ class ConfidenceInterval:
             "notes": [note.to_dict() for note in self.notes],
         }
 
+    def __getstate__(self) -> Record:
+        # The recipe may hold a user's function, which pickle cannot.
+        return vars(self) | {"_recipe": None}
+
     def __repr__(self) -> str:
         line = f"{heading(self)}: {numbers.limits(*self)}"
         if self.median_unbiased_estimate is not None:
@@ -64,16 +71,19 @@ def is_unreliable(interval: ConfidenceInterval) -> bool:
 
 
 def interval_from(
-    found: Uncertainty, method: Method, level: float, known: Sequence[Note]
+    found: Uncertainty, method: Method, level: float, *origins: MeasureEstimate
 ) -> ConfidenceInterval:
-    notes = tuple(found.notes(tail_of(level), known))
-    return ConfidenceInterval(
+    notes = tuple(found.notes(tail_of(level), [note for own in origins for note in own.notes]))
+    recipe = Recipe(origins, {"seed": method.given_seed, "n_resamples": method.n_resamples})
+    interval = ConfidenceInterval(
         *found.limits(tail_of(level)), method.name, level, notes, found.median
     )
+    object.__setattr__(interval, "_recipe", recipe)
+    return interval
 
 
 def interval_of(estimate: MeasureEstimate, method: Method, level: float) -> ConfidenceInterval:
     if method.resamples and math.isnan(estimate.value):
         return ConfidenceInterval(math.nan, math.nan, method.name, level, estimate.notes[-1:])
     method.check(estimate)
-    return interval_from(method.of(estimate), method, level, estimate.notes)
+    return interval_from(method.of(estimate), method, level, estimate)

@@ -21,6 +21,7 @@ TAKEN_NAMES = frozenset(
         *("replications", "workers", "progress", "group", "first", "second", "component"),
         *("components", "estimate", "standard_error", "median_unbiased_estimate", "notes"),
         *("pairs", "pair", "reference", "per_replication", "independent", "correlation"),
+        *("max_examples", "shapes"),
     }
 )
 

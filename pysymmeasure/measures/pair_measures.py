@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._notes import Note
 from .._types import Floats, Record
@@ -96,24 +95,22 @@ class PairEstimate(MeasureEstimate):
             for name, run in zip(names, pairs.runs(), strict=True)
         }
 
-    def contributions(self) -> pd.DataFrame:
+    def contribution_columns(self) -> Record:
         pairs, terms = self.statistic.pairs, self.statistic.terms(self.sample.column)
         first, second = pairs.sides(self.sample.column)
         totals, scores = terms.totals[:, 0], terms.scores[:, 0]
         weights, names = totals / (totals.sum() or 1), pairs.labels(self.data.axes)
         groups = np.array([*self.components] if pairs.groups else self.component, dtype=object)
-        return pd.DataFrame(
-            {
-                "component": np.repeat(groups, np.diff(pairs.bounds())),
-                "first": names[0],
-                "second": names[1],
-                "first_total": first[:, 0],
-                "second_total": second[:, 0],
-                "weight": weights,
-                "score": np.where(totals > 0, scores, np.nan),
-                "contribution": self.statistic.mean.contributions(scores, weights),
-            }
-        )
+        return {
+            "component": np.repeat(groups, np.diff(pairs.bounds())),
+            "first": names[0],
+            "second": names[1],
+            "first_total": first[:, 0],
+            "second_total": second[:, 0],
+            "weight": weights,
+            "score": np.where(totals > 0, scores, np.nan),
+            "contribution": self.statistic.mean.contributions(scores, weights),
+        }
 
     def _cause(self) -> str:
         return why_no_value(self.statistic, self.sample.column, self.data.axes)

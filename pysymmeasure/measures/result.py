@@ -154,7 +154,7 @@ def computes(measure: Measure) -> Callable[[F], F]:
 
 
 def is_measure(function: object) -> bool:
-    return hasattr(function, "_measure")
+    return isinstance(getattr(function, "__dict__", {}).get("_measure"), Measure)
 
 
 def measure_of(function: MeasureFunction) -> Measure:

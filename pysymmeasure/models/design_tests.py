@@ -1,7 +1,7 @@
 """Tests for weighted and clustered data: the second-order correction of Rao and Scott, as an F.
 
-The statistic is the usual one with each cell's Σw² in the place of its count. Its distribution comes
-from the design's covariance of the same contrasts.
+The statistic is the usual one with each cell's Σw² in the place of its count. Its distribution
+comes from the design's covariance of the same contrasts.
 """
 
 import math
@@ -41,7 +41,8 @@ def survey_sample(data: TableData) -> WeightedSample:
 def null_squares(data: TableData) -> Floats:
     """Each cell's variance under the hypothesis, apart from any design effect.
 
-    A cell with few subjects may by chance lack the large weights. So its weights are moved towards those of the whole table, as by a few more subjects.
+    A cell with few subjects may by chance lack the large weights. So its weights are moved towards
+    those of the whole table, as by a few more subjects.
     """
     sample = survey_sample(data)
     if not sample.n or not data.weighted:
@@ -71,8 +72,8 @@ def _effects(sample: WeightedSample, contrasts: Floats) -> Floats:
 
 def _tail(statistic: Floats | float, df: float, denominator_df: float) -> Floats:
     if math.isinf(denominator_df):
-        return chdtrc(df, statistic * df)
-    return fdtrc(df, denominator_df, statistic)
+        return np.asarray(chdtrc(df, statistic * df))
+    return np.asarray(fdtrc(df, denominator_df, statistic))
 
 
 def corrected_test(data: TableData, contrasts: Floats) -> CorrectedTest:

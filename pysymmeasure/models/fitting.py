@@ -11,7 +11,7 @@ from .._notes import Note, listing, warn_of_changes
 from .._types import Floats, Record
 from ..reporting.blocks import Block
 from ..reporting.numbers import plain
-from ..reporting.reportable import Reportable
+from ..reporting.reportable import Recipe, Reportable
 from ..tables.data import TableData
 from ..tables.table import TableLike, data_of
 from .counts import DF_RULES, DfRule, counted_table, df_notes, sparseness_notes
@@ -57,6 +57,7 @@ class ModelFit(Reportable):
         if counts.size == 1:
             raise NotApplicableError(f"{name} needs at least two categories.")
         solution = declared.fit(counts) if order is None else declared.fit(counts, order)
+        self._recipe = Recipe([data], {"model": model, "order": order, "df_rule": df_rule})
         self.model, self.order, self.n = model, order, data.n
         self.variables = tuple(axis.name for axis in data.axes)
         self.levels = tuple(axis.levels for axis in data.axes)

@@ -12,6 +12,7 @@ from .._errors import InputError, NotApplicableError
 from .._notes import Note
 from .._types import Floats
 from .._wording import arg
+from ..reporting.reportable import made_of
 from ..tables.data import TableData
 from ..tables.table import TableLike
 from .counts import DF_RULES, DfRule, df_notes, sparseness_notes, tested_table
@@ -32,8 +33,9 @@ def marginal_homogeneity_test(
 ) -> HypothesisTest:
     """Test that the variables, such as raters or visits, have the same distribution.
 
-    For three or more variables, the Stuart-Maxwell test becomes Madansky's test of interchangeability,
-    which is Cochran's Q when there are two categories. Survey data get an F test.
+    For three or more variables, the Stuart-Maxwell test becomes Madansky's test of
+    interchangeability, which is Cochran's Q when there are two categories. Survey data get an F
+    test.
 
     Parameters
     ----------
@@ -62,13 +64,17 @@ def marginal_homogeneity_test(
     size, others = data.shape[0], len(data.axes) - 1
     squares = null_squares(data) if data.is_survey else np.rint(data.cells)
     links = _links(data, squares)
-    basis = _whitened(links, others + 1, None if scores is None else _checked(scores, size))
+    values = None if scores is None else _checked(scores, size)
+    basis, options = (
+        _whitened(links, others + 1, values),
+        {"method": method, "df": df, "scores": values},
+    )
     title = _title(method, data, scored=scores is not None)
     if data.is_survey:
         if method != "stuart_maxwell":
             raise NotApplicableError("Bhapkar's test is for counts. Use the default method.")
         found = corrected_test(data, _contrasts(data, basis))
-        return of_survey("marginal_homogeneity", found, data, title)
+        return made_of(of_survey("marginal_homogeneity", found, data, title), data, **options)
     margins = np.array([np.rint(data.margin(axis)) for axis in range(others + 1)])
     statistic = float((((margins - margins.mean(axis=0)) @ basis) ** 2).sum())
     rank, nominal = others * basis.shape[1], others * (size - 1 if scores is None else 1)
@@ -85,9 +91,10 @@ def marginal_homogeneity_test(
             "p-value. Use the Stuart-Maxwell test."
         )
         p_value, notes = math.nan, [*notes, Note("singular_covariance", message)]
-    return HypothesisTest(
+    test = HypothesisTest(
         "marginal_homogeneity", method, statistic, used, p_value, data, notes, title=title
     )
+    return made_of(test, data, **options)
 
 
 def _title(method: str, data: TableData, *, scored: bool) -> str:
@@ -117,7 +124,7 @@ def _codes(data: TableData) -> Any:
 
 
 def _links(data: TableData, amounts: Floats) -> Floats:
-    """For each two categories, how often one variable of a subject has one and another the other."""
+    """For each two categories, how often a subject has both, in two of the variables."""
     size = data.shape[0]
     if data.codes is None and len(data.axes) == 2:
         links = amounts.reshape(size, size)
@@ -126,7 +133,9 @@ def _links(data: TableData, amounts: Floats) -> Floats:
             first.astype(np.int64) * size + second
             for first, second in combinations(_codes(data), 2)
         )
-        links = sum(np.bincount(own, amounts, size * size) for own in cells).reshape(size, size)  # type: ignore[attr-defined]
+        links = np.reshape(
+            sum(np.bincount(own, amounts, size * size) for own in cells), (size, size)
+        )
     return (links + links.T) * ~np.eye(size, dtype=bool)
 
 

@@ -101,8 +101,8 @@ def pairs_blocks(pairs: "PairTests", count: int = MOST_PAIRS) -> list[Block]:
             first, second, a, b = second, first, b, a
             odds, low, high = (1 / x if x else math.inf for x in (odds, high, low))
         cells = [numbers.amount(round(x) if x % 1 == 0 else x) for x in (a, b)]
-        about = numbers.number(odds, 2), numbers.limits(low, high, 2)
-        rows.append([first, second, *cells, *about, *map(numbers.p_value, p_values)])
+        cells += [numbers.number(odds, 2), numbers.limits(low, high, 2)]
+        rows.append([first, second, *cells, *map(numbers.p_value, p_values)])
     if pairs.data.is_survey:
         header = [*header[:2], "Total", "Total", "Odds", "p", *header[-2:]]
         rows = [row[:5] + row[6:] for row in rows]

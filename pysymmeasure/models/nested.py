@@ -4,6 +4,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._notes import Note
+from ..reporting.reportable import made_of
 from .declaration import MODELS
 from .fitting import ModelFit
 from .significance_result import HypothesisTest
@@ -60,9 +61,10 @@ def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
     p_value = chi_squared_tail(statistic, df) if df or statistic < 1e-6 else float("nan")
     title = f"Likelihood-ratio test of {names[0]}, given {names[1]}"
     hypothesis = f"{simple.model}_given_{general.model}"
-    return HypothesisTest(
+    test = HypothesisTest(
         hypothesis, "likelihood_ratio", statistic, df, p_value, None, notes, title=title, n=simple.n
     )
+    return made_of(test, simple, general)
 
 
 def _implies(simple: ModelFit, general: ModelFit) -> bool:

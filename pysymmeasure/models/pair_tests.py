@@ -39,8 +39,7 @@ class PairTests:
             if self.data.is_survey
             else pair_p_values(first, second)[used]
         )
-        for row, adjusted in zip(found, (np.asarray, holm_adjusted, bh_adjusted), strict=True):
-            row[used] = adjusted(plain)
+        found[:, used] = plain, holm_adjusted(plain), bh_adjusted(plain)
         return found
 
     def strongest(self, count: int) -> Ints:

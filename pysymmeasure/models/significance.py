@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from .._arguments import generator, one_of, whole_number
+from .._arguments import generator, known_seed, one_of, whole_number, written_seed
 from .._errors import InputError
 from .._notes import Note
 from .._types import Floats, Seed
@@ -15,6 +15,7 @@ from ..formulas.pairs import transposed_cells
 from ..inference.binomial import pair_p_values
 from ..inference.draws import MOST_SUBJECTS
 from ..reporting.numbers import AtMost
+from ..reporting.reportable import made_of
 from ..tables.data import TableData
 from ..tables.table import TableLike
 from .counts import DF_RULES, DfRule, df_notes, require_counts, sparseness_notes, tested_table
@@ -60,6 +61,7 @@ def symmetry_test(
     """
     one_of(method, "method", ("bowker", "likelihood_ratio", "exact"))
     one_of(df, "df", DF_RULES)
+    rng = known_seed(rng)
     n_resamples, source = whole_number(n_resamples, "n_resamples"), generator(rng)
     one_of(alternative, "alternative", ("two-sided", "less", "greater"))
     if not isinstance(correction, bool | np.bool_):
@@ -81,7 +83,14 @@ def symmetry_test(
     else:
         require_counts(data, f"The method {method!r}")
         test = _of_counts(data, method, df, n_resamples, source, correction)
-    return test if alternative == "two-sided" else _one_sided(test, data, alternative)
+    test = test if alternative == "two-sided" else _one_sided(test, data, alternative)
+    options = {
+        "method": method,
+        "df": df,
+        "correction": bool(correction),
+        "alternative": alternative,
+    }
+    return made_of(test, data, **options, n_resamples=n_resamples, rng=written_seed(rng))
 
 
 def _chi_squared(first: Floats, second: Floats, method: str, correction: bool) -> Floats:

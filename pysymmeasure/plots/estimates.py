@@ -96,7 +96,8 @@ def draw_forest(ax: "Axes", named: Sequence[tuple[str, Row]], title: str) -> "Ax
     ax.set_ylim(len(named) - 0.5, -0.5)
     finish(ax, title, caption)
     if ends := _ends([row for _, row in named]):
-        ax.set_xlabel(text := f"{label(ends, 90)}\n{caption}", **literal(text))
+        text = f"{label(ends, 90)}\n{caption}"
+        ax.set_xlabel(text, **literal(text))
     return ax
 
 

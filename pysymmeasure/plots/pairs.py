@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._errors import InputError
-from .._types import Floats
+from .._types import Floats, Record
 from ..measures.catalogue.point_symmetry import marginal_point_symmetry
 from ..measures.catalogue.symmetry import symmetry
 from ..measures.estimate import MeasureEstimate
@@ -68,18 +68,37 @@ def _check_figure(estimate: MeasureEstimate, figure: str, otherwise: str) -> Non
         raise InputError(f"{estimate.setting.measure.name} {reason}")
 
 
-def draw_map(ax: "Axes", estimate: MeasureEstimate, title: str) -> "Axes":
-    """Each pair's share of the departure is positive on its larger side."""
+def _shares(estimate: MeasureEstimate) -> tuple[Floats, Floats]:
+    """Each pair's part of the departure, and their shares by cell, positive on the larger side."""
     assert estimate.of_pairs
     pairs, terms = estimate.of_pairs.pairs, estimate.of_pairs.terms(estimate.sample.column)
     parts = np.abs(terms.totals * terms.scores)[:, 0]
     signed = np.sign(terms.first - terms.second)[:, 0] * parts / (parts.sum() or 1)
+    shares = np.full(estimate.data.shape, np.nan)
+    shares.put(pairs.sums.places(pairs.first), signed)
+    shares.put(pairs.sums.places(pairs.second), -signed)
+    return parts, shares
+
+
+def figure_values(estimate: MeasureEstimate) -> Record:
+    """What R needs to draw the same map, or the same bars."""
+    kind = estimate.of_pairs and estimate.of_pairs.pairs.sums.figure
+    found: Record = {"kind": kind or "", "total": estimate.sample.cells.sum()}
+    if kind != "map" or len(estimate.variables) != 2:
+        return found
+    labels = {axis.name: list(map(str, axis.levels)) for axis in estimate.data.axes}
+    return found | {
+        "shares": _shares(estimate)[1],
+        "cells": estimate.data.array.copy(),
+        "labels": labels,
+    }
+
+
+def draw_map(ax: "Axes", estimate: MeasureEstimate, title: str) -> "Axes":
+    parts, shares = _shares(estimate)
     if max(estimate.data.shape) > MOST_MAPPED_CATEGORIES:
         return _draw_top_pairs(ax, estimate, parts, title)
     amounts, levels = estimate.data.array, [axis.levels for axis in estimate.data.axes]
-    shares = np.full(amounts.shape, np.nan)
-    shares.put(pairs.sums.places(pairs.first), signed)
-    shares.put(pairs.sums.places(pairs.second), -signed)
     colours = library("matplotlib.colors").LinearSegmentedColormap.from_list(
         "pairs", [BLUE, "white", VERMILION]
     )
@@ -122,7 +141,10 @@ def _draw_top_pairs(ax: "Axes", estimate: MeasureEstimate, parts: Floats, title:
     set_ticks(ax.yaxis, rows, names, fontsize="x-small")
     ax.set_ylim(len(top) - 0.4, -0.6)
     set_legend(ax, bars, ["This cell", "Its mirror"])
-    about = f"Total in the cell. These {len(top)} pairs make {parts[top].sum() / (parts.sum() or 1):.0%} of the departure"
+    about = (
+        f"Total in the cell. These {len(top)} pairs make "
+        f"{parts[top].sum() / (parts.sum() or 1):.0%} of the departure"
+    )
     return finish(ax, title, about, " → ".join(estimate.variables))
 
 

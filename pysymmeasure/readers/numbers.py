@@ -83,7 +83,7 @@ class NumberReader:
                 self.separator not in (",", ";")
                 and "." in texts[index]
                 and not self.are_weights
-                and abs(readings["."].sum() % 100 - 50) < 49.5
+                and abs(float(readings["."].sum()) % 100 - 50) < 49.5
             )
             self.decimal = self._likely_decimal("," if "," in texts[index] else ".", mixed)
             if self.decimal is None:

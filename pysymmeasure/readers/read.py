@@ -1,13 +1,14 @@
 """The entry point for files."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
-from typing import IO, Literal
+from typing import IO, Any, Literal
 
 from .._arguments import as_list, one_of
 from .._errors import InputError
 from .._notes import quoted
+from .._types import Record
 from .._wording import arg
 from ..tables.data import TableData
 from ..tables.plausibility import doubts, judged
@@ -89,19 +90,43 @@ def read_table(
     separator, decimal, encoding : str, optional
         The character between fields, the decimal mark ("." or ","), and the text encoding.
     """
-    counts, weights = (None if name is None else str(name) for name in (counts, weights))
+    given = {name: _kept(value) for name, value in locals().items() if name in READING_OPTIONS}
+    return _read_table(path, {name: x for name, x in given.items() if x is not None})
+
+
+def _kept(value: Any) -> Any:
+    """A copy, in which an iterator cannot run out."""
+    if isinstance(value, Mapping):
+        return {name: _kept(own) for name, own in value.items()}
+    is_single = isinstance(value, str | bytes | Set) or not isinstance(value, Iterable)
+    return value if is_single else [*map(_kept, as_list(value))]
+
+
+def _read_table(path: Any, given: Record) -> Table:
+    option = given.get
+    counts, weights = (
+        str(given[name]) if name in given else None for name in ("counts", "weights")
+    )
     request = Request(
-        None if variables is None else [str(name) for name in as_list(variables)],
-        Roles(levels, missing, counts, weights, by, strata, clusters),
-        long_form(id, occasion, response, baseline, occasions),
-        layout=None if layout is None else one_of(layout, "layout", LAYOUTS),
-        header_row=checked_header_row(header_row),
-        skip_rows=Skips.of(skip_rows, "skip_rows"),
-        skip_columns=Skips.of(skip_columns, "skip_columns"),
-        sheet=sheet,
-        separator=separator,
-        decimal=None if decimal is None else one_of(decimal, "decimal", (".", ",")),
-        encoding=encoding,
+        [str(name) for name in as_list(given["variables"])] if "variables" in given else None,
+        Roles(
+            option("levels"),
+            option("missing"),
+            counts,
+            weights,
+            option("by"),
+            option("strata"),
+            option("clusters"),
+        ),
+        long_form(*map(option, ("id", "occasion", "response", "baseline", "occasions"))),
+        layout=one_of(given["layout"], "layout", LAYOUTS) if "layout" in given else None,
+        header_row=checked_header_row(option("header_row")),
+        skip_rows=Skips.of(option("skip_rows"), "skip_rows"),
+        skip_columns=Skips.of(option("skip_columns"), "skip_columns"),
+        sheet=option("sheet"),
+        separator=option("separator"),
+        decimal=one_of(given["decimal"], "decimal", (".", ",")) if "decimal" in given else None,
+        encoding=option("encoding"),
     )
     source = Source(path)
     try:
@@ -112,7 +137,9 @@ def read_table(
                 raise InputError(doubt.message(doubt.otherwise))
     except InputError as error:
         raise type(error)(f"{source.name}: {error}") from None
-    return wrap(judged(replace(data, source=f"Read {source.name} ({kind}) as {how}."), found))
+    origin = {"data": source.file.absolute(), **given} if source.file else None
+    described = f"Read {source.name} ({kind}) as {how}."
+    return wrap(judged(replace(data, source=described, origin=origin), found))
 
 
 def _read(source: Source, request: Request) -> tuple[Reading, str]:

@@ -23,7 +23,7 @@ class Source:
     """A path, an open file, or "-" for standard input."""
 
     def __init__(self, path: Any) -> None:
-        self._file: Path | None = None
+        self.file: Path | None = None
         self._packing: str | None = None
         if isinstance(path, str) and path == "-":
             self.name, stream = "standard input", getattr(sys.stdin, "buffer", sys.stdin)
@@ -54,7 +54,7 @@ class Source:
             if not file.is_file():
                 # A pipe can be read only once.
                 return self._take(stream)
-            self._file = file
+            self.file = file
             self._find_packing(stream.read(10))
         return file.stat().st_size
 
@@ -63,7 +63,7 @@ class Source:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        with self._file.open("rb") if self._file else io.BytesIO(self._content) as stream:
+        with self.file.open("rb") if self.file else io.BytesIO(self._content) as stream:
             if self._packing is None:
                 yield stream
                 return
@@ -83,8 +83,8 @@ class Source:
     @contextmanager
     def path(self) -> Iterator[str]:
         """A name for the content, for libraries that open files themselves."""
-        if self._file and not self._packing and str(self._file.absolute()).isascii():
-            yield str(self._file.absolute())
+        if self.file and not self._packing and str(self.file.absolute()).isascii():
+            yield str(self.file.absolute())
             return
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "data")

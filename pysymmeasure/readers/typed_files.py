@@ -65,7 +65,8 @@ class _TypedFile(Records):
             unknown = np.full(max(map(len, found.values()), default=0), "?", dtype=object)
             self._samples |= dict.fromkeys(names, unknown)
             self._samples |= {
-                x: np.where(own.isna(), None, own.to_numpy(object)) for x, own in found.items()
+                x: own.astype(object).where(own.notna(), None).to_numpy()
+                for x, own in found.items()
             }
         return self._samples[name]
 

@@ -34,6 +34,7 @@ _COMMANDS = {
     "−": r"$-$",
     "�": "?",
 }
+_TRANSLATION = str.maketrans(_COMMANDS)
 _BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017f–—‘’“”€]")
 
 
@@ -95,7 +96,7 @@ def _parts(blocks: Iterable[Block], *, floating: bool = False) -> list[str]:
 
 
 def _escape(text: str) -> str:
-    escaped = "".join(_COMMANDS.get(character, character) for character in printable(text))
+    escaped = printable(text).translate(_TRANSLATION)
     return re.sub(r"-(?=-)", "-{}", escaped)
 
 
@@ -147,5 +148,5 @@ def _heading(text: str) -> str:
 
 def _row(cells: Sequence[str], labels: int) -> str:
     escaped = [_escape(cell) for cell in cells]
-    numbers = [re.sub(r"(?<!e)-(?=\d)", "$-$", cell) for cell in escaped[labels:]]
+    numbers = [re.sub(r"(?<![\w}])-(?=\d)", "$-$", cell) for cell in escaped[labels:]]
     return " & ".join(escaped[:labels] + numbers) + r" \\"

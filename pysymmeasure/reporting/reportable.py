@@ -1,10 +1,11 @@
 """The output methods that all results share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from .._arguments import whole_number
+from .._types import Record
 from .blocks import Block
 from .for_readers import for_readers
 from .html import render_fragment, render_page
@@ -14,8 +15,17 @@ from .numbers import typeset
 from .text import render_console
 
 
+class Recipe(NamedTuple):
+    """What a result was made of, and with which options, so that it can be claimed."""
+
+    inputs: Sequence[Any]
+    options: Record
+
+
 class Reportable(ABC):
     """A result that can be printed, shown in a notebook, and written for a paper."""
+
+    _recipe: Recipe | None = None
 
     @abstractmethod
     def _blocks(self) -> list[Block]: ...
@@ -52,7 +62,8 @@ class Reportable(ABC):
         digits : int, optional
             The decimals of every estimate and statistic. A p-value has at least two.
         caption, label : str, optional
-            Make it a floating table. Of an analysis, that is the summary. The caption is plain text.
+            Make it a floating table. Of an analysis, that is the summary. The caption is plain
+            text.
         bare : bool, default False
             Return only the tabular environments, without the headings and notes.
         """
@@ -74,6 +85,19 @@ def latex_of(
     caption, label = (None if text is None else str(text) for text in (caption, label))
     with typeset(None if digits is None else whole_number(digits, "digits", least=0, most=15)):
         return render_latex(for_readers(blocks()), caption, label, bare=bare)
+
+
+R = TypeVar("R", bound=Reportable)
+
+
+def made_of(result: R, *inputs: Any, **options: Any) -> R:
+    object.__setattr__(result, "_recipe", Recipe(inputs, options))
+    return result
+
+
+def recipe_of(result: Reportable) -> Recipe:
+    assert result._recipe is not None
+    return result._recipe
 
 
 def blocks_of(result: Reportable) -> list[Block]:

@@ -12,6 +12,8 @@ WIDTH = 100
 
 def printable(text: str) -> str:
     """Replace control characters, which a terminal would obey and XML cannot hold."""
+    if text.isprintable():
+        return " ".join(text.split())
     unfit = ("Cc", "Cs")
     return "".join(
         "�" if unicodedata.category(c) in unfit or c in "\ufffe\uffff" else c
@@ -40,8 +42,10 @@ def render_text(blocks: Iterable[Block], spelled: Callable[[str], str] = str) ->
 
 
 def _wrap(text: str, indent: str = "") -> str:
+    if len(text := printable(text)) <= WIDTH:
+        return text
     return textwrap.fill(
-        printable(text),
+        text,
         WIDTH,
         subsequent_indent=indent,
         break_long_words=False,
@@ -64,6 +68,8 @@ def _grid(grid: Grid, spelled: Callable[[str], str]) -> str:
 
 def _width(text: str) -> int:
     """Terminal columns: Japanese characters take two, and combining accents none."""
+    if text.isascii():
+        return len(text)
     return sum(
         0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
         for c in text

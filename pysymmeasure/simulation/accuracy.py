@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._arguments import as_list, checked_level, draw_seed, whole_number
+from .._arguments import as_list, checked_level, draw_seed, known_seed, whole_number, written_seed
 from .._errors import InputError, UndefinedMeasureError
 from .._notes import warn_of_changes
 from .._types import Floats, Ints, Record, Seed
@@ -19,10 +19,11 @@ from ..inference.uncertainty import Method, tail_of
 from ..measures.catalogue import resolve
 from ..measures.estimate import MeasureEstimate, estimated
 from ..measures.result import MeasureLike
+from ..reporting.reportable import Recipe
 from ..tables.data import TableData
 from ..tables.table import TableLike, data_of
 from .loop import totals_over_samples
-from .study import Study
+from .study import Study, study_of
 from .workers import Workers
 
 # A true value of 0 can come out as rounding error, and an interval must still cover it.
@@ -64,8 +65,8 @@ def simulate_measure(
     progress : bool, default True
         Show a bar on standard error once a run has taken three seconds.
     per_replication : bool, default False
-        Return a row for each sample and method, with its `estimate`, `standard_error`, `low`, `high`
-        and `covered`, in the place of the summary.
+        Return a row for each sample and method, with its `estimate`, `standard_error`, `low`,
+        `high` and `covered`, in the place of the summary.
     **parameters
         The measure's own, such as `lambda_`.
 
@@ -92,6 +93,7 @@ def simulate_measure(
         method.check(truth)
     if math.isnan(truth.value):
         raise UndefinedMeasureError(f"In the population, {truth.why_undefined()}")
+    rng = known_seed(rng)
     tally = _Tally(truth, truth.value, chosen, tail_of(level))
     slow = not truth.statistic.exact or any(method.resamples for method in chosen)
     totals = totals_over_samples(
@@ -108,19 +110,32 @@ def simulate_measure(
         frame = pd.concat([block for size in sizes for block in totals[size]], ignore_index=True)
         frame.insert(2, "replication", frame.groupby(["n", "method"]).cumcount() + 1)
         return Study(frame)
-    return Study(
+    options = {
+        "simulate": "coverage",
+        "estimate": truth,
+        "methods": list(named),
+        "confidence_level": level,
+    }
+    options |= {"replications": count, "n_resamples": n_resamples, "rng": written_seed(rng) or 0}
+    rows = (
         {"n": size, "method": method.name, **_summary(row, truth.value, count)}
         | {"replications": count, "confidence_level": level}
         for size in sizes
         for method, row in zip(chosen, totals[size], strict=True)
     )
+    return study_of(rows, Recipe([truth.data], options))
 
 
 def as_population(population: TableLike) -> TableData:
     """Only the proportions matter, however the table came about."""
     given = data_of(population)
     return TableData(
-        given.axes, given.cells, given.codes, crossed=given.crossed, grouped=given.grouped
+        given.axes,
+        given.cells,
+        given.codes,
+        crossed=given.crossed,
+        grouped=given.grouped,
+        origin=given.origin,
     )
 
 

@@ -28,7 +28,7 @@ from ..tables.order import arranged
 from ..tables.table import wrap
 
 TESTS: dict[str, Callable[..., HypothesisTest]] = {
-    test.__name__: test  # type: ignore[misc]
+    test.__name__: test
     for test in (symmetry_test, marginal_homogeneity_test, partial_symmetry_test)
 }
 
@@ -50,7 +50,8 @@ class TestGoal:
         known = [*inspect.signature(test).parameters][1:]
         if unknown := [name for name in options if name not in known]:
             raise InputError(
-                f"{test.__name__} has no option {unknown[0]!r}. It has: {', '.join(known) or 'none'}."
+                f"{test.__name__} has no option {unknown[0]!r}. It has: "
+                f"{', '.join(known) or 'none'}."
             )
         data = arranged(data, test.__name__, square=True, ordered=False, two_way=False)
         warn_of_changes(data.notes)

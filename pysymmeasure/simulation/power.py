@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._arguments import as_list, draw_seed, real_number, whole_number
+from .._arguments import as_list, draw_seed, known_seed, real_number, whole_number, written_seed
 from .._errors import InputError
 from .._notes import Note
 from .._types import Record, Seed
@@ -21,12 +21,12 @@ from ..measures.catalogue import resolve
 from ..models.layout import flat_frame
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
-from ..reporting.reportable import Reportable
+from ..reporting.reportable import Recipe, Reportable, made_of
 from ..tables.table import TableLike
 from .accuracy import as_population, true_estimate
 from .goals import TESTS, Goal, IntervalGoal, TestGoal, arms_of
 from .loop import totals_over_samples
-from .study import Study
+from .study import study_of
 from .workers import Workers
 
 Procedure = str | Callable[..., Any]
@@ -92,6 +92,7 @@ def simulate_power(
     sizes = [*dict.fromkeys(whole_number(size, "n", most=MOST_SUBJECTS) for size in as_list(n))]
     if not sizes:
         raise InputError(f"{arg('n')} must not be empty.")
+    rng = known_seed(rng)
     goal = _goal(procedure, populations, alpha, method, width, margin, parameters)
     if method is None and any(map(goal.notes, sizes)):
         goal = _by_inversion(goal)
@@ -102,12 +103,13 @@ def simulate_power(
     aims = {
         name: value for name, value in (("width", width), ("margin", margin)) if value is not None
     }
-    return Study(
+    rows = (
         {"n": size, "power": power, "power_se": _error(power, count), "method": goal.method}
         | {"undefined": undefined, "replications": count, "alpha": goal.alpha, **aims}
         | {"notes": " ".join(map(str, goal.notes(size)))}
         for size, (power, undefined) in run(goal, sizes, count).items()
     )
+    return study_of(rows, _recipe(goal, count, rng))
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,7 +131,7 @@ class SampleSize(Reportable):
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
-        return vars(self) | {"notes": [note.to_dict() for note in self.notes]}
+        return asdict(self) | {"notes": [note.to_dict() for note in self.notes]}
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row."""
@@ -142,7 +144,10 @@ class SampleSize(Reportable):
             f"{self.n_se:,.0f}",
             *map(numbers.number, (self.power, self.power_se)),
         ]
-        about = f"By the method {self.method!r}, with {self.replications:,} replications. The errors are those of the simulation."
+        about = (
+            f"By the method {self.method!r}, with {self.replications:,} replications. The errors "
+            "are those of the simulation."
+        )
         return [
             Heading("Sample size"),
             Grid(header, [row], 0),
@@ -177,6 +182,7 @@ def required_sample_size(
     >>> round(needed.n, -1), needed.power >= 0.8
     (230, True)
     """
+    rng = known_seed(rng)
     goal = _goal(procedure, populations, alpha, method, width, margin, parameters)
     if not goal.alpha < (target := real_number(power, "power")) < 1:
         raise InputError(f"`power` must lie between alpha and 1; got {target:g}.")
@@ -197,7 +203,7 @@ def required_sample_size(
     while (reached := run(goal, [size], count)[size][0]) < target:
         size, step = _checked_size(size + step), math.ceil(step * 1.3)
     arms = len(goal.populations)
-    return SampleSize(
+    needed = SampleSize(
         size,
         reached,
         _error(reached, count),
@@ -206,6 +212,20 @@ def required_sample_size(
         count,
         arms,
         tuple(goal.notes(size)),
+    )
+    recipe = _recipe(goal, count, rng)
+    return made_of(needed, *recipe.inputs, **recipe.options)
+
+
+def _recipe(goal: Goal, count: int, rng: Seed) -> Recipe:
+    options = {"simulate": "power", "alpha": goal.alpha, "replications": count}
+    seed = {"rng": written_seed(rng) or 0}
+    if isinstance(goal, TestGoal):
+        name = goal.test.__name__.removesuffix("_test")
+        return Recipe([goal.data], options | {"test": name} | goal.options | seed)
+    aims = {"width": goal.width, "margin": goal.margin, "n_resamples": goal.resamples}
+    return Recipe(
+        [arm.data for arm in goal.arms], options | aims | {"estimate": goal.arms[0]} | seed
     )
 
 
@@ -246,7 +266,8 @@ def _goal(
     if test in TESTS.values():
         if len(arms) > 1 or width is not None or margin is not None:
             raise InputError(
-                "A test is of one table. For two arms, a width or a margin, give a measure, such as net_shift."
+                "A test is of one table. For two arms, a width or a margin, give a measure, such "
+                "as net_shift."
             )
         options = parameters | ({} if method is None else {"method": method})
         return TestGoal.of(test, as_population(arms[0]), options, level)  # type: ignore[arg-type]
@@ -283,14 +304,15 @@ def _density(share: float) -> float:
 def _checked_size(size: int) -> int:
     if size > LARGEST_SIZE:
         raise InputError(
-            f"Even {LARGEST_SIZE:,} subjects do not reach that power. The population may satisfy the "
+            f"Even {LARGEST_SIZE:,} subjects do not reach that power. The population may satisfy "
+            "the "
             "hypothesis or, with a margin, lie outside it."
         )
     return size
 
 
 def _roughly(run: _Runner, goal: Goal, target: float, start: int) -> int:
-    """Bisect on few replications. Tiny samples can succeed by being degenerate, so go down only from a success."""
+    """Bisect on few replications. A small sample can succeed by luck, so a larger one must too."""
     count = 100 if goal.slow else 1000
 
     def reaches(size: int) -> bool:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Notes
-from ..reporting.reportable import latex_of
+from ..reporting.reportable import Recipe, latex_of
 
 _HEADINGS = {"n": "n", "rmse": "RMSE", "coverage_se": "Its error", "power_se": "Its error"}
 _SETTINGS = ("replications", "confidence_level", "alpha", "width", "margin")
@@ -14,6 +14,13 @@ _SETTINGS = ("replications", "confidence_level", "alpha", "width", "margin")
 
 class Study(pd.DataFrame):
     """A DataFrame whose `to_latex` gives a table for a paper."""
+
+    _metadata = ["_recipe"]  # noqa: RUF012
+    _recipe: Recipe | None = None
+
+    def __getstate__(self) -> Any:
+        # The recipe may hold a user's function, which pickle cannot.
+        return super().__getstate__() | {"_recipe": None}
 
     @property
     def _constructor(self) -> type["Study"]:
@@ -26,6 +33,12 @@ class Study(pd.DataFrame):
         if (arguments or options.keys() - {"caption", "label"}) and digits is None and not bare:
             return super().to_latex(*arguments, **options)
         return latex_of(lambda: study_blocks(self), *arguments, digits=digits, bare=bare, **options)
+
+
+def study_of(rows: Any, recipe: Recipe) -> Study:
+    study = Study(rows)
+    study._recipe = recipe
+    return study
 
 
 def study_blocks(frame: pd.DataFrame) -> list[Block]:

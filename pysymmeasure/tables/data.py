@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._notes import Note
-from .._types import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints, Record
 from .axes import Axis, Coding
 from .limits import check_full_array
 from .subjects import Design, GivenCovariance, Link, Parent, Rows, cell_index
@@ -24,7 +24,8 @@ class TableData:
     head count. `crossed` says that the data came laid out as a cross-table, and `listed` that they
     came with a row per subject, and `long` with one per occasion. With `grouped`, the last variable
     holds groups. `link` leads to the subjects, of whom `dropped` lack a variable, as `dropout_note`
-    says. `size` is a sample size that the user gave.
+    says. `size` is a sample size that the user gave. `origin` has the file or the data set, with
+    the options that give this table again.
     """
 
     axes: tuple[Axis, ...]
@@ -42,6 +43,7 @@ class TableData:
     dropped: int = 0
     dropout_note: Note | None = None
     size: int | None = None
+    origin: Record | None = None
 
     @cached_property
     def linked(self) -> "TableData":

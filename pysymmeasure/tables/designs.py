@@ -29,7 +29,7 @@ def strata_of(
     counts: Floats | None,
     name_row: Callable[[int], str],
 ) -> tuple[Strata, Ints]:
-    """The design, and the unit of each kept row. Cluster numbers may start again in each stratum."""
+    """The design, and the unit of each kept row. Clusters are numbered within strata."""
     codes = {role: np.zeros(len(kept), dtype=np.int64) for role in ("strata", "clusters")}
     for role, key in keys.items():
         codes[role] = identity_codes(str(key), source.find(key, role))[0].astype(np.int64)
@@ -52,9 +52,11 @@ def strata_of(
         firsts = np.flatnonzero(kept)[np.unique(strata, return_index=True)[1][lonely]]
         names = quoted(map(tidy, source.find(keys["strata"]).iloc[firsts]))
         raise InputError(
-            f"There is only one {unit} in the {'stratum' if len(firsts) == 1 else 'strata'} {names} "
+            f"There is only one {unit} in the {'stratum' if len(firsts) == 1 else 'strata'} "
+            f"{names} "
             f"of {str(keys['strata'])!r}, which leaves no variance to estimate. Merge each such "
-            f"stratum with a similar one, or leave out {arg('strata')}, which errs on the safe side."
+            f"stratum with a similar one, or leave out {arg('strata')}, which errs on the safe "
+            "side."
         )
     return design, units
 
@@ -102,13 +104,14 @@ def with_covariance(data: TableData, places: Ints, covariance: Any, n: Any, df: 
         assert size is not None
         scaled = data.cells / data.cells.sum() * size
         if np.allclose(scaled, np.rint(scaled), rtol=1e-12, atol=0):
-            return replace(data, cells=np.rint(scaled), link=None)
+            return replace(data, cells=np.rint(scaled), link=None, origin=None)
         design = GivenCovariance(None, math.inf, len(data.cells), size)
     else:
         matrix = checked_covariance(covariance, len(places))
         if (places < 0).any():
             raise InputError(
-                f"With {arg('covariance')}, the table can have no totals or missing labels. To drop "
+                f"With {arg('covariance')}, the table can have no totals or missing labels. To "
+                "drop "
                 f"categories, make the table first, and then use Table(table, missing=...)."
             )
         full = np.zeros((len(data.cells),) * 2)
@@ -121,7 +124,7 @@ def with_covariance(data: TableData, places: Ints, covariance: Any, n: Any, df: 
         design = GivenCovariance(full, checked_df(df), len(full), size)
     index = np.arange(len(data.cells))
     rows = Rows(dict(enumerate(np.unravel_index(index, data.shape))), (data.cells,), index)
-    return replace(data, link=Link.to(Parent(data.shape, rows, design)), size=size)
+    return replace(data, link=Link.to(Parent(data.shape, rows, design)), size=size, origin=None)
 
 
 def described_design(design: Design, df: float) -> str:

@@ -1,11 +1,13 @@
 """R's tables and factors as Tables."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._notes import Note
 from .._types import Record
 from .axes import Order, by_name, levels_by_variable, spread
 from .crossed import from_labelled, variable_names
@@ -13,15 +15,62 @@ from .data import TableData
 from .designs import checked_covariance, checked_df
 from .identifiers import has_id_name, repeated_ids
 from .labels import all_numeric, is_sorted_text
+from .long_form import LongForm, from_long
 from .missing import missing_by_variable
 from .plausibility import judged
 from .records import Roles, from_records
+from .samples import from_sample_record, sample_record
 from .subjects import GivenCovariance
-from .table import Table, wrap
+from .table import Table, data_of, wrap
+
+# The tables that were last made, by their token, so that those which are taken from one are
+# related.
+_RECENT: dict[str, Table] = {}
+MOST_RECENT = 16
 
 
 def from_r(spec: Record) -> Table:
-    """`spec` is what R's `table_spec` makes."""
+    """`spec` is what R's `table_spec` makes. Its `steps` select variables, or take a group."""
+    if (token := spec.get("token")) is None:
+        return _made(spec)
+    table = _RECENT[token] = _RECENT.pop(token) if token in _RECENT else _made(spec)
+    if len(_RECENT) > MOST_RECENT:
+        del _RECENT[next(iter(_RECENT))]
+    for step in spec.get("steps") or ():
+        table = (
+            table.select(step["select"])
+            if "select" in step
+            else table.split(step["split"])[step["group"]]
+        )
+    return table
+
+
+def spec_of(table: Table) -> str:
+    """A table with its subjects, as text for R to keep."""
+    data = data_of(table)
+    about = {"grouped": data.grouped, "long": data.long, "source": data.source}
+    notes = [note.to_dict() for note in data.notes if note != data.dropout_note]
+    sample = sample_record([data], table.variables)
+    return json.dumps(
+        {
+            "sample": sample,
+            "about": about,
+            "notes": notes,
+            "orders": [a.order.name for a in data.axes],
+        }
+    )
+
+
+def _made(spec: Record) -> Table:
+    if "saved" in spec:
+        saved = json.loads(spec["saved"])
+        data = from_sample_record(saved["sample"])
+        axes = tuple(
+            replace(x, order=Order[own]) for x, own in zip(data.axes, saved["orders"], strict=True)
+        )
+        return wrap(
+            replace(data, axes=axes, **saved["about"]).noted(*(Note(**x) for x in saved["notes"]))
+        )
     if "columns" in spec:
         return wrap(judged(_from_columns(spec)))
     cells = np.reshape(spec["cells"], spec["shape"], order="F")
@@ -31,11 +80,32 @@ def from_r(spec: Record) -> Table:
         own, groups = [name for name in names if name != spec["by"]], [spec["by"]]
         levels = by_name(spread(levels_by_variable, levels, own, groups), own + groups) or None
         missing = by_name(spread(missing_by_variable, missing, own, groups), own + groups) or None
+    if design := spec.get("covariance"):
+        return _with_covariance(cells, labels, names, levels, missing, design)
     if all(side is None for side in labels):
         return Table(cells, variables=names, levels=levels, missing=missing)
     # Numbers are put in order of value, unless someone has arranged them otherwise.
     stated = [bool(side) and _is_numeric(side) and not _is_sorted(side) for side in labels]
     return wrap(judged(from_labelled(cells, labels, names, None, levels, stated, missing)))
+
+
+def _with_covariance(
+    cells: Any, labels: Any, names: Any, levels: Any, missing: Any, design: Record
+) -> Table:
+    """R's covariance follows `c(x)`, in which the first variable changes fastest."""
+    order = np.arange(cells.size).reshape(cells.shape, order="F").ravel()
+    matrix = checked_covariance(design["matrix"], cells.size)[np.ix_(order, order)]
+    if None not in labels:
+        cells = Table(cells, variables=names, levels=dict(zip(names, labels, strict=True)))
+    return Table(
+        cells,
+        variables=names,
+        levels=levels,
+        missing=missing,
+        covariance=matrix,
+        n=design["n"],
+        df=design["df"],
+    )
 
 
 def _is_numeric(labels: list[Any]) -> bool:
@@ -48,7 +118,8 @@ def _is_sorted(labels: list[Any]) -> bool:
 
 
 def _from_columns(spec: Record) -> TableData:
-    frame, laid_out = {}, []
+    frame: Record = {}
+    laid_out = []
     for name, column in spec["columns"].items():
         labels, kind = column["labels"], column["kind"]
         by_default = kind == "factor" and _is_sorted(labels)
@@ -61,32 +132,37 @@ def _from_columns(spec: Record) -> TableData:
     amounts = {name: spec[role] for role, name in roles.items()}
     columns = spec["columns"]
     named = {name: own["value_labels"] for name, own in columns.items() if "value_labels" in own}
-    design = spec.get("design")
-    size = len(design["squares"]) if design else 0
-    data = from_records(
-        dict.fromkeys(spec["unused"]) | frame | amounts,
-        [name for name in frame if name != spec["by"]],
-        Roles(
-            spec["levels"],
-            spec.get("missing"),
-            roles.get("counts"),
-            roles.get("weights"),
-            spec["by"],
-            design=design
-            and GivenCovariance(
-                checked_covariance(design["covariance"], size), checked_df(design["df"]), size
-            ),
-            squares=design and design["squares"],
-            value_labels={
-                name: dict(zip(own["codes"], own["names"], strict=True))
-                for name, own in named.items()
-            },
-        ),
+    frame |= amounts
+    given = Roles(
+        spec["levels"],
+        spec.get("missing"),
+        roles.get("counts"),
+        roles.get("weights"),
+        spec["by"],
+        spec.get("strata"),
+        spec.get("clusters"),
+        value_labels={
+            name: dict(zip(own["codes"], own["names"], strict=True)) for name, own in named.items()
+        },
     )
+    if design := spec.get("design"):
+        size = len(design["squares"])
+        matrix, df = checked_covariance(design["covariance"], size), checked_df(design["df"])
+        given = replace(given, design=GivenCovariance(matrix, df, size), squares=design["squares"])
+    if long := spec.get("long"):
+        data = from_long(frame, LongForm(**long), given)
+        laid_out += [axis.name for axis in data.variables] * (long["response"] in laid_out)
+    else:
+        others = {name for _, name in given.columns}
+        data = from_records(
+            dict.fromkeys(spec["unused"]) | frame, [x for x in frame if x not in others], given
+        )
     # The default order of a factor is kept, with the note that an alphabetical cross-table gets.
     axes = [
         replace(axis, order=Order.LAID_OUT) if axis.name in laid_out and not axis.vouched else axis
         for axis in data.axes
     ]
     ids = {x: pd.Series(own) for x, own in (spec.get("ids") or {}).items() if has_id_name(x)}
-    return replace(data, axes=tuple(axes)).noted(*repeated_ids(ids) if data.listed else ())
+    return replace(data, axes=tuple(axes)).noted(
+        *repeated_ids(ids) if data.listed and not (long or given.clusters) else ()
+    )

@@ -31,7 +31,7 @@ from .identifiers import id_columns, repeated_ids
 from .labels import R_INTEGER_NA
 from .missing import missing_by_variable
 from .selecting import tabulated
-from .subjects import GivenCovariance, Link, Parent, Rows
+from .subjects import Design, GivenCovariance, Link, Parent, Rows
 from .totals import find_totals, may_be_total_label, removal_note
 from .value_labels import ValueLabels, with_value_labels
 
@@ -229,7 +229,8 @@ def _parent(
 ) -> Parent:
     """A subject with no weight has no place in the sample. Those who lack a variable stay."""
     counts, weights = amounts.get("counts"), amounts.get("weights")
-    rows, design = Rows(dict(enumerate(codes)), (counts,)), roles.design
+    rows = Rows(dict(enumerate(codes)), (counts,))
+    design: Design | None = roles.design
     kept = np.ones(len(rows), dtype=bool) if weights is None else ~np.isnan(weights)
     if weights is not None:
         masses = weights if counts is None else counts * weights

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._notes import Note, counted, quoted
+from .._types import Record
 from .axes import Axis
 from .data import TableData
 from .subjects import ALWAYS_FULL, GivenCovariance, Link, Rows, cell_index
@@ -33,7 +34,9 @@ def selected(data: TableData, axes: Sequence[int]) -> TableData:
     """Any groups stay."""
     kept = [*axes, *[len(data.axes) - 1] * data.grouped]
     link = data.linked.own_link.selected(kept)
-    return _child(data, tabulated(link, [data.axes[axis] for axis in kept]), data.grouped)
+    child = _child(data, tabulated(link, [data.axes[axis] for axis in kept]), data.grouped)
+    names = [data.axes[axis].name for axis in axes]
+    return replace(child, origin=data.origin and data.origin | {"select": names})
 
 
 def groups_of(data: TableData, axis: int) -> Iterator[tuple[str, TableData]]:
@@ -46,7 +49,17 @@ def groups_of(data: TableData, axis: int) -> Iterator[tuple[str, TableData]]:
         part = _child(data, tabulated(link.sliced(axis, position), rest), is_grouped)
         # Of three visits, a group may have two although nobody has all.
         if part.cells.any() or len(part.variables) > 2:
-            yield str(data.axes[axis].levels[position]), replace(part, long=data.long)
+            name = str(data.axes[axis].levels[position])
+            yield name, replace(part, long=data.long, origin=_origin_of_group(data, axis, name))
+
+
+def _origin_of_group(data: TableData, axis: int, name: str) -> Record | None:
+    origin = data.origin
+    if origin is None or "group" in origin:
+        return None
+    if "data" in origin:
+        return origin | {"group": name} if data.grouped and axis == len(data.axes) - 1 else None
+    return None if "select" in origin else origin | {"by": data.axes[axis].name, "group": name}
 
 
 def _child(data: TableData, counts: TableData, grouped: bool) -> TableData:

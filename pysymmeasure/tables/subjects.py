@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -143,6 +144,8 @@ class Parent:
         """Whether another holds the very same data."""
         if self is other or self.shape != other.shape or bool(self.design) != bool(other.design):
             return self is other
+        mine: list[Any]
+        theirs: list[Any]
         mine, theirs = (
             [
                 *x.rows.codes.values(),

@@ -79,7 +79,8 @@ class Table:
             cells, variables, levels = wrap(data), None, None
         if isinstance(cells, Table):
             data = cells._data if missing is None else without_categories(cells._data, missing)
-            self._data = _relabelled(data, variables, levels)
+            data = _relabelled(data, variables, levels)
+            self._data = data if data is cells._data else replace(data, origin=None)
             warn_of_changes(note for note in self.notes if note not in cells.notes)
             return
         cells = as_cross_table(cells)
@@ -244,8 +245,8 @@ class Table:
     def select(self, *variables: Hashable) -> "Table":
         """Return the cross-table of some variables, from every subject who has all of them.
 
-        Any groups stay. Tables that are selected or split from one table know that they are related,
-        so `compare_measures` and `joint_estimates` use their covariance.
+        Any groups stay. Tables that are selected or split from one table know that they are
+        related, so `compare_measures` and `joint_estimates` use their covariance.
 
         Examples
         --------

@@ -1,24 +1,30 @@
 #' Fit every model, and compute every measure that applies
 #'
-#' The measures are computed over a grid of `lambda`, since a ranking can change with it. Groups
-#' are taken as independent samples, and their differences are given too.
+#' The measures are computed over a grid of `lambda`, since a ranking can change with it. Differences
+#' are given between groups within one pair of variables, and between pairs within one group. The
+#' report opens with a summary, which `summary` gives alone.
 #'
 #' @inheritParams measures
 #' @param x As in [measures], or a named list of tables, one for each group.
-#' @param by The groups: a column of `data`, a vector, or the name of a dimension of `x`.
-#' @param measures Names or functions, or `"all"`. By default, the five of the papers. For which
-#'   of two raters or occasions scores higher, ask for [directional_symmetry()].
+#' @param by The groups: columns of `data`, a vector, or the name of a dimension of `x`. Those of a
+#'   grouped data frame are used too.
+#' @param measures Names or functions, or `"all"`. By default, the five of the papers. The summary
+#'   also has [net_shift()], which says whether subjects moved along the scale.
 #' @param lambda By default -0.4, 0, 0.6, 1 and 1.8.
 #' @param direction A pattern, or a list of them. By default, every pattern up to sign.
 #' @param intervals Any of `"wald"`, `"inversion"` and `"bootstrap"`. Use [set.seed()] with the
-#'   last two.
+#'   last two. By default Wald's, and in the summary also inversion where Wald's is in doubt.
 #' @param conf.level The level of all intervals.
 #' @param n_resamples The number of resamples.
 #' @param inversion_limit The inversion interval is left out for a table of more cells than this.
 #'   For `symmetry`, `point_symmetry` and `cohens_g` it is fast, and only a lower limit applies.
+#' @param pairs For three or more visits or raters: `"first"` pairs the first with each other,
+#'   `"consecutive"` each with the next, and `"all"` every two. Long form defaults to `"first"`.
+#' @param reference The group to compare the others with.
+#' @param baseline In long form, a column with the response before the first occasion.
 #' @param ... For a measure of your own, the values of its other parameters, by name.
 #' @return A list of class `symmeasure_analysis`. `as.data.frame` gives its estimates. It also has
-#'   the data frames `fits`, `differences`, `components`, `left_out` and `notes`.
+#'   the data frames `fits`, `differences`, `equality_tests`, `components`, `left_out` and `notes`.
 #' @examples
 #' arms <- list(active = load_dataset("insomnia_active"),
 #'              placebo = load_dataset("insomnia_placebo"))
@@ -30,8 +36,8 @@
 analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, lambda = NULL, d = 1,
                     direction = NULL, intervals = "wald", conf.level = 0.95, levels = NULL,
                     weights = NULL, n = NULL, n_resamples = 1999, inversion_limit = 225, ...,
-                    missing = NULL) {
-  grouped <- is.list(x) && !is.data.frame(x)
+                    missing = NULL, pairs = NULL, reference = NULL, baseline = NULL) {
+  grouped <- is_list_of_tables(x)
   if (grouped) {
     if (is.null(names(x)) || !all(nzchar(names(x))) || anyDuplicated(names(x))) {
       fail("Each table in the list `x` must have a name of its own.")
@@ -42,25 +48,23 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, lambda
     tables <- lapply(x, table_spec, NULL, data, levels, missing = missing)
   } else {
     tables <- table_spec(x, y, data, levels, substitute(weights), substitute(by), parent.frame(),
-                         argument_names(substitute(x), substitute(y)), missing)
+                         argument_names(substitute(x), substitute(y)), missing,
+                         list(baseline = substitute(baseline)), may_group = TRUE)
   }
   if (is.list(direction)) direction <- lapply(direction, scalars)
   input <- list(
-    tables = tables, grouped = grouped, by = if (!grouped) tables$by,
+    tables = tables, grouped = grouped, by = if (!grouped && is.null(tables$token)) tables$by,
     measures = if (is.function(measures)) list(measures) else measures,
     lambdas = scalar(lambda), d = if (!base::missing(d)) scalar(d),
     directions = if (is.list(direction)) unname(direction) else scalar(direction),
-    intervals = scalars(intervals), confidence_level = scalar(conf.level), n = scalar(n),
+    pairs = if (is.list(pairs)) lapply(unname(pairs), scalars) else scalar(pairs),
+    reference = scalar(reference), confidence_level = scalar(conf.level), n = scalar(n),
     rng = draw_seed(!all(intervals %in% "wald")), n_resamples = scalar(n_resamples),
     inversion_limit = scalar(inversion_limit)
   )
   input <- c(input, dotted_parameters(list(...), sys.call(), analyze, input$measures))
-  reply <- call_python("analyze", analysis_arguments(input))
+  if (!base::missing(intervals)) input$intervals <- scalars(intervals)
+  reply <- call_python("make", list(kind = "analysis", input = for_python(input)))
   structure(c(apart_from_components(reply), list(conf.level = conf.level, input = input)),
             class = c("symmeasure_analysis", "symmeasure"))
-}
-
-analysis_arguments <- function(input) {
-  if (!is.null(input$measures)) input$measures <- lapply(unname(input$measures), measure_spec)
-  input
 }

@@ -44,14 +44,14 @@ measure_spec <- function(measure) {
 }
 
 new_result <- function(input, level) {
-  reply <- call_python("measure", c(for_python(input), list(level = scalar(level))))
-  reply <- apart_from_components(reply)
-  frame <- reply$frame
+  reply <- call_python("make", list(kind = "result", input = for_python(input),
+                                    level = scalar(level), has_function = has_function(input$measure)))
+  frame <- unclass(reply$frame)
   fields <- list(
     measure = frame$measure[1], lambda = frame$lambda, estimate = frame$estimate,
     standard_error = frame$standard_error, n = frame$n[1], conf.level = level
   )
-  structure(c(fields, reply, list(input = input)), class = c("symmeasure_result", "symmeasure"))
+  `class<-`(c(fields, reply, list(input = input)), c("symmeasure_result", "symmeasure"))
 }
 
 apart_from_components <- function(reply) {
@@ -59,8 +59,3 @@ apart_from_components <- function(reply) {
   reply[c("frame", "components")] <- lapply(parts, `rownames<-`, NULL)
   reply
 }
-
-# The input of a result again, with the estimates that it must still give.
-as_stored <- function(result) c(for_python(result$input), list(stored = as.array(result$estimate)))
-
-for_python <- function(input) replace(input, "measure", list(measure_spec(input$measure)))

@@ -29,12 +29,30 @@ confint.symmeasure_result <- function(object, parm = NULL, level = conf.level, m
   if (!is.null(parm) && !(length(parm) == 1 && parm %in% known)) {
     fail("`parm` must name one of the components (", toString(known), "). Give `level` by name.")
   }
-  reply <- call_python("intervals", warn = FALSE, c(as_stored(object), list(
-    component = parm, confidence_level = scalar(level), method = scalar(method),
-    n_resamples = scalar(n_resamples), rng = draw_seed(!identical(method, "wald"))
-  )))
+  input <- list(of = as_stored(object), component = parm, confidence_level = scalar(level),
+                method = scalar(method), n_resamples = scalar(n_resamples),
+                rng = draw_seed(!identical(method, "wald")))
+  reply <- if (identical(method, "wald")) {
+    stored_wald(object, parm, level)
+  } else {
+    made("interval", input, warn = FALSE)
+  }
   interval_matrix(reply$limits, row_labels(object$frame), level, reply$notes,
-                  if (method == "inversion") as.vector(reply$medians))
+                  if (method == "inversion") as.vector(reply$medians), reply$recipe)
+}
+
+# The stored estimates and errors are enough, so a user's function is not run again.
+stored_wald <- function(object, component, level) {
+  rows <- if (is.null(component)) object$frame else object$components
+  rows <- rows[is.null(component) | rows$component %in% component, ]
+  reply <- call_python("wald", list(estimates = as.array(rows$estimate), errors = as.array(rows$standard_error),
+                                    level = scalar(level), df = object[["df"]]))
+  own <- if (is.null(rows$note_codes)) object$notes$code else unlist(strsplit(rows$note_codes, " "))
+  notes <- object$notes[object$notes$code %in% intersect(unlist(reply$codes), own), ]
+  if (!is.null(component) && any(own %in% unlist(reply$codes))) {
+    notes <- data.frame(code = "wald_unreliable", message = rows$notes[nzchar(rows$notes)][1])
+  }
+  list(limits = reply$limits, notes = `rownames<-`(notes, NULL))
 }
 
 #' @rdname confint.symmeasure_result
@@ -42,7 +60,7 @@ confint.symmeasure_result <- function(object, parm = NULL, level = conf.level, m
 median_unbiased_estimate <- function(object, n_resamples = 1999) {
   check_result(object, "object")
   arguments <- list(n_resamples = scalar(n_resamples), rng = draw_seed())
-  as.vector(call_python("medians", c(as_stored(object), arguments), warn = FALSE))
+  as.vector(call_python("medians", c(list(of = for_python(as_stored(object))), arguments), warn = FALSE))
 }
 
 check_result <- function(value, name) {
@@ -56,11 +74,11 @@ no_more_arguments <- function(...) {
   if (...length() > 0) fail("Unknown argument: ", toString(...names()), ".")
 }
 
-interval_matrix <- function(limits, rows, level, notes = NULL, medians = NULL) {
+interval_matrix <- function(limits, rows, level, notes = NULL, medians = NULL, recipe = NULL) {
   percents <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 6), "%")
   limits <- matrix(replace(limits, is.na(limits), NA), ncol = 2, dimnames = list(rows, percents))
-  if (NROW(notes) == 0 && is.null(medians)) return(limits)
-  structure(limits, median_unbiased_estimate = medians, notes = notes,
+  if (NROW(notes) == 0 && is.null(medians) && is.null(recipe)) return(limits)
+  structure(limits, median_unbiased_estimate = medians, notes = notes, recipe = recipe,
             class = c("symmeasure_interval", class(limits)))
 }
 

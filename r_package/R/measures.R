@@ -34,13 +34,15 @@
 #' Subjects with an `NA` are dropped, with a warning.
 #'
 #' @param x A `table`, `xtabs`, `ftable`, matrix or array; a factor or vector, with `y`; or a
-#'   formula, such as `~ before + after` or `Freq ~ before + after`.
+#'   formula, such as `~ before + after`, `Freq ~ before + after` or, for long form,
+#'   `grade ~ visit | id`; or what [as_table()] gives.
 #' @param y The second factor or vector.
 #' @param lambda One or more numbers above -1.
 #' @param d The largest share of a pair that one side can hold, above 0.5 and at most 1.
-#' @param direction For each variable, or once for all: 1 if its high end counts as positive, and 0
-#'   if its low end does.
-#' @param data A data frame for the formula.
+#' @param direction For each variable, or once for all: 1 if its last category counts as positive,
+#'   and 0 if its first does.
+#' @param data For the formula: a data frame, a design of the survey package, or a table from
+#'   [as_table()].
 #' @param missing Values or labels that stand for a missing one, such as 99: a vector, or a list
 #'   by variable. Their subjects are dropped, and counted.
 #' @param levels The categories from low to high: a vector, or a list by variable.

@@ -1,7 +1,7 @@
 #' Methods for results, analyses, comparisons and fits
 #'
-#' These work on an object that was saved and read back. Only `confint` of a result or of a fit
-#' starts Python.
+#' These work on an object that was saved and read back. Python is started only by `confint` of a
+#' result or a fit, by `digits`, and for an interval that the object does not hold.
 #'
 #' `tidy` has broom's column names. It and `confint` show the best interval that the object holds:
 #' inversion, or else bootstrap, or else Wald.
@@ -9,13 +9,15 @@
 #' @param x,object A result of one of the [measures], or of [analyze()], [compare_measures()],
 #'   [fit_model()] or [check_claims()].
 #' @param row.names,optional,... Not used.
+#' @param digits The decimals of every number.
+#' @param conf.int,conf.level Whether to give the interval, and its level.
 #' @param components Whether to add a row for each component.
 #' @param parm Which rows, by name or number.
 #' @param level The level of the object's intervals. Another needs a new call.
-#' @param method Which of the object's intervals.
+#' @param method Which interval. For a result, `tidy` computes one that it does not hold.
 #' @return `as.data.frame` and `tidy` give a data frame, `coef` the named estimates, and `confint` a
 #'   matrix. `summary` adds the pairs that contribute most, or a fit's residuals, to what is
-#'   printed.
+#'   printed. Of an analysis it gives the summary alone. `glance` gives one row.
 #' @examples
 #' result <- marginal_point_symmetry(load_dataset("mobility_britain"))
 #' summary(result)
@@ -27,14 +29,26 @@ NULL
 
 #' @rdname symmeasure-methods
 #' @export
-print.symmeasure <- function(x, ...) {
-  writeLines(x$text)
+print.symmeasure <- function(x, ..., digits = NULL) {
+  warn_of_unused(...)
+  if (is.null(digits)) {
+    writeLines(x$text)
+  } else {
+    options <- list(level = level_of(x), digits = scalar(digits))
+    writeLines(call_python("text", c(recipe_of(x), options), warn = FALSE))
+  }
   invisible(x)
 }
 
 #' @rdname symmeasure-methods
 #' @export
 summary.symmeasure <- function(object, ...) {
+  warn_of_unused(...)
+  if (!is.null(object[["summary"]])) {
+    recipe <- list(kind = "summary", input = c(object$input, list(stored = as.array(object$frame$estimate))))
+    fields <- c(object$summary, list(recipe = recipe, conf.level = object$conf.level))
+    return(structure(fields, class = c("symmeasure_summary", "symmeasure")))
+  }
   more <- if (!is.null(object$contributions)) {
     pairs <- leading_pairs(object)
     pairs <- Filter(function(column) !all(is.na(column)), pairs)
@@ -44,6 +58,11 @@ summary.symmeasure <- function(object, ...) {
     c("", "Pearson residuals:", utils::capture.output(print(round(object$residuals, 2))))
   }
   structure(list(frame = object$frame, text = c(object$text, more)), class = "symmeasure")
+}
+
+# Other packages pass arguments of their own to these methods, so an unknown one is no error.
+warn_of_unused <- function(...) {
+  if (...length() > 0) warning("Unused argument: ", toString(...names()), ".", call. = FALSE)
 }
 
 # At one lambda, the pairs that weigh most in the departure.
@@ -87,24 +106,55 @@ confint.symmeasure <- function(object, parm = TRUE, level = object$conf.level, m
 
 #' @rdname symmeasure-methods
 #' @exportS3Method generics::tidy
-tidy.symmeasure <- function(x, ..., method = NULL, components = FALSE) {
-  asked <- list(...)$conf.level
-  if (!is.null(asked) && asked != x$conf.level) {
+tidy.symmeasure <- function(x, ..., method = NULL, components = FALSE, conf.int = TRUE,
+                            conf.level = x$conf.level) {
+  warn_of_unused(...)
+  frame <- as.data.frame(x, components = components)
+  if (is.null(frame[["standard_error"]])) return(frame)
+  is_new <- !identical(conf.level, x$conf.level) || !all(method %in% "wald")
+  if (is_new && inherits(x, "symmeasure_result") && !components) {
+    frame <- with_interval(x, c(method, "wald")[1], conf.level)
+  } else if (!identical(conf.level, x$conf.level)) {
     fail("Set `conf.level` in the call that makes the result. This one has ", x$conf.level, ".")
   }
-  frame <- as.data.frame(x, components = components)
   method <- chosen_method(frame, method)
-  keys <- intersect(c("group", "measure", setdiff(parameter_columns(frame), "d"), "component"),
+  keys <- intersect(c("group", "pair", "measure", parameter_columns(frame), "component"),
                     names(frame))
+  # At its default, the d of one measure would only add a column to every analysis.
+  if (all(frame[["d"]] %in% c(1, NA))) keys <- setdiff(keys, "d")
   names <- c(
     estimate = "estimate", std.error = "standard_error",
     median.unbiased = if (method == "inversion") "median_unbiased_estimate",
     stats::setNames(paste0(method, c("_low", "_high", "_p_value")),
                     c("conf.low", "conf.high", "p.value"))
   )
-  names <- names[names %in% names(frame)]
+  names <- names[names %in% names(frame) & (conf.int | !startsWith(names(names), "conf."))]
   data.frame(term = row_labels(frame), Filter(function(column) !all(is.na(column)), frame[keys]),
              stats::setNames(frame[names], names(names)), method = method, notes = frame$notes)
+}
+
+with_interval <- function(result, method, level) {
+  limits <- stats::confint(result, level = level, method = method)
+  frame <- result$frame
+  frame[paste0(method, c("_low", "_high"))] <- list(unname(limits[, 1]), unname(limits[, 2]))
+  if (method == "inversion") frame$median_unbiased_estimate <- attr(limits, "median_unbiased_estimate")
+  if (method != "wald") {
+    own <- result$notes[result$notes$code != "wald_unreliable", ]
+    frame$notes <- paste(unique(c(own$message, attr(limits, "notes")$message)), collapse = " ")
+  }
+  frame
+}
+
+#' @rdname symmeasure-methods
+#' @exportS3Method generics::glance
+glance.symmeasure <- function(x, ...) {
+  warn_of_unused(...)
+  frame <- x$frame
+  if (is.null(frame[["measure"]])) fail("There is nothing to glance at. Use as.data.frame().")
+  sizes <- unique(frame[intersect(c("group", "pair", "n"), names(frame))])[["n"]]
+  data.frame(measure = toString(unique(frame$measure)), estimates = nrow(frame),
+             nobs = if (length(sizes) == 1 || is.null(frame[["pair"]]) && is.null(frame[["name"]]) && !is.null(sizes)) sum(sizes) else NA,
+             conf.level = level_of(x), notes = toString(unique(x$notes$code)))
 }
 
 chosen_method <- function(frame, method = NULL) {
@@ -120,17 +170,19 @@ chosen_method <- function(frame, method = NULL) {
 
 # A name for each row, from the columns that tell the rows apart.
 row_labels <- function(frame) {
+  if (!is.null(frame[["name"]])) return(frame$name)
   labels <- lapply(varying_parameters(frame), function(name) {
     prefixed(paste0(name, if (name == "direction") " " else " = "), frame[[name]])
   })
-  parts <- c(list(frame$group, frame$measure), labels, list(frame$component))
+  parts <- c(list(frame$group, frame[["pair"]], frame$measure), labels, list(frame$component))
   apply(do.call(cbind, parts), 1, function(row) toString(row[!is.na(row)]))
 }
 
 prefixed <- function(prefix, values) ifelse(is.na(values), NA, paste0(prefix, values))
 
 parameter_columns <- function(frame) {
-  others <- "^(group|first|second|measure|component|n|confidence_level|notes|note_codes)$"
+  others <- paste0("^(group|pair|name|first|second|measure|component|n|confidence_level|notes|",
+                   "note_codes|independent|correlation|method|low|high|reliable|p_value)$")
   grep(paste0(others, "|^(median_unbiased_)?estimate$|^standard_error$|_(low|high|p_value)$"),
        names(frame), value = TRUE, invert = TRUE)
 }

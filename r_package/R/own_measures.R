@@ -80,13 +80,7 @@ is_plain <- function(value) {
 # The user's functions, in forms that Python can call.
 with_callbacks <- function(measure) {
   own <- measure
-  if (!is.null(own$fun)) {
-    measure$fun <- guarded(function(p, ...) {
-      values <- Filter(Negate(is.null), list(...))
-      names(values) <- sub("^lambda_$", "lambda", names(values))
-      as_numbers(do.call(function(...) own$fun(p, ...), values))
-    })
-  }
+  if (!is.null(own$fun)) measure$fun <- with_r_parameters(own$fun)
   if (is.list(own$pairs)) measure$pairs <- with_callbacks(own$pairs)
   if (is.function(own$pairs)) {
     measure$pairs <- guarded(function(p) lapply(unname(own$pairs(p)), as_numbers))
@@ -97,8 +91,16 @@ with_callbacks <- function(measure) {
   measure
 }
 
+with_r_parameters <- function(fun) {
+  guarded(function(p, ...) {
+    values <- lapply(Filter(Negate(is.null), list(...)), function(x) if (is.list(x)) unlist(x) else x)
+    names(values) <- sub("^lambda_$", "lambda", names(values))
+    as_numbers(do.call(function(...) fun(p, ...), values))
+  })
+}
+
 as_numbers <- function(value) {
-  if (is.numeric(value) || identical(value, NA)) as.array(as.double(value)) else class(value)[1]
+  if (is.numeric(value) || (is.logical(value) && all(is.na(value)))) as.array(as.double(value)) else class(value)[1]
 }
 
 # An error in a user's function is kept, to be raised again as it was.
@@ -106,7 +108,7 @@ guarded <- function(fun) {
   function(...) {
     tryCatch(fun(...), error = function(error) {
       session$callback_error <- error
-      list(failed_ = TRUE)
+      list(failed_ = conditionMessage(error))
     })
   }
 }

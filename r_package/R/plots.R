@@ -1,11 +1,12 @@
-#' Plot a result, an analysis, a comparison, a fit or a simulation
+#' Plot a result, an analysis, a comparison, a fit, a region or a simulation
 #'
-#' These use base graphics and need no Python.
+#' These use base graphics. Only the map and the margins need Python.
 #'
 #' @param x The object.
 #' @param which `"profile"` draws the estimate against lambda, with its interval. `"forest"` draws
 #'   a row for each group, direction or component. `"pairs"` draws the pairs of a result that
-#'   contribute most. By default, the first of these that has more than one thing to show.
+#'   contribute most. `"map"` colours a table's cells by their share of a result, and `"margins"`
+#'   draws each category back to back with its mirror. By default, the first of these that has more than one thing to show.
 #' @param measure For an analysis, the name of the measure. By default, its first.
 #' @param ... Graphical parameters, such as `main`.
 #' @return `x`, invisibly.
@@ -28,19 +29,32 @@ plot.symmeasure <- function(x, which = NULL, measure = NULL, ...) {
     frame$note_codes <- rows$note_codes <- paste(x$notes$code, collapse = " ")
   }
   offered <- c(profile = length(unique(frame$lambda)) > 1, forest = nrow(rows) > 1,
-               pairs = !is.null(x$contributions), forest = TRUE)
+               pairs = !is.null(x$contributions), forest = TRUE,
+               map = !is.null(x$contributions), margins = !is.null(x$contributions))
   which <- match.arg(which, unique(names(offered)[offered]))
   title <- if (is.null(x$titles)) x$title else x$titles[[measure]]
   if (which != "profile" && !is.na(rows$lambda[1])) {
     title <- paste0(title, ", lambda = ", rows$lambda[1])
   }
   settings <- utils::modifyList(list(main = title, cex.main = 1), list(...))
+  ends <- if (is.list(x[["ends"]])) x$ends[[measure]] else x[["ends"]]
+  # R's pdf() has no arrows.
+  ends <- gsub("\u2192", "->", gsub("\u2190", "<-", toString(ends)))
   switch(which,
     profile = plot_profile(frame, settings),
-    forest = plot_forest(rows, settings),
-    pairs = plot_pairs(leading_pairs(x), settings)
+    forest = plot_forest(rows, settings, ends),
+    pairs = plot_pairs(leading_pairs(x), settings),
+    plot_table(x, which, settings)
   )
   invisible(x)
+}
+
+plot_table <- function(x, which, settings) {
+  lambda <- leading_lambda(x$lambda)
+  figure <- call_python("figure", list(input = recipe_of(x)$input, row = match(lambda, x$lambda)), FALSE)
+  if (which == "map" && !is.null(figure$shares)) return(plot_map(figure, settings))
+  if (which == "map" || figure$kind != "bars") fail(x$measure, " has no figure \"", which, "\".")
+  plot_margins(x$contributions[x$contributions$lambda %in% lambda, ], figure$total, settings)
 }
 
 # The palette of Okabe and Ito, which people with colour blindness can tell apart.
@@ -64,10 +78,10 @@ with_limits <- function(frame) {
 }
 
 # Labels get up to half the figure, and are set smaller if they need more.
-widen_left_margin <- function(labels) {
+widen_left_margin <- function(labels, extra = 0) {
   needed <- max(graphics::strwidth(labels, "inches"))
   width <- min(needed, graphics::par("fin")[1] / 2)
-  graphics::par(mai = replace(graphics::par("mai"), 2, width + 0.4), cex.axis = width / needed)
+  graphics::par(mai = replace(graphics::par("mai"), 2, width + 0.4 + extra), cex.axis = width / needed)
 }
 
 plot_profile <- function(frame, settings) {
@@ -92,7 +106,7 @@ plot_profile <- function(frame, settings) {
   }
 }
 
-plot_forest <- function(frame, settings) {
+plot_forest <- function(frame, settings, ends) {
   points <- with_limits(frame)
   labels <- row_labels(replace(frame, "measure", NA_character_))
   labels[!nzchar(labels)] <- "overall"
@@ -101,7 +115,7 @@ plot_forest <- function(frame, settings) {
   on.exit(graphics::par(before))
   draw(plot, list(x = points$centre, y = rows, xlim = range(0, points[1:3], na.rm = TRUE),
                   ylim = c(0.5, length(rows) + 0.5), pch = 15, col = palette_of(1), yaxt = "n",
-                  xlab = points$caption[1], ylab = ""), settings)
+                  xlab = points$caption[1], ylab = "", sub = ends), settings)
   graphics::segments(points$low, rows, points$high, col = palette_of(1), lwd = 2)
   graphics::abline(v = 0, col = "grey50")
   graphics::axis(2, rows, labels, las = 1)
@@ -123,22 +137,5 @@ plot.symmeasure_fit <- function(x, ...) {
   draw(plot, list(x = c(x$fitted), y = round(c(x$residuals), 8), pch = 16, col = palette_of(1),
                   main = x$model, xlab = "Fitted count", ylab = "Pearson residual"), list(...))
   graphics::abline(h = 0, col = "grey50")
-  invisible(x)
-}
-
-#' @rdname plot.symmeasure
-#' @export
-plot.symmeasure_simulation <- function(x, ...) {
-  methods <- unique(x$method)
-  colours <- palette_of(length(methods))
-  draw(plot, list(x = range(x$n), y = range(x$coverage, 1, na.rm = TRUE), type = "n", log = "x",
-                  xlab = "Sample size", ylab = "Coverage"), list(...))
-  graphics::abline(h = x$confidence_level[1], lty = 2, col = "grey50")
-  for (i in seq_along(methods)) {
-    own <- x[x$method == methods[i], ]
-    own <- own[order(own$n), ]
-    graphics::lines(own$n, own$coverage, type = "o", col = colours[i], pch = 14 + i)
-  }
-  graphics::legend("bottomright", methods, col = colours, pch = 14 + seq_along(methods), bty = "n")
   invisible(x)
 }

@@ -4,8 +4,9 @@ session <- new.env(parent = emptyenv())
 
 least_reticulate <- "1.45"
 least_python <- "3.11"
-python_requirements <- c("numpy>=1.26", "scipy>=1.11.1", "pandas>=2.1", "chardet>=7.3",
-                         "jinja2>=3.1", "tqdm>=4.60")
+core_requirements <- c("numpy>=1.26", "scipy>=1.11.1", "pandas>=2.1")
+python_requirements <- c(core_requirements, "chardet>=7.3", "jinja2>=3.1", "tqdm>=4.60",
+                         "hypothesis>=6.100")
 
 .onLoad <- function(libname, pkgname) {
   if (reticulate_version() >= least_reticulate) {
@@ -20,13 +21,29 @@ fail <- function(..., kind = "input") {
   stop(errorCondition(paste0(...), class = classes))
 }
 
+python_in_use <- function() reticulate::py_config()$python
+
+# Where the install has put one of the repository's folders: see tools/bundle.R.
+bundled <- function(name, root = system.file(package = "symmeasure")) {
+  found <- Filter(dir.exists, file.path(root, c("python", ".", "bundled"), name))
+  if (length(found) == 0) {
+    fail("This install of symmeasure lacks its copy of ", name, ". Install it again, from a whole ",
+         "clone of the repository or from its git URL.", kind = "setup")
+  }
+  normalizePath(found[1])
+}
+
 check_setup <- function() {
   if (reticulate_version() < least_reticulate) {
     fail("symmeasure needs reticulate ", least_reticulate, " or later, and this is ",
          reticulate_version(), '. Run install.packages("reticulate"), and restart R.',
          kind = "setup")
   }
-  python <- reticulate::py_config()$python
+  python <- tryCatch(python_in_use(), error = function(error) {
+    fail("reticulate could not start Python: ", conditionMessage(error), "\nInstall Python ",
+         least_python, " or later with numpy, scipy and pandas, set RETICULATE_PYTHON to it, and ",
+         "restart R.", kind = "setup")
+  })
   otherwise <- paste0(' Or restart R and run Sys.setenv(RETICULATE_PYTHON = "managed") first, to ',
                       "let reticulate set Python up.")
   if (reticulate::py_version() < least_python) {
@@ -36,32 +53,33 @@ check_setup <- function() {
   absent <- Filter(Negate(reticulate::py_module_available), c("numpy", "scipy", "pandas"))
   if (length(absent) > 0) {
     fail("The Python in use lacks ", toString(absent), ". In a terminal, run: ", python,
-         " -m pip install ", paste(shQuote(python_requirements), collapse = " "), "\n", otherwise,
+         " -m pip install ", paste(shQuote(core_requirements), collapse = " "), "\n", otherwise,
          kind = "setup")
   }
 }
 
 interop <- function() {
   if (is.null(session$interop)) {
+    folder <- dirname(bundled("pysymmeasure"))
     check_setup()
     # The folder stays on the path, because worker processes import from it too.
     path <- reticulate::import("sys", convert = FALSE)$path
-    path$insert(0L, system.file("python", package = "symmeasure"))
+    path$insert(0L, folder)
     version <- reticulate::import("pysymmeasure")$`__version__`
     if (version != utils::packageVersion("symmeasure")) {
       fail("Python has already imported pysymmeasure ", version, ", which is not this package's ",
            "version. Restart R, and use symmeasure first.", kind = "setup")
     }
-    session$interop <- reticulate::import("pysymmeasure.interop")
+    session$interop <- reticulate::import("pysymmeasure.interop")$call
   }
   session$interop
 }
 
 # Call a function of pysymmeasure.interop, with R's own warnings and errors.
 call_python <- function(name, arguments = list(), warn = TRUE) {
-  module <- interop()
+  request <- interop()
   session$callback_error <- NULL
-  reply <- module$call(name, as_mapping(arguments))
+  reply <- request(name, as_mapping(arguments))
   if (!is.null(reply$error)) {
     if (reply$kind == "callback") stop(session$callback_error)
     fail(reply$error, kind = reply$kind)
@@ -77,11 +95,26 @@ as_mapping <- function(values) structure(values, names = as.character(names(valu
 
 from_python <- function(value) {
   if (!is.list(value)) return(value)
-  if (!identical(names(value), "columns_")) return(lapply(value, from_python))
-  list2DF(lapply(value$columns_, function(column) {
-    values <- if (is.list(column$values)) character() else as.vector(column$values)
-    replace(values, as.vector(column$missing), NA)
-  }))
+  if (identical(names(value)[1], "columns_")) unpacked(value$columns_, value$numbers) else lapply(value, from_python)
+}
+
+# A data frame, from its kinds, names and texts in one vector, and its size and numbers in another.
+unpacked <- function(texts, numbers) {
+  kinds <- strsplit(texts[1], "")[[1]]
+  size <- numbers[[1]]
+  names <- texts[seq_along(kinds) + 1]
+  texts <- texts[-seq_len(length(kinds) + 1)]
+  texts[texts == "\001"] <- NA
+  numbers <- as.vector(numbers)[-1]
+  numbers[is.nan(numbers)] <- NA
+  is_text <- kinds == "t"
+  starts <- size * (ifelse(is_text, cumsum(is_text), cumsum(!is_text)) - 1)
+  columns <- vector("list", length(kinds))
+  for (i in seq_along(kinds)) {
+    own <- (if (is_text[i]) texts else numbers)[starts[i] + seq_len(size)]
+    columns[[i]] <- if (kinds[i] == "l") as.logical(own) else own
+  }
+  `attributes<-`(columns, list(names = names, class = "data.frame", row.names = .set_row_names(size)))
 }
 
 # A seed from R's own stream, so that set.seed() makes resampling reproducible.
@@ -90,6 +123,8 @@ draw_seed <- function(needed = TRUE) if (needed) sample.int(.Machine$integer.max
 # reticulate would send NA as a number, as TRUE or as the text "NA".
 scalars <- function(values) {
   if (is.factor(values)) values <- as.character(values)
+  if (is.character(values)) values <- enc2utf8(values)
+  if (is.atomic(values) && !is.object(values) && !anyNA(values)) return(as.list(unname(c(values))))
   lapply(unname(values), function(value) {
     if (is.character(value)) value <- enc2utf8(value)
     if (length(value) != 1 || !is.na(value)) value

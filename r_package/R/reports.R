@@ -1,16 +1,26 @@
 #' Write a report
 #'
-#' @param x For `to_html`, the result of [analyze()]. The other two also take a result of one of
-#'   the [measures], a comparison or a fit.
+#' @param x Any result of this package, but for `to_html`, which takes an analysis or its summary.
+#' @param digits The decimals of every estimate and statistic.
+#' @param caption,label These make a floating table. Of an analysis, that is the summary.
+#' @param bare Whether to give only the tabular environments.
 #' @return Text, for [writeLines()]. The LaTeX needs the booktabs package. The HTML is one page that
 #'   needs no other file. It has figures if Python has matplotlib: call
 #'   `reticulate::py_require("matplotlib")` first.
 #' @examples
-#' writeLines(to_latex(symmetry(occupationalStatus, lambda = c(0, 1))))
+#' writeLines(to_latex(symmetry(occupationalStatus, lambda = c(0, 1)), digits = 2))
 #' writeLines(to_markdown(fit_model(occupationalStatus, "conditional_symmetry")))
-#' writeLines(to_html(analyze(occupationalStatus, lambda = 1)), tempfile(fileext = ".html"))
+#' page <- to_html(analyze(occupationalStatus, measures = "symmetry", lambda = 1))
 #' @export
-to_latex <- function(x) rendering(x, "latex")
+to_latex <- function(x, digits = NULL, caption = NULL, label = NULL, bare = FALSE) {
+  options <- lapply(list(digits = digits, caption = caption, label = label), scalar)
+  if (is.null(unlist(options)) && !bare && !is.data.frame(x)) return(rendering(x, "latex"))
+  if (inherits(x, "symmeasure_study")) {
+    # The rows as they are now, without running the simulation again.
+    return(call_python("study_latex", c(options, list(columns = lapply(x, scalars), bare = bare))))
+  }
+  call_python("latex", c(recipe_of(x), options, list(level = level_of(x), bare = bare)), FALSE)
+}
 
 #' @rdname to_latex
 #' @export
@@ -19,12 +29,17 @@ to_markdown <- function(x) rendering(x, "markdown")
 #' @rdname to_latex
 #' @export
 to_html <- function(x) {
-  if (!inherits(x, "symmeasure_analysis")) fail("`x` must come from analyze().")
-  stored <- list(stored = as.array(x$frame$estimate))
-  call_python("page", c(analysis_arguments(x$input), stored), warn = FALSE)
+  if (!inherits(x, c("symmeasure_analysis", "symmeasure_summary"))) {
+    fail("`x` must come from analyze().")
+  }
+  call_python("page", recipe_of(x), warn = FALSE)
 }
 
 rendering <- function(x, form) {
-  if (!inherits(x, "symmeasure")) fail("`x` must be a result, an analysis, a comparison or a fit.")
+  if (!inherits(x, c("symmeasure", "symmeasure_test")) || is.null(x[[form]])) {
+    fail("`x` must be a result, an analysis, a comparison or a fit.")
+  }
   x[[form]]
 }
+
+level_of <- function(x) if (is.null(x[["conf.level"]])) 0.95 else x[["conf.level"]]

@@ -1,6 +1,10 @@
-#' Compare a measure between two independent samples
+#' Compare a measure between two tables
 #'
-#' @param first,second Results of the same measure and parameters, from different subjects.
+#' Tables that were selected or split from one [as_table()] are related, and their covariance is
+#' used. Others are taken as independent. The result says which.
+#'
+#' @param first,second Results of the same measure and parameters. For others, use
+#'   [joint_estimates()].
 #' @param method `"inversion"` combines the two inversion intervals. `"wald"` and `"bootstrap"` can
 #'   report a difference that is only the difference between the two estimates' biases. For a
 #'   measure of your own that has no `bounds`, the default is `"wald"`, with a note.
@@ -22,14 +26,15 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
     fail("The results differ in `lambda`, or in the values of another parameter.")
   }
   stated <- if (!missing(method)) list(method = scalar(method))
-  reply <- call_python("compare", warn = FALSE, c(stated, list(
-    first = as_stored(first), second = as_stored(second),
-    same_measure = identical(first$input$measure, second$input$measure, ignore.environment = FALSE),
-    confidence_level = scalar(conf.level), n_resamples = scalar(n_resamples),
-    rng = draw_seed(!identical(method, "wald"))
+  own <- first$input$measure
+  is_wald <- identical(method, "wald") || (missing(method) && is.list(own) && !is.null(own$fun) && is.null(own$bounds))
+  reply <- made("comparison", warn = FALSE, c(stated, list(
+    first = as_stored(first, is_wald), second = as_stored(second, is_wald),
+    same_measure = are_of_one_measure(first, second), confidence_level = scalar(conf.level),
+    n_resamples = scalar(n_resamples), rng = draw_seed(!identical(method, "wald"))
   )))
   comparison <- structure(
-    c(as.list(reply$frame[c("estimate", "standard_error")]), reply, list(
+    c(as.list(reply$frame[c("estimate", "standard_error", "independent")]), reply, list(
       p_value = reply$frame[[paste0(chosen_method(reply$frame), "_p_value")]],
       conf.level = conf.level, title = paste0(first$title, ": difference")
     )),
@@ -50,6 +55,7 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
 #' @param lambda,d,direction One value of each parameter that the measure has.
 #' @param workers The number of processes. It does not change the result. A measure with an R
 #'   function in it needs 1.
+#' @param per_replication Whether to give a row for each sample, in the place of the summary.
 #' @param cutpoints Increasing numbers, or a list of two such vectors.
 #' @param means,variances Two numbers each.
 #' @param correlation A number between -1 and 1.
@@ -67,20 +73,18 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
 #' @export
 simulate_measure <- function(measure, population, n, methods = "wald", replications = 1000,
                              lambda = NULL, d = NULL, direction = NULL, conf.level = 0.95,
-                             n_resamples = 1999, workers = 1, ...) {
+                             n_resamples = 1999, workers = 1, ..., per_replication = FALSE) {
   own <- dotted_parameters(list(...), sys.call(), simulate_measure, list(measure))
-  measure <- measure_spec(measure)
-  if (any(vapply(unlist(list(measure)), is.function, NA)) && !isTRUE(workers == 1)) {
-    fail("`workers` must be 1 for a function of your own, because other processes cannot call R.")
-  }
+  check_workers(measure, workers)
   parameters <- lapply(list(lambda_ = lambda, d = d, direction = direction), scalar)
-  study <- call_python("simulate", c(Filter(Negate(is.null), parameters), own, list(
+  study <- made("simulation", c(Filter(Negate(is.null), parameters), own, list(
     measure = measure, population = table_spec(population, NULL, NULL, NULL), n = scalars(n),
     methods = scalars(methods), replications = scalar(replications),
     confidence_level = scalar(conf.level), n_resamples = scalar(n_resamples),
-    workers = scalar(workers), rng = draw_seed(), progress = interactive()
+    workers = scalar(workers), rng = draw_seed(), progress = interactive(),
+    per_replication = isTRUE(per_replication)
   )))
-  structure(study, class = c("symmeasure_simulation", class(study)))
+  as_study(study, "symmeasure_simulation")
 }
 
 #' @rdname simulate_measure

@@ -5,7 +5,14 @@
 #'
 #' Python starts at the first computation. By default reticulate then sets up a Python with the
 #' libraries that are needed. To use your own, set `RETICULATE_PYTHON` to it: it needs version 3.11
-#' or later, with numpy, scipy and pandas.
+#' or later, with numpy, scipy and pandas. Those are enough for all but the following.
+#'
+#' | For | Python also needs |
+#' |---|---|
+#' | [validate_measure()] | hypothesis |
+#' | [to_html()] | jinja2, and matplotlib for its figures |
+#' | A progress bar | tqdm |
+#' | [read_table()] | chardet for other encodings; openpyxl, xlrd, pyreadstat or pyarrow |
 #'
 #' Changes to your data and doubts about them are warnings of class `symmeasure_data_warning`.
 #' Errors have class `symmeasure_input_error`, or `symmeasure_undefined_error` when the data are

@@ -21,7 +21,10 @@ analyze(
   n_resamples = 1999,
   inversion_limit = 225,
   ...,
-  missing = NULL
+  missing = NULL,
+  pairs = NULL,
+  reference = NULL,
+  baseline = NULL
 )
 }
 \arguments{
@@ -29,12 +32,14 @@ analyze(
 
 \item{y}{The second factor or vector.}
 
-\item{data}{A data frame for the formula.}
+\item{data}{For the formula: a data frame, a design of the survey package, or a table from
+\code{\link[=as_table]{as_table()}}.}
 
-\item{by}{The groups: a column of \code{data}, a vector, or the name of a dimension of \code{x}.}
+\item{by}{The groups: columns of \code{data}, a vector, or the name of a dimension of \code{x}. Those of a
+grouped data frame are used too.}
 
-\item{measures}{Names or functions, or \code{"all"}. By default, the five of the papers. For which
-of two raters or occasions scores higher, ask for \code{\link[=directional_symmetry]{directional_symmetry()}}.}
+\item{measures}{Names or functions, or \code{"all"}. By default, the five of the papers. The summary
+also has \code{\link[=net_shift]{net_shift()}}, which says whether subjects moved along the scale.}
 
 \item{lambda}{By default -0.4, 0, 0.6, 1 and 1.8.}
 
@@ -43,7 +48,7 @@ of two raters or occasions scores higher, ask for \code{\link[=directional_symme
 \item{direction}{A pattern, or a list of them. By default, every pattern up to sign.}
 
 \item{intervals}{Any of \code{"wald"}, \code{"inversion"} and \code{"bootstrap"}. Use \code{\link[=set.seed]{set.seed()}} with the
-last two.}
+last two. By default Wald's, and in the summary also inversion where Wald's is in doubt.}
 
 \item{conf.level}{The level of all intervals.}
 
@@ -62,14 +67,22 @@ For \code{symmetry}, \code{point_symmetry} and \code{cohens_g} it is fast, and o
 
 \item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
 by variable. Their subjects are dropped, and counted.}
+
+\item{pairs}{For three or more visits or raters: \code{"first"} pairs the first with each other,
+\code{"consecutive"} each with the next, and \code{"all"} every two. Long form defaults to \code{"first"}.}
+
+\item{reference}{The group to compare the others with.}
+
+\item{baseline}{In long form, a column with the response before the first occasion.}
 }
 \value{
 A list of class \code{symmeasure_analysis}. \code{as.data.frame} gives its estimates. It also has
-the data frames \code{fits}, \code{differences}, \code{components}, \code{left_out} and \code{notes}.
+the data frames \code{fits}, \code{differences}, \code{equality_tests}, \code{components}, \code{left_out} and \code{notes}.
 }
 \description{
-The measures are computed over a grid of \code{lambda}, since a ranking can change with it. Groups
-are taken as independent samples, and their differences are given too.
+The measures are computed over a grid of \code{lambda}, since a ranking can change with it. Differences
+are given between groups within one pair of variables, and between pairs within one group. The
+report opens with a summary, which \code{summary} gives alone.
 }
 \examples{
 arms <- list(active = load_dataset("insomnia_active"),

@@ -2,7 +2,7 @@
 % Please edit documentation in R/studies.R
 \name{compare_measures}
 \alias{compare_measures}
-\title{Compare a measure between two independent samples}
+\title{Compare a measure between two tables}
 \usage{
 compare_measures(
   first,
@@ -13,7 +13,8 @@ compare_measures(
 )
 }
 \arguments{
-\item{first, second}{Results of the same measure and parameters, from different subjects.}
+\item{first, second}{Results of the same measure and parameters. For others, use
+\code{\link[=joint_estimates]{joint_estimates()}}.}
 
 \item{method}{\code{"inversion"} combines the two inversion intervals. \code{"wald"} and \code{"bootstrap"} can
 report a difference that is only the difference between the two estimates' biases. For a
@@ -29,7 +30,8 @@ A list of class \code{symmeasure_comparison}, for \code{first} less \code{second
 and \code{notes}.
 }
 \description{
-Compare a measure between two independent samples
+Tables that were selected or split from one \code{\link[=as_table]{as_table()}} are related, and their covariance is
+used. Others are taken as independent. The result says which.
 }
 \examples{
 active <- symmetry(load_dataset("insomnia_active"))

@@ -17,7 +17,8 @@ fit_model(
 }
 \arguments{
 \item{x}{A \code{table}, \code{xtabs}, \code{ftable}, matrix or array; a factor or vector, with \code{y}; or a
-formula, such as \code{~ before + after} or \code{Freq ~ before + after}.}
+formula, such as \code{~ before + after}, \code{Freq ~ before + after} or, for long form,
+\code{grade ~ visit | id}; or what \code{\link[=as_table]{as_table()}} gives.}
 
 \item{model}{\code{"symmetry"}, \code{"quasi_symmetry"}, \code{"marginal_homogeneity"},
 \code{"conditional_symmetry"}, \code{"diagonals_parameter_symmetry"},
@@ -30,7 +31,8 @@ formula, such as \code{~ before + after} or \code{Freq ~ before + after}.}
 
 \item{df}{\code{"adjusted"} counts only what the data can test; \code{"nominal"} counts everything.}
 
-\item{data}{A data frame for the formula.}
+\item{data}{For the formula: a data frame, a design of the survey package, or a table from
+\code{\link[=as_table]{as_table()}}.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
 
@@ -43,7 +45,9 @@ A list of class \code{symmeasure_fit}, with \code{g_squared}, \code{x_squared}, 
 what can be estimated), \code{converged}, \code{on_boundary}, the tables \code{fitted} and
 \code{residuals} (Pearson's), \code{parameters} and \code{notes}. The parameters are odds of the upper
 triangle against the lower. \code{coef} gives them, and \code{confint} and \code{tidy(conf.int = TRUE)} their
-Wald limits, from the log scale. \code{deviance}, \code{df.residual}, \code{logLik}, \code{AIC} and \code{nobs} work.
+Wald limits, from the log scale. \code{deviance}, \code{df.residual}, \code{logLik}, \code{AIC}, \code{nobs}, \code{anova} and
+broom's \code{glance} work. \code{BIC} takes the number of subjects as the sample size. That of \code{\link[=glm]{glm()}}
+takes the number of cells, which does not grow with the data, so the two differ.
 }
 \description{
 Fit a symmetry-type model by maximum likelihood

@@ -235,13 +235,15 @@ matusita_marginal_homogeneity(
 }
 \arguments{
 \item{x}{A \code{table}, \code{xtabs}, \code{ftable}, matrix or array; a factor or vector, with \code{y}; or a
-formula, such as \code{~ before + after} or \code{Freq ~ before + after}.}
+formula, such as \code{~ before + after}, \code{Freq ~ before + after} or, for long form,
+\code{grade ~ visit | id}; or what \code{\link[=as_table]{as_table()}} gives.}
 
 \item{y}{The second factor or vector.}
 
 \item{lambda}{One or more numbers above -1.}
 
-\item{data}{A data frame for the formula.}
+\item{data}{For the formula: a data frame, a design of the survey package, or a table from
+\code{\link[=as_table]{as_table()}}.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
 
@@ -256,8 +258,8 @@ by variable. Their subjects are dropped, and counted.}
 
 \item{d}{The largest share of a pair that one side can hold, above 0.5 and at most 1.}
 
-\item{direction}{For each variable, or once for all: 1 if its high end counts as positive, and 0
-if its low end does.}
+\item{direction}{For each variable, or once for all: 1 if its last category counts as positive,
+and 0 if its first does.}
 }
 \value{
 A list of class \code{symmeasure_result}. It has \code{estimate} and \code{standard_error}, with an

@@ -17,7 +17,8 @@ simulate_measure(
   conf.level = 0.95,
   n_resamples = 1999,
   workers = 1,
-  ...
+  ...,
+  per_replication = FALSE
 )
 
 bivariate_normal(
@@ -48,6 +49,8 @@ bivariate_normal(
 function in it needs 1.}
 
 \item{...}{For a measure of your own, the values of its other parameters, by name.}
+
+\item{per_replication}{Whether to give a row for each sample, in the place of the summary.}
 
 \item{cutpoints}{Increasing numbers, or a list of two such vectors.}
 

@@ -8,9 +8,10 @@
 \alias{coef.symmeasure}
 \alias{confint.symmeasure}
 \alias{tidy.symmeasure}
+\alias{glance.symmeasure}
 \title{Methods for results, analyses, comparisons and fits}
 \usage{
-\method{print}{symmeasure}(x, ...)
+\method{print}{symmeasure}(x, ..., digits = NULL)
 
 \method{summary}{symmeasure}(object, ...)
 
@@ -20,11 +21,22 @@
 
 \method{confint}{symmeasure}(object, parm = TRUE, level = object$conf.level, method = NULL, ...)
 
-\method{tidy}{symmeasure}(x, ..., method = NULL, components = FALSE)
+\method{tidy}{symmeasure}(
+  x,
+  ...,
+  method = NULL,
+  components = FALSE,
+  conf.int = TRUE,
+  conf.level = x$conf.level
+)
+
+\method{glance}{symmeasure}(x, ...)
 }
 \arguments{
 \item{x, object}{A result of one of the \link{measures}, or of \code{\link[=analyze]{analyze()}}, \code{\link[=compare_measures]{compare_measures()}},
 \code{\link[=fit_model]{fit_model()}} or \code{\link[=check_claims]{check_claims()}}.}
+
+\item{digits}{The decimals of every number.}
 
 \item{row.names, optional, ...}{Not used.}
 
@@ -34,16 +46,18 @@
 
 \item{level}{The level of the object's intervals. Another needs a new call.}
 
-\item{method}{Which of the object's intervals.}
+\item{method}{Which interval. For a result, \code{tidy} computes one that it does not hold.}
+
+\item{conf.int, conf.level}{Whether to give the interval, and its level.}
 }
 \value{
 \code{as.data.frame} and \code{tidy} give a data frame, \code{coef} the named estimates, and \code{confint} a
 matrix. \code{summary} adds the pairs that contribute most, or a fit's residuals, to what is
-printed.
+printed. Of an analysis it gives the summary alone. \code{glance} gives one row.
 }
 \description{
-These work on an object that was saved and read back. Only \code{confint} of a result or of a fit
-starts Python.
+These work on an object that was saved and read back. Python is started only by \code{confint} of a
+result or a fit, by \code{digits}, and for an interval that the object does not hold.
 }
 \details{
 \code{tidy} has broom's column names. It and \code{confint} show the best interval that the object holds:

@@ -14,7 +14,10 @@ symmetry_test(
   n_resamples = 99999,
   data = NULL,
   levels = NULL,
-  missing = NULL
+  missing = NULL,
+  weights = NULL,
+  correction = FALSE,
+  alternative = "two-sided"
 )
 
 marginal_homogeneity_test(
@@ -24,14 +27,17 @@ marginal_homogeneity_test(
   df = "adjusted",
   data = NULL,
   levels = NULL,
-  missing = NULL
+  missing = NULL,
+  weights = NULL,
+  scores = NULL
 )
 
 partial_symmetry_test(x, y = NULL, data = NULL, levels = NULL, missing = NULL)
 }
 \arguments{
 \item{x}{A \code{table}, \code{xtabs}, \code{ftable}, matrix or array; a factor or vector, with \code{y}; or a
-formula, such as \code{~ before + after} or \code{Freq ~ before + after}.}
+formula, such as \code{~ before + after}, \code{Freq ~ before + after} or, for long form,
+\code{grade ~ visit | id}; or what \code{\link[=as_table]{as_table()}} gives.}
 
 \item{y}{The second factor or vector.}
 
@@ -42,15 +48,26 @@ homogeneity, \code{"stuart_maxwell"} or \code{"bhapkar"}.}
 
 \item{n_resamples}{For an exact test that is too large to list, and is simulated.}
 
-\item{data}{A data frame for the formula.}
+\item{data}{For the formula: a data frame, a design of the survey package, or a table from
+\code{\link[=as_table]{as_table()}}.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
 
 \item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
 by variable. Their subjects are dropped, and counted.}
+
+\item{weights}{Sampling weights, as a column of \code{data} or a vector. They are not counts.}
+
+\item{correction}{For 2 by 2, McNemar's continuity correction.}
+
+\item{alternative}{For 2 by 2, \code{"two-sided"}, \code{"less"} or \code{"greater"}. The last is that \code{x[1, 2]}
+exceeds \code{x[2, 1]}.}
+
+\item{scores}{A number for each category, to compare only the mean scores.}
 }
 \value{
-An \code{htest}, with \code{notes} and \code{pairs}: each pair's exact and Holm-adjusted p-value.
+An \code{htest}, with \code{notes} and \code{pairs}: each pair's exact p-value, Holm's and Benjamini and
+Hochberg's, and its odds with their exact interval.
 }
 \description{
 \code{symmetry_test} with its defaults is \code{\link[=mcnemar.test]{mcnemar.test()}} without the continuity correction, except
@@ -58,6 +75,10 @@ that a pair with no data is left out of the statistic and the degrees of freedom
 \code{partial_symmetry_test} tests that at least one pair is symmetric, by the largest of the pairs'
 exact p-values. The package coin also has a \code{symmetry_test}; with both attached, write
 \code{symmeasure::symmetry_test}.
+}
+\details{
+\code{marginal_homogeneity_test} takes two or more variables, and is Cochran's Q for two categories.
+With weights or a survey design, it and \code{symmetry_test} are Rao and Scott's F tests.
 }
 \examples{
 symmetry_test(occupationalStatus)

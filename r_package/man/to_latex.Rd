@@ -6,15 +6,20 @@
 \alias{to_html}
 \title{Write a report}
 \usage{
-to_latex(x)
+to_latex(x, digits = NULL, caption = NULL, label = NULL, bare = FALSE)
 
 to_markdown(x)
 
 to_html(x)
 }
 \arguments{
-\item{x}{For \code{to_html}, the result of \code{\link[=analyze]{analyze()}}. The other two also take a result of one of
-the \link{measures}, a comparison or a fit.}
+\item{x}{Any result of this package, but for \code{to_html}, which takes an analysis or its summary.}
+
+\item{digits}{The decimals of every estimate and statistic.}
+
+\item{caption, label}{These make a floating table. Of an analysis, that is the summary.}
+
+\item{bare}{Whether to give only the tabular environments.}
 }
 \value{
 Text, for \code{\link[=writeLines]{writeLines()}}. The LaTeX needs the booktabs package. The HTML is one page that
@@ -25,7 +30,7 @@ needs no other file. It has figures if Python has matplotlib: call
 Write a report
 }
 \examples{
-writeLines(to_latex(symmetry(occupationalStatus, lambda = c(0, 1))))
+writeLines(to_latex(symmetry(occupationalStatus, lambda = c(0, 1)), digits = 2))
 writeLines(to_markdown(fit_model(occupationalStatus, "conditional_symmetry")))
-writeLines(to_html(analyze(occupationalStatus, lambda = 1)), tempfile(fileext = ".html"))
+page <- to_html(analyze(occupationalStatus, measures = "symmetry", lambda = 1))
 }

@@ -114,7 +114,10 @@ def test_a_label_that_looks_like_an_argument_stays_as_it_is(run, write):
 
 def test_no_message_spells_out_an_argument_that_has_a_flag():
     package = Path(psm.__file__).parent
-    for path in set(package.rglob("*.py")) - {package / "interop.py", *package.glob("claims/*")}:
+    for path in set(package.rglob("*.py")) - {
+        *package.glob("interop/*"),
+        *package.glob("claims/*"),
+    }:
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         texts = [n.value for n in set(nodes) - docstrings if isinstance(n, ast.Constant)]

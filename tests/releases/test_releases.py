@@ -17,8 +17,8 @@ from tests.releases.record import COMMANDS, interface, output_of, stored_forms
 RELEASES = [path.parent for path in Path(__file__).parent.glob("*/interface.json")]
 CLAIMS = sorted(path for release in RELEASES for path in release.glob("*.toml"))
 PROSE = {"message", "notes", "reason", "source", "detail", "pysymmeasure_version"}
-# The rules for these follow the coverage study.
-JUDGEMENTS = {"wald_unreliable"}
+# The rules for these follow the coverage study, and the methods that there are.
+JUDGEMENTS = {"wald_unreliable", "interval_left_out"}
 # NumPy may change its random streams. The claims files hold these numbers, with a tolerance.
 RESAMPLED = ("inversion", "bootstrap", "median_unbiased")
 

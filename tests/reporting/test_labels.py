@@ -91,9 +91,9 @@ def test_the_command_line_formats_keep_groups_as_text(run, write):
         (
             [[5, 10], [90, 5]],
             "directional_symmetry",
-            "leans towards the case where column is lower",
+            "leans towards the case where all who move",
         ),
-        ([[5, 90], [10, 5]], "directional_symmetry", "leans away from the case where column is"),
+        ([[5, 90], [10, 5]], "directional_symmetry", "leans away from the case where all who move"),
     ],
 )
 def test_the_page_reads_each_measure_in_plain_words(cells, measure, expected):
@@ -111,4 +111,4 @@ def test_the_page_draws_no_conclusion_from_a_doubtful_interval():
 def test_the_page_reads_a_difference():
     tables = {"a": [[5, 50], [50, 5]], "b": [[5, 10], [90, 5]]}
     analysis = psm.analyze(tables, measures="directional_symmetry", intervals="inversion", rng=1)
-    assert "excludes 0: b scores higher." in analysis.to_html()
+    assert "excludes 0: it is larger in b." in analysis.to_html()

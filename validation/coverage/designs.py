@@ -43,7 +43,7 @@ class Design(NamedTuple):
         )
 
     def draw(self, cells: np.ndarray, rng: np.random.Generator) -> psm.Table:
-        """Half of the weights' variation goes with the cell, so that ignoring them would mislead."""
+        """Half of the weights' variation goes with the cell, so they cannot be ignored."""
         spread = np.sqrt(np.log1p(self.variation**2) / 2)
         by_cell = np.exp(spread * np.sqrt(2) * np.sin(np.arange(cells.size) * 2.0))
         shares = cells.ravel() / by_cell / (cells.ravel() / by_cell).sum()

@@ -70,12 +70,13 @@ def _share(own: Overview, amount: float) -> str:
 def _moves(overviews: Sequence[Overview]) -> Iterator[Line]:
     def cell(places: slice, ends: object) -> Callable[[Overview], str | None]:
         return lambda own: (
-            own.moves and (_share(own, sum(own.moves[places])) if ends in (own.ends, ...) else None)
+            own.moves
+            and (_share(own, sum(list(own.moves)[places])) if ends in (own.ends, ...) else None)
         )
 
     scales = [*dict.fromkeys(own.ends for own in overviews)]
-    for ends in filter(None, scales):
-        yield from _line(f"Moved towards {ends[0]}", overviews, cell(slice(0, 1), ends))
+    for known in filter(None, scales):
+        yield from _line(f"Moved towards {known[0]}", overviews, cell(slice(0, 1), known))
     yield from _line("Stayed", overviews, cell(slice(1, 2), ...))
     for ends in scales:
         label, places = (

@@ -65,7 +65,7 @@ def _moves(overviews: Sequence[Overview]) -> str:
             f"More subjects moved towards {end[0]} than towards {end[1]} in {counts[0]} of the "
             f"{len(moved)} tables, and fewer in {counts[1]}"
         )
-    parts = []
+    parts: list[str] = []
     for own, (to_first, _, to_last) in moved:
         first, last = _amount(own, to_first), _amount(own, to_last)
         of = "" if "%" in first else f" of {own.n:,}"
@@ -106,7 +106,10 @@ def _tested(overviews: Sequence[Overview], level: float) -> str:
     subject = subject.removeprefix("The ") if "'s " in subject else subject
     rejected = [pair for pair in tests if pair[1].p_value <= 1 - level]
     if len(tests) > MOST_DESCRIBED:
-        return f"{subject} is significant at {numbers.percent(1 - level)} in {len(rejected)} of the {len(tests)} tables"
+        return (
+            f"{subject} is significant at {numbers.percent(1 - level)} in {len(rejected)} of the "
+            f"{len(tests)} tables"
+        )
     verdicts = {
         "is significant": rejected,
         "is not significant": [x for x in tests if x not in rejected],
@@ -128,7 +131,10 @@ def _estimate(line: Headline, row: Row, level: float, p_value: str = "") -> str:
         return numbers.number(line.value(row))
     limits = f"{numbers.number(interval.low)} to {numbers.number(interval.high)}"
     doubt = ", which is not reliable here" * line.is_doubted(row)
-    return f"{numbers.number(line.value(row))} ({numbers.percent(level)} interval {limits}{doubt}{p_value})"
+    return (
+        f"{numbers.number(line.value(row))} ({numbers.percent(level)} interval "
+        f"{limits}{doubt}{p_value})"
+    )
 
 
 def _subject(line: Headline) -> str:
@@ -185,7 +191,10 @@ def _compared(
     gap, (first, second) = _estimate(line, row, level, p_value), row.groups
     ends = {own.ends for own in overviews if own.name in row.groups}
     if shown and line.setting == SHIFT and len(ends) == 1 and (end := ends.pop()):
-        return f"The net shift is further towards {end[row.estimate > 0]} in {first} than in {second}: the difference is {gap}"
+        return (
+            f"The net shift is further towards {end[row.estimate > 0]} in {first} than in "
+            f"{second}: the difference is {gap}"
+        )
     verdict = (
         ""
         if line.is_doubted(row) or not p_value

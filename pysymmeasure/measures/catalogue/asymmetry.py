@@ -19,8 +19,8 @@ from ..parameters import LAMBDA, Number, Part
 from ..result import MeasureResult, estimate
 
 DIAGONALS_PAPER = (
-    "A paper that rescales, by a bound d, the measure of departure from diagonals-parameter "
-    "symmetry that it credits to Tomizawa et al. Our copy lacks its title, authors and references."
+    "The diagonals-parameter measure rescales one of Tomizawa et al. by a bound d. The title and "
+    "the authors of the paper that does so are not known to us, so cite this software for it."
 )
 D = Number("d", "d", 1.0, above=0.5, at_most=1, neutral=1.0)
 

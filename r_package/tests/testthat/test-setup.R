@@ -40,3 +40,9 @@ test_that("plain reticulate works on matrices and data frames", {
   interval <- psm$symmetry(counts, lambda_ = 0)$confidence_interval(method = "bootstrap", rng = 42)
   expect_lt(interval$low, interval$high)
 })
+
+test_that("a Python that cannot be started, and a missing copy, each say what to do", {
+  local_mocked_bindings(python_in_use = function() stop("no network"))
+  expect_error(check_setup(), "no network.*RETICULATE_PYTHON", class = "symmeasure_setup_error")
+  expect_error(bundled("pysymmeasure", tempdir()), "lacks its copy.*clone")
+})

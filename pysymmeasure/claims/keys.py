@@ -1,0 +1,59 @@
+"""The keys of a claim, and which go together."""
+
+from ..measures.catalogue import MEASURES
+from ..readers.read import READING_OPTIONS
+
+# The keys that say how to read the data, and the arguments of `read_table` that they stand for.
+# A claim's `id` is its own name.
+READING_KEYS = {"id_column" if name == "id" else name: name for name in READING_OPTIONS}
+SOURCES = ("data", "dataset", "cells", "sample")
+TABLE_KEYS = (*SOURCES, *READING_KEYS, "group", "select", "n", "covariance", "design_df")
+PARAMETERS = {p.key: p.name for measure in MEASURES.values() for p in measure.parameters}
+MEASURE_KEYS = ("measure", *PARAMETERS, "parameters", "component")
+TEST_OPTIONS = {
+    name: name for name in ("method", "correction", "alternative", "scores", "n_resamples")
+} | {"df_rule": "df", "seed": "rng"}
+_INTERVAL = ("method", "confidence_level", "n_resamples", "seed")
+# What each kind of claim takes beside its table. The first key that a claim has decides its kind.
+OPTIONS = {
+    "simulate": (
+        *(*MEASURE_KEYS, *_INTERVAL, "test", *TEST_OPTIONS, "minus"),
+        *("methods", "replications", "alpha", "width", "margin"),
+    ),
+    "among": (*MEASURE_KEYS, "test", "contrast", "confidence_level"),
+    "minus": (*MEASURE_KEYS, *_INTERVAL),
+    "test": tuple(TEST_OPTIONS),
+    "model": ("order", "df_rule", "given", "given_order", "parameter", "confidence_level"),
+    "measure": (*MEASURE_KEYS, *_INTERVAL),
+}
+NUMBERS = (
+    *("estimate", "standard_error", "interval", "median_unbiased_estimate", "sample_size"),
+    *("statistic", "df", "denominator_df", "p_value", "correlation"),
+    *(
+        "g_squared",
+        "x_squared",
+        "nominal_df",
+        "aic",
+        "relative_aic",
+        "log_estimate",
+        "log_standard_error",
+    ),
+    *("true_value", "bias", "rmse", "coverage", "coverage_se", "mean_width", "power", "power_se"),
+    *("undefined", "no_interval"),
+)
+COUNTS = ("sample_size", "df", "nominal_df")
+TEXTS = (
+    "id",
+    "description",
+    "data",
+    "dataset",
+    "sample",
+    "measure",
+    "method",
+    "test",
+    "model",
+    "given",
+    "simulate",
+)
+ABOUT = ("id", "description", "tolerance", "known_discrepancy", "recomputed")
+ALL_KEYS = [*dict.fromkeys([*ABOUT, *TABLE_KEYS, *OPTIONS, *sum(OPTIONS.values(), ()), *NUMBERS])]

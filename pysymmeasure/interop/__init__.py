@@ -1,0 +1,55 @@
+"""All that the R package calls: plain values in, and the fields of an R object out.
+
+It is not part of Python's public interface. R objects that were saved keep their arguments for
+these functions, so those must stay acceptable.
+"""
+
+import warnings
+
+from .._errors import DataWarning, InputError, UndefinedMeasureError
+from .._types import Record
+from .._wording import argument_names
+from . import requests
+from .conversion import CallbackError, plain
+
+_R_NAMES = {
+    "lambda_": "`lambda`",
+    "lambdas": "`lambda`",
+    "confidence_level": "`conf.level`",
+    "directions": "`direction`",
+    "table": "`x`",
+    "tables": "`x`",
+    "frame": "`data`",
+    "function": "`fun`",
+    "variables": "the formula",
+    "counts": "the left side of the formula",
+    "id": "the right side of the |",
+    "long_form": "a formula such as grade ~ visit | id",
+    "rng": "a seed with set.seed()",
+}
+# Python warns only of changes to the data. In R these doubts are warnings too.
+_DOUBTS = (
+    *("alphabetical_order", "categories_differ", "few_shared_categories", "gap_in_codes"),
+    "unused_argument",
+)
+
+
+def call(name: str, arguments: Record) -> Record:
+    """Return the `value` and the `warnings` of a function in `requests`, or its `error`."""
+    # A claims file and a data file have Python's options in every language.
+    names = {} if name in ("claims", "read") else _R_NAMES
+    with warnings.catch_warnings(record=True) as caught, argument_names(names):
+        warnings.simplefilter("always", DataWarning)
+        try:
+            value = getattr(requests, name)(**arguments)
+        except (InputError, UndefinedMeasureError) as error:
+            kind = "input" if isinstance(error, InputError) else "undefined"
+            return {"error": str(error), "kind": kind}
+        except CallbackError:
+            return {"error": "", "kind": "callback"}
+        except Exception as error:
+            return {"error": repr(error), "kind": "internal"}
+    said = [str(warning.message) for warning in caught if warning.category is DataWarning]
+    if isinstance(value, dict) and "notes" in value:
+        said += [note["message"] for note in value["notes"].rows if note["code"] in _DOUBTS]
+    return {"value": plain(value), "warnings": [*dict.fromkeys(said)]}

@@ -1,0 +1,100 @@
+"""Values on their way to R, and R's functions on their way here."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._notes import Note
+from .._types import Record
+from ..measures.result import MeasureLike
+from ..measures.user_defined import define_measure, pair_measure
+
+# R is told of a missing text by this.
+NO_TEXT = "\x01"
+_NUMBERS = (
+    "lambda",
+    "d",
+    "n",
+    "order",
+    "estimate",
+    "standard_error",
+    "median_unbiased_estimate",
+    "correlation",
+)
+
+
+class Frame(NamedTuple):
+    """A data frame by its rows, which costs far less than one of pandas."""
+
+    rows: Sequence[Record]
+    names: Sequence[str] = ()
+
+
+def notes_frame(notes: Iterable[Note]) -> Frame:
+    return Frame([note.to_dict() for note in dict.fromkeys(notes)], ("code", "message"))
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, Frame):
+        names = dict.fromkeys([*value.names, *(name for row in value.rows for name in row)])
+        return packed({name: [row.get(name) for row in value.rows] for name in names})
+    if isinstance(value, pd.DataFrame):
+        return packed({str(name): value[name].to_numpy() for name in value})
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
+    # R's integers stop at 2^31.
+    return float(value) if type(value) is int else value
+
+
+def packed(columns: Record) -> Record:
+    """All numbers in one array and all texts in one list, since reticulate is slow for each object.
+
+    These convert alike under every version of pandas.
+    """
+    kinds, numbers, texts = "", [], []
+    for name, values in columns.items():
+        kinds += (kind := _kind(name, values))
+        if kind == "t":
+            texts += [NO_TEXT if x is None or x is pd.NA or x != x else str(x) for x in values]
+        else:
+            numbers.append(np.array(values, dtype=float))
+    size = len(next(iter(columns.values()), ()))
+    return {"columns_": [kinds, *columns, *texts], "numbers": np.concatenate([[size], *numbers])}
+
+
+def _kind(name: str, values: Any) -> str:
+    """Logical, numeric or text."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return "l" if values.dtype.kind == "b" else "n"
+    types = {type(x) for x in values if x is not None and x is not pd.NA and x == x}
+    if not types:
+        return "n" if name in _NUMBERS or name.endswith(("_low", "_high", "p_value", "df")) else "t"
+    if types <= {bool, np.bool_}:
+        return "l"
+    return "n" if all(issubclass(own, int | float | np.number) for own in types) else "t"
+
+
+class CallbackError(Exception):
+    """A user's R function failed. R has kept the error, to raise it as it was."""
+
+    def __init__(self, message: object = "") -> None:
+        super().__init__(message)
+
+
+def called(function: Any, /, *arguments: Any, **parameters: Any) -> Any:
+    if isinstance(returned := function(*arguments, **parameters), dict):
+        raise CallbackError(returned["failed_"])
+    return returned
+
+
+def measure_from(spec: Any) -> MeasureLike:
+    """A measure's name, or the arguments of `define_measure` or of `pair_measure`."""
+    if not isinstance(spec, dict):
+        return spec
+    spec = {key: partial(called, x) if callable(x) else x for key, x in spec.items()}
+    if "pairs" in spec:
+        return pair_measure(measure_from(spec.pop("pairs")), **spec)
+    return define_measure(spec.pop("fun"), **spec)

@@ -1,0 +1,200 @@
+"""The fields of the R object for each kind of result."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import checked_level
+from .._types import Record
+from ..analysis.analyze import Analysis, findings_of
+from ..analysis.comparison import Comparison
+from ..analysis.joint import JointEstimates
+from ..analysis.region import ConfidenceRegion
+from ..analysis.summary.result import Summary
+from ..inference.methods import WALD
+from ..measures.intervals import ConfidenceInterval
+from ..measures.layout import about_table, measure_blocks, result_blocks
+from ..measures.result import MeasureResult, estimate_of
+from ..measures.rows import EstimateRow, Row, with_components
+from ..models.fitting import ModelFit
+from ..models.significance_result import HypothesisTest
+from ..reporting.blocks import Block, Paragraph
+from ..reporting.for_readers import for_readers
+from ..reporting.markdown import render_markdown
+from ..reporting.reportable import blocks_of, latex_of
+from ..reporting.text import render_text
+from ..simulation.study import study_blocks
+from ..tables.table import Table
+from .conversion import Frame, notes_frame, packed
+from .stored import probe
+
+
+def blocks(found: Any, level: Any = 0.95) -> list[Block]:
+    if isinstance(found, pd.DataFrame):
+        return study_blocks(found)
+    if not isinstance(found, list):
+        return blocks_of(found)
+    if isinstance(found[0], MeasureResult):
+        return _rows_blocks(_rows(found, level))
+    return [block for own in found for block in blocks_of(own)]
+
+
+def renderings(own: list[Block]) -> Record:
+    markdown = render_markdown(for_readers(own))
+    return {"text": render_text(own), "latex": latex_of(lambda: own), "markdown": markdown}
+
+
+def _rows(results: Sequence[MeasureResult], level: Any) -> list[EstimateRow]:
+    return [EstimateRow.of(estimate_of(own), [WALD], checked_level(level)) for own in results]
+
+
+def _rows_blocks(rows: Sequence[EstimateRow]) -> list[Block]:
+    if len(rows) == 1:
+        return result_blocks(rows[0])
+    title, *rest = measure_blocks(rows)
+    return [title, Paragraph(about_table(rows[0])), *rest]
+
+
+def _codes(rows: Iterable[Row]) -> list[str]:
+    return [" ".join(note.code for note in row.all_notes) for row in rows]
+
+
+def _frame(rows: Sequence[Row], names: Sequence[str] = ()) -> Frame:
+    return Frame(
+        [x.to_columns() | {"note_codes": own} for x, own in zip(rows, _codes(rows), strict=True)],
+        names,
+    )
+
+
+def result(found: list[MeasureResult], level: Any, has_function: bool) -> Record:
+    rows = _rows(found, level)
+    frame, first = _frame(rows), rows[0].origin
+    reply = {
+        "title": first.setting.measure.title,
+        "frame": frame,
+        "components": _frame(
+            [part for row in rows for part in row.components], list(frame.rows[0])
+        ),
+        "contributions": _contributions(rows),
+        "notes": notes_frame(note for row in rows for note in row.notes),
+        "df": first.sample.df,
+        "ends": first.setting.direction(first.data.axes),
+        **renderings(_rows_blocks(rows)),
+    }
+    if has_function:
+        reply["gradients"] = np.hstack([row.origin.gradient for row in rows])
+        reply["probes"] = [probe(row.origin) for row in rows]
+    return reply
+
+
+def _contributions(rows: Sequence[EstimateRow]) -> Record | None:
+    parts = []
+    for row in rows:
+        if (columns := row.origin.contribution_columns()) is None:
+            return None
+        value = row.setting.to_dict()["lambda"]
+        parts.append(columns | {"lambda": np.full(len(columns["weight"]), value, dtype=float)})
+    return packed({name: np.concatenate([own[name] for own in parts]) for name in parts[0]})
+
+
+def interval(found: list[ConfidenceInterval]) -> Record:
+    return {
+        "limits": np.array([list(own) for own in found], dtype=float),
+        "medians": np.array([own.median_unbiased_estimate for own in found], dtype=float),
+        "notes": notes_frame(note for own in found for note in own.notes),
+    }
+
+
+def comparison(found: list[Comparison]) -> Record:
+    codes = [" ".join(note.code for note in own.notes) for own in found]
+    return {
+        "frame": pd.concat(own.to_frame() for own in found).assign(note_codes=codes),
+        "notes": notes_frame(note for own in found for note in own.notes),
+        **renderings(blocks(found)),
+    }
+
+
+def analysis(found: Analysis) -> Record:
+    findings = findings_of(found)
+    firsts = {row.setting.measure.name: row for row in reversed(findings.rows)}
+    return {
+        "frame": found.to_frame(components=True).assign(
+            note_codes=_codes(with_components(findings.rows))
+        ),
+        "fits": found.fits,
+        "differences": found.differences,
+        "equality_tests": found.equality_tests,
+        "left_out": Frame(found.left_out, ["group", "measure", "reason"]),
+        "titles": {name: row.setting.measure.title for name, row in firsts.items()},
+        "ends": {name: row.setting.direction(row.origin.data.axes) for name, row in firsts.items()},
+        "notes": notes_frame(
+            [*findings.notes, *(x for row in findings.rows for x in row.all_notes)]
+        ),
+        "summary": summary(found.summary()),
+        **renderings(blocks(found)),
+    }
+
+
+def summary(found: Summary) -> Record:
+    return {"frame": found.to_frame(), "sentences": found.sentences, **renderings(blocks(found))}
+
+
+def test(found: HypothesisTest) -> Record:
+    names = ("title", "method", "statistic", "df", "denominator_df", "p_value", "alternative")
+    has_pairs = found._pair_tests is not None
+    return {name: getattr(found, name) for name in names} | {
+        "pairs": found.pairs if has_pairs else None,
+        "notes": notes_frame(found.notes),
+        **renderings(blocks(found)),
+    }
+
+
+nested = equality = test
+
+
+def fit(found: ModelFit) -> Record:
+    arrays = ("observed", "fitted", "residuals", "deviance_residuals")
+    return {
+        "arrays": {name: getattr(found, name) for name in arrays},
+        "labels": dimnames(found),
+        "parameters": found.parameters,
+        **_usual(found),
+    }
+
+
+def _usual(found: Any) -> Record:
+    return {
+        "frame": found.to_frame(),
+        "notes": notes_frame(found.notes),
+        **renderings(blocks(found)),
+    }
+
+
+contrast = size = _usual
+
+
+def joint(found: JointEstimates) -> Record:
+    about = {"covariance": found.covariance.to_numpy(copy=True), "independent": found.independent}
+    return about | {"df": found.df} | _usual(found)
+
+
+def region(found: ConfidenceRegion) -> Record:
+    return {
+        "center": found.center,
+        "covariance": found.covariance,
+        "radius": found.radius,
+    } | _usual(found)
+
+
+def simulation(found: pd.DataFrame) -> Record:
+    return {"frame": found}
+
+
+power = simulation
+
+
+def dimnames(labelled: Table | ModelFit) -> dict[str, list[str]]:
+    sides = zip(labelled.variables, labelled.levels, strict=True)
+    return {name: list(map(str, levels)) for name, levels in sides}

@@ -1,0 +1,151 @@
+"""The functions that R can ask for by name."""
+
+import hashlib
+import pickle
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import datasets
+from .._arguments import checked_level, whole_number
+from .._types import Record
+from ..claims.checking import check_claims
+from ..claims.saving import save_claims
+from ..inference.uncertainty import tail_of
+from ..inference.wald import REPEATED, wald_limits
+from ..measures.batch import evaluate_batch
+from ..measures.catalogue import resolve
+from ..measures.own_parameters import TAKEN_NAMES
+from ..measures.result import estimate_of
+from ..plots.pairs import figure_values
+from ..readers.read import read_table
+from ..reporting.numbers import typeset
+from ..reporting.reportable import latex_of
+from ..reporting.text import render_text
+from ..simulation.populations import bivariate_normal
+from ..simulation.validation import validate_measure
+from ..tables.from_r import from_r, spec_of
+from ..tables.table import MOST_SHOWN_CELLS, Table, data_of
+from . import recipes, replies
+from .conversion import called, measure_from, notes_frame
+
+
+def make(kind: str, input: Record, **options: Any) -> Record:
+    return getattr(replies, kind)(recipes.build(kind, input), **options)
+
+
+def latex(kind: str, input: Record, level: Any, **options: Any) -> str:
+    return latex_of(partial(replies.blocks, recipes.build(kind, input), level), **options)
+
+
+def text(kind: str, input: Record, level: Any, digits: Any) -> str:
+    found = recipes.build(kind, input)
+    with typeset(whole_number(digits, "digits", least=0, most=15)):
+        return render_text(replies.blocks(found, level))
+
+
+def page(kind: str, input: Record) -> str:
+    return recipes.build(kind, input).to_html()
+
+
+def figure(input: Record, row: Any) -> Record:
+    return figure_values(estimate_of(recipes.result(**input)[int(row) - 1]))
+
+
+def save(results: list[Record], path: str) -> None:
+    found = [(own["name"], recipes.build(own["kind"], own["input"])) for own in results]
+    save_claims([{name: own} if name else own for name, own in found], path)
+
+
+def claims(path: str, measures: Any = ()) -> Record:
+    report = check_claims(path, measures=[measure_from(spec) for spec in measures])  # type: ignore[misc]
+    return {
+        "passed": report.passed,
+        "frame": report.to_frame(),
+        **replies.renderings(replies.blocks(report)),
+    }
+
+
+def medians(of: Record, **options: Any) -> Any:
+    return np.array([own.median_unbiased_estimate(**options) for own in recipes.result(**of)])
+
+
+def wald(estimates: Any, errors: Any, level: Any, df: Any) -> Record:
+    """From stored numbers. `codes` are those of the notes that an interval repeats."""
+    limits = wald_limits(
+        estimates, errors, tail_of(checked_level(level)), np.inf if df is None else df
+    )
+    return {"limits": np.array(limits).T, "codes": list(REPEATED)}
+
+
+def batch(measure: Any, tables: Any, **options: Any) -> Record:
+    found = evaluate_batch(measure_from(measure), tables, **options)
+    return {"frame": found.to_frame(), "notes": notes_frame(found.notes)}
+
+
+def validate(measure: Any, reference: Any, wanted: list[str], **options: Any) -> Record:
+    """`wanted` names the parameters that the reference takes."""
+    own = measure_from(measure)
+    defaults = {p.name: p.default for p in resolve(own).parameters if p.key in wanted}
+    found = validate_measure(own, reference and partial(called, reference), **defaults | options)
+    table = found.counterexample and found.counterexample.to_array().astype(float)
+    about = {"passed": found.passed, "counterexample": table, "frame": found.to_frame()}
+    return about | replies.renderings(replies.blocks(found))
+
+
+def reserved_names() -> list[str]:
+    return sorted(TAKEN_NAMES)
+
+
+def parameter_names(measure: Any) -> list[str]:
+    return [parameter.key for parameter in resolve(measure_from(measure)).parameters]
+
+
+def table(spec: Record) -> Record:
+    """What an R table object shows. Its `token` marks the specs that have the same subjects."""
+    found = from_r(spec)
+    is_small = np.prod(found.shape, dtype=float) <= 400 * MOST_SHOWN_CELLS
+    return {
+        "token": spec.get("token") or hashlib.sha256(pickle.dumps(spec)).hexdigest(),
+        "cells": found.to_array().astype(float) if is_small else None,
+        "labels": replies.dimnames(found),
+        "grouped": data_of(found).grouped,
+        "n": found.n,
+        "dropped": found.dropped,
+        "notes": notes_frame(found.notes),
+        "text": repr(found),
+    }
+
+
+def groups(spec: Record, variable: Any) -> list[str]:
+    return list(from_r(spec).split(variable))
+
+
+def read(path: str, **options: Any) -> str:
+    return spec_of(read_table(path, **options))
+
+
+def dataset(name: str) -> Record:
+    return _cells(datasets.load(name))
+
+
+def dataset_names() -> list[str]:
+    return datasets.names()
+
+
+def normal(**options: Any) -> Record:
+    return _cells(bivariate_normal(**options))
+
+
+def _cells(own: Table) -> Record:
+    return {
+        "cells": own.to_array().astype(float),
+        "labels": replies.dimnames(own),
+        "source": own.source,
+    }
+
+
+def study_latex(columns: Record, **options: Any) -> str:
+    return latex_of(partial(replies.blocks, pd.DataFrame(columns)), **options)

@@ -1,0 +1,61 @@
+"""Results that R has kept. A user's function in one may use variables that have since changed."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._notes import Note
+from .._types import Floats, Record
+from ..formulas.statistic import unevenness
+from ..inference.samples import sample_of
+from ..measures.declaration import Setting
+from ..measures.estimate import MeasureEstimate, prepared
+from ..tables.data import TableData
+from .conversion import CallbackError
+
+
+class StoredEstimate(MeasureEstimate):
+    """It has the numbers that Wald's methods need, and never calls the function."""
+
+    @property
+    def own_gradient(self) -> Floats:
+        return vars(self)["kept_gradient"]
+
+
+def restored(setting: Setting, data: TableData, n: Any, stored: Record) -> MeasureEstimate:
+    table, size = prepared(setting.measure, data, n)
+    statistic = setting.measure.statistic(table.shape, setting.values)
+    own = StoredEstimate(statistic, sample_of(table, size), setting, table)
+    value, error = (
+        np.nan if stored[key] is None else stored[key] for key in ("estimate", "standard_error")
+    )
+    gradient = (
+        np.full(len(table.cells), np.nan) if stored["gradient"] is None else stored["gradient"]
+    )
+    vars(own).update(
+        _linearized=(value, error * error),
+        notes=tuple(map(Note, stored["codes"], stored["messages"])),
+        kept_gradient=np.reshape(gradient, (-1, 1)),
+    )
+    return own
+
+
+def probe(estimate: MeasureEstimate) -> float:
+    """The value on one fixed table, which tells two functions apart where their estimates agree."""
+    with suppress(InputError, CallbackError):
+        return estimate.statistic.values(
+            unevenness(len(estimate.sample.cells))[:, np.newaxis] ** 9
+        ).item()
+    return np.nan
+
+
+def check_unchanged(now: Any, stored: Any) -> None:
+    if stored is None:
+        return
+    if np.size(stored) != len(now) or not np.allclose(now, np.ravel(stored), 1e-8, 1e-14, True):
+        raise InputError(
+            "The measure no longer gives the estimate that this object holds. Its function uses "
+            "something that has changed since. Restore that, or compute the object again."
+        )

@@ -1,0 +1,181 @@
+"""What is checked of a measure on one table."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._errors import InputError, NotApplicableError
+from .._quiet import ignoring
+from .._types import Floats, Ints
+from ..formulas.statistic import UNBOUNDED, unevenness
+from ..inference.samples import delta_method
+from ..measures.declaration import Setting
+
+# Relative and absolute. A variance that cancels to 0 leaves a standard error of about 1e-8.
+ESTIMATE_TOLERANCE, ERROR_TOLERANCE = (1e-7, 1e-10), (1e-5, 1e-7)
+
+
+def _relabelled(cells: Ints) -> Ints:
+    return cells[np.ix_(*(np.roll(np.arange(size), 1) for size in cells.shape))]
+
+
+def _first_two_swapped(cells: Ints) -> Ints:
+    return cells[
+        np.ix_(*(np.append(np.arange(size)[1::-1], np.arange(2, size)) for size in cells.shape))
+    ]
+
+
+# The two relabellings generate all others.
+INVARIANCES: dict[str, tuple[Callable[[Ints], Ints], ...]] = {
+    "Transposing": (np.transpose,),
+    "Reversing the order": (np.flip,),
+    "Relabelling": (_relabelled, _first_two_swapped),
+}
+
+
+class Verdict(NamedTuple):
+    outcome: str
+    detail: str = ""
+
+
+SKIPPED = Verdict("skipped")
+
+
+class Trial:
+    """`given` names the parameters that the user set. `error` is any that the reference raised."""
+
+    def __init__(self, setting: Setting, cells: Ints, reference: Any, given: Sequence[str]) -> None:
+        self.setting, self.cells, self.reference, self.given = setting, cells, reference, given
+        self.column, self.error = cells.reshape(-1, 1).astype(float), ""
+
+    def _value(self, cells: Ints) -> float:
+        statistic = self.setting.measure.statistic(cells.shape, self.setting.values)
+        return statistic.values(cells.reshape(-1, 1).astype(float)).item()
+
+    def verdicts(self, *, invariances: bool) -> Iterator[tuple[str, Verdict]]:
+        measure = self.setting.measure
+        name = "Range" if measure.range != UNBOUNDED else "Has a value"
+        try:
+            self.statistic = measure.statistic(self.cells.shape, self.setting.values)
+            value, error = (
+                x.item() for x in delta_method(self.statistic, self.column, self.column.sum())
+            )
+        except NotApplicableError:
+            value = error = math.nan
+        except (InputError, IndexError, ValueError) as fault:
+            remedy = " If it is for some shapes only, give `shapes`." * (
+                not isinstance(fault, InputError)
+            )
+            yield name, Verdict("fails", f"{str(fault).rstrip('.')}.{remedy}")
+            return
+        lowest, highest, _ = measure.range
+        if math.isnan(value):
+            yield name, SKIPPED
+        elif lowest - 1e-9 <= value <= highest + 1e-9:
+            yield name, Verdict("holds")
+        else:
+            yield (
+                name,
+                Verdict("fails", f"The value {value:.6g} is outside {lowest:g} to {highest:g}."),
+            )
+        if self.reference is not None:
+            yield from self._against_reference(value, error)
+        yield "Gradient", SKIPPED if math.isnan(error) else self._gradient()
+        for title, changes in INVARIANCES.items():
+            must_hold = title == "Relabelling" and not measure.ordered
+            if invariances or must_hold:
+                yield title, self._invariance(value, changes, must_hold=must_hold)
+
+    def _against_reference(self, value: float, error: float) -> Iterator[tuple[str, Verdict]]:
+        theirs = self._reference()
+        checks = zip(
+            ("Estimate", "Standard error"),
+            (value, error),
+            theirs,
+            (ESTIMATE_TOLERANCE, ERROR_TOLERANCE),
+            strict=False,
+        )
+        for name, ours, own, (relative, absolute) in checks:
+            if math.isnan(ours) or math.isnan(own):
+                yield name, SKIPPED
+            elif math.isclose(ours, own, rel_tol=relative, abs_tol=absolute):
+                yield name, Verdict("agrees")
+            else:
+                yield (
+                    name,
+                    Verdict("fails", f"Your {name.lower()} is {own:.9g}, and ours is {ours:.9g}."),
+                )
+
+    def _reference(self) -> list[float]:
+        accepted: Any = ()
+        with suppress(TypeError, ValueError):
+            accepted = inspect.signature(self.reference).parameters
+        values = {k: x for k, x in self.setting.values.items() if k in self.given or k in accepted}
+        try:
+            with np.errstate(all="ignore"), ignoring(RuntimeWarning):
+                returned = self.reference(self.cells.copy(), **values)
+        except Exception as fault:
+            self.error = f"The reference raised: {fault!r}"
+            return [math.nan]
+        with suppress(TypeError, ValueError):
+            if (numbers := np.ravel(np.asarray(returned, dtype=float))).size in (1, 2):
+                return numbers.tolist()
+        raise InputError(
+            "`reference` must return an estimate, or that and its standard error; got "
+            f"{returned!r}."
+        )
+
+    def _gradient(self) -> Verdict:
+        """Against a central difference, in a direction that keeps empty cells empty."""
+        values, gradient = self.statistic.linearize(self.column)
+        shares = self.column / self.column.sum()
+        direction: Floats = shares * 10 * (unevenness(len(shares))[:, np.newaxis] - 1)
+        slope = float((np.where(shares > 0, gradient, 0) * direction).sum())
+        found = []
+        for step in (1e-4, 1e-6):
+            ahead, behind = self.statistic.values(
+                shares + step * np.hstack([direction, -direction])
+            )
+            found.append((ahead - behind) / 2 / step)
+        if np.isnan(found).any():
+            return SKIPPED
+        if any(
+            math.isclose(slope, own, rel_tol=1e-4, abs_tol=1e-7 * max(1, abs(values.item())))
+            for own in found
+        ):
+            return Verdict("is sound")
+        return Verdict(
+            "fails",
+            f"The gradient gives the slope {slope:.6g}, and differences give {found[1]:.6g}.",
+        )
+
+    def _invariance(
+        self, value: float, changes: Sequence[Callable[[Ints], Ints]], *, must_hold: bool
+    ) -> Verdict:
+        others = [math.nan]
+        with suppress(InputError, IndexError, ValueError):
+            others = (
+                [] if math.isnan(value) else [self._value(change(self.cells)) for change in changes]
+            )
+        if not others or np.isnan(others).any():
+            return SKIPPED
+        same, opposite = (
+            np.allclose(others, sign * value, rtol=1e-7, atol=1e-10) for sign in (1, -1)
+        )
+        if must_hold and not same:
+            return Verdict(
+                "fails", "It is declared not to depend on the order of the categories, but does."
+            )
+        return Verdict(
+            "either"
+            if same and opposite
+            else "no effect"
+            if same
+            else "changes the sign"
+            if opposite
+            else "changes it"
+        )

@@ -1,0 +1,283 @@
+"""Our own validation, on a user's measure."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import as_list, draw_seed, whole_number
+from .._errors import InputError
+from .._optional import require
+from .._types import Ints, Record, Seed
+from ..measures.catalogue import resolve
+from ..measures.declaration import Measure, Setting
+from ..measures.result import MeasureLike
+from ..reporting.blocks import Block, Grid, Heading, Paragraph
+from ..reporting.reportable import Reportable
+from ..tables.table import Table
+from .properties import INVARIANCES, Trial, Verdict
+
+Shape = tuple[int, ...]
+SQUARE_SHAPES = [(size, size) for size in range(2, 7)]
+OTHER_SHAPES = [(2, 3), (4, 3), (3, 5)]
+
+
+class Check(NamedTuple):
+    check: str
+    outcome: str
+    passed: bool
+    tables: int
+    skipped: int
+
+
+@dataclass(frozen=True, repr=False)
+class Validation(Reportable):
+    """The result of `validate_measure`.
+
+    `counterexample` is the smallest table on which a check failed, or None. `detail` says how.
+    """
+
+    measure: str
+    counterexample: Table | None
+    detail: str
+    seed: int
+    _checks: tuple[Check, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check that can fail was made on some table, and held on all."""
+        return all(check.passed for check in self._checks)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row per check, with the number of `tables` that it was made on."""
+        return pd.DataFrame(self._checks)
+
+    def to_dict(self) -> Record:
+        """Return plain values for strict JSON."""
+        table = self.counterexample and self.counterexample.to_dict()
+        about = {"measure": self.measure, "passed": self.passed, "seed": self.seed}
+        checks = [check._asdict() for check in self._checks]
+        return about | {"checks": checks, "counterexample": table, "detail": self.detail}
+
+    def _blocks(self) -> list[Block]:
+        rows = [[x.check, x.outcome, f"{x.tables:,}", f"{x.skipped:,}"] for x in self._checks]
+        blocks: list[Block] = [
+            Heading(f"Validation of {self.measure}: {'passed' if self.passed else 'FAILED'}"),
+            Grid(["Check", "Outcome", "Tables", "Skipped"], rows, 2),
+            Paragraph(
+                f"A table is skipped where a number is undefined. The seed was {self.seed}. "
+                f"{self.detail}"
+            ),
+        ]
+        if self.counterexample:
+            cells = self.counterexample.to_array()
+            cells = cells.reshape(-1, cells.shape[-1])
+            header = [f"Column {j + 1}" for j in range(cells.shape[1])]
+            blocks.append(Grid(header, [list(map(str, row)) for row in cells.tolist()], 0))
+        return blocks
+
+
+def validate_measure(
+    measure: MeasureLike,
+    reference: Callable[..., Any] | None = None,
+    *,
+    max_examples: int = 200,
+    rng: Seed = None,
+    shapes: Iterable[Sequence[int]] | None = None,
+    **parameters: object,
+) -> Validation:
+    """Check a measure, and your own implementation of it, on tables that hypothesis draws.
+
+    The tables are of several sizes, dense and sparse, with and without ties. A failure is shrunk to
+    the smallest table that shows it. The declared range and the gradient are checked too, and the
+    report says what transposing, reversing and relabelling do. It needs the extra `validate`.
+
+    Parameters
+    ----------
+    measure : name or function
+    reference : callable, optional
+        `reference(counts, **parameters)` returns an estimate, or (estimate, standard_error). A
+        table for which it gives NaN, or raises an error, is counted as skipped.
+    max_examples : int, default 200
+    rng : int or numpy.random.Generator, optional
+        By default the seed is 0, so that a check in CI does not change from run to run.
+    shapes : list of shapes, optional
+        By default 2×2 to 6×6, and some that are not square if the measure has `square=False`.
+    **parameters
+        The measure's own: a value, or a list of values to try.
+
+    Examples
+    --------
+    >>> def mine(counts):
+    ...     return (np.triu(counts, 1).sum() - np.tril(counts, -1).sum()) / counts.sum()
+    >>> validate_measure("net_shift", mine).passed
+    True
+    >>> validate_measure("net_shift", lambda counts: -mine(counts)).counterexample.shape
+    (2, 2)
+    """
+    hypothesis = require("hypothesis", "Validating a measure", "validate")
+    declared, count = resolve(measure), whole_number(max_examples, "max_examples")
+    if reference is not None and not callable(reference):
+        raise InputError("`reference` must be a function of the counts.")
+    seed = 0 if rng is None else rng if isinstance(rng, int) else draw_seed(rng) % 2**31
+    sizes = _shapes(declared, shapes, parameters)
+    search = _Search(
+        declared, _settings(declared, parameters, len(sizes[0])), reference, list(parameters)
+    )
+    options = hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=count,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    found, detail = None, ""
+    with suppress(hypothesis.errors.NoSuchExample):
+        found = hypothesis.find(
+            _tables(sizes), search.fails, settings=options, random=random.Random(seed)
+        )
+    if found is not None:
+        found = _smallest(found, search.fails, sizes)
+        detail = f"The smallest failure is on the table below. {search.failures(found)[0][1]}"
+    checks = tuple(search.checks(found))
+    if found is None and not all(check.passed for check in checks):
+        detail = f"Some check could be made on no table. {search.first_error}"
+    return Validation(
+        declared.name, None if found is None else Table(found), detail.strip(), seed, checks
+    )
+
+
+def _shapes(measure: Measure, given: Any, parameters: Record) -> list[Shape]:
+    if given is None:
+        variables = len(as_list(parameters.get("direction", (0, 0))))
+        if "direction" in parameters and variables > 2 and np.ndim(parameters["direction"]) == 1:
+            return [(size,) * variables for size in (2, 3)]
+        return sorted(SQUARE_SHAPES + OTHER_SHAPES * (measure.square is False), key=math.prod)
+    items = as_list(given)
+    listed = [items] if items and np.ndim(items[0]) == 0 else items
+    shapes = [
+        tuple(whole_number(size, "shapes", most=50) for size in as_list(own)) for own in listed
+    ]
+    if len({len(shape) for shape in shapes}) != 1 or (
+        measure.square and any(x != (x[0],) * 2 for x in shapes)
+    ):
+        raise InputError(
+            "`shapes` must list shapes that suit the measure, such as [(3, 3), (4, 4)]."
+        )
+    return sorted(shapes, key=math.prod)
+
+
+def _settings(measure: Measure, given: Record, variables: int) -> list[Setting]:
+    """A parameter that is not given has its default or, if it has none, its usual values."""
+    defaults = {p.name: [p.default] for p in measure.parameters if not p.required and p.continuous}
+    measure.setting(
+        measure.settings(defaults, variables)[0].values
+        | dict.fromkeys(given.keys() - set(measure.parameter_names)),
+        variables,
+    )
+    return measure.settings(defaults | given, variables)
+
+
+def _tables(shapes: Sequence[Shape]) -> Any:
+    st = require("hypothesis.strategies", "Validating a measure", "validate")
+    amounts = [
+        st.integers(1, 9),
+        st.integers(1, 200),
+        st.integers(0, 12),
+        st.sampled_from([0, 0, 0, 1, 2]),
+    ]
+
+    @st.composite  # type: ignore[untyped-decorator]
+    def tables(draw: Any) -> Ints:
+        shape, kind = draw(st.sampled_from(shapes)), draw(st.sampled_from([0, 1, 1, 1, 2, 3]))
+        size = math.prod(shape)
+        cells = np.reshape(draw(st.lists(amounts[kind], min_size=size, max_size=size)), shape)
+        if draw(st.integers(0, 7)) == 7 and shape == shape[::-1]:
+            cells.flat[1] = cells.T.flat[1]
+        cells.flat[0] += not cells.any()
+        return cells
+
+    return tables()
+
+
+def _smallest(cells: Ints, fails: Callable[[Ints], bool], shapes: Sequence[Shape]) -> Ints:
+    """hypothesis cannot drop a category, nor leave the kind of counts that it drew."""
+    while True:
+        smaller = [
+            cells[np.ix_(*(np.delete(np.arange(size), index) for size in cells.shape))]
+            for index in range(min(cells.shape))
+            if tuple(size - 1 for size in cells.shape) in shapes
+        ]
+        lowered = [
+            np.where(np.arange(cells.size).reshape(cells.shape) == index, value, cells)
+            for index in np.flatnonzero(cells)
+            for value in sorted({0, int(cells.flat[index]) // 2, int(cells.flat[index]) - 1})
+        ]
+        if (found := next((x for x in (*smaller, *lowered) if x.any() and fails(x)), None)) is None:
+            return cells
+        cells = found
+
+
+class _Search:
+    """Tries tables, and counts the outcomes until the first failure."""
+
+    def __init__(
+        self, measure: Measure, settings: Sequence[Setting], reference: Any, given: Sequence[str]
+    ) -> None:
+        self.measure, self.settings, self.reference, self.given = (
+            measure,
+            settings,
+            reference,
+            given,
+        )
+        self.counts: dict[str, Counter[str]] = {}
+        self.has_failed, self.first_error = False, ""
+
+    def _verdicts(self, cells: Ints) -> Iterable[tuple[Setting, str, Verdict]]:
+        for setting in self.settings:
+            trial = Trial(setting, cells, self.reference, self.given)
+            yield from ((setting, *own) for own in trial.verdicts(invariances=not self.has_failed))
+            self.first_error = self.first_error or trial.error
+
+    def failures(self, cells: Ints) -> list[tuple[str, str]]:
+        found = []
+        for setting, name, (outcome, detail) in self._verdicts(cells):
+            if not self.has_failed:
+                self.counts.setdefault(name, Counter())[outcome] += 1
+            if outcome == "fails":
+                found.append((name, f"At {setting.label()}: " * bool(setting.label()) + detail))
+        self.has_failed |= bool(found)
+        return found
+
+    def fails(self, cells: Ints) -> bool:
+        return bool(self.failures(cells))
+
+    def checks(self, counterexample: Ints | None) -> Iterable[Check]:
+        failed = (
+            set() if counterexample is None else {name for name, _ in self.failures(counterexample)}
+        )
+        for name in dict.fromkeys([*self.counts, *failed]):
+            counts = self.counts.get(name, Counter())
+            made = counts.total() - counts["skipped"]
+            if counts["fails"] or name in failed:
+                outcome, passed = "FAILS", False
+            elif not made:
+                outcome, passed = "made on no table", name in (*INVARIANCES, "Gradient")
+            else:
+                seen = set(counts) - {"skipped", "either"}
+                outcome, passed = (
+                    "changes it" if len(seen) > 1 else min(seen, default="no effect"),
+                    True,
+                )
+            yield Check(name, outcome, passed, made, counts["skipped"])

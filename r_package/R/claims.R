@@ -1,0 +1,55 @@
+#' Save printed numbers, and check them against the data
+#'
+#' `save_claims` writes every number of some results to a claims file, with their tables and seeds.
+#' `check_claims` recomputes the numbers in such a file, or in one that you wrote, and compares them
+#' at the precision that was printed. A file that cannot be checked is an error.
+#'
+#' `assert_claims` is the same check for Rscript, knitr and CI: it stops if a number does not hold.
+#' `expect_claims` is that check as an expectation of testthat.
+#'
+#' @param path A claims file, in TOML. `save_claims` replaces only a file that it saved.
+#' @param measures Your own measures, which the claims find by name: one, or a list.
+#' @param results A result or a list of them: measures, intervals from `confint`, comparisons,
+#'   tests, fits, analyses, joint estimates and simulations. Names go into those of the claims.
+#' @return The checks give a list of class `symmeasure_claims`, with `passed`. `as.data.frame` gives
+#'   a row per number.
+#' @examples
+#' path <- tempfile(fileext = ".toml")
+#' japan <- load_dataset("mobility_japan_a")
+#' save_claims(list(measure = symmetry(japan, lambda = 0), test = symmetry_test(japan)), path)
+#' assert_claims(path)
+#' @export
+check_claims <- function(path, measures = NULL) {
+  if (is.function(measures)) measures <- list(measures)
+  arguments <- list(path = scalar(path), measures = lapply(unname(measures), measure_spec))
+  structure(call_python("claims", arguments), class = c("symmeasure_claims", "symmeasure"))
+}
+
+#' @rdname check_claims
+#' @export
+assert_claims <- function(path, measures = NULL) {
+  report <- check_claims(path, measures)
+  if (!report$passed) fail(report$text, kind = "claims")
+  invisible(report)
+}
+
+#' @rdname check_claims
+#' @export
+expect_claims <- function(path, measures = NULL) {
+  report <- check_claims(path, measures)
+  if (report$passed) testthat::succeed() else testthat::fail(report$text)
+  invisible(report)
+}
+
+#' @rdname check_claims
+#' @export
+save_claims <- function(results, path) {
+  call_python("save", list(results = named_recipes(results), path = scalar(path)), warn = FALSE)
+  invisible(path)
+}
+
+named_recipes <- function(results, name = character()) {
+  if (!identical(class(results), "list")) return(list(c(recipe_of(results), list(name = toString(name)))))
+  names <- if (is.null(names(results))) character(length(results)) else names(results)
+  do.call(c, unname(Map(function(own, last) named_recipes(own, c(name, last[nzchar(last)])), results, names)))
+}

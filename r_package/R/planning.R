@@ -1,0 +1,75 @@
+#' Plan a study
+#'
+#' `simulate_power` draws samples from a population, and counts how often a test rejects or a
+#' measure's interval excludes 0. `required_sample_size` finds the size, for each arm, at which that
+#' reaches `power`. Use [set.seed()] to get the same numbers every time.
+#'
+#' @inheritParams simulate_measure
+#' @param procedure One of the tests or the [measures], your own measure, or a name.
+#' @param populations A table of the true proportions, or a list of two, which are arms of `n`
+#'   subjects each. Two arms need a measure.
+#' @param alpha The level of the test. An interval has the confidence level 1 - `alpha`.
+#' @param method That of the test or the interval. For a measure, the default is Wald's where it is
+#'   sound for the expected tables, and otherwise inversion, which is far slower.
+#' @param power The power to reach.
+#' @param replications The number of samples of each size. `required_sample_size` takes 10,000, or
+#'   1,000 where each is slow.
+#' @param width Count the intervals that are at most this wide.
+#' @param margin Count the intervals that lie within this distance of 0. That is how one shows that
+#'   a table is nearly symmetric.
+#' @param ... The measure's parameters, such as `lambda`, or the test's options.
+#' @return `simulate_power` gives a data frame with `n`, `power` and its Monte Carlo error
+#'   `power_se`, which `plot` draws. `required_sample_size` gives a list with the same three.
+#' @examples
+#' arms <- list(load_dataset("insomnia_active"), load_dataset("insomnia_placebo"))
+#' set.seed(1)
+#' plot(simulate_power(net_shift, arms, n = c(60, 90, 120, 180)))
+#' required_sample_size(symmetry_test, matrix(c(4, 1, 2, 3), 2))
+#' @export
+simulate_power <- function(procedure, populations, n, alpha = 0.05, method = NULL,
+                           replications = 1000, workers = 1, width = NULL, margin = NULL, ...) {
+  options <- list(alpha = alpha, method = method, replications = replications, width = width, margin = margin)
+  own <- dotted_parameters(list(...), sys.call(), simulate_power, list(procedure))
+  input <- c(plan_input(procedure, populations, options, workers), own, list(n = scalars(n)))
+  as_study(made("power", input), "symmeasure_power")
+}
+
+#' @rdname simulate_power
+#' @export
+required_sample_size <- function(procedure, populations, power = 0.8, alpha = 0.05, method = NULL,
+                                 replications = NULL, workers = 1, width = NULL, margin = NULL,
+                                 ...) {
+  options <- list(power = power, alpha = alpha, method = method, replications = replications,
+                  width = width, margin = margin)
+  own <- dotted_parameters(list(...), sys.call(), required_sample_size, list(procedure))
+  reply <- made("size", c(plan_input(procedure, populations, options, workers), own))
+  fields <- as.list(reply$frame[names(reply$frame) != "notes"])
+  structure(c(fields, reply), class = c("symmeasure_size", "symmeasure"))
+}
+
+plan_input <- function(procedure, populations, options, workers) {
+  tests <- mget(c("symmetry_test", "marginal_homogeneity_test", "partial_symmetry_test"), topenv())
+  if (any(is_test <- vapply(tests, identical, NA, procedure))) procedure <- names(tests)[is_test]
+  check_workers(procedure, workers)
+  if (!is_list_of_tables(populations)) populations <- list(populations)
+  specs <- lapply(populations, table_spec, NULL, NULL, NULL)
+  c(lapply(options, scalar), list(
+    measure = procedure, populations = stats::setNames(specs, seq_along(specs)),
+    workers = scalar(workers), rng = draw_seed(), progress = interactive()
+  ))
+}
+
+is_list_of_tables <- function(x) {
+  is.list(x) && !is.data.frame(x) && !inherits(x, "symmeasure_table") && !is_design(x)
+}
+
+check_workers <- function(measure, workers) {
+  if (is.function(measure)) measure <- attr(measure, "measure")
+  if (has_function(measure) && !isTRUE(workers == 1)) {
+    fail("`workers` must be 1 for a function of your own, because other processes cannot call R.")
+  }
+}
+
+as_study <- function(reply, class) {
+  structure(reply$frame, recipe = reply$recipe, class = c(class, "symmeasure_study", "data.frame"))
+}

@@ -1,0 +1,99 @@
+# A row per subject, per cell or per visit: from a formula, two factors or a survey design.
+
+listed_spec <- function(x, y, data, roles, where, names, may_group) {
+  refuse_svytable(data)
+  design <- if (is_design(data)) data
+  if (!is.null(design)) data <- design_frame(design, roles, x)
+  if (is.table(data)) data <- as.data.frame(data)
+  found <- lapply(roles, looked_up, data, where)
+  found$by <- with_frame_groups(found$by, data, may_group)
+  parts <- if (!inherits(x, "formula")) {
+    list(columns = stats::setNames(list(x, y), make.unique(names))[seq_len(2 - is.null(y))])
+  } else if ("|" %in% all.names(x)) {
+    long_columns(x, data, found$baseline)
+  } else {
+    formula_columns(x, data)
+  }
+  if (is.null(parts$long) && length(found$baseline) > 0) {
+    fail("`baseline` goes with a formula such as grade ~ visit | id.")
+  }
+  others <- do.call(c, unname(found[names(found) != "weights"]))
+  parts$columns <- c(parts$columns[setdiff(names(parts$columns), names(others))], others)
+  parts$weights <- if (length(found$weights) > 0) found$weights[[1]]
+  if (!is.null(design)) parts <- by_pattern(parts, design)
+  roles <- lapply(found[intersect(c("by", "strata", "clusters"), names(found))], function(own) {
+    if (length(own) > 0) scalar(names(own))
+  })
+  c(records_spec(parts, data), utils::modifyList(list(by = NULL), roles, keep.null = TRUE))
+}
+
+formula_columns <- function(formula, data) {
+  frame <- tryCatch(
+    stats::model.frame(formula, data, na.action = stats::na.pass),
+    error = function(error) fail("The formula cannot be used: ", conditionMessage(error), ".")
+  )
+  terms <- attr(frame, "terms")
+  # A model frame also holds the variables that the formula takes out with a minus.
+  uses <- attr(terms, "factors")
+  if (length(uses) == 0) fail("The formula must name the variables, as in ~ before + after.")
+  counts <- stats::model.response(frame)
+  if (!is.null(counts) && !(is.numeric(counts) && is.null(dim(counts)))) {
+    fail("The left side of the formula must be counts. For subjects, write ~ before + after.")
+  }
+  if (!is.null(counts) && ncol(frame) == 2) {
+    warning(warningCondition(
+      paste0("`", names(frame)[1], "` was taken as counts. If it is a variable, put it on the ",
+             "right of the ~."),
+      class = "symmeasure_data_warning"
+    ))
+  }
+  list(columns = as.list(frame)[rowSums(uses) > 0], counts = counts)
+}
+
+long_columns <- function(formula, data, baseline) {
+  right <- formula[[length(formula)]]
+  if (length(formula) != 3 || !identical(right[[1]], quote(`|`))) {
+    fail("With a |, write grade ~ visit | id, for long form. Give groups to analyze(by = ).")
+  }
+  sides <- lapply(list(response = formula[[2]], occasion = right[[2]], id = right[[3]]), function(x) {
+    formula_columns(stats::as.formula(call("~", x), environment(formula)), data)$columns
+  })
+  if (any(lengths(sides[1:2]) != 1)) fail("In grade ~ visit | id, only the id can have a +.")
+  named <- c(sides, if (length(baseline) > 0) list(baseline = baseline))
+  list(columns = do.call(c, unname(sides)), long = lapply(named, function(own) scalar(names(own))))
+}
+
+# Columns given by a bare name, as text, as ~ a + b, or as a vector.
+looked_up <- function(expression, data, where) {
+  value <- eval(expression, data, where)
+  if (inherits(value, "formula")) return(formula_columns(value, data)$columns)
+  are_names <- is.character(value) && length(value) > 0 && all(value %in% names(data))
+  if (are_names && (length(value) == 1 || length(value) != NROW(data))) return(as.list(data)[value])
+  if (is.null(value)) list() else stats::setNames(list(value), deparse1(expression))
+}
+
+with_frame_groups <- function(by, data, may_group) {
+  if (!inherits(data, "grouped_df")) return(by)
+  names <- setdiff(names(attr(data, "groups")), ".rows")
+  if (!may_group) {
+    fail("The data are grouped by ", toString(names), ", and this gives one result. Use ",
+         "analyze() to compare the groups, or ungroup() to pool them.")
+  }
+  c(as.list(data)[names], by[setdiff(names(by), names)])
+}
+
+records_spec <- function(parts, data) {
+  if (!is.null(parts$weights) && !is.numeric(parts$weights)) fail("`weights` must be numbers.")
+  sizes <- c(lengths(parts$columns), if (!is.null(parts$weights)) length(parts$weights))
+  if (!all(vapply(parts$columns, is_variable, NA)) || length(unique(sizes)) > 1) {
+    fail("The variables, `weights` and `by` must be vectors of one length; their lengths are ",
+         toString(sizes), ".")
+  }
+  amounts <- function(values) if (!is.null(values)) as.array(as.double(plain_values(values)))
+  unused <- if (is.null(parts$design)) setdiff(names(data), names(parts$columns))
+  list(
+    columns = lapply(parts$columns, column_spec), counts = amounts(parts$counts),
+    weights = amounts(parts$weights), unused = as.list(unused), ids = id_samples(data, unused),
+    long = parts$long, design = parts$design
+  )
+}

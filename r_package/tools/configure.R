@@ -1,0 +1,2 @@
+source("tools/bundle.R")
+bundle(file.path(Sys.getenv("R_PACKAGE_DIR"), "bundled"))

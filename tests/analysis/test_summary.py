@@ -1,0 +1,110 @@
+import json
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pysymmeasure as psm
+from tests.samples import CELLS, subjects
+
+pytestmark = pytest.mark.usefixtures("quiet")
+ARMS = {arm: psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo")}
+
+
+def test_the_trial_is_answered_in_fifty_lines():
+    analysis = psm.analyze(ARMS)
+    text = repr(analysis.summary())
+    assert len(text.splitlines()) <= 50
+    assert max(map(len, text.splitlines())) <= 100
+    assert re.search(r"Moved towards <20 +86 \(72%\) +58 \(48%\)", text)
+    assert re.search(r"Bowker's test of symmetry +X²\(6\) = 62.32", text)
+    assert "further towards <20 in active than in placebo" in analysis.summary().sentences[-1]
+    assert "p = 0.004" in analysis.summary().sentences[-1]
+    assert repr(analysis).startswith(text)
+    for form in ("markdown", "latex", "html"):
+        report = getattr(analysis, f"to_{form}")()
+        assert report.index("Summary") < report.index("Model fits")
+
+
+def test_the_recommended_numbers_are_those_of_the_full_report():
+    analysis = psm.analyze(ARMS, intervals=["wald", "inversion"], lambdas=1, rng=3)
+    short, full = (
+        own.to_frame().query("group == 'active'") for own in (analysis.summary(), analysis)
+    )
+    sparse, sound = (short.query(f"measure == '{x}'").iloc[0] for x in ("symmetry", "net_shift"))
+    assert (sparse.method, sound.method) == ("inversion", "wald")
+    assert (sparse.estimate, sparse.low) == tuple(
+        full.iloc[0][["median_unbiased_estimate", "inversion_low"]]
+    )
+    assert sound.estimate == pytest.approx((10 - 86) / 119)
+    assert "†" in repr(psm.analyze(ARMS, intervals="wald").summary())
+
+
+def test_a_direction_is_named_by_its_end_category():
+    analysis = psm.analyze(psm.datasets.load("insomnia_active"), measures="all", lambdas=1)
+    assert not re.search(
+        r"\b(lower|higher|is high|is low|upward as|only downward)\b",
+        repr(analysis).replace("upper to lower", ""),
+    )
+    assert (
+        "← towards >60 | towards <20 →"
+        in psm.plot_forest(analysis, "directional_symmetry").get_xlabel()
+    )
+
+
+def test_a_large_table_is_answered_by_its_strongest_pairs():
+    cells = np.random.default_rng(0).poisson(0.5, (100, 100))
+    cells[70, 3] = 40
+    table = psm.Table(cells, levels=[f"class {i}" for i in range(100)])
+    assert "class 70 → class 3: 40 vs" in repr(
+        psm.analyze(table, measures="symmetry", intervals="wald").summary()
+    )
+    assert psm.plot_pairs(table).get_yticklabels()[0].get_text() == "class 70 → class 3"
+
+
+def test_the_summary_keeps_the_warnings_on_the_data(run, write):
+    path = write(subjects(levels=[1, 2, 99]).to_csv(index=False))
+    assert "'99' may stand" in run("analyze", path, "--summary", "--interval", "wald")[1]
+    assert "--missing" not in run("analyze", path, "--interval", "wald", "--format", "markdown")[1]
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(
+    st.integers(1, 5),
+    st.sampled_from([(2, 2), (3, 3), (2, 3), (2, 2, 2), (4,)]),
+    st.sampled_from([0.4, 30]),
+    st.integers(0, 99),
+)
+def test_the_sentences_quote_the_tables(groups, shape, mean, seed):
+    rng = np.random.default_rng(seed)
+    tables = {f"g{i}": rng.poisson(mean, shape) + (rng.random(shape) < 0.3) for i in range(groups)}
+    for cells in tables.values():
+        cells.flat[0] += 1
+    summary = psm.analyze(tables, intervals="wald", lambdas=1).summary()
+    json.dumps(summary.to_dict(), allow_nan=False)
+    assert 1 < len(summary.sentences) < 4
+    grids = repr(summary).rpartition("\n\n")[0]
+    assert all(
+        number in grids for number in re.findall(r"-?\d\.\d{3}", " ".join(summary.sentences))
+    )
+
+
+def test_latex_for_a_journal():
+    analysis = psm.analyze(
+        CELLS, measures="symmetry", lambdas=np.arange(-0.6, 0.7, 0.2), intervals="wald"
+    )
+    text = analysis.to_latex(digits=2, caption="50% & more", label="tab:a_b")
+    assert r"\caption{50\% \& more}\label{tab:a_b}" in text
+    assert text.count(r"\begin{table}") == 1
+    assert not re.search(r"\d\.\d{3}|\de-", text)
+    assert "\n0.0 & " in text
+    bare = psm.symmetry_test(CELLS).to_latex(bare=True)
+    assert bare.splitlines()[1].startswith(r"\begin{tabular}")
+    assert bare.endswith("\\end{tabular}\n")
+    with pytest.raises(psm.InputError, match="`label`"):
+        analysis.to_latex(label=r"}\input{x")
+    study = psm.simulate_measure("symmetry", CELLS, n=[50, 5000], replications=20, rng=1)
+    assert re.search(r"5,000 & wald & 0\.23 ", study.to_latex(digits=2, caption="Coverage"))
+    assert "5000" in study.to_latex(index=False)

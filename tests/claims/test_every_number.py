@@ -1,0 +1,162 @@
+"""Claims on tests, fits, differences, designs and users' measures: written by hand, and saved."""
+
+import re
+import tomllib
+
+import numpy as np
+import pytest
+
+import pysymmeasure as psm
+from tests.samples import CELLS, awkward_tables, visits
+
+pytestmark = pytest.mark.usefixtures("quiet")
+ACTIVE = 'dataset = "insomnia_active"\n'
+OWN = psm.define_measure(
+    lambda p, k: p.trace() ** k, name="own", parameters={"k": 1}, bounds=(0, 1)
+)
+HOLDING = [
+    'test = "symmetry"\nstatistic = "62.32"\ndf = 6\np_value = "< 0.001"',
+    'test = "marginal_homogeneity"\nscores = [1, 2, 3, 4]\ndf = 1',
+    'model = "quasi_symmetry"\ng_squared = "4.38"\np_value = "> 0.2"',
+    'model = "symmetry"\ngiven = "quasi_symmetry"\nstatistic = "70.17"\ndf = 3',
+    'minus = { dataset = "insomnia_placebo" }\nmeasure = "net_shift"\n'
+    'estimate = "-0.239"\np_value = "0.004"',
+    'among = [{ lambda = 0 }, { lambda = 1 }]\nmeasure = "symmetry"\n'
+    'contrast = [-1, 1]\nestimate = "0.089"',
+    'measure = "own"\nk = 2\nestimate = "0.03736"',
+    'measure = "own"\nparameters = { k = 2 }\nestimate = "0.03736"',
+]
+
+
+def checked(write, claim):
+    return psm.check_claims(
+        write(f"version = 1\n[[claim]]\n{ACTIVE}{claim}\n", "c.toml"), measures=[OWN]
+    )
+
+
+@pytest.mark.parametrize("claim", HOLDING, ids=range(len(HOLDING)))
+def test_a_claim_holds_and_can_fail(write, claim):
+    assert checked(write, claim).passed
+    start, _, last = claim.rpartition("\n")
+    wrong = (
+        last.translate(str.maketrans("<>", "><"))
+        if re.search("[<>]", last)
+        else re.sub(r'\d("?)$', r"7\1", last)
+    )
+    assert not checked(write, f"{start}\n{wrong}").passed
+
+
+@pytest.mark.parametrize(
+    ("claim", "text"),
+    [
+        ('test = "symmetry"\nestimate = "1"', "has no `estimate`"),
+        ('test = "symmetry"\nlambda = 0\ndf = 6', "does not go with `test`"),
+        ('model = "symmetry"\nmeasure = "symmetry"\ndf = 6', "does not go with `model`"),
+        ('test = "partial_symmetry"\nscores = [1]\ndf = 6', "does not suit"),
+        ('measure = "mine"\nestimate = "1"', "of your own"),
+        ('measure = "symmetry"\nk = 2\nestimate = "1"', "no parameter 'k'"),
+        (
+            'measure = "symmetry"\nminus = { dataset = "insomnia_placebo", seed = 1 }\n'
+            'estimate = "1"',
+            "key 'seed'",
+        ),
+        (
+            'measure = "symmetry"\nminus = { lambda = 0 }\nmethod = "inversion"\np_value = "1"',
+            "needs a `seed`",
+        ),
+    ],
+)
+def test_a_doubtful_claim_is_an_error(write, claim, text):
+    with pytest.raises(psm.InputError, match=text):
+        checked(write, claim)
+
+
+def results(write):
+    rows = visits().assign(site=lambda x: x.id % 25, w=lambda x: 1 + x.id % 4)
+    tables = {
+        "plain": psm.Table.from_records(rows, ["0", "4", "12"], by="arm"),
+        "survey": psm.Table.from_records(
+            rows, ["0", "4", "12"], by="arm", clusters="site", weights="w"
+        ),
+        "file": psm.read_table(
+            write(rows.to_csv(index=False)), variables=["0", "4", "12"], by="arm", strata="site"
+        ),
+    }
+    found = {}
+    for name, table in tables.items():
+        low = table.split()["low"]
+        early, late = (psm.net_shift(low.select("0", week)) for week in ("4", "12"))
+        both = psm.joint_estimates({"early": early, "late": late})
+        found[name] = [
+            *(both, both.contrast([1, -2]), both.equality_test(), psm.marginal_point_symmetry(low)),
+            psm.compare_measures(early, late, n_resamples=99),
+            psm.marginal_homogeneity_test(low, scores=[1, 2, 4]),
+        ]
+    shares = np.ravel(CELLS) / 49
+    given = psm.Table(
+        np.reshape(shares, (3, 3)),
+        covariance=(np.diag(shares) - np.outer(shares, shares)) / 30,
+        df=12,
+    )
+    fits = [psm.fit_model(CELLS, model) for model in ("symmetry", "diagonals_parameter_symmetry")]
+    return found | {
+        "given": [
+            psm.symmetry(given),
+            psm.symmetry_test(given),
+            psm.symmetry(np.divide(CELLS, 49), n=70),
+        ],
+        "fits": [*fits, psm.compare_fits(*fits)],
+        "own": [
+            OWN(CELLS, k=3),
+            OWN(CELLS).confidence_interval(method="bootstrap", n_resamples=99),
+        ],
+        "exact": psm.symmetry_test(
+            psm.datasets.load("mobility_denmark"), method="exact", n_resamples=999
+        ),
+        "labels": psm.analyze(awkward_tables(), measures="net_shift", intervals="wald").summary(),
+        "studies": [
+            psm.simulate_measure("symmetry", CELLS, n=[40, 400], replications=200, lambda_=0),
+            psm.simulate_power("net_shift", {"a": CELLS, "b": np.transpose(CELLS)}, n=30),
+            psm.required_sample_size("symmetry_test", CELLS, replications=300),
+        ],
+    }
+
+
+def test_any_result_is_saved_and_checks_again_exactly(write, tmp_path):
+    path = tmp_path / "saved.toml"
+    psm.save_claims(results(write), path)
+    text = path.read_text(encoding="utf-8")
+    claims = tomllib.loads(text)["claim"]
+    assert {claim["id"].split(",")[0] for claim in claims} >= {
+        "plain",
+        "survey",
+        "given",
+        "studies",
+    }
+    assert all(
+        "sample" not in repr(claim).replace("sample_size", "").replace("resamples", "")
+        for claim in claims
+        if claim["id"].startswith("file")
+    )
+    # With the same NumPy, even what was resampled with no seed comes back to the digit.
+    path.write_text(re.sub(r"(?m)^tolerance = .*\n", "", text), encoding="utf-8")
+    report = psm.check_claims(path, measures=[OWN])
+    assert report.passed, report
+    assert len(report.to_frame()) > 200
+
+
+def test_saving_never_replaces_written_claims_and_the_command_finds_own_measures(
+    run, write, tmp_path
+):
+    with pytest.raises(psm.InputError, match="not saved by"):
+        psm.save_claims(psm.symmetry(CELLS), write("version = 1\n", "mine.toml"))
+    psm.save_claims(OWN(CELLS, k=2), tmp_path / "c.toml")
+    code = "import pysymmeasure as psm\nm = psm.define_measure("
+    code += 'lambda p, k: p.trace() ** {}, name="own", parameters={{"k": 1}})'
+    assert (
+        run("check", tmp_path / "c.toml", "--measures", write(code.format("k"), "right.py"))[0] == 0
+    )
+    assert (
+        run("check", tmp_path / "c.toml", "--measures", write(code.format("1"), "wrong.py"))[0] == 1
+    )
+    assert run("check", tmp_path / "c.toml", "--measures", write("1 / 0", "broken.py"))[0] == 2

@@ -1,0 +1,110 @@
+"""Simulated power against exact and asymptotic values, within four Monte Carlo errors."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import pysymmeasure as psm
+from tests.samples import CELLS, codes
+
+TWO = [[0.4, 0.2], [0.1, 0.3]]
+NEAR = np.array([[30, 11, 5], [9, 25, 8], [4, 6, 20]]) / 118
+ARMS = {arm: psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo")}
+
+
+def assert_near(curve, expected):
+    assert abs(curve.power[0] - expected) < 4 * curve.power_se[0]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"method": "exact"}, {"correction": True}, {"alternative": "greater"}]
+)
+def test_the_exact_power_of_mcnemars_test(options):
+    n, power = 40, 0
+    for moved in range(1, n + 1):
+        for b in range(moved + 1):
+            if psm.symmetry_test([[1, b], [moved - b, 1]], **options).p_value <= 0.05:
+                power += stats.binom.pmf(moved, n, 0.3) * stats.binom.pmf(b, moved, 2 / 3)
+    assert_near(
+        psm.simulate_power(psm.symmetry_test, TWO, n=n, replications=40_000, rng=1, **options),
+        power,
+    )
+
+
+@pytest.mark.parametrize(
+    ("test", "df", "count"), [("symmetry_test", 3, 20_000), ("marginal_homogeneity_test", 2, 1000)]
+)
+def test_the_noncentral_chi_squared_at_large_n(test, df, count):
+    noncentrality = getattr(psm, test)(NEAR * 118).statistic * 2000 / 118
+    expected = stats.ncx2.sf(stats.chi2.isf(0.05, df), df, noncentrality)
+    assert_near(psm.simulate_power(test, NEAR, n=2000, replications=count, rng=1), expected)
+
+
+def test_two_arms_need_what_the_normal_formula_says():
+    first, second = (psm.net_shift(table) for table in ARMS.values())
+    variance = first.standard_error**2 * 119 + second.standard_error**2 * 120
+    expected = (stats.norm.isf(0.025) + stats.norm.isf(0.1)) ** 2 * variance
+    expected /= (first.estimate - second.estimate) ** 2
+    needed = psm.required_sample_size("net_shift", ARMS, power=0.9, rng=1)
+    assert (needed.n, needed.method) == (pytest.approx(expected, rel=0.05), "wald")
+    assert 0.9 <= needed.power < 0.9 + 4 * needed.power_se
+    assert "in each arm" in repr(needed)
+
+
+def test_a_width_and_a_margin():
+    spread = psm.net_shift(CELLS).standard_error * 7
+    needed = psm.required_sample_size(psm.net_shift, CELLS, width=0.1, power=0.5, rng=1)
+    assert needed.n == pytest.approx((2 * 1.96 * spread / 0.1) ** 2, rel=0.02)
+    curve = psm.simulate_power(
+        "symmetry", NEAR + NEAR.T, n=[30, 3000], margin=0.05, replications=30, rng=1
+    )
+    assert (curve.method[0], curve.power.round(1).tolist()) == ("inversion", [0, 1])
+
+
+def test_wald_near_the_model_is_flagged():
+    assert (
+        "Do not rely" in psm.simulate_power("symmetry", NEAR, n=100, method="wald", rng=1).notes[0]
+    )
+    assert codes(psm.required_sample_size("symmetry", CELLS, method="wald", rng=1)) == [
+        "wald_unreliable"
+    ]
+
+
+def test_workers_do_not_change_the_curve_and_it_can_be_drawn():
+    curves = [
+        psm.simulate_power("net_shift", ARMS, n=[50, 200], rng=1, workers=x) for x in (1, map)
+    ]
+    assert curves[0].equals(curves[1])
+    assert (
+        psm.plot_power(curves[0], label="net shift").lines[0].get_ydata().tolist()
+        == curves[0].power.tolist()
+    )
+
+
+def test_each_replication_adds_up_to_the_summary():
+    options = {
+        "n": [30, 200],
+        "methods": ["wald", "bootstrap"],
+        "replications": 50,
+        "n_resamples": 99,
+        "rng": 1,
+    }
+    each = psm.simulate_measure("symmetry", CELLS, per_replication=True, **options)
+    coverage = each.groupby(["n", "method"], sort=False).covered.mean()
+    assert coverage.tolist() == psm.simulate_measure("symmetry", CELLS, **options).coverage.tolist()
+    assert each.replication.max() == 50
+
+
+@pytest.mark.parametrize(
+    ("procedure", "populations", "options", "text"),
+    [
+        ("symmetry_test", NEAR + NEAR.T, {}, "do not reach"),
+        ("symmetry_test", ARMS, {}, "one table"),
+        ("symmetry_test", NEAR, {"lambda_": 1}, "no option"),
+        ("net_shift", NEAR, {"width": 1, "margin": 1}, "either"),
+        ("net_shift", NEAR, {"power": 80}, "between"),
+    ],
+)
+def test_a_plan_that_makes_no_sense_is_refused(procedure, populations, options, text):
+    with pytest.raises(psm.InputError, match=text):
+        psm.required_sample_size(procedure, populations, rng=1, **options)
