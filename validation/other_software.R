@@ -132,7 +132,9 @@ joint_by_survey <- function(rows) {
   rows <- stats::setNames(as.data.frame(rows), c("a", "b", "c", "stratum", "psu", "w", "domain"))
   inside <- rows$domain == 1
   for (i in 1:3) {
-    for (j in setdiff(1:3, i)) rows[[paste0("n", i, j)]] <- 1 * (inside & rows$a %in% i & rows$b %in% j)
+    for (j in setdiff(1:3, i)) {
+      rows[[paste0("n", i, j)]] <- 1 * (inside & rows$a %in% i & rows$b %in% j)
+    }
   }
   shift <- sign(rows$c - rows$a)
   rows$has1 <- 1 * (inside & !is.na(shift))
@@ -169,5 +171,6 @@ mcnemar_by_stats <- function(x) {
 homogeneity_by_coin <- function(x, scores) {
   sides <- rep(list(seq_along(scores)), length(dim(x)))
   x <- as.table(array(x, dim(x), stats::setNames(sides, letters[seq_along(sides)])))
-  c(coin::pvalue(coin::mh_test(x)), coin::pvalue(coin::mh_test(x, scores = list(response = scores))))
+  c(coin::pvalue(coin::mh_test(x)),
+    coin::pvalue(coin::mh_test(x, scores = list(response = scores))))
 }

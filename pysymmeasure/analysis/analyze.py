@@ -200,12 +200,8 @@ def analyze(
     parts, notes = parts_of(tables, pairs)
     known = {name for measure in chosen for name in measure.parameter_names}
     for unused in (x for x in ("lambda_", "direction") if x in grids and x not in known):
-        notes.append(
-            Note(
-                "unused_argument",
-                f"None of the measures has the parameter {unused.rstrip('_')}, so it had no effect.",
-            )
-        )
+        message = f"No measure here has the parameter {unused.rstrip('_')}, so it had no effect."
+        notes.append(Note("unused_argument", message))
     families = families_of(parts, reference_group(parts, reference))
 
     bare, left_out = [], []

@@ -272,7 +272,7 @@ class Drafter:
             )
             name = joined(
                 options["simulate"],
-                own.get("measure") or own["test"],
+                str(own.get("measure") or own["test"]),
                 f"n = {own['n']}",
                 row["method"],
             )

@@ -1,6 +1,8 @@
 """Results that R has kept. A user's function in one may use variables that have since changed."""
 
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,30 +18,31 @@ from ..tables.data import TableData
 from .conversion import CallbackError
 
 
+@dataclass(frozen=True, eq=False)
 class StoredEstimate(MeasureEstimate):
     """It has the numbers that Wald's methods need, and never calls the function."""
 
+    stored: Record = field(default_factory=dict)
+
     @property
     def own_gradient(self) -> Floats:
-        return vars(self)["kept_gradient"]
+        gradient = self.stored["gradient"]
+        return np.full((len(self.data.cells), 1), np.nan) if gradient is None else np.c_[gradient]
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(map(Note, self.stored["codes"], self.stored["messages"]))
+
+    @cached_property
+    def _linearized(self) -> tuple[float, float]:
+        value, error = np.array([self.stored["estimate"], self.stored["standard_error"]], float)
+        return float(value), float(error) ** 2
 
 
 def restored(setting: Setting, data: TableData, n: Any, stored: Record) -> MeasureEstimate:
     table, size = prepared(setting.measure, data, n)
     statistic = setting.measure.statistic(table.shape, setting.values)
-    own = StoredEstimate(statistic, sample_of(table, size), setting, table)
-    value, error = (
-        np.nan if stored[key] is None else stored[key] for key in ("estimate", "standard_error")
-    )
-    gradient = (
-        np.full(len(table.cells), np.nan) if stored["gradient"] is None else stored["gradient"]
-    )
-    vars(own).update(
-        _linearized=(value, error * error),
-        notes=tuple(map(Note, stored["codes"], stored["messages"])),
-        kept_gradient=np.reshape(gradient, (-1, 1)),
-    )
-    return own
+    return StoredEstimate(statistic, sample_of(table, size), setting, table, stored=stored)
 
 
 def probe(estimate: MeasureEstimate) -> float:

@@ -1,6 +1,6 @@
 """The frame that a simulation returns."""
 
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -20,13 +20,13 @@ class Study(pd.DataFrame):
 
     def __getstate__(self) -> Any:
         # The recipe may hold a user's function, which pickle cannot.
-        return super().__getstate__() | {"_recipe": None}
+        return cast(dict[str, Any], super().__getstate__()) | {"_recipe": None}
 
     @property
     def _constructor(self) -> type["Study"]:
         return Study
 
-    def to_latex(  # type: ignore[override]
+    def to_latex(
         self, *arguments: Any, digits: int | None = None, bare: bool = False, **options: Any
     ) -> Any:
         """Return LaTeX, as results do. With any of pandas' own arguments, it is pandas' method."""

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._errors import DataWarning
 from .._notes import Note
+from .._quiet import ignoring
 from .._types import Record
 from .axes import Order, by_name, levels_by_variable, spread
 from .crossed import from_labelled, variable_names
@@ -33,7 +35,9 @@ def from_r(spec: Record) -> Table:
     """`spec` is what R's `table_spec` makes. Its `steps` select variables, or take a group."""
     if (token := spec.get("token")) is None:
         return _made(spec)
-    table = _RECENT[token] = _RECENT.pop(token) if token in _RECENT else _made(spec)
+    # R warned of changes to the data when it first made the table.
+    with ignoring(DataWarning):
+        table = _RECENT[token] = _RECENT.pop(token) if token in _RECENT else _made(spec)
     if len(_RECENT) > MOST_RECENT:
         del _RECENT[next(iter(_RECENT))]
     for step in spec.get("steps") or ():

@@ -1,8 +1,8 @@
 #' Fit every model, and compute every measure that applies
 #'
-#' The measures are computed over a grid of `lambda`, since a ranking can change with it. Differences
-#' are given between groups within one pair of variables, and between pairs within one group. The
-#' report opens with a summary, which `summary` gives alone.
+#' The measures are computed over a grid of `lambda`, since a ranking can change with it.
+#' Differences are given between groups within one pair of variables, and between pairs within one
+#' group. The report opens with a summary, which `summary` gives alone.
 #'
 #' @inheritParams measures
 #' @param x As in [measures], or a named list of tables, one for each group.

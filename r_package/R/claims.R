@@ -49,7 +49,10 @@ save_claims <- function(results, path) {
 }
 
 named_recipes <- function(results, name = character()) {
-  if (!identical(class(results), "list")) return(list(c(recipe_of(results), list(name = toString(name)))))
+  if (!identical(class(results), "list")) {
+    return(list(c(recipe_of(results), list(name = toString(name)))))
+  }
   names <- if (is.null(names(results))) character(length(results)) else names(results)
-  do.call(c, unname(Map(function(own, last) named_recipes(own, c(name, last[nzchar(last)])), results, names)))
+  do.call(c, unname(Map(function(own, last) named_recipes(own, c(name, last[nzchar(last)])),
+                        results, names)))
 }

@@ -45,7 +45,8 @@ measure_spec <- function(measure) {
 
 new_result <- function(input, level) {
   reply <- call_python("make", list(kind = "result", input = for_python(input),
-                                    level = scalar(level), has_function = has_function(input$measure)))
+                                    level = scalar(level),
+                                    has_function = has_function(input$measure)))
   frame <- unclass(reply$frame)
   fields <- list(
     measure = frame$measure[1], lambda = frame$lambda, estimate = frame$estimate,

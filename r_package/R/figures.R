@@ -11,10 +11,12 @@ plot_map <- function(figure, settings) {
   before <- widen_left_margin(c(labels[[1]], strrep("m", 3)), extra = 0.3)
   on.exit(graphics::par(before))
   rows <- rev(seq_len(nrow(shares)))
-  about <- sprintf("Each pair's share of the departure, up to %.0f%%. Red marks its larger side", 100 * reach)
+  about <- sprintf("Each pair's share of the departure, up to %.0f%%. Red marks its larger side",
+                   100 * reach)
   draw(graphics::image, list(
     x = seq_len(ncol(shares)), y = seq_len(nrow(shares)), z = t(shares[rows, , drop = FALSE]),
-    zlim = c(-reach, reach), col = colours, axes = FALSE, xlab = names(labels)[2], ylab = "", sub = about
+    zlim = c(-reach,
+             reach), col = colours, axes = FALSE, xlab = names(labels)[2], ylab = "", sub = about
   ), settings)
   grey <- which(is.na(shares), arr.ind = TRUE)
   graphics::rect(grey[, 2] - 0.5, rows[grey[, 1]] - 0.5, grey[, 2] + 0.5, rows[grey[, 1]] + 0.5,
@@ -22,7 +24,9 @@ plot_map <- function(figure, settings) {
   graphics::axis(1, seq_len(ncol(shares)), labels[[2]], tick = FALSE)
   graphics::axis(2, rows, labels[[1]], las = 1, tick = FALSE)
   graphics::title(ylab = names(labels)[1], line = graphics::par("mar")[2] - 1.2)
-  if (max(dim(shares)) <= 12) graphics::text(col(shares), rows[row(shares)], signif(figure$cells, 4))
+  if (max(dim(shares)) <= 12) {
+    graphics::text(col(shares), rows[row(shares)], signif(figure$cells, 4))
+  }
 }
 
 plot_margins <- function(pairs, total, settings) {
@@ -31,8 +35,10 @@ plot_margins <- function(pairs, total, settings) {
   before <- widen_left_margin(pairs$first)
   on.exit(graphics::par(before))
   graphics::par(mai = replace(graphics::par("mai"), 4, graphics::par("mai")[2]))
-  draw(plot, list(x = c(-1, 1) * max(abs(unlist(sides))), y = c(0.5, length(rows) + 0.5), type = "n",
-                  axes = FALSE, ylab = "", xlab = "Share of subjects. A line marks the opposite bar"), settings)
+  draw(plot,
+       list(x = c(-1, 1) * max(abs(unlist(sides))), y = c(0.5, length(rows) + 0.5), type = "n",
+            axes = FALSE, ylab = "",
+            xlab = "Share of subjects. A line marks the opposite bar"), settings)
   for (i in 1:2) {
     graphics::rect(0, rows - 0.4, sides[[i]], rows + 0.4, col = c(blue, vermilion)[i], border = NA)
     graphics::axis(2 * i, rows, pairs[[c("first", "second")[i]]], las = 1, tick = FALSE)

@@ -45,7 +45,8 @@ confint.symmeasure_result <- function(object, parm = NULL, level = conf.level, m
 stored_wald <- function(object, component, level) {
   rows <- if (is.null(component)) object$frame else object$components
   rows <- rows[is.null(component) | rows$component %in% component, ]
-  reply <- call_python("wald", list(estimates = as.array(rows$estimate), errors = as.array(rows$standard_error),
+  reply <- call_python("wald", list(estimates = as.array(rows$estimate),
+                                    errors = as.array(rows$standard_error),
                                     level = scalar(level), df = object[["df"]]))
   own <- if (is.null(rows$note_codes)) object$notes$code else unlist(strsplit(rows$note_codes, " "))
   notes <- object$notes[object$notes$code %in% intersect(unlist(reply$codes), own), ]
@@ -60,7 +61,8 @@ stored_wald <- function(object, component, level) {
 median_unbiased_estimate <- function(object, n_resamples = 1999) {
   check_result(object, "object")
   arguments <- list(n_resamples = scalar(n_resamples), rng = draw_seed())
-  as.vector(call_python("medians", c(list(of = for_python(as_stored(object))), arguments), warn = FALSE))
+  as.vector(call_python("medians", c(list(of = for_python(as_stored(object))), arguments),
+                        warn = FALSE))
 }
 
 check_result <- function(value, name) {

@@ -10,8 +10,8 @@
 #' @param results A named list of results of the [measures], or one result. A result with several
 #'   rows gives an estimate for each.
 #' @param components Whether to take each result's components, in the place of the whole measure.
-#' @param x,object The result of `joint_estimates`. `vcov` also takes a result, a comparison, or a fit
-#'   whose parameters are independent.
+#' @param x,object The result of `joint_estimates`. `vcov` also takes a result, a comparison, or a
+#'   fit whose parameters are independent.
 #' @param weights A number for each estimate in order, or for some by name.
 #' @param names Which two estimates, if there are more.
 #' @param conf.level The confidence level.
@@ -35,7 +35,8 @@ joint_estimates <- function(results, components = FALSE) {
   if (!is.list(results) || is.null(names(results)) || !all(nzchar(names(results)))) {
     fail("`results` must be a named list, such as list(a = symmetry(x), b = net_shift(x)).")
   }
-  parts <- do.call(c, unname(Map(joint_parts, results, names(results), seq_along(results), components)))
+  parts <- do.call(c, unname(Map(joint_parts, results, names(results), seq_along(results),
+                                 components)))
   if (anyDuplicated(unlist(lapply(parts, `[[`, "names")))) fail("Each result needs its own name.")
   reply <- made("joint", list(results = parts), warn = FALSE)
   names <- reply$frame$name
@@ -67,10 +68,12 @@ contrast <- function(x, weights, conf.level = 0.95) {
   input <- c(joint_input(x), list(weights = weights, confidence_level = scalar(conf.level)))
   reply <- made("contrast", input, warn = FALSE)
   frame <- reply$frame
-  reply$frame <- cbind(measure = "contrast", frame[names(frame) != "p_value"], wald_p_value = frame$p_value)
+  reply$frame <- cbind(measure = "contrast", frame[names(frame) != "p_value"],
+                       wald_p_value = frame$p_value)
   interval <- interval_matrix(c(frame$wald_low, frame$wald_high), "contrast", conf.level)
   fields <- c(as.list(frame[c("estimate", "standard_error", "p_value")]), list(interval = interval))
-  structure(c(fields, reply, list(conf.level = conf.level)), class = c("symmeasure_contrast", "symmeasure"))
+  structure(c(fields, reply, list(conf.level = conf.level)),
+            class = c("symmeasure_contrast", "symmeasure"))
 }
 
 #' @rdname joint_estimates
@@ -93,7 +96,7 @@ region <- function(x, conf.level = 0.95, names = NULL) {
 vcov.symmeasure <- function(object, ...) {
   no_more_arguments(...)
   if (!is.null(object$covariance)) return(object$covariance)
-  errors <- if (inherits(object, "symmeasure_fit")) object$parameters$standard_error else object$standard_error
+  errors <- (if (inherits(object, "symmeasure_fit")) object$parameters else object)$standard_error
   if (inherits(object, "symmeasure_result") && length(errors) > 1) {
     return(joint_estimates(object)$covariance)
   }

@@ -45,7 +45,8 @@ print.symmeasure <- function(x, ..., digits = NULL) {
 summary.symmeasure <- function(object, ...) {
   warn_of_unused(...)
   if (!is.null(object[["summary"]])) {
-    recipe <- list(kind = "summary", input = c(object$input, list(stored = as.array(object$frame$estimate))))
+    recipe <- list(kind = "summary",
+                   input = c(object$input, list(stored = as.array(object$frame$estimate))))
     fields <- c(object$summary, list(recipe = recipe, conf.level = object$conf.level))
     return(structure(fields, class = c("symmeasure_summary", "symmeasure")))
   }
@@ -137,7 +138,9 @@ with_interval <- function(result, method, level) {
   limits <- stats::confint(result, level = level, method = method)
   frame <- result$frame
   frame[paste0(method, c("_low", "_high"))] <- list(unname(limits[, 1]), unname(limits[, 2]))
-  if (method == "inversion") frame$median_unbiased_estimate <- attr(limits, "median_unbiased_estimate")
+  if (method == "inversion") {
+    frame$median_unbiased_estimate <- attr(limits, "median_unbiased_estimate")
+  }
   if (method != "wald") {
     own <- result$notes[result$notes$code != "wald_unreliable", ]
     frame$notes <- paste(unique(c(own$message, attr(limits, "notes")$message)), collapse = " ")
@@ -152,8 +155,9 @@ glance.symmeasure <- function(x, ...) {
   frame <- x$frame
   if (is.null(frame[["measure"]])) fail("There is nothing to glance at. Use as.data.frame().")
   sizes <- unique(frame[intersect(c("group", "pair", "n"), names(frame))])[["n"]]
+  may_overlap <- length(sizes) > 1 && any(c("pair", "name") %in% names(frame))
   data.frame(measure = toString(unique(frame$measure)), estimates = nrow(frame),
-             nobs = if (length(sizes) == 1 || is.null(frame[["pair"]]) && is.null(frame[["name"]]) && !is.null(sizes)) sum(sizes) else NA,
+             nobs = if (is.null(sizes) || may_overlap) NA else sum(sizes),
              conf.level = level_of(x), notes = toString(unique(x$notes$code)))
 }
 

@@ -95,9 +95,9 @@ print.symmeasure_test <- function(x, ...) {
 #'   what can be estimated), `converged`, `on_boundary`, the tables `fitted` and
 #'   `residuals` (Pearson's), `parameters` and `notes`. The parameters are odds of the upper
 #'   triangle against the lower. `coef` gives them, and `confint` and `tidy(conf.int = TRUE)` their
-#'   Wald limits, from the log scale. `deviance`, `df.residual`, `logLik`, `AIC`, `nobs`, `anova` and
-#'   broom's `glance` work. `BIC` takes the number of subjects as the sample size. That of [glm()]
-#'   takes the number of cells, which does not grow with the data, so the two differ.
+#'   Wald limits, from the log scale. `deviance`, `df.residual`, `logLik`, `AIC`, `nobs`, `anova`
+#'   and broom's `glance` work. `BIC` takes the number of subjects as the sample size. That of
+#'   [glm()] takes the number of cells, which does not grow with the data, so the two differ.
 #' @examples
 #' fit <- fit_model(load_dataset("mobility_britain"), "diagonals_parameter_symmetry")
 #' fit
@@ -137,7 +137,8 @@ compare_fits <- function(first, second) {
   inputs <- lapply(list(first = first, second = second), function(fit) {
     # A fit from the first release has only its table.
     if (!is.null(fit$recipe)) return(fit$recipe$input)
-    list(table = table_spec(fit$observed, NULL, NULL, NULL), model = fit$model, order = scalar(fit$order))
+    list(table = table_spec(fit$observed, NULL, NULL, NULL), model = fit$model,
+         order = scalar(fit$order))
   })
   as_htest(made("nested", inputs, warn = FALSE), paste(first$model, "and", second$model))
 }
@@ -152,7 +153,8 @@ anova.symmeasure_fit <- function(object, ..., test = "Chisq") {
   table <- data.frame(each(fits, "df"), each(fits, "g_squared"), c(NA, -diff(each(fits, "df"))),
                       c(NA, -diff(each(fits, "g_squared"))), c(NA, each(tests, "p.value")))
   notes <- unique(unlist(lapply(tests, function(test) test$notes$message)))
-  heading <- c("Analysis of Deviance Table\n", paste0("Model ", seq_along(fits), ": ", each(fits, "model")),
+  heading <- c("Analysis of Deviance Table\n",
+               paste0("Model ", seq_along(fits), ": ", each(fits, "model")),
                strwrap(sprintf("Note: %s", notes), exdent = 6))
   structure(stats::setNames(table, c("Resid. Df", "Resid. Dev", "Df", "Deviance", "Pr(>Chi)")),
             heading = heading, class = c("anova", "data.frame"))

@@ -93,14 +93,16 @@ with_callbacks <- function(measure) {
 
 with_r_parameters <- function(fun) {
   guarded(function(p, ...) {
-    values <- lapply(Filter(Negate(is.null), list(...)), function(x) if (is.list(x)) unlist(x) else x)
+    given <- Filter(Negate(is.null), list(...))
+    values <- lapply(given, function(x) if (is.list(x)) unlist(x) else x)
     names(values) <- sub("^lambda_$", "lambda", names(values))
     as_numbers(do.call(function(...) fun(p, ...), values))
   })
 }
 
 as_numbers <- function(value) {
-  if (is.numeric(value) || (is.logical(value) && all(is.na(value)))) as.array(as.double(value)) else class(value)[1]
+  is_numbers <- is.numeric(value) || (is.logical(value) && all(is.na(value)))
+  if (is_numbers) as.array(as.double(value)) else class(value)[1]
 }
 
 # An error in a user's function is kept, to be raised again as it was.

@@ -28,7 +28,8 @@
 #' @export
 simulate_power <- function(procedure, populations, n, alpha = 0.05, method = NULL,
                            replications = 1000, workers = 1, width = NULL, margin = NULL, ...) {
-  options <- list(alpha = alpha, method = method, replications = replications, width = width, margin = margin)
+  options <- list(alpha = alpha, method = method, replications = replications, width = width,
+                  margin = margin)
   own <- dotted_parameters(list(...), sys.call(), simulate_power, list(procedure))
   input <- c(plan_input(procedure, populations, options, workers), own, list(n = scalars(n)))
   as_study(made("power", input), "symmeasure_power")
@@ -71,5 +72,7 @@ check_workers <- function(measure, workers) {
 }
 
 as_study <- function(reply, class) {
+  # How a study was run does not change it, so that is not kept.
+  reply$recipe$input[c("workers", "progress")] <- list(1L, FALSE)
   structure(reply$frame, recipe = reply$recipe, class = c(class, "symmeasure_study", "data.frame"))
 }

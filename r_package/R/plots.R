@@ -6,7 +6,8 @@
 #' @param which `"profile"` draws the estimate against lambda, with its interval. `"forest"` draws
 #'   a row for each group, direction or component. `"pairs"` draws the pairs of a result that
 #'   contribute most. `"map"` colours a table's cells by their share of a result, and `"margins"`
-#'   draws each category back to back with its mirror. By default, the first of these that has more than one thing to show.
+#'   draws each category back to back with its mirror. By default, the first of these that has more
+#'   than one thing to show.
 #' @param measure For an analysis, the name of the measure. By default, its first.
 #' @param ... Graphical parameters, such as `main`.
 #' @return `x`, invisibly.
@@ -51,7 +52,8 @@ plot.symmeasure <- function(x, which = NULL, measure = NULL, ...) {
 
 plot_table <- function(x, which, settings) {
   lambda <- leading_lambda(x$lambda)
-  figure <- call_python("figure", list(input = recipe_of(x)$input, row = match(lambda, x$lambda)), FALSE)
+  figure <- call_python("figure", list(input = recipe_of(x)$input, row = match(lambda, x$lambda)),
+                        FALSE)
   if (which == "map" && !is.null(figure$shares)) return(plot_map(figure, settings))
   if (which == "map" || figure$kind != "bars") fail(x$measure, " has no figure \"", which, "\".")
   plot_margins(x$contributions[x$contributions$lambda %in% lambda, ], figure$total, settings)
@@ -81,7 +83,8 @@ with_limits <- function(frame) {
 widen_left_margin <- function(labels, extra = 0) {
   needed <- max(graphics::strwidth(labels, "inches"))
   width <- min(needed, graphics::par("fin")[1] / 2)
-  graphics::par(mai = replace(graphics::par("mai"), 2, width + 0.4 + extra), cex.axis = width / needed)
+  graphics::par(mai = replace(graphics::par("mai"), 2, width + 0.4 + extra),
+                cex.axis = width / needed)
 }
 
 plot_profile <- function(frame, settings) {

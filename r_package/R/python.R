@@ -95,7 +95,8 @@ as_mapping <- function(values) structure(values, names = as.character(names(valu
 
 from_python <- function(value) {
   if (!is.list(value)) return(value)
-  if (identical(names(value)[1], "columns_")) unpacked(value$columns_, value$numbers) else lapply(value, from_python)
+  is_frame <- identical(names(value)[1], "columns_")
+  if (is_frame) unpacked(value$columns_, value$numbers) else lapply(value, from_python)
 }
 
 # A data frame, from its kinds, names and texts in one vector, and its size and numbers in another.
@@ -114,7 +115,8 @@ unpacked <- function(texts, numbers) {
     own <- (if (is_text[i]) texts else numbers)[starts[i] + seq_len(size)]
     columns[[i]] <- if (kinds[i] == "l") as.logical(own) else own
   }
-  `attributes<-`(columns, list(names = names, class = "data.frame", row.names = .set_row_names(size)))
+  `attributes<-`(columns,
+                 list(names = names, class = "data.frame", row.names = .set_row_names(size)))
 }
 
 # A seed from R's own stream, so that set.seed() makes resampling reproducible.

@@ -55,7 +55,8 @@ long_columns <- function(formula, data, baseline) {
   if (length(formula) != 3 || !identical(right[[1]], quote(`|`))) {
     fail("With a |, write grade ~ visit | id, for long form. Give groups to analyze(by = ).")
   }
-  sides <- lapply(list(response = formula[[2]], occasion = right[[2]], id = right[[3]]), function(x) {
+  terms <- list(response = formula[[2]], occasion = right[[2]], id = right[[3]])
+  sides <- lapply(terms, function(x) {
     formula_columns(stats::as.formula(call("~", x), environment(formula)), data)$columns
   })
   if (any(lengths(sides[1:2]) != 1)) fail("In grade ~ visit | id, only the id can have a +.")

@@ -27,7 +27,8 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
   }
   stated <- if (!missing(method)) list(method = scalar(method))
   own <- first$input$measure
-  is_wald <- identical(method, "wald") || (missing(method) && is.list(own) && !is.null(own$fun) && is.null(own$bounds))
+  is_unbounded <- is.list(own) && !is.null(own$fun) && is.null(own$bounds)
+  is_wald <- identical(method, "wald") || (missing(method) && is_unbounded)
   reply <- made("comparison", warn = FALSE, c(stated, list(
     first = as_stored(first, is_wald), second = as_stored(second, is_wald),
     same_measure = are_of_one_measure(first, second), confidence_level = scalar(conf.level),

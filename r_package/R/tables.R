@@ -47,7 +47,7 @@ as_table <- function(x, y = NULL, data = NULL, by = NULL, levels = NULL, weights
 #' @rdname as_table
 #' @export
 read_table <- function(path, ...) {
-  options <- lapply(list(...), function(value) if (is.list(value)) per_variable(value) else scalar(value))
+  options <- lapply(list(...), function(x) if (is.list(x)) per_variable(x) else scalar(x))
   new_table(list(saved = call_python("read", c(list(path = scalar(path)), options))))
 }
 

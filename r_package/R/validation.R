@@ -51,9 +51,12 @@ evaluate_batch <- function(measure, tables, n = NULL, ...) {
   own <- dotted_parameters(list(...), sys.call(), evaluate_batch, list(measure))
   if (is.list(tables)) {
     if (length(unique(lapply(tables, dim))) != 1) fail("The `tables` must have one shape.")
-    tables <- array(t(vapply(tables, as.double, as.double(tables[[1]]))), c(length(tables), dim(tables[[1]])))
+    tables <- array(t(vapply(tables, as.double, as.double(tables[[1]]))),
+                    c(length(tables), dim(tables[[1]])))
   }
-  if (!is.numeric(tables) || is.null(dim(tables))) fail("`tables` must be an array, or a list of them.")
+  if (!is.numeric(tables) || is.null(dim(tables))) {
+    fail("`tables` must be an array, or a list of them.")
+  }
   reply <- call_python("batch", c(own, list(
     measure = measure_spec(measure), tables = array(as.double(tables), dim(tables)),
     n = if (length(n) > 1) as.array(as.double(n)) else scalar(n)

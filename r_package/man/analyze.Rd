@@ -80,9 +80,9 @@ A list of class \code{symmeasure_analysis}. \code{as.data.frame} gives its estim
 the data frames \code{fits}, \code{differences}, \code{equality_tests}, \code{components}, \code{left_out} and \code{notes}.
 }
 \description{
-The measures are computed over a grid of \code{lambda}, since a ranking can change with it. Differences
-are given between groups within one pair of variables, and between pairs within one group. The
-report opens with a summary, which \code{summary} gives alone.
+The measures are computed over a grid of \code{lambda}, since a ranking can change with it.
+Differences are given between groups within one pair of variables, and between pairs within one
+group. The report opens with a summary, which \code{summary} gives alone.
 }
 \examples{
 arms <- list(active = load_dataset("insomnia_active"),

@@ -45,9 +45,9 @@ A list of class \code{symmeasure_fit}, with \code{g_squared}, \code{x_squared}, 
 what can be estimated), \code{converged}, \code{on_boundary}, the tables \code{fitted} and
 \code{residuals} (Pearson's), \code{parameters} and \code{notes}. The parameters are odds of the upper
 triangle against the lower. \code{coef} gives them, and \code{confint} and \code{tidy(conf.int = TRUE)} their
-Wald limits, from the log scale. \code{deviance}, \code{df.residual}, \code{logLik}, \code{AIC}, \code{nobs}, \code{anova} and
-broom's \code{glance} work. \code{BIC} takes the number of subjects as the sample size. That of \code{\link[=glm]{glm()}}
-takes the number of cells, which does not grow with the data, so the two differ.
+Wald limits, from the log scale. \code{deviance}, \code{df.residual}, \code{logLik}, \code{AIC}, \code{nobs}, \code{anova}
+and broom's \code{glance} work. \code{BIC} takes the number of subjects as the sample size. That of
+\code{\link[=glm]{glm()}} takes the number of cells, which does not grow with the data, so the two differ.
 }
 \description{
 Fit a symmetry-type model by maximum likelihood

@@ -30,7 +30,8 @@
 \item{which}{\code{"profile"} draws the estimate against lambda, with its interval. \code{"forest"} draws
 a row for each group, direction or component. \code{"pairs"} draws the pairs of a result that
 contribute most. \code{"map"} colours a table's cells by their share of a result, and \code{"margins"}
-draws each category back to back with its mirror. By default, the first of these that has more than one thing to show.}
+draws each category back to back with its mirror. By default, the first of these that has more
+than one thing to show.}
 
 \item{measure}{For an analysis, the name of the measure. By default, its first.}
 }

@@ -9,7 +9,8 @@ bundle <- function(destination) {
       dir.create(destination, showWarnings = FALSE, recursive = TRUE)
       stopifnot(file.copy(source, destination, recursive = TRUE))
     } else if (!dir.exists(file.path("inst/bundled", name))) {
-      stop("This copy of symmeasure lacks its folder ", name, ". Install from a whole clone of the ",
+      stop("This copy of symmeasure lacks its folder ", name,
+           ". Install from a whole clone of the ",
            "repository. To build a tarball there, first run Rscript bootstrap.R in r_package/.",
            call. = FALSE)
     }

@@ -1,14 +1,17 @@
 set.seed(1)
 wide <- data.frame(id = 1:240, arm = c("a", "b"), site = rep(1:24, each = 10), w = runif(240, 1, 3))
 wide$region <- wide$site %% 3
-for (week in c("w0", "w4", "w12")) wide[[week]] <- rbinom(240, 2, plogis(sin(wide$site) + nchar(week) / 4))
+for (week in c("w0", "w4", "w12")) {
+  wide[[week]] <- rbinom(240, 2, plogis(sin(wide$site) + nchar(week) / 4))
+}
 wide$w12[1:240 %% 7 == 0] <- NA
 long <- na.omit(data.frame(wide[c("id", "arm")], week = rep(c(0, 4, 12), each = 240),
                            grade = unlist(wide[c("w0", "w4", "w12")], use.names = FALSE)))
 
 test_that("long form gives pairs of visits, by arm", {
   analysis <- suppressWarnings(analyze(grade ~ week | id, long, by = arm, measures = "net_shift"))
-  expect_equal(analysis$frame$estimate[2], with(wide[wide$arm == "a", ], mean(sign(w12 - w0), na.rm = TRUE)))
+  expect_equal(analysis$frame$estimate[2],
+               with(wide[wide$arm == "a", ], mean(sign(w12 - w0), na.rm = TRUE)))
   expect_equal(analysis$differences$independent, c(TRUE, TRUE, FALSE, FALSE))
   expect_output(print(summary(analysis)), "Moved towards 0")
   two <- long[long$week < 12, ]
@@ -18,7 +21,10 @@ test_that("long form gives pairs of visits, by arm", {
 
 test_that("selections of one table are related, also after readRDS", {
   table <- suppressWarnings(as_table(~ w0 + w4 + w12, wide, clusters = site))
-  results <- list(early = net_shift(~ w0 + w4, table), late = net_shift(select_variables(table, w0, w12)))
+  results <- list(early = net_shift(~ w0 + w4, table),
+                  late = net_shift(select_variables(table, w0, w12)))
+  expect_equal(results$late$n, 206)
+  expect_no_warning(net_shift(~ w0 + w4, table))
   saveRDS(results, path <- tempfile())
   both <- joint_estimates(readRDS(path))
   gap <- compare_measures(results$early, results$late, method = "wald")
@@ -35,16 +41,19 @@ test_that("every kind of survey design goes through survey's covariance", {
   designs <- list(
     plain, survey::as.svrepdesign(plain), subset(plain, arm == "a"),
     survey::svydesign(~ site + id, fpc = ~ I(0 * w + 60) + I(0 * w + 40), data = wide),
-    subset(survey::postStratify(plain, ~arm, data.frame(arm = c("a", "b"), Freq = c(300, 100))), id > 20)
+    subset(survey::postStratify(plain, ~arm, data.frame(arm = c("a", "b"), Freq = c(300, 100))),
+           id > 20)
   )
   for (design in designs) {
     theirs <- survey::svymean(~ I(sign(w4 - w0)), design)
     ours <- net_shift(~ w0 + w4, data = design)
-    expect_equal(c(ours$estimate, ours$standard_error), unname(c(coef(theirs), survey::SE(theirs))), tolerance = 1e-8)
+    expect_equal(c(ours$estimate, ours$standard_error), unname(c(coef(theirs), survey::SE(theirs))),
+                 tolerance = 1e-8)
     expect_equal(c(confint(ours)), c(confint(theirs, df = survey::degf(design))), tolerance = 1e-8)
   }
   expect_warning(late <- net_shift(~ w0 + w12, plain), "Dropped")
-  expect_equal(late$standard_error, c(survey::SE(survey::svymean(~ I(sign(w12 - w0)), plain, na.rm = TRUE))))
+  expect_equal(late$standard_error,
+               c(survey::SE(survey::svymean(~ I(sign(w12 - w0)), plain, na.rm = TRUE))))
   own <- as_table(~ w0 + w4, wide, weights = w, strata = region, clusters = site)
   expect_equal(symmetry_test(~ w0 + w4, data = plain)$p.value, symmetry_test(own)$p.value)
   expect_equal(analyze(~ w0 + w4, plain, by = arm, measures = "net_shift")$frame$n, c(120, 120))
@@ -55,7 +64,8 @@ test_that("every kind of survey design goes through survey's covariance", {
 })
 
 test_that("a grouped data frame is never pooled", {
-  grouped <- structure(wide, groups = data.frame(arm = c("a", "b"), .rows = NA), class = c("grouped_df", "data.frame"))
+  grouped <- structure(wide, groups = data.frame(arm = c("a", "b"), .rows = NA),
+                       class = c("grouped_df", "data.frame"))
   expect_error(symmetry(~ w0 + w4, grouped), "grouped by arm")
   expect_equal(analyze(~ w0 + w4, grouped, measures = "net_shift")$frame$group, c("a", "b"))
 })
@@ -65,5 +75,6 @@ test_that("a file is read with its groups and its design", {
   table <- read_table(path, variables = c("w0", "w4"), by = "arm", clusters = "site", weights = "w")
   unlink(path)
   same <- as_table(~ w0 + w4, wide, by = arm, clusters = site, weights = w)
-  expect_equal(analyze(table, measures = "net_shift")$differences, analyze(same, measures = "net_shift")$differences)
+  expect_equal(analyze(table, measures = "net_shift")$differences,
+               analyze(same, measures = "net_shift")$differences)
 })

@@ -9,20 +9,23 @@ test_that("an R function is validated, and a wrong sign is shrunk to a small tab
   found <- validate_measure(net_shift, function(x) shift(x) * c(-1, 1), max_examples = 40)
   expect_false(found$passed)
   expect_equal(c(dim(found$counterexample), sum(found$counterexample)), c(2, 2, 1))
-  expect_output(print(validate_measure(symmetry, function(x, lambda) stop("typo"), max_examples = 5)), "FAILED.*typo")
+  expect_output(print(validate_measure(symmetry, function(x, lambda) stop("typo"),
+                                       max_examples = 5)), "FAILED.*typo")
 })
 
-test_that("stored numbers serve where they are enough, and a changed closure is an error elsewhere", {
+test_that("stored numbers serve where they are enough, and elsewhere a changed closure stops", {
   a <- list()
   for (l in 1:2) a[[l]] <- define_measure(function(p) sum(diag(p))^l, "m", bounds = 0:1)(counts)
   expect_equal(mean(confint(a[[1]])), 30 / 49)
-  expect_equal(joint_estimates(list(one = a[[1]], two = a[[2]]))$estimates, c(one = 30 / 49, two = (30 / 49)^2))
+  expect_equal(joint_estimates(list(one = a[[1]], two = a[[2]]))$estimates,
+               c(one = 30 / 49, two = (30 / 49)^2))
   expect_error(confint(a[[1]], method = "inversion"), "no longer")
   expect_error(compare_measures(a[[1]], a[[2]], method = "wald"), "different measures")
   other <- define_measure(function(p) sum(diag(p))^l, "m", bounds = 0:1)(counts + 1)
   saveRDS(a[[2]], path <- tempfile())
   l <- 3
-  expect_equal(compare_measures(readRDS(path), other, method = "wald")$estimate, (30 / 49)^2 - (33 / 58)^2)
+  expect_equal(compare_measures(readRDS(path), other, method = "wald")$estimate,
+               (30 / 49)^2 - (33 / 58)^2)
 })
 
 test_that("what R saves as claims checks again, resampled numbers too", {
@@ -30,7 +33,8 @@ test_that("what R saves as claims checks again, resampled numbers too", {
   result <- symmetry(counts, lambda = c(0, 1))
   set.seed(1)
   results <- list(
-    result, own = m(counts, k = 2), limits = confint(result, method = "inversion", n_resamples = 99),
+    result, own = m(counts, k = 2), limits = confint(result, method = "inversion",
+                                                     n_resamples = 99),
     compare_measures(symmetry(counts), symmetry(counts + diag(3)[3:1, ]), n_resamples = 99),
     symmetry_test(counts), fit_model(counts, "conditional_symmetry"),
     simulate_power(symmetry_test, counts, n = 50, replications = 100)
@@ -55,7 +59,8 @@ test_that("no argument is ignored in silence", {
   m <- define_measure(function(p) sum(diag(p)), "m")
   expect_warning(analyze(counts, measures = m, lambda = 0), "no effect")
   expect_error(m(counts, lambda = 0), "lambda")
-  expect_match(to_latex(symmetry_test(counts), digits = 2, caption = "A & B"), "caption\\{A \\\\& B\\}")
+  expect_match(to_latex(symmetry_test(counts), digits = 2, caption = "A & B"),
+               "caption\\{A \\\\& B\\}")
 })
 
 test_that("the usual generics work", {
@@ -67,14 +72,17 @@ test_that("the usual generics work", {
   expect_equal(unname(sqrt(diag(vcov(grid)))), grid$standard_error)
   expect_gt(cov2cor(vcov(grid))[1, 2], 0.99)
   expect_length(citation("symmeasure"), 5)
-  expect_equal(evaluate_batch(symmetry, list(counts, diag(3)), lambda = 0)$estimate, c(grid$estimate[1], NA))
-  expect_equal(symmetry_test(counts[1:2, 1:2], correction = TRUE)$p.value, mcnemar.test(counts[1:2, 1:2])$p.value)
+  expect_equal(evaluate_batch(symmetry, list(counts, diag(3)), lambda = 0)$estimate,
+               c(grid$estimate[1], NA))
+  expect_equal(symmetry_test(counts[1:2, 1:2], correction = TRUE)$p.value,
+               mcnemar.test(counts[1:2, 1:2])$p.value)
 })
 
 test_that("the reference scripts load beside the package", {
   reference <- reference_implementation()
   expect_length(reference, 18)
-  expect_equal(reference$partial_symmetry(counts)$standard_error, partial_symmetry(counts)$standard_error)
+  expect_equal(reference$partial_symmetry(counts)$standard_error,
+               partial_symmetry(counts)$standard_error)
 })
 
 test_that("Python's figures can be drawn", {
