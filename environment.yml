@@ -17,11 +17,13 @@ dependencies:
   - r-nloptr
   - r-survey
   # The R package and its checks.
+  - r-bit64
   - r-broom
   - r-generics
   - r-haven
   - r-knitr
   - r-lintr
+  - r-pkgbuild
   - r-pkgload
   - r-remotes
   - r-rmarkdown

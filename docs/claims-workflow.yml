@@ -1,11 +1,16 @@
-# Copy to .github/workflows/claims.yml. Set the repository variable PYSYMMEASURE_GIT_URL to where
-# you get pysymmeasure, with @ and a commit at the end to fix the version.
+# Copy to .github/workflows/claims.yml, and fill in SOURCE. It is written here, because a pull
+# request from a fork gets no repository variables.
 name: Check the printed numbers
 
 on: [push, pull_request]
 
 permissions:
   contents: read
+
+env:
+  # The git URL of pysymmeasure, and the commit that you used.
+  SOURCE: https://github.com/OWNER/pysymmeasure.git
+  COMMIT: main
 
 jobs:
   claims:
@@ -15,8 +20,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      # The last three are only for Excel and SPSS files.
-      - run: pip install "git+$SOURCE" openpyxl xlrd pyreadstat
-        env:
-          SOURCE: ${{ vars.PYSYMMEASURE_GIT_URL }}
+      # The last four are only for Excel, SPSS, SAS and Parquet files.
+      - run: pip install "git+$SOURCE@$COMMIT" openpyxl xlrd pyreadstat pyarrow
+      # For measures of your own, add: --measures measures.py
       - run: pysymmeasure check claims.toml --junit claims.xml

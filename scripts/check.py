@@ -14,13 +14,16 @@ STEPS = {
     "r-package": ["python", "scripts/check_r_package.py"],
     "tests": ["pytest", "-q", "--doctest-modules", "pysymmeasure", "tests"],
     "validation": ["pytest", "-q", "validation"],
+    "r-examples": ["python", "scripts/check_r_examples.py"],
+    "r-installs": ["python", "scripts/check_r_installs.py"],
     "install": ["python", "scripts/check_install.py"],
     "mypy": ["mypy"],
+    "site": ["sphinx-build", "-q", "-E", "--fail-on-warning", "-c", "docs", ".", "build/site"],
     "lintr": ["Rscript", "scripts/lint.R"],
     "imports": ["lint-imports", "--no-logo"],
     "ruff": ["ruff", "check", "."],
     "format": ["ruff", "format", "--check", "."],
-    "actionlint": ["actionlint", ".github/workflows/checks.yml", "docs/claims-workflow.yml"],
+    "actionlint": ["actionlint", ".github/workflows/checks.yml", *ROOT.glob("docs/*.yml")],
 }
 
 

@@ -48,7 +48,7 @@ def create(prefix: Path, *specs: str) -> None:
 
 def activated() -> dict[str, str]:
     """Build the environment if need be, and return the variables to run in it."""
-    wanted = requirements("test", "lint")
+    wanted = requirements("test", "docs", "lint")
     recipe = (ROOT / "environment.yml").read_text(encoding="utf-8") + repr((wanted, ROOT))
     digest, stamp = hashlib.sha256(recipe.encode()).hexdigest(), PREFIX / "built-from"
     if not stamp.exists() or stamp.read_text() != digest:

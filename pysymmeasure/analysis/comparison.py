@@ -1,6 +1,7 @@
 """The difference between a measure in two tables."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -11,7 +12,7 @@ from .._errors import InputError, UndefinedMeasureError
 from .._notes import Note
 from .._types import Record, Seed
 from ..inference.methods import WALD, MethodName, method_named
-from ..measures.layout import estimates_grid, shared_notes
+from ..measures.layout import estimates_grid, settings_blocks, shared_notes
 from ..measures.result import MeasureResult, estimate_of
 from ..measures.rows import tidy_frame
 from ..reporting.blocks import Block, Heading, Paragraph
@@ -74,6 +75,13 @@ class Comparison(Reportable):
         )
         named, title = [("difference", self._row)], estimate_of(self.first).title
         return [Heading(title), about, estimates_grid("", named), shared_notes(named)]
+
+
+def grid_blocks(comparisons: Sequence[Comparison]) -> list[Block]:
+    """Comparisons of the same two tables, with a row for each setting of the parameters."""
+    rows = [comparison._row for comparison in comparisons]
+    title, grid, notes = settings_blocks(rows)
+    return [title, Paragraph(f"The first sample less the second. {rows[0].relation}"), grid, notes]
 
 
 def compare_measures(

@@ -9,7 +9,7 @@ import pandas as pd
 from .._arguments import checked_level
 from .._types import Record
 from ..analysis.analyze import Analysis, findings_of
-from ..analysis.comparison import Comparison
+from ..analysis.comparison import Comparison, grid_blocks
 from ..analysis.joint import JointEstimates
 from ..analysis.region import ConfidenceRegion
 from ..analysis.summary.result import Summary
@@ -38,6 +38,8 @@ def blocks(found: Any, level: Any = 0.95) -> list[Block]:
         return blocks_of(found)
     if isinstance(found[0], MeasureResult):
         return _rows_blocks(_rows(found, level))
+    if isinstance(found[0], Comparison) and len(found) > 1:
+        return grid_blocks(found)
     return [block for own in found for block in blocks_of(own)]
 
 

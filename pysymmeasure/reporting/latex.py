@@ -66,14 +66,18 @@ def render_latex(
         )
         inside = _parts(blocks[isinstance(blocks[0], Heading) : end], floating=True)
         parts = ["\\begin{table}[htbp]\n" + opening, *inside, r"\end{table}", *_parts(blocks[end:])]
-    body = "\n\n".join(parts)
-    needs = r"% Needs \usepackage{booktabs}."
+    return _with_needs("\n\n".join(parts) + "\n")
+
+
+def _with_needs(body: str) -> str:
+    """The comment goes inside an environment. Outside one, pandoc and so R Markdown print it."""
+    needs = "% Needs \\usepackage{booktabs}.\n"
     if _BEYOND_PDFLATEX.search(body):
-        needs += (
-            "\n% Some labels are not in the Latin alphabet: use LuaLaTeX or XeLaTeX, and a font"
-        )
-        needs += " that has them."
-    return f"{needs}\n{body}\n"
+        needs += "% Some labels are not in the Latin alphabet: use LuaLaTeX or XeLaTeX, and a font"
+        needs += " that has them.\n"
+    opening = re.search(r"^\\begin\{.*\n", body, re.MULTILINE)
+    place = opening.end() if opening else 0
+    return body[:place] + needs + body[place:]
 
 
 def _parts(blocks: Iterable[Block], *, floating: bool = False) -> list[str]:
@@ -85,7 +89,7 @@ def _parts(blocks: Iterable[Block], *, floating: bool = False) -> list[str]:
                 (r"\noindent\textbf" if floating else command) + f"{{{_escape(block.text)}}}"
             )
         elif isinstance(block, Paragraph):
-            parts.append(rf"\noindent {_escape(block.text)}")
+            parts.append(rf"\noindent {_with_minus(_escape(block.text))}")
         elif isinstance(block, Grid):
             parts.append(
                 rf"\begin{{center}}{_size(block)}" + f"\n{_tabular(block)}\n" + r"\end{center}"
@@ -148,5 +152,8 @@ def _heading(text: str) -> str:
 
 def _row(cells: Sequence[str], labels: int) -> str:
     escaped = [_escape(cell) for cell in cells]
-    numbers = [re.sub(r"(?<![\w}])-(?=\d)", "$-$", cell) for cell in escaped[labels:]]
-    return " & ".join(escaped[:labels] + numbers) + r" \\"
+    return " & ".join([*escaped[:labels], *map(_with_minus, escaped[labels:])]) + r" \\"
+
+
+def _with_minus(text: str) -> str:
+    return re.sub(r"(?<![\w}])-(?=\d)", "$-$", text)

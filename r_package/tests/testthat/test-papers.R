@@ -59,6 +59,8 @@ test_that("no argument is ignored in silence", {
   m <- define_measure(function(p) sum(diag(p)), "m")
   expect_warning(analyze(counts, measures = m, lambda = 0), "no effect")
   expect_error(m(counts, lambda = 0), "lambda")
+  gap <- compare_measures(symmetry(counts, lambda = 0:1), symmetry(t(counts) + 1, lambda = 0:1))
+  expect_length(gregexpr("toprule", to_latex(gap))[[1]], 1)
   expect_match(to_latex(symmetry_test(counts), digits = 2, caption = "A & B"),
                "caption\\{A \\\\& B\\}")
 })
