@@ -6,13 +6,14 @@ from pathlib import Path
 
 from validation.pages import markdown_table, versions, write_page
 
-from . import memory, reading, speed
+from . import designs, memory, reading, speed
 
 rows = []
 for group in (
     *(speed.batch, speed.bootstrap, speed.inversion, speed.sparse_tables),
     *(speed.tabulating, speed.growth),
     *(reading.text_files, reading.sheets),
+    *(designs.subjects, designs.plain_data, designs.planning, speed.from_r),
     memory.peaks,
 ):
     for figure in group():

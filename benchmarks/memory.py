@@ -12,14 +12,18 @@ import pysymmeasure as psm
 from .figure import Figure
 
 
-def _figure(task: str, work: Callable[[], object], input_bytes: int, bound: float) -> Figure:
+def peak(work: Callable[[], object]) -> int:
     tracemalloc.start()
     work()
-    peak = tracemalloc.get_traced_memory()[1]
+    most = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return Figure(
-        task, f"MB beyond the input, or {peak / input_bytes:.2g} times it", peak / 1e6, bound
-    )
+    return most
+
+
+def _figure(task: str, work: Callable[[], object], input_bytes: int, bound: float) -> Figure:
+    most = peak(work)
+    unit = f"MB beyond the input, or {most / input_bytes:.2g} times it"
+    return Figure(task, unit, most / 1e6, bound)
 
 
 def peaks() -> Iterator[Figure]:

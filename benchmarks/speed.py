@@ -1,5 +1,6 @@
 """Our time against that of another way to do the same job."""
 
+import subprocess
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ import pysymmeasure as psm
 from pysymmeasure.cli.analyze import DEFAULT_INTERVALS
 from pysymmeasure.measures.catalogue import MEASURES
 from validation.coverage.populations import heavy_tailed
+from validation.pages import ROOT
 from validation.r_bridge import connect
 
 from .figure import Figure, ratio, seconds
@@ -129,3 +131,11 @@ def growth() -> Iterator[Figure]:
     timings = (partial(seconds, partial(psm.symmetry, x, lambda_=0.6)) for x in (large, small))
     task = "A 2000×2000 table against a 500×500 one"
     yield Figure(task, "times the time for each cell", ratio(*timings) / 16, 2)
+
+
+def from_r() -> Iterator[Figure]:
+    ratios = subprocess.check_output(["Rscript", "benchmarks/from_r.R"], cwd=ROOT).split()
+    tasks = ("`symmetry`", "`symmetry`, printed", "its inversion interval", "`analyze`, printed")
+    for task, value in zip(tasks, ratios, strict=True):
+        unit = "times the same call in Python"
+        yield Figure(f"From R, on mobility_britain: {task}", unit, float(value), 3)

@@ -9,10 +9,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import pysymmeasure as psm
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from tests.samples import AWKWARD, awkward_tables
+from validation.coverage.populations import heavy_tailed
 
 PREAMBLES = {"pdflatex": "", "lualatex": r"\usepackage{fontspec}\setmainfont{Noto Sans CJK JP}"}
 
@@ -50,19 +53,29 @@ def open_page(name: str, html: str) -> str:
 
 Path(sys.argv[1]).mkdir(exist_ok=True)
 os.chdir(sys.argv[1])
-arms = {arm: psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo")}
-trial = psm.analyze(arms, intervals=["wald", "inversion"], rng=1)
+countries = [name for name in psm.datasets.names() if name.startswith("mobility_")]
+confusions = heavy_tailed(100, "all pairs")
+classes = np.random.default_rng(0).multinomial(20_000, (confusions / confusions.sum()).ravel())
+usual = {
+    "one-table": psm.datasets.load("vision_women"),
+    "two-arms": {arm: psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo")},
+    "six-groups": {name.removeprefix("mobility_"): psm.datasets.load(name) for name in countries},
+    "100-classes": psm.Table(classes.reshape(100, 100), levels=[f"class {i}" for i in range(100)]),
+}
+for name, tables in usual.items():
+    analysis = psm.analyze(tables, intervals=["wald", "inversion"], rng=1)
+    compile_latex(name, analysis.to_latex(), "pdflatex")
+    open_page(name, analysis.to_html())
+
 awkward = psm.analyze(awkward_tables(), lambdas=[0, 1])
 latin = [label if label.isascii() else "é ß" for label in AWKWARD]
 cells = awkward.tables[next(iter(awkward.tables))].to_array()
 
-compile_latex("trial", trial.to_latex(), "pdflatex")
 compile_latex(
     "latin", psm.analyze(psm.Table(cells, levels=latin), measures="all").to_latex(), "pdflatex"
 )
 compile_latex("awkward", awkward.to_latex(), "lualatex")
-open_page("trial", trial.to_html())
 document = open_page("awkward", awkward.to_html())
 if "<script" in document or "&lt;script&gt;" not in document:
     sys.exit("A label did not stay text in the browser.")
-print("Both pages open, and the labels stay text.")
+print("The pages open, and the labels stay text.")

@@ -1,0 +1,95 @@
+"""Repeated measures, surveys and planning, and what they cost those who need none of them."""
+
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+import pysymmeasure as psm
+from validation.pages import ROOT
+
+from .figure import Figure, ratio, seconds
+from .memory import peak
+from .speed import draws
+
+RELEASE = "9bd42c2"
+PLAIN = {
+    "`symmetry` of a 5×5 table, with its Wald interval": (
+        "cells = rng.poisson(50, (5, 5))",
+        "for _ in range(300): psm.symmetry(cells).confidence_interval()",
+    ),
+    "`symmetry` of a million rows of subjects": (
+        "rows = {name: rng.integers(5, size=10**6) for name in 'xy'}",
+        "psm.symmetry(psm.Table.from_records(rows, ['x', 'y']))",
+    ),
+}
+TIMED = """
+import timeit, numpy, pysymmeasure as psm
+rng = numpy.random.default_rng(0)
+{}
+print(min(timeit.repeat({!r}, number=1, repeat=5, globals=globals())))
+"""
+
+
+def _all_pairs(items: pd.DataFrame) -> list[float]:
+    table = psm.Table.from_records(items, list(items))
+    return [psm.symmetry(table.select(*two)).standard_error for two in combinations(items, 2)]
+
+
+def _visits(size: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    subject = np.repeat(np.arange(size), 4)
+    rows = {"id": subject, "visit": np.tile(np.arange(4), size), "site": subject % (size // 20)}
+    frame = pd.DataFrame(rows | {"y": rng.integers(5, size=4 * size)})
+    return frame[(frame.visit == 0) | (rng.random(4 * size) < 0.9)]
+
+
+def _by_visit(frame: pd.DataFrame) -> pd.DataFrame:
+    with warnings.catch_warnings(action="ignore", category=psm.DataWarning):
+        table = psm.Table.from_long(frame, id="id", occasion="visit", response="y", clusters="site")
+    return psm.analyze(table, measures="net_shift", intervals="wald").differences
+
+
+def subjects() -> Iterator[Figure]:
+    items = pd.DataFrame(np.random.default_rng(0).binomial(4, 0.6, (10**6, 30)))
+    task = "`symmetry` of all 435 pairs of 30 five-point items, for a million subjects"
+    yield Figure(task, "MB beyond the input", peak(partial(_all_pairs, items)) / 1e6, 1000)
+
+    large, usual = (partial(_by_visit, _visits(size)) for size in (200_000, 20_000))
+    task = "Four visits in long form, with clusters: 200,000 subjects against 20,000"
+    timings = partial(seconds, large), partial(seconds, usual)
+    yield Figure(task, "times the time", ratio(*timings, 3), 12)
+    yield Figure("The same", "times the memory", peak(large) / peak(usual), 12)
+
+
+def _timed_in(folder: object, code: str) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", code], cwd=str(folder)))
+
+
+def plain_data() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "pysymmeasure"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        for task, code in PLAIN.items():
+            timings = (partial(_timed_in, at, TIMED.format(*code)) for at in (ROOT, folder))
+            yield Figure(task, f"times the time of release {RELEASE}", ratio(*timings, 3), 1)
+
+
+def planning() -> Iterator[Figure]:
+    arms = {arm: psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo")}
+    britain = psm.datasets.load("mobility_britain")
+    cases = {
+        "Bowker's test on mobility_britain": ("symmetry_test", britain, britain),
+        "`net_shift` between the two insomnia arms": ("net_shift", arms, arms["active"]),
+    }
+    for task, (procedure, populations, table) in cases.items():
+        ours = partial(psm.required_sample_size, procedure, populations, rng=1, progress=False)
+        timings = partial(seconds, ours), partial(seconds, partial(draws, table.to_array(), 10**6))
+        unit = "times the cost of a million draws"
+        yield Figure(f"A sample size for {task}", unit, ratio(*timings, 3), 1)

@@ -1,0 +1,20 @@
+# The seconds that each call takes from R, over those of the same call in Python, a line for each.
+pkgload::load_all("r_package", quiet = TRUE)
+x <- load_dataset("mobility_britain")
+reticulate::py_run_string(
+  "import timeit, pysymmeasure as psm; x = psm.datasets.load('mobility_britain').to_array()"
+)
+
+ratio <- function(in_r, in_python, calls) {
+  timed <- sprintf("timeit.timeit(%s, number=%d, globals=globals())", deparse(in_python), calls)
+  rounds <- replicate(6, {
+    system.time(for (i in seq_len(calls)) in_r())[["elapsed"]] / reticulate::py_eval(timed)
+  })
+  cat(stats::median(rounds[-1]), "\n")
+}
+
+ratio(function() symmetry(x), "psm.symmetry(x)", 300)
+ratio(function() capture.output(print(symmetry(x))), "str(psm.symmetry(x))", 300)
+ratio(function() confint(symmetry(x), method = "inversion"),
+      "psm.symmetry(x).confidence_interval(method='inversion')", 10)
+ratio(function() capture.output(print(analyze(x))), "str(psm.analyze(x))", 3)
