@@ -69,9 +69,8 @@ def estimates_of(
     if len(data.cells) * (count := sum(map(len, settings))) > MOST_ESTIMATED_CELLS:
         raise InputError(
             f"{count} estimates on {len(data.cells):,} cells would need too much memory at once. "
-            "Ask "
-            f"for at most {MOST_ESTIMATED_CELLS // len(data.cells)}, with {arg('measures')} and "
-            f"{arg('lambdas')}."
+            f"Ask for at most {MOST_ESTIMATED_CELLS // len(data.cells)}, with "
+            f"{arg('measures')} and {arg('lambdas')}."
         )
     for measure, own in zip(measures, settings, strict=True):
         usual = (p for p in measure.parameters if p.name not in grids)

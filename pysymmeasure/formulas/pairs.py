@@ -99,7 +99,7 @@ class Pairs:
 
 def transposed_cells(shape: Shape) -> Pairs:
     """p_ij and p_ji, for i < j."""
-    rows, columns = np.triu_indices(shape[0], 1)
+    rows, columns = np.nonzero(~np.tri(shape[0], dtype=bool))
     return Pairs(Cells(shape), rows * shape[0] + columns, columns * shape[0] + rows)
 
 

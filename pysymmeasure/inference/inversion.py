@@ -104,8 +104,8 @@ class UnderDesign(Uncertainty):
     def doubts(self) -> list[Note]:
         message = (
             f"Do not rely on the inversion interval here. The design has {self.design_df:g} "
-            "degrees "
-            f"of freedom, and the method has not been shown to hold below {LEAST_STUDIED_DF}."
+            "degrees of freedom, and the method has not been shown to hold below "
+            f"{LEAST_STUDIED_DF}."
         )
         is_small = self.design_df < LEAST_STUDIED_DF
         return self.tests[0].doubts() or [Note("inversion_unreliable", message)] * is_small

@@ -36,6 +36,8 @@ def _choices(estimate: "MeasureEstimate") -> Iterator[list[Bools]]:
     """The categories to keep of each variable, with the largest cuts first."""
     data, square = estimate.data, estimate.setting.measure.square
     unused = [data.margin(axis) == 0 for axis in range(len(data.axes))]
+    if not any(own.any() for own in unused):
+        return
     # A cut is made in all variables at once, which keeps a table square, or else in one.
     scopes = [] if square else [[axis] for axis in range(len(unused))]
     if len(unused) > 1 and len(set(data.shape)) == 1:

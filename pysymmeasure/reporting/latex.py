@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from .._errors import InputError
 from .blocks import Block, Grid, Heading, Notes, Paragraph
@@ -10,6 +11,7 @@ from .text import printable
 # The most characters, gaps included, that fit across a plain article in each size of type.
 _SIZES = {66: "", 92: r"\footnotesize\setlength{\tabcolsep}{3pt}"}
 _SMALLEST = r"\scriptsize\setlength{\tabcolsep}{2pt}"
+_WIDEST = 104
 _COMMANDS = {
     **{character: "\\" + character for character in "#$%&_{}"},
     # After \\ or a rule, these would be read as the start of an argument.
@@ -91,9 +93,10 @@ def _parts(blocks: Iterable[Block], *, floating: bool = False) -> list[str]:
         elif isinstance(block, Paragraph):
             parts.append(rf"\noindent {_with_minus(_escape(block.text))}")
         elif isinstance(block, Grid):
-            parts.append(
-                rf"\begin{{center}}{_size(block)}" + f"\n{_tabular(block)}\n" + r"\end{center}"
-            )
+            parts += [
+                rf"\begin{{center}}{_size(panel)}" + f"\n{_tabular(panel)}\n" + r"\end{center}"
+                for panel in _panels(block)
+            ]
         elif isinstance(block, Notes):
             parts += [rf"\noindent{{\footnotesize Note: {_escape(m)}\par}}" for m in block.messages]
     return parts
@@ -129,12 +132,28 @@ def _evened(grid: Grid) -> Sequence[Sequence[str]]:
     return [[f"{float(first):.{digits}f}", *rest] for first, *rest in grid.rows]
 
 
-def _size(grid: Grid) -> str:
-    width = sum(
+def _width(grid: Grid) -> int:
+    return sum(
         max(map(len, [*_broken(heading), *cells])) + 2
         for heading, *cells in zip(grid.header, *grid.rows, strict=True)
     )
-    return next((size for most, size in _SIZES.items() if width <= most), _SMALLEST)
+
+
+def _size(grid: Grid) -> str:
+    return next((size for most, size in _SIZES.items() if _width(grid) <= most), _SMALLEST)
+
+
+def _panels(grid: Grid) -> list[Grid]:
+    """A table that is too wide even for the smallest type is cut in two, each with its labels."""
+    count = len(grid.header) - grid.labels
+    if _width(grid) <= _WIDEST or count < 2 or not grid.labels:
+        return [grid]
+    middle = grid.labels + (count + 1) // 2
+    halves = []
+    for part in (slice(grid.labels, middle), slice(middle, None)):
+        header, *rows = ([*x[: grid.labels], *x[part]] for x in (grid.header, *grid.rows))
+        halves += _panels(replace(grid, header=header, rows=rows))
+    return halves
 
 
 def _broken(heading: str) -> list[str]:

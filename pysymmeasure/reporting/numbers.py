@@ -34,7 +34,8 @@ def number(value: float | None, usual: int = 3) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     if value and abs(value) < 0.5 * 10**-digits and not is_typeset:
-        return f"{value:#.2g}"
+        places = 1 - math.floor(math.log10(abs(value)))
+        return f"{value:.{places}f}" if places <= 7 else f"{value:#.2g}"
     return f"{value:z.{digits}f}"
 
 

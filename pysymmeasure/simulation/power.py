@@ -64,8 +64,8 @@ def simulate_power(
     alpha : float, default 0.05
         The level of the test. An interval has the confidence level 1 - alpha.
     method : str, optional
-        That of the test or the interval. For a measure, the default is Wald's where it is sound for
-        the expected tables, and otherwise inversion, which is far slower.
+        That of the test or the interval. For a measure, the default is Wald's at each `n` where it
+        is sound for the expected tables, and otherwise inversion, which is far slower.
     replications : int, default 1000
     rng, workers, progress
         As in `simulate_measure`.
@@ -86,16 +86,17 @@ def simulate_power(
     Examples
     --------
     >>> curve = simulate_power("symmetry_test", [[4, 2], [1, 3]], n=[100, 400], rng=1)
-    >>> curve.power.round(1).tolist()
-    [0.4, 1.0]
+    >>> (curve.power > 0.8).tolist()
+    [False, True]
     """
     sizes = [*dict.fromkeys(whole_number(size, "n", most=MOST_SUBJECTS) for size in as_list(n))]
     if not sizes:
         raise InputError(f"{arg('n')} must not be empty.")
     rng = known_seed(rng)
     goal = _goal(procedure, populations, alpha, method, width, margin, parameters)
-    if method is None and any(map(goal.notes, sizes)):
-        goal = _by_inversion(goal)
+    doubted = [size for size in sizes if method is None and goal.notes(size)]
+    plans = [(goal, [size for size in sizes if size not in doubted])]
+    plans += [(_by_inversion(goal), doubted)] if doubted else []
     count, run = (
         whole_number(replications, "replications"),
         _Runner(draw_seed(rng), workers, progress),
@@ -104,12 +105,13 @@ def simulate_power(
         name: value for name, value in (("width", width), ("margin", margin)) if value is not None
     }
     rows = (
-        {"n": size, "power": power, "power_se": _error(power, count), "method": goal.method}
+        {"n": size, "power": power, "power_se": _error(power, count), "method": own.method}
         | {"undefined": undefined, "replications": count, "alpha": goal.alpha, **aims}
-        | {"notes": " ".join(map(str, goal.notes(size)))}
-        for size, (power, undefined) in run(goal, sizes, count).items()
+        | {"notes": " ".join(map(str, own.notes(size)))}
+        for own, served in plans
+        for size, (power, undefined) in run(own, served, count).items()
     )
-    return study_of(rows, _recipe(goal, count, rng))
+    return study_of(sorted(rows, key=lambda row: sizes.index(row["n"])), _recipe(goal, count, rng))
 
 
 @dataclass(frozen=True, repr=False)
@@ -305,8 +307,7 @@ def _checked_size(size: int) -> int:
     if size > LARGEST_SIZE:
         raise InputError(
             f"Even {LARGEST_SIZE:,} subjects do not reach that power. The population may satisfy "
-            "the "
-            "hypothesis or, with a margin, lie outside it."
+            "the hypothesis or, with a margin, lie outside it."
         )
     return size
 

@@ -125,7 +125,7 @@ class Trial:
             if (numbers := np.ravel(np.asarray(returned, dtype=float))).size in (1, 2):
                 return numbers.tolist()
         raise InputError(
-            "`reference` must return an estimate, or that and its standard error; got "
+            "The reference must return an estimate, or that and its standard error; got "
             f"{returned!r}."
         )
 

@@ -111,8 +111,7 @@ def with_covariance(data: TableData, places: Ints, covariance: Any, n: Any, df: 
         if (places < 0).any():
             raise InputError(
                 f"With {arg('covariance')}, the table can have no totals or missing labels. To "
-                "drop "
-                f"categories, make the table first, and then use Table(table, missing=...)."
+                "drop categories, make the table first, and then use Table(table, missing=...)."
             )
         full = np.zeros((len(data.cells),) * 2)
         np.add.at(full, np.ix_(places, places), matrix)

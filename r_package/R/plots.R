@@ -129,6 +129,8 @@ plot_pairs <- function(pairs, settings) {
                     signif(pairs$second_total, 7))
   before <- widen_left_margin(labels)
   on.exit(graphics::par(before))
+  # The labels push the bars to the right, so a centred title could run off the page.
+  settings <- utils::modifyList(list(adj = 1), settings)
   draw(graphics::barplot,
        list(height = rev(pairs$weight * pairs$score), names.arg = rev(labels), horiz = TRUE,
             las = 1, col = palette_of(1), border = NA, xlab = "Weight times score"), settings)

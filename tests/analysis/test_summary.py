@@ -101,10 +101,17 @@ def test_latex_for_a_journal():
     assert not re.search(r"\d\.\d{3}|\de-", text)
     assert "\n0.0 & " in text
     bare = psm.symmetry_test(CELLS).to_latex(bare=True)
-    assert bare.splitlines()[1].startswith(r"\begin{tabular}")
+    assert bare.startswith(r"\begin{tabular}")
     assert bare.endswith("\\end{tabular}\n")
     with pytest.raises(psm.InputError, match="`label`"):
         analysis.to_latex(label=r"}\input{x")
     study = psm.simulate_measure("symmetry", CELLS, n=[50, 5000], replications=20, rng=1)
     assert re.search(r"5,000 & wald & 0\.23 ", study.to_latex(digits=2, caption="Coverage"))
     assert "5000" in study.to_latex(index=False)
+
+
+def test_tables_on_different_scales_share_their_rows_and_say_so():
+    tables = {name: psm.datasets.load(f"mobility_{name}") for name in ("britain", "japan_1955")}
+    text = str(psm.analyze(tables, measures="net_shift").summary())
+    assert text.count("Moved towards") == 2 and "Moved towards 5 or 4" in text
+    assert "father → son" in text and "different categories" in text and "n/a" not in text

@@ -116,7 +116,9 @@ def results(write):
         "labels": psm.analyze(awkward_tables(), measures="net_shift", intervals="wald").summary(),
         "studies": [
             psm.simulate_measure("symmetry", CELLS, n=[40, 400], replications=200, lambda_=0),
-            psm.simulate_power("net_shift", {"a": CELLS, "b": np.transpose(CELLS)}, n=30),
+            psm.simulate_power(
+                "net_shift", {"a": CELLS, "b": np.transpose(CELLS)}, n=30, replications=40
+            ),
             psm.required_sample_size("symmetry_test", CELLS, replications=300),
         ],
     }

@@ -72,7 +72,8 @@ def test_wald_near_the_model_is_flagged():
 
 def test_workers_do_not_change_the_curve_and_it_can_be_drawn():
     curves = [
-        psm.simulate_power("net_shift", ARMS, n=[50, 200], rng=1, workers=x) for x in (1, map)
+        psm.simulate_power("net_shift", ARMS, n=[50, 200], method="wald", rng=1, workers=x)
+        for x in (1, map)
     ]
     assert curves[0].equals(curves[1])
     assert (
@@ -108,3 +109,9 @@ def test_each_replication_adds_up_to_the_summary():
 def test_a_plan_that_makes_no_sense_is_refused(procedure, populations, options, text):
     with pytest.raises(psm.InputError, match=text):
         psm.required_sample_size(procedure, populations, rng=1, **options)
+
+
+def test_the_default_method_is_chosen_for_each_size():
+    table = psm.datasets.load("insomnia_active")
+    curve = psm.simulate_power("net_shift", table, n=[10, 500], replications=5, rng=1)
+    assert curve.method.tolist() == ["inversion", "wald"]

@@ -22,6 +22,7 @@ _DOUBTS = {
     "gap_in_codes",
     "categories_differ",
     "design",
+    "tables_differ",
 }
 Line = list[str]
 
@@ -34,16 +35,22 @@ def summary_blocks(
         cells = [_cell(line, line.rows.get(own.name)) for own in overviews]
         rows.append([_name(line, overviews), *cells])
     header = [
-        "",
-        *(
-            own.name
-            or " × ".join(a.name for a in own.data.axes[:3]) + " × ..." * (len(own.data.axes) > 3)
-            for own in overviews
-        ),
+        _corner(overviews),
+        *(own.name or ("All" if own.moves else _variables(own)) for own in overviews),
     ]
     blocks: list[Block] = [*in_panels(Grid(header, rows)), *_best_fits(overviews)]
     blocks += _differences(overviews, lines)
     return [*blocks, Notes([_key(lines, level), *_data_notes(overviews, lines)])]
+
+
+def _variables(own: Overview) -> str:
+    return " × ".join(a.name for a in own.data.axes[:3]) + " × ..." * (len(own.data.axes) > 3)
+
+
+def _corner(overviews: Sequence[Overview]) -> str:
+    """Which way a move is counted, where all the tables agree."""
+    ways = {" → ".join(axis.name for axis in own.data.axes) for own in overviews if own.moves}
+    return ways.pop() if len(ways) == 1 else ""
 
 
 def _line(
@@ -67,22 +74,21 @@ def _share(own: Overview, amount: float) -> str:
     return f"{amount:,.0f} ({share:.0%})" if are_counts else f"{share:.1%}"
 
 
+def _end(overviews: Sequence[Overview], side: int) -> str:
+    """Tables on different scales have different end categories."""
+    return " or ".join(dict.fromkeys(str(own.ends[side]) for own in overviews if own.ends))
+
+
 def _moves(overviews: Sequence[Overview]) -> Iterator[Line]:
-    def cell(places: slice, ends: object) -> Callable[[Overview], str | None]:
+    def cell(places: slice, *ordered: bool) -> Callable[[Overview], str | None]:
         return lambda own: (
-            own.moves
-            and (_share(own, sum(list(own.moves)[places])) if ends in (own.ends, ...) else None)
+            _share(own, sum(own.moves[places])) if own.moves and bool(own.ends) in ordered else None
         )
 
-    scales = [*dict.fromkeys(own.ends for own in overviews)]
-    for known in filter(None, scales):
-        yield from _line(f"Moved towards {known[0]}", overviews, cell(slice(0, 1), known))
-    yield from _line("Stayed", overviews, cell(slice(1, 2), ...))
-    for ends in scales:
-        label, places = (
-            (f"Moved towards {ends[1]}", slice(2, 3)) if ends else ("Moved", slice(0, 3, 2))
-        )
-        yield from _line(label, overviews, cell(places, ends))
+    yield from _line(f"Moved towards {_end(overviews, 0)}", overviews, cell(slice(0, 1), True))
+    yield from _line("Stayed", overviews, cell(slice(1, 2), True, False))
+    yield from _line(f"Moved towards {_end(overviews, 1)}", overviews, cell(slice(2, 3), True))
+    yield from _line("Moved", overviews, cell(slice(0, 3, 2), False))
 
 
 def _tests(overviews: Sequence[Overview]) -> Iterator[Line]:
@@ -119,9 +125,9 @@ def _flows(overviews: Sequence[Overview]) -> Iterator[Line]:
 
 
 def _name(line: Headline, overviews: Sequence[Overview]) -> str:
-    name, ends = measure_name(line), {own.ends for own in overviews}
-    if line.setting == SHIFT and len(ends) == 1 and (end := ends.pop()):
-        name += f" (+ is towards {end[1]})"
+    name = measure_name(line)
+    if line.setting == SHIFT and (end := _end(overviews, 1)):
+        name += f" (+ is towards {end})"
     return name[0].upper() + name[1:] + "*" * METHODS[line.method].resamples
 
 
@@ -179,7 +185,9 @@ def _key(lines: Sequence[Headline], level: float) -> str:
             + ", with the median-unbiased estimate" * METHODS[methods[0]].has_median
         )
     rows = [(line, row) for line in lines for row in (*line.rows.values(), *line.differences)]
-    key += ". They are not adjusted for multiplicity" * any(row.holm_p_values for _, row in rows)
+    key += ". The intervals are not adjusted for multiplicity" * any(
+        row.holm_p_values for _, row in rows
+    )
     return f"{key}." + " † Do not rely on this interval." * any(
         line.is_doubted(row) for line, row in rows
     )
@@ -194,6 +202,7 @@ def _data_notes(overviews: Sequence[Overview], lines: Sequence[Headline]) -> lis
         if own.name in line.rows
         for note in line.rows[own.name].notes
     ]
+    notes += [note for line in lines for row in line.differences for note in row.notes]
     counted = {own.data.dropout_note for own in overviews}
     return [
         *dict.fromkeys(str(x) for x in notes if x.code in DATA_CODES | _DOUBTS and x not in counted)
