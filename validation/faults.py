@@ -21,8 +21,10 @@ INTERVALS = (
     *("tests/measures/test_intervals.py", "tests/measures/test_sparse_tables.py"),
     *("tests/analysis/test_comparison.py", "validation/test_coverage.py"),
 )
-MODELS = ("tests/models", "validation/test_models.py")
+MODELS = ("tests/models", "validation/test_models.py", "validation/test_classical_tests.py")
 WEIGHTS = ("validation/test_survey.py",)
+DESIGNS = (*WEIGHTS, "tests/analysis/test_related.py", "tests/tables/test_subjects.py")
+PLANNING = ("tests/simulation/test_power.py", "tests/simulation/test_validation.py")
 
 
 class Fault(NamedTuple):
@@ -38,6 +40,7 @@ _SCORES = "pysymmeasure/formulas/scores.py"
 _MEANS = "pysymmeasure/formulas/means.py"
 _BALANCE = "pysymmeasure/formulas/balance.py"
 _WALD = "pysymmeasure/inference/wald.py"
+_COVARIANCE = "pysymmeasure/inference/covariance.py"
 _SAMPLES = "pysymmeasure/inference/samples.py"
 FAULTS = [
     Fault(
@@ -108,7 +111,7 @@ FAULTS = [
         "[-below_less_above[1],",
         "[below_less_above[1],",
     ),
-    Fault("1.96 at every level", _WALD, "-float(ndtri(tail))", "1.959963984540054"),
+    Fault("1.96 at every level", _WALD, "ndtri(tail) if", "-1.959963984540054 if"),
     Fault(
         "a mistyped cell in a data set",
         "pysymmeasure/datasets/data/mobility_denmark.toml",
@@ -118,20 +121,20 @@ FAULTS = [
     Fault(
         "R: a swapped index",
         "r_reference/saigusa2016.R",
-        "s$omega[i, j] + s$xi[i, j] - phi_s",
-        "s$omega[i, j] + s$xi[j, i] - phi_s",
+        "s$omega + s$xi - phi_s",
+        "s$omega + t(s$xi) - phi_s",
     ),
     Fault(
         "R: a dropped gradient term",
         "r_reference/saigusa2016.R",
-        " / s$omega[i, j] - log_phi_p)",
-        " / s$omega[i, j])",
+        "(log(s$omega) + s$xi / s$omega - ",
+        "(log(s$omega) - ",
     ),
     Fault(
         "R: no guard for an empty pair",
         "r_reference/saigusa2016.R",
-        "      if (s$weight[i, j] == 0) next\n",
-        "",
+        "i == j || x[i, j] + x[j, i] == 0",
+        "i == j",
     ),
     Fault(
         "inversion: one start's rejection is enough",
@@ -178,8 +181,8 @@ FAULTS = [
     Fault(
         "inversion: a difference's margins added",
         "pysymmeasure/inference/inversion.py",
-        "math.hypot(first.median - low, high - second.median)",
-        "(first.median - low + high - second.median)",
+        "math.sqrt(max(p * p + q * q - 2 * correlation * p * q, 0))",
+        "(p + q)",
         INTERVALS,
     ),
     Fault(
@@ -206,9 +209,65 @@ FAULTS = [
     Fault(
         "weights: a component's squares lost",
         "pysymmeasure/inference/samples.py",
-        "squares=add_up(self.squares)",
-        "squares=add_up(self.cells)",
+        "cells=cells, squares=squares)",
+        "cells=cells, squares=cells)",
         WEIGHTS,
+    ),
+    Fault(
+        "designs: clusters not centred in their stratum",
+        _COVARIANCE,
+        "centred = centred_totals(design, totals)",
+        "centred = totals",
+        DESIGNS,
+    ),
+    Fault(
+        "designs: no m / (m - 1) for a stratum",
+        _COVARIANCE,
+        "design.sizes / (design.sizes - 1)",
+        "design.sizes / design.sizes",
+        DESIGNS,
+    ),
+    Fault(
+        "designs: the strata left in the df",
+        _COVARIANCE,
+        "len(units) - len(np.unique(design.of_cluster[units]))",
+        "len(units) - 1",
+        DESIGNS,
+    ),
+    Fault(
+        "designs: visits taken as independent",
+        _COVARIANCE,
+        ".all(axis=0).any())",
+        ".all(axis=0).all())",
+        DESIGNS,
+    ),
+    Fault(
+        "designs: a difference's correlation reversed",
+        "pysymmeasure/inference/inversion.py",
+        "- 2 * correlation",
+        "+ 2 * correlation",
+        DESIGNS,
+    ),
+    Fault(
+        "planning: the error of the power",
+        "pysymmeasure/simulation/power.py",
+        "share * (1 - share) / count",
+        "share / count",
+        PLANNING,
+    ),
+    Fault(
+        "validate_measure: any standard error agrees",
+        "pysymmeasure/simulation/properties.py",
+        "(1e-5, 1e-7)",
+        "(1, 1e-7)",
+        PLANNING,
+    ),
+    Fault(
+        "tests: Benjamini and Hochberg's ranks reversed",
+        "pysymmeasure/inference/binomial.py",
+        "/ np.arange(len(order), 0, -1)",
+        "/ np.arange(1, len(order) + 1)",
+        MODELS,
     ),
     Fault(
         "tests: a one-sided exact p-value",
@@ -220,13 +279,13 @@ FAULTS = [
     Fault(
         "tests: Holm's factors off by one",
         "pysymmeasure/inference/binomial.py",
-        "np.arange(len(order), 0, -1)",
-        "np.arange(len(order) + 1, 1, -1)",
+        "* np.arange(len(order), 0, -1)",
+        "* np.arange(len(order) + 1, 1, -1)",
         MODELS,
     ),
     Fault(
         "tests: Bhapkar's correction reversed",
-        "pysymmeasure/models/significance.py",
+        "pysymmeasure/models/homogeneity.py",
         "rest = 1 - statistic",
         "rest = 1 + statistic",
         MODELS,
@@ -268,7 +327,7 @@ def first_failure(fault: Fault | None) -> str | None:
             shutil.copy(ROOT / file, copy)
         if fault:
             (copy / fault.file).write_text(planted(fault), encoding="utf-8")
-        files = fault.tests if fault else (*FORMULAS, *INTERVALS, *MODELS, *WEIGHTS)
+        files = fault.tests if fault else (*FORMULAS, *INTERVALS, *MODELS, *DESIGNS, *PLANNING)
         run = subprocess.run(
             [
                 sys.executable,

@@ -22,8 +22,8 @@ from ..reporting.blocks import Block, Grid, Heading, Paragraph
 from ..reporting.reportable import Reportable
 from ..tables.table import Table
 from .properties import INVARIANCES, Trial, Verdict
+from .trial_tables import Shape, drawn_tables, extreme_tables, smallest
 
-Shape = tuple[int, ...]
 SQUARE_SHAPES = [(size, size) for size in range(2, 7)]
 OTHER_SHAPES = [(2, 3), (4, 3), (3, 5)]
 
@@ -97,8 +97,10 @@ def validate_measure(
 ) -> Validation:
     """Check a measure, and your own implementation of it, on tables that hypothesis draws.
 
-    The tables are of several sizes, dense and sparse, with and without ties. A failure is shrunk to
-    the smallest table that shows it. The declared range and the gradient are checked too, and the
+    The tables are of several sizes, dense and sparse, with and without ties, and a few extreme
+    ones are added. A failure is shrunk to the smallest table that shows it.
+
+    The declared range and the gradient are checked too, and the
     report says what transposing, reversing and relabelling do. It needs the extra `validate`.
 
     Parameters
@@ -127,7 +129,7 @@ def validate_measure(
     hypothesis = require("hypothesis", "Validating a measure", "validate")
     declared, count = resolve(measure), whole_number(max_examples, "max_examples")
     if reference is not None and not callable(reference):
-        raise InputError("`reference` must be a function of the counts.")
+        raise InputError("The reference must be a function of the counts.")
     seed = 0 if rng is None else rng if isinstance(rng, int) else draw_seed(rng) % 2**31
     sizes = _shapes(declared, shapes, parameters)
     search = _Search(
@@ -145,10 +147,12 @@ def validate_measure(
     found, detail = None, ""
     with suppress(hypothesis.errors.NoSuchExample):
         found = hypothesis.find(
-            _tables(sizes), search.fails, settings=options, random=random.Random(seed)
+            drawn_tables(sizes), search.fails, settings=options, random=random.Random(seed)
         )
+    if found is None:
+        found = next(filter(search.fails, extreme_tables(sizes)), None)
     if found is not None:
-        found = _smallest(found, search.fails, sizes)
+        found = smallest(found, search.fails, sizes)
         detail = f"The smallest failure is on the table below. {search.failures(found)[0][1]}"
     checks = tuple(search.checks(found))
     if found is None and not all(check.passed for check in checks):
@@ -187,46 +191,6 @@ def _settings(measure: Measure, given: Record, variables: int) -> list[Setting]:
         variables,
     )
     return measure.settings(defaults | given, variables)
-
-
-def _tables(shapes: Sequence[Shape]) -> Any:
-    st = require("hypothesis.strategies", "Validating a measure", "validate")
-    amounts = [
-        st.integers(1, 9),
-        st.integers(1, 200),
-        st.integers(0, 12),
-        st.sampled_from([0, 0, 0, 1, 2]),
-    ]
-
-    @st.composite  # type: ignore[untyped-decorator]
-    def tables(draw: Any) -> Ints:
-        shape, kind = draw(st.sampled_from(shapes)), draw(st.sampled_from([0, 1, 1, 1, 2, 3]))
-        size = math.prod(shape)
-        cells = np.reshape(draw(st.lists(amounts[kind], min_size=size, max_size=size)), shape)
-        if draw(st.integers(0, 7)) == 7 and shape == shape[::-1]:
-            cells.flat[1] = cells.T.flat[1]
-        cells.flat[0] += not cells.any()
-        return cells
-
-    return tables()
-
-
-def _smallest(cells: Ints, fails: Callable[[Ints], bool], shapes: Sequence[Shape]) -> Ints:
-    """hypothesis cannot drop a category, nor leave the kind of counts that it drew."""
-    while True:
-        smaller = [
-            cells[np.ix_(*(np.delete(np.arange(size), index) for size in cells.shape))]
-            for index in range(min(cells.shape))
-            if tuple(size - 1 for size in cells.shape) in shapes
-        ]
-        lowered = [
-            np.where(np.arange(cells.size).reshape(cells.shape) == index, value, cells)
-            for index in np.flatnonzero(cells)
-            for value in sorted({0, int(cells.flat[index]) // 2, int(cells.flat[index]) - 1})
-        ]
-        if (found := next((x for x in (*smaller, *lowered) if x.any() and fails(x)), None)) is None:
-            return cells
-        cells = found
 
 
 class _Search:

@@ -66,7 +66,7 @@ def test_invariances_are_reported():
 
 def test_false_declarations_and_a_wrong_gradient_fail(monkeypatch):
     narrow = psm.define_measure(lambda p: p.trace(), name="narrow", bounds=(0, 0.9))
-    assert outcomes(psm.validate_measure(narrow))["Range"] == "FAILS"
+    assert outcomes(psm.validate_measure(narrow, max_examples=1))["Range"] == "FAILS"
     nominal = psm.define_measure(lambda p: p[0, 0], name="nominal", ordered=False)
     assert outcomes(psm.validate_measure(nominal))["Relabelling"] == "FAILS"
     right = NetShift.linearize
