@@ -9,6 +9,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
 import pysymmeasure as psm
@@ -17,16 +18,17 @@ from pysymmeasure.models.declaration import MODELS
 
 mpl.use("agg")
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
 
 
+@pytest.mark.filterwarnings("ignore:Dropped 13 subjects")
 @pytest.mark.parametrize("name", [n for n, text in TEXTS.items() if "```pycon" in text])
 def test_the_examples_of_a_page(name, run, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
-    runner, names = doctest.DocTestRunner(optionflags=flags), {}
+    runner, names, printed = doctest.DocTestRunner(optionflags=flags), {}, None
     for kind, code in re.findall(r"^```(\w+)\n(.*?)^```", TEXTS[name], re.MULTILINE | re.DOTALL):
         if kind == "toml":
             Path("claims.toml").write_text(code, encoding="utf-8")
@@ -38,8 +40,10 @@ def test_the_examples_of_a_page(name, run, tmp_path, monkeypatch):
             names = test.globs
         elif kind == "sh":
             for line in re.findall(r"^pysymmeasure (.*)", code.replace("\\\n", ""), re.MULTILINE):
-                code, _, errors = run(*shlex.split(line, comments=True))
+                code, printed, errors = run(*shlex.split(line, comments=True))
                 assert code == 0, errors
+        elif kind == "text":
+            assert printed.strip() == code.strip()
     plt.close("all")
 
 
@@ -71,6 +75,57 @@ def test_every_measure_model_and_function_is_documented():
     assert all(f"`{name}`" in TEXTS["models.md"] for name in MODELS)
     functions = [name for name in psm.__all__ if name.islower() and name[0] != "_"]
     assert [name for name in functions if not any(name in text for text in TEXTS.values())] == []
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(
+        r"^\.\. auto\w+:: (?:pysymmeasure\.)?(\w+)", (ROOT / "docs/api.rst").read_text(), re.M
+    )
+    assert set(listed) == set(psm.__all__) - {"__version__"}
+
+
+def columns(page, heading):
+    """The columns of the first table under a heading."""
+    table = re.search(r"(^\|.*\n)+", TEXTS[page].split(f"## {heading}\n")[1], re.MULTILINE)[0]
+    header, _, *rows = ([x.strip() for x in line.split("|")[1:-1]] for line in table.splitlines())
+    return dict(zip(header, zip(*rows, strict=True), strict=True))
+
+
+def test_the_readme_is_short_and_has_the_figures_of_the_pages():
+    assert len(TEXTS["README.md"].splitlines()) <= 120
+    papers = columns("validation.md", "The papers' numbers")
+    total = {name: sum(map(int, own)) for name, own in papers.items() if name != "Paper"}
+    assert total["Python reproduces"] == total["R reproduces"]
+    coverage = columns("coverage.md", "Coverage")
+    cells = coverage["Inversion"] + coverage["Inversion, random populations"]
+    poor, scenarios = re.search(r"In the (\d+) of (\d+) scenarios", TEXTS["coverage.md"]).groups()
+    outside = columns("formulas.md", "Further measures")["Outside values"]
+    words = {9: "nine", 13: "thirteen", 18: "eighteen"}
+    figures = [
+        f"papers' {total['Numbers']} numbers",
+        f"reproduce {total['R reproduces']}. The other {total['Discrepancies']} ",
+        f"Over {int(scenarios):,} scenarios",
+        f"at least {min(float(cell.split(',')[0]) for cell in cells)}% ",
+        f"less than 90% in {poor} of",
+        f"sparse tables up to {list(columns('coverage.md', 'Large sparse tables'))[-2]}",
+        f"up to {re.search(r'past (.*?) empty cells', TEXTS['coverage.md'])[1]} empty cells",
+        f"{words[len(MEASURES)]} measures",
+        f"{words[len(outside)]} further measures, {words[outside.count('None')]} have",
+    ]
+    readme = " ".join(TEXTS["README.md"].split())
+    assert [figure for figure in figures if figure not in readme] == []
+
+
+def test_the_manual_says_which_measures_ignore_those_who_stay():
+    cells = np.array([[5, 3, 2, 4], [1, 4, 6, 2], [7, 2, 9, 8], [3, 9, 1, 2]])
+    counting = set()
+    for name, measure in MEASURES.items():
+        options = {"direction": (1, 1)} if "direction" in measure.parameter_names else {}
+        tables = [cells, cells + np.diag([9, 0, 30, 0])]
+        if np.ptp(psm.evaluate_batch(name, tables, **options).estimate) > 1e-9:
+            counting.add(name)
+    row = re.search(r"^\| Count \|.*", TEXTS["measures.md"], re.MULTILINE)[0]
+    assert counting == set(re.findall(r"`(\w+)`", row))
 
 
 def test_the_versions_and_the_r_requirements_agree():

@@ -1,5 +1,6 @@
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -115,3 +116,25 @@ def test_tables_on_different_scales_share_their_rows_and_say_so():
     text = str(psm.analyze(tables, measures="net_shift").summary())
     assert text.count("Moved towards") == 2 and "Moved towards 5 or 4" in text
     assert "father → son" in text and "different categories" in text and "n/a" not in text
+
+
+def test_visits_by_arm_stand_side_by_side_and_only_adjusted_p_values_are_called_so():
+    with pytest.warns(psm.DataWarning, match="Dropped"):
+        trial = psm.read_table(
+            Path(__file__).parents[2] / "examples/arthritis.csv",
+            id="patient",
+            occasion="month",
+            response="score",
+            baseline="baseline",
+            by="arm",
+        )
+    summary = psm.analyze(trial, measures="net_shift").summary()
+    assert str(summary).splitlines()[3].split("  ")[-1].strip() == "placebo, baseline → 1"
+    assert str(summary).count("Difference") == 2
+    assert (
+        summary.sentences[0] == "More subjects moved towards 5 than towards 1 in 6 of the 6 tables."
+    )
+    assert summary.sentences[2] == (
+        "The net shift differs significantly in 1 of the 3 comparisons of independent samples with "
+        "no adjustment, and in 1 of the 6 comparisons of related samples after Holm's adjustment."
+    )

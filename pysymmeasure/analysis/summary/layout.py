@@ -34,20 +34,27 @@ def summary_blocks(
     for line in lines:
         cells = [_cell(line, line.rows.get(own.name)) for own in overviews]
         rows.append([_name(line, overviews), *cells])
+    way = _way(overviews)
+    fits = len(way) <= max(len(row[0]) for row in rows)
     header = [
-        _corner(overviews),
+        way * fits,
         *(own.name or ("All" if own.moves else _variables(own)) for own in overviews),
     ]
     blocks: list[Block] = [*in_panels(Grid(header, rows)), *_best_fits(overviews)]
     blocks += _differences(overviews, lines)
-    return [*blocks, Notes([_key(lines, level), *_data_notes(overviews, lines)])]
+    return [
+        *blocks,
+        Notes(
+            [f"Moves are {way}. " * (not fits) + _key(lines, level), *_data_notes(overviews, lines)]
+        ),
+    ]
 
 
 def _variables(own: Overview) -> str:
     return " × ".join(a.name for a in own.data.axes[:3]) + " × ..." * (len(own.data.axes) > 3)
 
 
-def _corner(overviews: Sequence[Overview]) -> str:
+def _way(overviews: Sequence[Overview]) -> str:
     """Which way a move is counted, where all the tables agree."""
     ways = {" → ".join(axis.name for axis in own.data.axes) for own in overviews if own.moves}
     return ways.pop() if len(ways) == 1 else ""
@@ -82,7 +89,9 @@ def _end(overviews: Sequence[Overview], side: int) -> str:
 def _moves(overviews: Sequence[Overview]) -> Iterator[Line]:
     def cell(places: slice, *ordered: bool) -> Callable[[Overview], str | None]:
         return lambda own: (
-            _share(own, sum(own.moves[places])) if own.moves and bool(own.ends) in ordered else None
+            _share(own, sum(list(own.moves)[places]))
+            if own.moves and bool(own.ends) in ordered
+            else None
         )
 
     yield from _line(f"Moved towards {_end(overviews, 0)}", overviews, cell(slice(0, 1), True))
@@ -152,21 +161,19 @@ def _best_fits(overviews: Sequence[Overview]) -> list[Block]:
 
 
 def _differences(overviews: Sequence[Overview], lines: Sequence[Headline]) -> list[Block]:
+    """A table for each comparison or, where the measures are fewer, for each measure."""
     shown = {own.name for own in overviews}
     found = [(row, line) for line in lines for row in line.differences if shown >= set(row.groups)]
-    blocks: list[Block] = []
-    for groups in dict.fromkeys(row.groups for row, _ in found):
-        own = [(row, line) for row, line in found if row.groups == groups]
-        rows = [
-            [_name(line, overviews), _cell(line, row), numbers.p_value(line.p_value(row))]
-            for row, line in own
-        ]
-        first = own[0][0]
-        title = "{} less {} ({})".format(
-            *groups, "as independent" if first.independent else "as related"
-        )
-        blocks.append(Grid([title, "Difference", "Holm's p" if first.holm_p_values else "p"], rows))
-    return blocks
+    by_measure = len({row.groups for row, _ in found}) > len(lines)
+    tables: dict[tuple[str, ...], list[Line]] = {}
+    for row, line in found:
+        comparison, measure = "{} less {}".format(*row.groups), _name(line, overviews)
+        title, label = (measure, comparison) if by_measure else (comparison, measure)
+        title += " (as independent)" if row.independent else " (as related)"
+        tables.setdefault(
+            (title, "Difference", "Holm's p" if row.holm_p_values else "p"), []
+        ).append([label, _cell(line, row), numbers.p_value(line.p_value(row))])
+    return [Grid(header, rows) for header, rows in tables.items()]
 
 
 def _key(lines: Sequence[Headline], level: float) -> str:
@@ -175,22 +182,15 @@ def _key(lines: Sequence[Headline], level: float) -> str:
         for line in lines
     )
     at = listing(dict.fromkeys(part for label in labels for part in label.split(", ") if part))
-    key = (
-        f"Measures{f' are at {at}, and' * bool(at)} have {numbers.percent(level)} intervals: Wald's"
-    )
+    key = f"Measures{f' are at {at}, and' * bool(at)} have {numbers.percent(level)} Wald intervals"
     methods = [*dict.fromkeys(line.method for line in lines if METHODS[line.method].resamples)]
     if methods:
-        key += (
-            f", or (*) by {methods[0]}"
-            + ", with the median-unbiased estimate" * METHODS[methods[0]].has_median
-        )
+        key += f", or (*) {methods[0]} intervals"
+        key += " and median-unbiased estimates" * METHODS[methods[0]].has_median
     rows = [(line, row) for line in lines for row in (*line.rows.values(), *line.differences)]
-    key += ". The intervals are not adjusted for multiplicity" * any(
-        row.holm_p_values for _, row in rows
-    )
-    return f"{key}." + " † Do not rely on this interval." * any(
-        line.is_doubted(row) for line, row in rows
-    )
+    key += ". No interval is adjusted for multiplicity" * any(row.holm_p_values for _, row in rows)
+    doubted = any(line.is_doubted(row) for line, row in rows)
+    return f"{key}." + " † Do not rely on this interval." * doubted
 
 
 def _data_notes(overviews: Sequence[Overview], lines: Sequence[Headline]) -> list[str]:

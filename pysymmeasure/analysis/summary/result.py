@@ -1,7 +1,5 @@
 """The summary as a result."""
 
-from itertools import islice
-
 import pandas as pd
 
 from ..._types import Record
@@ -31,7 +29,9 @@ class Summary(Reportable):
 
     def __init__(self, findings: Findings) -> None:
         self._findings, seed = findings, findings.summary_seed
-        names = list(islice(findings.parts, MOST_TABLES))
+        # The groups of one pair of variables stand side by side.
+        pairs = {x: i for i, x in enumerate(dict.fromkeys(p.pair for p in findings.parts.values()))}
+        names = sorted(findings.parts, key=lambda x: pairs[findings.parts[x].pair])[:MOST_TABLES]
         is_large = (
             len(names) == 1 and max(findings.parts[names[0]].table.shape) > MOST_SHOWN_CATEGORIES
         )

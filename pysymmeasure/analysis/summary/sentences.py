@@ -7,6 +7,7 @@ from ..._notes import listing
 from ...measures.rows import Row
 from ...models.significance_result import shown_p_value
 from ...reporting import numbers
+from ..differences import DifferenceRow
 from .headlines import SHIFT, Headline
 from .overview import Overview
 
@@ -61,9 +62,12 @@ def _moves(overviews: Sequence[Overview]) -> str:
         return _strongest(overviews)
     if len(moved) > MOST_DESCRIBED:
         counts = [sum(sign * (x.to_first - x.to_last) > 0 for _, x in moved) for sign in (1, -1)]
+        most = bool(counts[1] > counts[0])
         return (
-            f"More subjects moved towards {end[0]} than towards {end[1]} in {counts[0]} of the "
-            f"{len(moved)} tables, and fewer in {counts[1]}"
+            f"More subjects moved towards {end[most]} than towards {end[not most]} in "
+            f"{counts[most]} of the {len(moved)} tables"
+            + f", and fewer in {counts[not most]}"
+            * bool(counts[not most])
         )
     parts: list[str] = []
     for own, (to_first, _, to_last) in moved:
@@ -168,25 +172,38 @@ def _size(line: Headline, overviews: Sequence[Overview], level: float) -> str:
     )
 
 
+def _shows(line: Headline, row: Row, level: float) -> bool:
+    return line.p_value(row) <= 1 - level and not line.is_doubted(row)
+
+
+def _counted(line: Headline, gaps: Sequence[DifferenceRow], level: float) -> str:
+    """The comparisons of one table of the summary are counted together."""
+    kinds: dict[tuple[bool, bool], list[DifferenceRow]] = {}
+    for row in gaps:
+        kinds.setdefault((row.independent, bool(row.holm_p_values)), []).append(row)
+    mixed = len({independent for independent, _ in kinds}) > 1
+    parts = [
+        f"in {sum(_shows(line, row, level) for row in rows)} of the {len(rows)} comparisons"
+        + f" of {'independent' if independent else 'related'} samples" * mixed
+        + (" after Holm's adjustment" if adjusted else " with no adjustment")
+        for (independent, adjusted), rows in kinds.items()
+    ]
+    names = [" and ".join(map(str, row.groups)) for row in gaps if _shows(line, row, level)]
+    named = len(kinds) == 1 and names and "," not in "".join(names)
+    doubted = sum(map(line.is_doubted, gaps))
+    return (
+        f"{_subject(line)} differs significantly {', and '.join(parts)}"
+        + f": {listing(names).replace(', ', '; ')}" * bool(named)
+        + f", leaving aside {doubted} that cannot be relied on" * bool(doubted)
+    )
+
+
 def _compared(
-    line: Headline, gaps: Sequence[Row], overviews: Sequence[Overview], level: float
+    line: Headline, gaps: Sequence[DifferenceRow], overviews: Sequence[Overview], level: float
 ) -> str:
-    names = {id(row): " and ".join(map(str, row.groups)) for row in line.differences}
-    shown = [row for row in gaps if line.p_value(row) <= 1 - level and not line.is_doubted(row)]
     if len(gaps) > 1:
-        which = (
-            f": {listing(names[id(row)] for row in shown)}".replace(", ", "; ")
-            if shown and not any("," in x for x in names.values())
-            else ""
-        )
-        doubted = sum(map(line.is_doubted, gaps))
-        return (
-            f"{_subject(line)} differs significantly in {len(shown)} of the {len(gaps)} comparisons"
-            + " after Holm's adjustment" * any(row.holm_p_values for row in gaps)
-            + which
-            + f", leaving aside {doubted} that cannot be relied on" * bool(doubted)
-        )
-    (row,) = (own for own in line.differences if own is gaps[0])
+        return _counted(line, gaps, level)
+    row, shown = gaps[0], _shows(line, gaps[0], level)
     p_value = "" if math.isnan(line.p_value(row)) else f", {numbers.p_is(line.p_value(row))}"
     gap, (first, second) = _estimate(line, row, level, p_value), row.groups
     ends = {own.ends for own in overviews if own.name in row.groups}

@@ -18,7 +18,7 @@ from ..result import MeasureResult, estimate
 def marginal_homogeneity(
     table: TableLike, *, lambda_: float = 1.0, n: int | None = None
 ) -> MeasureResult:
-    """The formula of `symmetry`, on the margins p_i· and p_·i. The categories need no order.
+    """The formula of `symmetry`, on the margins `p_i·` and `p_·i`. The categories need no order.
 
     >>> marginal_homogeneity([[1, 2], [0, 1]]).estimate
     0.25

@@ -43,8 +43,9 @@ def net_shift(table: TableLike, *, n: int | None = None) -> MeasureResult:
 def relative_position(table: TableLike, *, n: int | None = None) -> MeasureResult:
     """The Mann-Whitney effect for the two margins, also called Svensson's RP, from -1 to 1.
 
-    It is Σ_{i<j} p_i· p_·j - Σ_{i>j} p_i· p_·j, which is positive when the column variable tends to
-    be higher. The standard error allows for both margins coming from the same subjects.
+    It is `Σ_{i<j} p_i· p_·j - Σ_{i>j} p_i· p_·j`, which is positive when the column variable lies
+    towards the last category. The standard error allows for both margins coming from the same
+    subjects.
 
     >>> round(relative_position([[2, 2, 0], [0, 2, 2], [0, 0, 2]]).estimate, 3)
     0.28
