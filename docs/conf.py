@@ -13,16 +13,16 @@ root_doc = "README"
 include_patterns = ["README.md", "docs/**", "r_reference/README.md"]
 html_theme = "furo"
 html_title = project
+# Reports are 100 columns wide.
+html_theme_options = {"light_css_variables": {"code-font-size": "70%"}}
 html_show_copyright = html_copy_source = False
 myst_heading_anchors = 3
 default_role = "literal"
 autodoc_default_options = {"members": True}
 autodoc_typehints = "none"
-autodoc_preserve_defaults = True
 autodoc_member_order = "bysource"
 napoleon_use_ivar = True
 napoleon_use_param = False
-add_module_names = False
 toc_object_entries_show_parents = "hide"
 
 

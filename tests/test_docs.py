@@ -33,6 +33,7 @@ def test_the_examples_of_a_page(name, run, tmp_path, monkeypatch):
         if kind == "toml":
             Path("claims.toml").write_text(code, encoding="utf-8")
         elif kind == "pycon":
+            code = re.sub(r"\n\n(?=\S| )", "\n<BLANKLINE>\n", code)
             test, report = doctest.DocTestParser().get_doctest(code, names, name, name, 0), []
             assert not runner.run(test, out=report.append, clear_globs=False).failed, "".join(
                 report
