@@ -5,6 +5,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from .._arguments import as_list, checked_level, generator, one_of, whole_number
@@ -14,7 +15,7 @@ from .._types import Record, Seed
 from .._version import __version__
 from ..inference.methods import METHODS, MethodName
 from ..measures.result import MeasureLike
-from ..measures.rows import EstimateRow, tidy_frame, with_components
+from ..measures.rows import EstimateRow, tidy_frame, with_components, with_lists_joined
 from ..models.layout import flat_frame
 from ..reporting.blocks import Block
 from ..reporting.for_readers import for_readers
@@ -50,6 +51,7 @@ class Analysis(Reportable):
         Those about the analysis as a whole. Each result has its own.
     seed : int or None
         The seed of every resampled interval. Passing it as `rng` gives the same intervals.
+        It is None if only the summary resamples, whose seed is in its own `to_dict()`.
     """
 
     def __init__(self, findings: Findings) -> None:
@@ -75,10 +77,7 @@ class Analysis(Reportable):
     def _equalities(self) -> list[Record]:
         return [
             {"between": family.between, "within": family.within}
-            | {
-                key: ",".join(map(str, x)) if isinstance(x, list) else x
-                for key, x in setting.to_dict().items()
-            }
+            | with_lists_joined(setting.to_dict())
             | test.to_dict()
             for family, setting, test in self._findings.equalities
         ]
@@ -103,7 +102,7 @@ class Analysis(Reportable):
             "fits": [found.place(name) | fit.to_dict() for name, fit in found.fits],
             "differences": [row.named_groups | row.to_dict() for row in found.differences],
             "equality_tests": self._equalities(),
-            "left_out": [item._asdict() | found.place(item.group) for item in found.left_out],
+            "left_out": [dict(item) for item in self.left_out],
             "notes": [note.to_dict() for note in self.notes],
         }
 
@@ -199,7 +198,8 @@ def analyze(
     resampled = any(method.resamples for method in options.methods())
     parts, notes = parts_of(tables, pairs)
     known = {name for measure in chosen for name in measure.parameter_names}
-    for unused in (x for x in ("lambda_", "direction") if x in grids and x not in known):
+    stated = ("lambda_", "direction", *["d"] * (not np.array_equal(d, _USUAL_D)))
+    for unused in (x for x in stated if x in grids and x not in known):
         message = f"No measure here has the parameter {unused.rstrip('_')}, so it had no effect."
         notes.append(Note("unused_argument", message))
     families = families_of(parts, reference_group(parts, reference))

@@ -48,7 +48,7 @@ class IntervalOptions:
         exempt = self.inversion_limit >= INVERSION_LIMIT and is_conditional(estimate)
         if not exempt and (cells := len(estimate.reduced.sample.cells)) > self.inversion_limit:
             return (
-                "The inversion interval is left out where it is slow, past "
+                "The inversion interval is left out for the measures for which it is slow, past "
                 f"{self.inversion_limit:,} cells, and the table has {cells:,}. That limit is "
                 f"{arg('inversion_limit')}."
             )

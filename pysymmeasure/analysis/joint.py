@@ -223,7 +223,8 @@ def equality_test(joint: Joint, notes: Sequence[Note]) -> HypothesisTest:
     statistic, df, denominator_df, p_value = joint.equality()
     if math.isnan(p_value):
         message = (
-            "There is no p-value: a difference has no variance, or the design has too few clusters."
+            "There is no p-value: an estimate has no standard error, a difference has no variance, "
+            "or the design has too few clusters."
         )
         notes = [*notes, Note("singular_covariance", message)]
     test = HypothesisTest(

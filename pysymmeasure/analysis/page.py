@@ -53,7 +53,7 @@ def _of_estimate(row: EstimateRow) -> str:
     if span.signed:
         verdicts = (
             f"the table leans away from the case where {meaning}",
-            "the data allow no lean either way",
+            "the data show no clear lean either way",
             f"the table leans towards the case where {meaning}",
         )
     else:

@@ -84,18 +84,15 @@ def plot_forest(
         name = rows[0].setting.measure.name
         wanted = parameters | ({} if lambda_ is None else {LAMBDA.name: lambda_})
         for key, value in wanted.items():
-            rows = [
-                row
-                for row in rows
-                if np.array_equal(row.setting.values.get(key, ()), np.asarray(value))
-            ]
+            rows = [row for row in rows if _agree(row.setting.values.get(key, ()), value)]
             if not rows:
                 symbol = LAMBDA.symbol if key == LAMBDA.name else key
                 raise InputError(f"The analysis has no {name} at {symbol} = {value}.")
         rows = leading(rows)
         return draw_rows(axes_or_new(ax), rows)
-    if parameters:
-        raise InputError(f"{listing(parameters)} can only choose rows of an analysis.")
+    choices = [name for name, x in (("measure", measure), ("lambda_", lambda_)) if x is not None]
+    if choices := [*choices, *parameters]:
+        raise InputError(f"{listing(choices)} can only choose rows of an analysis.")
     if isinstance(source, MeasureResult):
         parts = list(source.components.items())[:MOST_COMPONENTS]
         results, titles = [("overall", source), *parts], {estimate_of(source).title}
@@ -109,6 +106,13 @@ def plot_forest(
         methods = [method_named(method, level, N_RESAMPLES, rng)]
         named.append((str(name), EstimateRow.of(estimate_of(result), methods, level)))
     return draw_forest(axes_or_new(ax), named, titles.pop() if len(titles) == 1 else "")
+
+
+def _agree(own: object, wanted: object) -> bool:
+    """A grid such as np.arange(0, 1, 0.1) has rounding errors."""
+    if isinstance(own, float) and isinstance(wanted, int | float):
+        return abs(own - wanted) < 1e-12
+    return np.array_equal(np.asarray(own), np.asarray(wanted))
 
 
 def _rows_of(analysis: Analysis, measure: MeasureLike | None) -> list[EstimateRow]:

@@ -12,7 +12,7 @@ from ..tables.table import Table
 from .computing import Computer
 from .keys import NUMBERS
 from .reading import Claim, read_claims
-from .report import Check, ClaimsReport, Status
+from .report import WITHIN_TOLERANCE, Check, ClaimsReport, Status
 
 Values = Callable[[Claim, Table], dict[str, float]]
 
@@ -81,6 +81,8 @@ def _judge(claim: Claim, values: dict[str, float], reason: str) -> list[Check]:
         excused = right is not None or (bool(claim.known_discrepancy) and not claim.recomputed)
         status: Status = "holds" if holds[name] else "fails"
         detail = reason
+        if holds[name] and not printed.holds(values[name]):
+            detail = WITHIN_TOLERANCE
         if excused and holds[name] and (right or all(holds.values())):
             status, detail = "fails", "It is marked as a known discrepancy, but it holds."
         elif right and not right.holds(values[name]):

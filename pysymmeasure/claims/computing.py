@@ -12,10 +12,19 @@ from .._types import Record
 from .._wording import argument_names
 from ..analysis.comparison import compare_measures
 from ..analysis.joint import joint_estimates
+from ..analysis.summary.overview import moves_of
+from ..inference.methods import N_RESAMPLES
 from ..inference.uncertainty import tail_of
 from ..inference.wald import wald_limits
 from ..measures.catalogue import MEASURES
-from ..measures.result import MeasureFunction, MeasureResult, estimate, is_measure, measure_of
+from ..measures.result import (
+    MeasureFunction,
+    MeasureResult,
+    estimate,
+    estimate_of,
+    is_measure,
+    measure_of,
+)
 from ..models.fitting import fit_model
 from ..models.nested import compare_fits
 from ..readers.read import read_table
@@ -24,9 +33,10 @@ from ..simulation.accuracy import simulate_measure
 from ..simulation.goals import TESTS
 from ..simulation.power import simulate_power
 from ..tables.labels import tidy
+from ..tables.order import arranged
 from ..tables.samples import from_sample_record
 from ..tables.table import Table, wrap
-from .keys import PARAMETERS, READING_KEYS, SOURCES, TABLE_KEYS, TEST_OPTIONS
+from .keys import MOVES, PARAMETERS, READING_KEYS, SOURCES, TABLE_KEYS, TEST_OPTIONS
 from .reading import Claim
 
 Numbers = dict[str, float]
@@ -44,7 +54,10 @@ def by_name(measures: Any) -> dict[str, MeasureFunction]:
 
 
 class Computer:
-    """Keeps the tables that it has read, so that those of one source are related."""
+    """Keeps the tables that it has read, so that those of one source are related.
+
+    Whole `cells` are a new sample each time.
+    """
 
     def __init__(self, measures: Iterable[MeasureFunction] = ()) -> None:
         self.measures = by_name(measures)
@@ -84,9 +97,12 @@ class Computer:
                 claim.file,
                 options if "sample" not in settings else {},
                 [settings.get(x) for x in (*SOURCES, "covariance", "design_df")],
+                settings.get("n") if "covariance" in settings else None,
             )
         )
-        if key not in self.tables or "cells" in settings:
+        if key not in self.tables or (
+            "cells" in settings and not settings.keys() & {"select", "by"}
+        ):
             self.tables[key] = self._load(claim, settings, options)
         table = self.tables[key]
         if "by" in settings:
@@ -158,6 +174,11 @@ class Computer:
     def _measure(self, claim: Claim) -> Numbers:
         result, settings = self.result(claim), claim.settings
         values = quantities_of(result)
+        data = estimate_of(result).data
+        values["dropped"] = data.dropped
+        if claim.printed.keys() & MOVES:
+            square = arranged(data, "A count of moves", square=True, ordered=False)
+            values |= zip(MOVES, moves_of(square), strict=True)
         if "low" in claim.printed:
             level, method = settings.get("confidence_level", 0.95), settings.get("method", "wald")
             values["low"], values["high"] = result.confidence_interval(
@@ -194,17 +215,9 @@ class Computer:
 
     def _test(self, claim: Claim) -> Numbers:
         settings = claim.settings
-        test = TESTS[
-            one_of(
-                settings["test"].removesuffix("_test"),
-                "test",
-                [x.removesuffix("_test") for x in TESTS],
-            )
-            + "_test"
-        ]
-        options = {name: settings[key] for key, name in TEST_OPTIONS.items() if key in settings}
+        name, options = _test_of(settings)
         try:
-            result = test(self.table(claim), **options)
+            result = TESTS[name](self.table(claim), **options)
         except TypeError as error:
             raise InputError(f"An option does not suit this test: {error}.") from None
         if "seed" not in settings and any(note.code == "monte_carlo" for note in result.notes):
@@ -235,14 +248,8 @@ class Computer:
         }
         options |= {"rng": settings["seed"], "progress": False}
         if "test" in settings:
-            procedure, own = (
-                f"{settings['test']}_test",
-                {
-                    name: settings[k]
-                    for k, name in TEST_OPTIONS.items()
-                    if k in settings and k != "seed"
-                },
-            )
+            procedure, own = _test_of(settings)
+            del own["rng"]
         else:
             procedure, own = self.measure(settings)
         table = self.table(claim)
@@ -278,6 +285,13 @@ class Computer:
         )
 
 
+def _test_of(settings: Record) -> tuple[str, Record]:
+    """The test's full name, and its options."""
+    known = [name.removesuffix("_test") for name in TESTS]
+    options = {name: settings[key] for key, name in TEST_OPTIONS.items() if key in settings}
+    return one_of(settings["test"].removesuffix("_test"), "test", known) + "_test", options
+
+
 def changed(settings: Record, changes: Record) -> Record:
     """A claim's keys with some replaced. Another source replaces all that describes the table."""
     dropped = (
@@ -294,7 +308,7 @@ def changed(settings: Record, changes: Record) -> Record:
 
 
 def _resampling(settings: Record) -> Record:
-    return {"n_resamples": settings.get("n_resamples", 1999), "rng": settings.get("seed")}
+    return {"n_resamples": settings.get("n_resamples", N_RESAMPLES), "rng": settings.get("seed")}
 
 
 def _with_limits(result: Any) -> Numbers:

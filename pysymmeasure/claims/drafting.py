@@ -12,6 +12,7 @@ from ..analysis.comparison import Comparison
 from ..analysis.differences import DifferenceRow
 from ..analysis.joint import Contrast, JointEstimates, joint_of
 from ..analysis.region import ConfidenceRegion
+from ..analysis.summary.overview import Overview
 from ..analysis.summary.result import Summary
 from ..inference.methods import METHODS, N_RESAMPLES
 from ..measures.declaration import joined
@@ -25,7 +26,7 @@ from ..reporting.numbers import AtMost
 from ..reporting.reportable import Recipe, quantities_of, recipe_of
 from ..simulation.power import SampleSize
 from ..simulation.study import Study
-from .keys import PARAMETERS, TEST_OPTIONS
+from .keys import MOVES, PARAMETERS, TEST_OPTIONS
 from .origins import Origins
 
 # Random streams can change between versions of NumPy, so a resampled limit is held only to this
@@ -86,6 +87,7 @@ class Drafter:
                     ]
                 )
                 for part in result._overviews:
+                    yield from self._counts(part)
                     yield from self.claims(
                         [*part.tests.values(), *filter(None, [part.best_fit])], part.name
                     )
@@ -108,6 +110,13 @@ class Drafter:
                     f"There are no claims for a {type(result).__name__}. Give results of this "
                     "package."
                 )
+
+    def _counts(self, part: Overview) -> Claims:
+        if part.moves and part.ends and part.are_counts:
+            (table,) = self.origins.of(part.data)
+            counts = dict(zip(MOVES, map(round, part.moves), strict=True))
+            counts |= {"dropped": part.data.dropped} if "data" in table else {}
+            yield {"id": joined(part.name, "moves"), **table, "measure": "net_shift", **counts}
 
     def _about(self, first: MeasureEstimate, second: MeasureEstimate | None = None) -> Record:
         own, *others = self._each([first] if second is None else [first, second])

@@ -26,6 +26,7 @@ OPTIONS = {
     "model": ("order", "df_rule", "given", "given_order", "parameter", "confidence_level"),
     "measure": (*MEASURE_KEYS, *_INTERVAL),
 }
+MOVES = ("moved_to_first", "stayed", "moved_to_last")
 NUMBERS = (
     *("estimate", "standard_error", "interval", "median_unbiased_estimate", "sample_size"),
     *("statistic", "df", "denominator_df", "p_value", "correlation"),
@@ -39,9 +40,9 @@ NUMBERS = (
         "log_standard_error",
     ),
     *("true_value", "bias", "rmse", "coverage", "coverage_se", "mean_width", "power", "power_se"),
-    *("undefined", "no_interval"),
+    *("undefined", "no_interval", *MOVES, "dropped"),
 )
-COUNTS = ("sample_size", "df", "nominal_df")
+COUNTS = ("sample_size", "df", "nominal_df", *MOVES, "dropped")
 TEXTS = (
     "id",
     "description",

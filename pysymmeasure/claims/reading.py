@@ -169,7 +169,7 @@ def _claim(
         entry = entry | ({"among": others} if kind == "among" else {"minus": others[0]})
     for own in others if kind == "among" else [entry, *others]:
         if (sum(key in own for key in SOURCES) or sum(key in entry for key in SOURCES)) != 1:
-            raise InputError("Give exactly one of `data`, `dataset` and `cells`.")
+            raise InputError("Give exactly one of `data`, `dataset`, `cells` and `sample`.")
         if kind == "among" and "measure" not in entry | own:
             raise InputError("Give a `measure` for each of `among`.")
     if kind == "among" and entry.get("test", "equality") != "equality":
@@ -184,8 +184,10 @@ def _claim(
         by_resampling or kind == "simulate" or "median_unbiased_estimate" in entry
     ) and "seed" not in entry:
         raise InputError("A resampled number needs a `seed`.")
-    if kind == "simulate" and "n" not in entry:
-        raise InputError("A simulation needs `n`.")
+    if kind == "simulate":
+        _check_simulation(entry)
+    if "given_order" in entry and "given" not in entry:
+        raise InputError("`given_order` goes with `given`.")
     for key in ("method", "confidence_level") if kind == "measure" else ():
         if key in entry and "interval" not in entry:
             raise InputError(f"`{key}` was given, but there is no `interval` to check.")
@@ -202,6 +204,19 @@ def _claim(
     return Claim(
         name, path, settings, printed, _recomputed(entry, printed), tolerance, known, samples
     )
+
+
+def _check_simulation(entry: Record) -> None:
+    if isinstance(entry.get("n", []), list):
+        raise InputError("A simulation needs one `n`.")
+    is_power = entry["simulate"] == "power"
+    unused = (
+        ("methods", "confidence_level")
+        if is_power
+        else ("minus", "alpha", "width", "margin", "test")
+    )
+    if found := [key for key in ("component", *unused) if key in entry]:
+        raise InputError(f"`{found[0]}` does not go with this simulation.")
 
 
 def _with_parameters(entry: Record, own_keys: Collection[str]) -> Record:

@@ -9,12 +9,13 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
-from .._notes import Note, counted
+from .._notes import Note, counted, quoted
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
 from ..reporting.reportable import Reportable
 from ..reporting.text import printable
 
 Status: TypeAlias = Literal["holds", "fails", "known discrepancy"]
+WITHIN_TOLERANCE = "It is within its tolerance, but does not round to what was printed."
 
 
 class Check(NamedTuple):
@@ -100,6 +101,11 @@ class ClaimsReport(Reportable):
             f"holding: {tally['holds']}; known discrepancies: {tally['known discrepancy']}; "
             f"failing: {tally['fails']}."
         )
+        if loose := [check.id for check in self._checks if check.detail == WITHIN_TOLERANCE]:
+            summary += (
+                f" Not to the printed digits, but only within their tolerance: {len(loose):,}, in "
+                f"{quoted(dict.fromkeys(loose))}."
+            )
         return [*blocks, Notes([note.message for note in self.notes]), Paragraph(summary)]
 
 

@@ -19,7 +19,7 @@ from ..analysis.intervals import INVERSION_LIMIT
 from ..analysis.parts import PAIRINGS
 from ..analysis.summary.result import Summary
 from ..claims.saving import check_replaceable, claims_text
-from ..inference.methods import METHODS, MethodName
+from ..inference.methods import METHODS, N_RESAMPLES, MethodName
 from ..measures.catalogue import MEASURES
 from ..plots.panels import overview
 from ..plots.style import library
@@ -106,7 +106,7 @@ def _add_measures(add: Any) -> None:
         help=f"repeatable (default: {' and '.join(DEFAULT_INTERVALS)})",
     )
     add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default: 0.95)")
-    add("--resamples", type=int, default=1999, metavar="N", help="(default: 1999)")
+    add("--resamples", type=int, default=N_RESAMPLES, metavar="N", help="(default: %(default)s)")
     add(
         "--inversion-limit",
         type=int,

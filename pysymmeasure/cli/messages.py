@@ -15,7 +15,6 @@ FLAGS = {
 } | {
     "directions": "--direction",
     "measures": "--measure",
-    "intervals": "--interval",
     "lambda_": "--lambda",
     "lambdas": "--lambda",
     "confidence_level": "--confidence-level",

@@ -1,4 +1,4 @@
-"""The covariance of estimates from the same subjects: the one variance routine of all designs.
+"""The covariance of related estimates, and of any under strata, clusters or a given covariance.
 
 A subject's influence is its weight times the gradient at its cell, over the table's total. It is 0
 outside the table, so dropouts and groups need no special case.

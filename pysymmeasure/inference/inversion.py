@@ -146,7 +146,17 @@ class CombinedLimits(Difference):
         return 2 / (self.first.n_resamples + 1)
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
-        return self.first.doubts() or self.second.doubts()
+        notes = self.first.doubts() or self.second.doubts()
+        if self.correlation and any(
+            own.low(tail) == own.lowest or own.high(tail) == own.highest
+            for own in (self.first, self.second)
+        ):
+            message = (
+                "One estimate's interval reaches the end of its range, so the correlation could "
+                "not be used for both limits. The interval is wider than it need be."
+            )
+            notes = [*notes, Note("conservative_interval", message)]
+        return notes
 
     def p_value(self, tail: float) -> float:
         a, b = (self.first, self.second) if self.median >= 0 else (self.second, self.first)

@@ -20,14 +20,17 @@ N_RESAMPLES, MOST_RESAMPLES = 1999, 10**7
 WALD = Wald(0, 0)
 
 
+def least_resamples(level: float) -> int:
+    return math.ceil(1 / tail_of(level) * (1 - 1e-9)) - 1
+
+
 def method_named(name: str, level: float, n_resamples: int, rng: Seed) -> Method:
     """The method, with enough resamples to see the tails of this level."""
     kind = METHODS[one_of(name, "method", METHODS)]
     if not kind.resamples:
         return WALD
     count = whole_number(n_resamples, "n_resamples", most=MOST_RESAMPLES)
-    least = math.ceil(1 / tail_of(level) * (1 - 1e-9)) - 1
-    if count < least:
+    if count < (least := least_resamples(level)):
         raise InputError(
             f"At a confidence level of {level:.10g}, {arg('n_resamples')} must be at least "
             f"{least:,}, and is better at 50 times that; got {count:,}."

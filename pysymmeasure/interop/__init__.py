@@ -25,12 +25,13 @@ _R_NAMES = {
     "counts": "the left side of the formula",
     "id": "the right side of the |",
     "long_form": "a formula such as grade ~ visit | id",
+    "occasions": "the occasions as an ordered factor",
     "rng": "a seed with set.seed()",
 }
 # Python warns only of changes to the data. In R these doubts are warnings too.
 _DOUBTS = (
     *("alphabetical_order", "categories_differ", "few_shared_categories", "gap_in_codes"),
-    "unused_argument",
+    *("occasions_ordered", "unused_argument"),
 )
 
 

@@ -80,9 +80,6 @@ def _kind(name: str, values: Any) -> str:
 class CallbackError(Exception):
     """A user's R function failed. R has kept the error, to raise it as it was."""
 
-    def __init__(self, message: object = "") -> None:
-        super().__init__(message)
-
 
 def called(function: Any, /, *arguments: Any, **parameters: Any) -> Any:
     if isinstance(returned := function(*arguments, **parameters), dict):

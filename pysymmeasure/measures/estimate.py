@@ -17,7 +17,7 @@ from ..formulas.pair_statistic import PairStatistic
 from ..inference.inversion import MOST_CELLS, Inversion, is_backed
 from ..inference.samples import Estimate, Sample
 from ..tables.data import TableData
-from ..tables.designs import described_design
+from ..tables.designs import described_design, taken_as_proportions
 from ..tables.order import arranged
 from ..tables.square import shares_labels
 from .unused_categories import without_unused
@@ -152,17 +152,9 @@ def prepared(measure: "Measure", data: TableData, n: Any) -> tuple[TableData, in
 
 
 def _with_sample_size(data: TableData, n: Any) -> tuple[TableData, int | None]:
-    counted = data.n
     if n is None:
-        return data, counted
+        return data, data.n
     n = whole_number(n, "n")
     if data.is_survey:
         raise InputError("n cannot be given for weighted data, which carry their own sample size.")
-    if counted not in (None, n):
-        if data.listed:
-            raise InputError(
-                f"{arg('n')} is for proportions, and these data list {counted:,} subjects."
-            )
-        message = f"The cells add up to {counted:,}, but were taken as proportions of n = {n:,}."
-        data = data.noted(Note("sample_size_given", message))
-    return data, n
+    return taken_as_proportions(data, n), n

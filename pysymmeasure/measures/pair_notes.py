@@ -45,9 +45,9 @@ def pair_notes(statistic: PairStatistic, column: Floats, axes: Sequence[Axis]) -
     lopsided, tied = occupied & (np.minimum(first, second) == 0), occupied & (first == second)
     if statistic.score.steep_at_zero and lopsided.any():
         message = (
-            "At λ ≤ -0.5 it is only a convention that a zero cell adds nothing to the variance, "
-            "and the standard error can be several times too small. Pairs with a zero: "
-            f"{listed(lopsided)}."
+            "The score is steep at 0, so it is only a convention that a zero cell adds nothing to "
+            "the variance, and the standard error can be several times too small. "
+            f"Pairs with a zero: {listed(lopsided)}."
         )
         notes.append(Note("zero_cell", message))
     if statistic.kinked_at_a_tie and tied.any():

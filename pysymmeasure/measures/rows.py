@@ -132,3 +132,8 @@ def tidy_frame(rows: Iterable[Record]) -> pd.DataFrame:
 
 def with_components(rows: Iterable[EstimateRow], wanted: bool = True) -> list[EstimateRow]:
     return [own for row in rows for own in (row, *(row.components if wanted else ()))]
+
+
+def with_lists_joined(record: Record) -> Record:
+    """A frame holds a direction as text."""
+    return {k: ",".join(map(str, x)) if isinstance(x, list) else x for k, x in record.items()}

@@ -19,7 +19,7 @@ MOST_ITERATIONS = 100
 FILLINGS = np.logspace(0, -10, 11)
 # A fit this small in an empty cell is a zero that the method has not quite reached.
 NEGLIGIBLE = 1e-4
-TOLERANCE = 1e-11
+TOLERANCE = 1e-10
 
 
 class Optimum(NamedTuple):

@@ -85,11 +85,15 @@ def fit_cumulative_diagonals_parameter_symmetry(counts: Floats) -> Solution:
 
     Empty cells put kinks into the profile, so the odds are followed as those cells are emptied.
     """
-    profile, optimum = _Profile(counts), None
+    profile, optimum, settled = _Profile(counts), None, None
     stages = filled(profile.cells)
     log_odds = np.log(np.divide(*profile.corner_totals(stages[0])))
     for positive in stages:
         log_odds, optimum = profile.descend(positive, log_odds, optimum)
+        # Smaller fillings no longer move the fit, and can be lost in rounding.
+        if optimum.converged and (positive - profile.cells).max() < 2e-6:
+            settled = optimum
+    optimum = settled or optimum
     assert optimum is not None
     fitted = with_exact_zeros(profile.cells, optimum.fitted)
     return _solution(profile, fitted.reshape(counts.shape), optimum.converged)

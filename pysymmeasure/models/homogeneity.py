@@ -45,7 +45,7 @@ def marginal_homogeneity_test(
     df : "adjusted" or "nominal"
         By default, a block of categories that no subject moves into or out of does not count. A
         category with perfect agreement is such a block. The nominal number is R - 1 for each
-        variable after the first.
+        variable after the first. Survey data have their own.
     scores : a number for each category, optional
         Compare only the mean scores, which has more power against a shift along the scale.
 

@@ -20,13 +20,15 @@ if TYPE_CHECKING:
 MOST_PAIRS = 15
 
 
+def model_title(fit: "ModelFit") -> str:
+    return MODELS[fit.model].title + f" of order {fit.order}" * ((fit.order or 1) > 1)
+
+
 def _fits_blocks(
     fits: Sequence["ModelFit"], said: Collection[Note] = (), *, ranked: bool = False
 ) -> list[Block]:
     """A row per model, and then the notes."""
-    named = [
-        (MODELS[f.model].title + f" of order {f.order}" * ((f.order or 1) > 1), f) for f in fits
-    ]
+    named = [(model_title(fit), fit) for fit in fits]
     rows = [
         [
             name,
@@ -91,9 +93,9 @@ def significance_blocks(test: "HypothesisTest", p: float, pairs: "PairTests | No
     return [Heading(test.title), Paragraph(line), *listed, Notes([*map(str, test.notes)])]
 
 
-def pairs_blocks(pairs: "PairTests", count: int = MOST_PAIRS) -> list[Block]:
+def pairs_blocks(pairs: "PairTests") -> list[Block]:
     """The strongest pairs, each with its larger cell first."""
-    frame, total = pairs.frame(pairs.strongest(count)), len(pairs.sides[0])
+    frame, total = pairs.frame(pairs.strongest(MOST_PAIRS)), len(pairs.sides[0])
     header = ["Cell", "Mirror", "Count", "Count", "Odds", "95% interval", "Exact p", "Holm", "BH"]
     rows = []
     for first, second, a, b, *p_values, odds, low, high in frame.to_numpy().tolist():
@@ -106,7 +108,7 @@ def pairs_blocks(pairs: "PairTests", count: int = MOST_PAIRS) -> list[Block]:
     if pairs.data.is_survey:
         header = [*header[:2], "Total", "Total", "Odds", "p", *header[-2:]]
         rows = [row[:5] + row[6:] for row in rows]
-    about = f"The {count} strongest of {total:,} pairs. " * (total > count)
+    about = f"The {MOST_PAIRS} strongest of {total:,} pairs. " * (total > MOST_PAIRS)
     about += "Holm and BH (Benjamini-Hochberg) adjust for the number of pairs with data." * (
         total > 1
     )

@@ -4,9 +4,10 @@ import numpy as np
 
 from .._errors import InputError
 from .._notes import Note
-from ..reporting.reportable import made_of
-from .declaration import MODELS
+from ..reporting.reportable import made_of, recipe_of
+from .counts import df_notes
 from .fitting import ModelFit
+from .layout import model_title
 from .significance_result import HypothesisTest
 from .solution import chi_squared_tail
 
@@ -41,8 +42,10 @@ def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
         raise InputError("`first` and `second` must each be a fit, as fit_model gives.")
     if first.levels != second.levels or not np.array_equal(first.observed, second.observed):
         raise InputError("The two fits are not of the same table.")
+    if len({recipe_of(fit).options["df_rule"] for fit in (first, second)}) > 1:
+        raise InputError("Fit both models with the same rule for `df`.")
     simple, general = (first, second) if _implies(first, second) else (second, first)
-    names = [MODELS[fit.model].title.lower() for fit in (simple, general)]
+    names = [model_title(fit).lower() for fit in (simple, general)]
     if not _implies(simple, general):
         raise InputError(
             f"Neither of {names[1]} and {names[0]} is a special case of the other, so G² cannot "
@@ -52,9 +55,7 @@ def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
     notes = list(
         dict.fromkeys(n for fit in (simple, general) for n in fit.notes if n.code != "df_reduced")
     )
-    if df != (nominal := simple.nominal_df - general.nominal_df):
-        message = f"Empty cells leave {df:,} of the {nominal:,} nominal degrees of freedom."
-        notes.append(Note("df_reduced", message))
+    notes += df_notes(df, simple.nominal_df - general.nominal_df, "adjusted")
     if general.p_value < 0.05:
         message = f"The test assumes {names[1]}, which itself does not fit."
         notes.append(Note("general_model_rejected", message))

@@ -45,7 +45,8 @@ def symmetry_test(
         exact test is that of X² given each pair's total. When there are too many outcomes to list,
         it is simulated, and a note says so.
     df : "adjusted" or "nominal"
-        By default an empty pair does not count. The nominal number is R (R - 1) / 2.
+        By default an empty pair does not count. The nominal number is R (R - 1) / 2. Survey data
+        have their own.
     n_resamples, rng
         For the simulated exact test.
     correction : bool, default False

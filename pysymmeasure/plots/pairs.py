@@ -38,7 +38,7 @@ def _percent(share: float, _position: object) -> str:
 
 
 def plot_pairs(result: "MeasureResult | TableLike", *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the table, coloured by how much each pair adds to a measure, and by its larger side.
+    """Draw the table, coloured by each pair's share of Σ w |score|, and by its larger side.
 
     `result` is that of a measure of cells or corners. A table stands for its `symmetry`. Past 30
     categories, the 20 pairs that add most are drawn as bars.
@@ -137,8 +137,8 @@ def _draw_top_pairs(ax: "Axes", estimate: MeasureEstimate, parts: Floats, title:
         ax.barh(rows, np.maximum(first, second)[:, 0], 0.8, color=VERMILION),
         ax.barh(rows, np.minimum(first, second)[:, 0], 0.4, color=BLUE),
     ]
-    names = [f"{label(levels[0][i], 14)} → {label(levels[1][j], 14)}" for i, j in cells]
-    set_ticks(ax.yaxis, rows, names, fontsize="x-small")
+    names = [f"{label(levels[0][i], 22)} → {label(levels[1][j], 22)}" for i, j in cells]
+    set_ticks(ax.yaxis, rows, names, width=47, fontsize="x-small")
     ax.set_ylim(len(top) - 0.4, -0.6)
     set_legend(ax, bars, ["This cell", "Its mirror"])
     about = (

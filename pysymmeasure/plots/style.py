@@ -81,7 +81,8 @@ def _font_with(character: str) -> str | None:
 
 
 def set_ticks(axis: Any, positions: Any, labels: Sequence[object], **options: Any) -> None:
-    texts = [label(text) for text in labels]
+    width = options.pop("width", LONGEST_LABEL)
+    texts = [label(text, width) for text in labels]
     axis.set_ticks(positions, texts, **literal(*texts), **options)
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .fields import EMPTY_CELL, is_cell, is_missing
+from .fields import EMPTY_CELL, are_row_numbers, is_cell, is_missing
 from .headers import STATISTIC
 from .printouts import with_stub_apart
 
@@ -60,7 +60,7 @@ def _as_data_frame(lines: list[str], rows: list[list[_Word]]) -> tuple[list[str]
     """R and pandas number a frame's rows, and align every column on the right."""
     header, *body = [row for row in rows if row] or [[]]
     numbers = [row[0].text for row in body]
-    if len(body) < 2 or not any(numbers == [str(i + k) for i in range(len(body))] for k in (0, 1)):
+    if len(body) < 2 or not are_row_numbers(numbers):
         return None
     if all(len(row) == len(header) + 1 for row in body):
         return lines, " "

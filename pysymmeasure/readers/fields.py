@@ -64,3 +64,8 @@ def check_calculated(texts: Iterable[str]) -> None:
                 f"The cell {text[1:]} has a formula, but no stored value. Open the workbook in a "
                 "spreadsheet program, let it calculate, and save it."
             )
+
+
+def are_row_numbers(texts: list[str]) -> bool:
+    """Whether they count up from 0 or 1, as pandas and R number a frame's rows."""
+    return any(texts == [str(i + start) for i in range(len(texts))] for start in (0, 1))

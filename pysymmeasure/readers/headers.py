@@ -10,7 +10,7 @@ from .._notes import Note
 from .._types import Ints
 from ..tables.labels import loose_key
 from ..tables.totals import is_total_label
-from .fields import EMPTY_CELL, is_cell, is_missing
+from .fields import EMPTY_CELL, are_row_numbers, is_cell, is_missing
 from .raw_rows import RawRows
 
 _COUNT = r"n|no\.|count|freq(uency|\.)?|number|observed|anzahl|effectif|recuento|度数|計数|计数"
@@ -44,8 +44,7 @@ def rates_note() -> Note:
 def _without_row_numbers(block: RawRows) -> RawRows:
     """A cross-table that was read into a data frame has its labels after the row numbers."""
     header, numbers = block.row(0), block.column(0)[1:]
-    counts_up = any(numbers == [str(i + k) for i in range(len(numbers))] for k in (0, 1))
-    if len(header) < 4 or header[0] or not counts_up:
+    if len(header) < 4 or header[0] or not are_row_numbers(numbers):
         return block
     repeated = set(block.column(1)[1:]) & set(header[2:])
     is_stub = header[1] in ("X", "Unnamed: 0", "...1") and len(set(block.column(1))) == len(block)

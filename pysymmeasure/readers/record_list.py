@@ -53,7 +53,7 @@ def read_records(records: Records, request: Request) -> tuple[TableData, str]:
         f", {role} in {x!r}" for role, x in roles.columns if role in ("strata", "clusters")
     )
     variables = quoted(axis.name for axis in data.variables)
-    return replace(data, notes=(*notes, *data.notes)), f"{how}; variables {variables}"
+    return data.noted_first(*notes), f"{how}; variables {variables}"
 
 
 def _check_not_long(frame: pd.DataFrame, ids: list[str], variables: list[str]) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._notes import Note
 from ..tables.frames import Names
+from ..tables.records import numbered_row
 from ..tables.value_labels import ValueLabels
 
 
@@ -43,4 +44,4 @@ class Records(Names, ABC):
 
     def place(self, row: int) -> str:
         """Where a loaded row is, for a message."""
-        return f"row {row + 1}"
+        return numbered_row(row)

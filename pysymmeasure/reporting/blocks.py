@@ -61,7 +61,7 @@ def notes_by_row(
     return Notes(messages)
 
 
-def in_panels(grid: Grid, width: int = 100) -> list[Grid]:
+def in_panels(grid: Grid, width: int) -> list[Grid]:
     """Split a grid with one column of labels into as few as fit `width` characters each."""
     label, *widths = (
         max(map(len, column)) + 2 for column in zip(grid.header, *grid.rows, strict=True)

@@ -21,7 +21,7 @@ _WORDS = {
 }
 _ARGUMENT = re.compile(rf"`({'|'.join(_WORDS)})`|(?<!\S)--({'|'.join(_WORDS)})\b")
 _FUNCTION = re.compile(r"\b(simulate_measure|fit_model|define_measure|set\.seed)\b")
-_MEASURE = re.compile(r"\b[a-z_]+_(symmetry|homogeneity|shift|position)\b")
+_MEASURE = re.compile(r"\b([a-z_]+_(symmetry|homogeneity)|net_shift|relative_position)\b")
 _QUOTED = re.compile(r"""((?<!\w)'[^']*'(?!\w)|"[^"]*")""")
 
 

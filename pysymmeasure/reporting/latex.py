@@ -11,7 +11,7 @@ from .text import printable
 # The most characters, gaps included, that fit across a plain article in each size of type.
 _SIZES = {66: "", 92: r"\footnotesize\setlength{\tabcolsep}{3pt}"}
 _SMALLEST = r"\scriptsize\setlength{\tabcolsep}{2pt}"
-_WIDEST = 104
+_WIDEST, _LINES_OF_A_PAGE = 104, 43
 _COMMANDS = {
     **{character: "\\" + character for character in "#$%&_{}"},
     # After \\ or a rule, these would be read as the start of an argument.
@@ -62,13 +62,47 @@ def render_latex(
         ]
         end = min(sections, default=len(blocks))
         title = next((x.text for x in blocks if isinstance(x, Heading)), "")
-        opening = (
-            rf"\caption{{{_escape(title if caption is None else caption)}}}"
-            + rf"\label{{{label}}}" * (label is not None)
+        # Prose that follows the notes is for the text, and not for the table.
+        end -= (
+            end > 1
+            and isinstance(blocks[end - 1], Paragraph)
+            and isinstance(blocks[end - 2], Notes)
         )
-        inside = _parts(blocks[isinstance(blocks[0], Heading) : end], floating=True)
-        parts = ["\\begin{table}[htbp]\n" + opening, *inside, r"\end{table}", *_parts(blocks[end:])]
+        inside = blocks[isinstance(blocks[0], Heading) : end]
+        parts = [
+            *_floats(inside, title if caption is None else caption, label),
+            *_parts(blocks[end:]),
+        ]
     return _with_needs("\n\n".join(parts) + "\n")
+
+
+def _floats(blocks: Sequence[Block], caption: str, label: str | None) -> list[str]:
+    """What is too long for one page goes on in further floats, under the same number."""
+    pages: list[list[Block]] = [[]]
+    for block in blocks:
+        if pages[-1] and sum(map(_height, [*pages[-1], block])) > _LINES_OF_A_PAGE:
+            pages.append([])
+        pages[-1].append(block)
+    first = rf"\caption{{{_escape(caption)}}}" + rf"\label{{{label}}}" * (label is not None)
+    further = rf"\addtocounter{{table}}{{-1}}\caption[]{{{_escape(caption)} (continued)}}"
+    return [
+        part
+        for place, page in enumerate(pages)
+        for part in (
+            "\\begin{table}[htbp]\n" + (further if place else first),
+            *_parts(page, floating=True),
+            r"\end{table}",
+        )
+    ]
+
+
+def _height(block: Block) -> float:
+    """Roughly, in lines of ordinary type."""
+    if isinstance(block, Grid):
+        return sum((len(x.rows) + 2) * (0.8 if _size(x) else 1) + 2 for x in _panels(block))
+    if isinstance(block, Notes):
+        return sum(len(message) // 90 + 1 for message in block.messages)
+    return len(block.text) // 72 + 1 if isinstance(block, Heading | Paragraph) else 0
 
 
 def _with_needs(body: str) -> str:
@@ -91,7 +125,7 @@ def _parts(blocks: Iterable[Block], *, floating: bool = False) -> list[str]:
                 (r"\noindent\textbf" if floating else command) + f"{{{_escape(block.text)}}}"
             )
         elif isinstance(block, Paragraph):
-            parts.append(rf"\noindent {_with_minus(_escape(block.text))}")
+            parts.append(rf"\noindent{{{_with_minus(_escape(block.text))}\par}}")
         elif isinstance(block, Grid):
             parts += [
                 rf"\begin{{center}}{_size(panel)}" + f"\n{_tabular(panel)}\n" + r"\end{center}"
@@ -157,8 +191,10 @@ def _panels(grid: Grid) -> list[Grid]:
 
 
 def _broken(heading: str) -> list[str]:
-    """Break a long column heading after a comma, or else before its last word."""
+    """Break a long column heading before a bracket, after a comma, or before its last word."""
     start, gap, last = heading.rpartition(", " if ", " in heading else " ")
+    if " (" in heading:
+        start, gap, last = heading[: heading.rindex(" (")], "", heading[heading.rindex(" (") + 1 :]
     return [start + gap.strip(), last] if start and len(heading) > 13 else [heading]
 
 

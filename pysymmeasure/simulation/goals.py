@@ -15,7 +15,6 @@ from .._types import Bools, Floats, Ints, Record
 from .._wording import arg
 from ..formulas.pairs import transposed_cells
 from ..inference.joint import Joint
-from ..inference.methods import WALD
 from ..inference.samples import delta_method
 from ..inference.uncertainty import Method
 from ..inference.wald import wald_limits
@@ -137,7 +136,7 @@ class IntervalGoal:
 
     def __call__(self, tables: Floats, n: int, seeds: Ints) -> Floats:
         by_arm = np.split(tables, np.cumsum([len(own) for own in self.populations])[:-1])
-        if self.way is WALD:
+        if not self.way.resamples:
             found = [
                 delta_method(arm.statistic, own, n)
                 for arm, own in zip(self.arms, by_arm, strict=True)

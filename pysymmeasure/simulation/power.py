@@ -321,7 +321,7 @@ def _roughly(run: _Runner, goal: Goal, target: float, start: int) -> int:
 
     high = start
     while not (reaches(high) and (goal.slow or reaches(4 * high))):
-        high = _checked_size(2 * high if goal.slow or high < 2**12 else 4 * high)
+        high = _checked_size(2 * high)
     low = high // 2
     while low > 1 and high == start and reaches(low):
         start = high = low

@@ -72,7 +72,7 @@ class Trial:
             )
             yield name, Verdict("fails", f"{str(fault).rstrip('.')}.{remedy}")
             return
-        lowest, highest, _ = measure.range
+        lowest, highest, _ = measure.range if math.isnan(value) else self.statistic.range
         if math.isnan(value):
             yield name, SKIPPED
         elif lowest - 1e-9 <= value <= highest + 1e-9:
@@ -92,6 +92,10 @@ class Trial:
 
     def _against_reference(self, value: float, error: float) -> Iterator[tuple[str, Verdict]]:
         theirs = self._reference()
+        # An error is a way to say "undefined", but not of a table that has nothing special.
+        if self.error and self.cells.all() and not math.isnan(error):
+            yield "Estimate", Verdict("fails", self.error)
+            return
         checks = zip(
             ("Estimate", "Standard error"),
             (value, error),

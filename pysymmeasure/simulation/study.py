@@ -4,6 +4,7 @@ from typing import Any, cast
 
 import pandas as pd
 
+from .._errors import InputError
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Notes
 from ..reporting.reportable import Recipe, latex_of
@@ -30,9 +31,11 @@ class Study(pd.DataFrame):
         self, *arguments: Any, digits: int | None = None, bare: bool = False, **options: Any
     ) -> Any:
         """Return LaTeX, as results do. With any of pandas' own arguments, it is pandas' method."""
-        if (arguments or options.keys() - {"caption", "label"}) and digits is None and not bare:
+        if arguments or options.keys() - {"caption", "label"}:
+            if digits is not None or bare:
+                raise InputError("`digits` and `bare` do not go with pandas' own arguments.")
             return super().to_latex(*arguments, **options)
-        return latex_of(lambda: study_blocks(self), *arguments, digits=digits, bare=bare, **options)
+        return latex_of(lambda: study_blocks(self), digits=digits, bare=bare, **options)
 
 
 def study_of(rows: Any, recipe: Recipe) -> Study:
@@ -43,6 +46,7 @@ def study_of(rows: Any, recipe: Recipe) -> Study:
 
 def study_blocks(frame: pd.DataFrame) -> list[Block]:
     """What is the same in every row goes under the table."""
+    frame = frame.reset_index() if any(frame.index.names) else frame
     fixed = [name for name in _SETTINGS if name in frame and frame[name].nunique() == 1]
     columns = [name for name in frame if name not in (*fixed, "notes")]
     rows = [[_cell(name, row[name]) for name in columns] for row in frame.to_dict("records")]

@@ -8,8 +8,7 @@ import numpy as np
 
 from .._optional import require
 from .._types import Ints
-
-Shape = tuple[int, ...]
+from ..formulas.sums import Shape
 
 
 def extreme_tables(shapes: Sequence[Shape]) -> Iterator[Ints]:

@@ -15,14 +15,16 @@ from .._arguments import as_list, draw_seed, whole_number
 from .._errors import InputError
 from .._optional import require
 from .._types import Ints, Record, Seed
+from ..formulas.sums import Shape
 from ..measures.catalogue import resolve
+from ..measures.catalogue.point_symmetry import DIRECTION
 from ..measures.declaration import Measure, Setting
 from ..measures.result import MeasureLike
 from ..reporting.blocks import Block, Grid, Heading, Paragraph
 from ..reporting.reportable import Reportable
 from ..tables.table import Table
 from .properties import INVARIANCES, Trial, Verdict
-from .trial_tables import Shape, drawn_tables, extreme_tables, smallest
+from .trial_tables import drawn_tables, extreme_tables, smallest
 
 SQUARE_SHAPES = [(size, size) for size in range(2, 7)]
 OTHER_SHAPES = [(2, 3), (4, 3), (3, 5)]
@@ -108,7 +110,8 @@ def validate_measure(
     measure : name or function
     reference : callable, optional
         `reference(counts, **parameters)` returns an estimate, or (estimate, standard_error). A
-        table for which it gives NaN, or raises an error, is counted as skipped.
+        table for which it gives NaN is counted as skipped. So is one for which it raises an error,
+        if the table has an empty cell or we have no standard error. Any other error is a failure.
     max_examples : int, default 200
     rng : int or numpy.random.Generator, optional
         By default the seed is 0, so that a check in CI does not change from run to run.
@@ -164,8 +167,8 @@ def validate_measure(
 
 def _shapes(measure: Measure, given: Any, parameters: Record) -> list[Shape]:
     if given is None:
-        variables = len(as_list(parameters.get("direction", (0, 0))))
-        if "direction" in parameters and variables > 2 and np.ndim(parameters["direction"]) == 1:
+        given = parameters.get(DIRECTION.name) if DIRECTION in measure.parameters else None
+        if given is not None and (variables := np.size(DIRECTION.several(given)[0])) > 2:
             return [(size,) * variables for size in (2, 3)]
         return sorted(SQUARE_SHAPES + OTHER_SHAPES * (measure.square is False), key=math.prod)
     items = as_list(given)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._arguments import real_number, whole_number
 from .._errors import InputError
-from .._notes import quoted
+from .._notes import Note, quoted
 from .._types import Bools, Floats, Ints
 from .._wording import arg
 from .column_values import identity_codes
@@ -95,6 +95,18 @@ def checked_df(df: Any) -> float:
     return value
 
 
+def taken_as_proportions(data: TableData, n: int) -> TableData:
+    """With a note, if the cells are counts of another number of subjects."""
+    if (counted := data.n) in (None, n):
+        return data
+    if data.listed:
+        raise InputError(
+            f"{arg('n')} is for proportions, and these data list {counted:,} subjects."
+        )
+    message = f"The cells add up to {counted:,}, but were taken as proportions of n = {n:,}."
+    return data.noted(Note("sample_size_given", message))
+
+
 def with_covariance(data: TableData, places: Ints, covariance: Any, n: Any, df: Any) -> TableData:
     """`places` holds the cell of `data` that each cell of the user's table became, or -1."""
     size = None if n is None else whole_number(n, "n")
@@ -102,6 +114,7 @@ def with_covariance(data: TableData, places: Ints, covariance: Any, n: Any, df: 
         if df is not None:
             raise InputError(f"{arg('df')} goes with {arg('covariance')}.")
         assert size is not None
+        data = taken_as_proportions(data, size)
         scaled = data.cells / data.cells.sum() * size
         if np.allclose(scaled, np.rint(scaled), rtol=1e-12, atol=0):
             return replace(data, cells=np.rint(scaled), link=None, origin=None)
@@ -139,4 +152,6 @@ def described_design(design: Design, df: float) -> str:
             [f"{design.n_units:,} clusters"] * (design.of_cluster is not None) + strata
         )
     freedom = f", with {df:,g} degrees of freedom" * math.isfinite(df)
+    if not isinstance(design, GivenCovariance) and design.of_cluster is not None:
+        freedom += " from those that have subjects here" * (df < design.n_units - len(design.sizes))
     return f"The standard error is based on {basis}{freedom}."

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._errors import DataWarning
 from .._notes import Note
 from .._quiet import ignoring
 from .._types import Record
+from .._wording import arg
 from .axes import Order, by_name, levels_by_variable, spread
 from .crossed import from_labelled, variable_names
 from .data import TableData
@@ -52,14 +54,18 @@ def from_r(spec: Record) -> Table:
 def spec_of(table: Table) -> str:
     """A table with its subjects, as text for R to keep."""
     data = data_of(table)
-    about = {"grouped": data.grouped, "long": data.long, "source": data.source}
-    notes = [note.to_dict() for note in data.notes if note != data.dropout_note]
+    about = {
+        x: getattr(data, x) for x in ("grouped", "long", "source", "crossed", "listed", "dropped")
+    }
+    notes = [note.to_dict() for note in data.notes]
     sample = sample_record([data], table.variables)
     return json.dumps(
         {
             "sample": sample,
             "about": about,
             "notes": notes,
+            "origin": data.origin and data.origin | {"data": str(data.origin["data"])},
+            "dropout_note": data.dropout_note and data.dropout_note.to_dict(),
             "orders": [a.order.name for a in data.axes],
         }
     )
@@ -72,8 +78,12 @@ def _made(spec: Record) -> Table:
         axes = tuple(
             replace(x, order=Order[own]) for x, own in zip(data.axes, saved["orders"], strict=True)
         )
+        own, origin = saved.get("dropout_note"), saved.get("origin")
+        data = replace(data, origin=origin and origin | {"data": Path(origin["data"])})
         return wrap(
-            replace(data, axes=axes, **saved["about"]).noted(*(Note(**x) for x in saved["notes"]))
+            replace(data, axes=axes, dropout_note=own and Note(**own), **saved["about"]).noted(
+                *(Note(**x) for x in saved["notes"])
+            )
         )
     if "columns" in spec:
         return wrap(judged(_from_columns(spec)))
@@ -155,6 +165,12 @@ def _from_columns(spec: Record) -> TableData:
         given = replace(given, design=GivenCovariance(matrix, df, size), squares=design["squares"])
     if long := spec.get("long"):
         data = from_long(frame, LongForm(**long), given)
+        if long["occasion"] in laid_out:
+            message = (
+                f"The levels of {long['occasion']!r} are in alphabetical order, which decides the "
+                f"direction of a change. To state the order, give {arg('occasions')}."
+            )
+            data = data.noted(Note("occasions_ordered", message))
         laid_out += [axis.name for axis in data.variables] * (long["response"] in laid_out)
     else:
         others = {name for _, name in given.columns}

@@ -1,5 +1,6 @@
 """A row per subject and occasion, as a row per subject."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +20,8 @@ from .labels import exact_key, is_alphabetical, loose_key, tidy
 from .missing import missing_by_variable
 from .records import Roles, from_records
 from .value_labels import with_value_labels
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
 
 
 @dataclass(frozen=True)
@@ -170,6 +173,7 @@ def _occasions(
     if absent := int((rows < 0).sum()):
         message = f"Dropped {counted(absent, 'row')} in which {name!r} is missing."
         notes.append(Note("missing_dropped", message))
+    are_dates = False
     places = [place for place in pd.unique(rows).tolist() if place >= 0]
     if form.occasions is not None:
         known = {loose_key(axis.levels[place]): place for place in places}
@@ -183,8 +187,10 @@ def _occasions(
         places = [known[key] for key in wanted]
     elif axis.order is not Order.UNKNOWN:
         places.sort()
+    elif are_dates := all(_DATE.fullmatch(str(axis.levels[place])) for place in places):
+        places.sort(key=lambda place: str(axis.levels[place]))
     labels = [axis.levels[place] for place in places]
-    if form.occasions is None and axis.order is Order.UNKNOWN and len(labels) > 1:
+    if form.occasions is None and axis.order is Order.UNKNOWN and len(labels) > 1 and not are_dates:
         message = (
             f"The occasions were taken in the order in which they first appear: {quoted(labels)}. "
             + "That is alphabetical. " * is_alphabetical(labels)

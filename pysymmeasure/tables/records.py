@@ -18,12 +18,12 @@ from .axes import (
     Coding,
     checked_names,
     code_labels,
-    default_names,
     levels_by_variable,
     spread,
 )
 from .cells import as_floats, check_values
 from .column_values import combined, distinct_values
+from .crossed import variable_names
 from .data import TableData
 from .designs import strata_of
 from .frames import Columns
@@ -160,10 +160,7 @@ def _possible_counts(data: TableData, unused: Sequence[str]) -> list[Note]:
 
 def from_series(series: "pd.Series[Any]", variables: Any, levels: Any, missing: Any) -> TableData:
     """A Series of counts whose index has a level per variable."""
-    own = series.index.names
-    named = None not in own and len(set(own)) == len(own)
-    fallback = own if named else default_names(len(own))
-    names = checked_names(fallback if variables is None else variables, len(own))
+    names = variable_names([None if x is None else str(x) for x in series.index.names], variables)
     frame = pd.DataFrame({name: series.index.get_level_values(i) for i, name in enumerate(names)})
     column = "count" + "_" * max(map(len, names)) if "count" in names else "count"
     frame[column] = series.to_numpy()
@@ -215,6 +212,9 @@ def _dropped_note(
         dropped += f" ({counted(counts[~complete].sum(), 'observation')})"
     first = roles.name_row(int(complete.argmin()))
     message = f"Dropped {dropped} with a missing value; the first is {first}."
+    if roles.design and counts is not None:
+        # The rows are patterns of values, which the user never saw.
+        message = f"Dropped {counted(counts[~complete].sum(), 'subject')} with a missing value."
     if variables > 2:
         message += " A pair of variables keeps everyone who has both."
     if lost_none:

@@ -83,7 +83,7 @@ class Rows:
             None if self.units is None else self.units[chosen],
         )
 
-    def blocks(self, size: int = BLOCK) -> Iterable["Rows"]:
+    def blocks(self, size: int) -> Iterable["Rows"]:
         return (self.taken(slice(start, start + size)) for start in range(0, len(self), size))
 
     def sums(self, index: Ints, size: int) -> list[Floats]:

@@ -15,8 +15,8 @@ from .._errors import DataWarning, InputError, NotApplicableError
 from .._notes import Note, quoted, warn_of_changes
 from .._quiet import ignoring
 from .._types import Label, Record
-from .axes import checked_names, levels_by_variable, recode
-from .crossed import from_array, from_frame
+from .axes import levels_by_variable, recode, spread
+from .crossed import from_array, from_frame, variable_names
 from .data import TableData, are_counts
 from .designs import with_covariance
 from .frames import as_cross_table
@@ -167,8 +167,8 @@ class Table:
         baseline : column name, optional
             The response before the first occasion. It becomes the first variable.
         occasions : sequence, optional
-            Those to use, in order. By default all, in numeric order or that of an ordered
-            categorical; text stays in the order in which it first appears.
+            Those to use, in order. By default all, in the order of numbers, dates or an ordered
+            categorical; other text stays in the order in which it first appears.
         levels, weights, by, missing, strata, clusters
             As in `from_records`. A subject's weight and group are the same in all of their rows.
 
@@ -328,9 +328,7 @@ def _with_design(
         return with_covariance(data, np.arange(0), None, n, df)
     shape = cells.shape if isinstance(cells, Table) else np.shape(cells)
     numbers: Any = np.arange(1, math.prod(shape) + 1).reshape(shape)
-    if data.notes and any(
-        note.code in ("totals_removed", "missing_dropped") for note in data.notes
-    ):
+    if any(note.code in ("totals_removed", "missing_dropped") for note in data.notes):
         return with_covariance(data, np.full(numbers.size, -1), covariance, n, df)
     if isinstance(cells, Table):
         numbers = wrap(replace(cells._data.full(), cells=numbers.ravel().astype(float), link=None))
@@ -349,13 +347,10 @@ def _relabelled(data: TableData, variables: Any, levels: Any) -> TableData:
     """Rename the variables of a table, or put its categories in a stated order."""
     if variables is None and levels is None:
         return data
-    names = checked_names(
-        [a.name for a in data.axes] if variables is None else variables, len(data.axes)
-    )
+    names, count = variable_names([axis.name for axis in data.axes], variables), len(data.variables)
+    by_axis = spread(levels_by_variable, levels, names[:count], names[count:])
     codings = [
         recode(replace(axis, name=name), given)
-        for axis, name, given in zip(
-            data.axes, names, levels_by_variable(levels, names), strict=True
-        )
+        for axis, name, given in zip(data.axes, names, by_axis, strict=True)
     ]
     return data.recoded(codings)

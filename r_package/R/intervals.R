@@ -27,7 +27,8 @@ confint.symmeasure_result <- function(object, parm = NULL, level = conf.level, m
   no_more_arguments(...)
   known <- unique(object$components$component)
   if (!is.null(parm) && !(length(parm) == 1 && parm %in% known)) {
-    fail("`parm` must name one of the components (", toString(known), "). Give `level` by name.")
+    listed <- if (length(known) > 0) toString(known) else "this measure has none"
+    fail("`parm` must name one of the components (", listed, "). Give `level` by name.")
   }
   input <- list(of = as_stored(object), component = parm, confidence_level = scalar(level),
                 method = scalar(method), n_resamples = scalar(n_resamples),

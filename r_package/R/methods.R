@@ -45,8 +45,7 @@ print.symmeasure <- function(x, ..., digits = NULL) {
 summary.symmeasure <- function(object, ...) {
   warn_of_unused(...)
   if (!is.null(object[["summary"]])) {
-    recipe <- list(kind = "summary",
-                   input = c(object$input, list(stored = as.array(object$frame$estimate))))
+    recipe <- list(kind = "summary", input = analysis_input(object))
     fields <- c(object$summary, list(recipe = recipe, conf.level = object$conf.level))
     return(structure(fields, class = c("symmeasure_summary", "symmeasure")))
   }
@@ -85,6 +84,7 @@ as.data.frame.symmeasure <- function(x, row.names = NULL, optional = FALSE, ...,
 #' @rdname symmeasure-methods
 #' @exportS3Method stats::coef
 coef.symmeasure <- function(object, ...) {
+  check_estimates(object)
   stats::setNames(object$frame$estimate, row_labels(object$frame))
 }
 
@@ -92,12 +92,16 @@ coef.symmeasure <- function(object, ...) {
 #' @exportS3Method stats::confint
 confint.symmeasure <- function(object, parm = TRUE, level = object$conf.level, method = NULL, ...) {
   no_more_arguments(...)
+  check_estimates(object)
   if (!identical(level, object$conf.level)) {
     fail("The intervals are at the level ", object$conf.level, ". For another, set `conf.level` ",
          "in the call that made them.")
   }
   frame <- object$frame
   rownames(frame) <- row_labels(frame)
+  if (!missing(parm) && is.character(parm) && !all(parm %in% rownames(frame))) {
+    fail("`parm` must name some of: ", paste(rownames(frame), collapse = "; "), ".")
+  }
   frame <- frame[parm, ]
   method <- chosen_method(frame, method)
   limits <- as.matrix(frame[paste0(method, c("_low", "_high"))])
@@ -159,6 +163,17 @@ glance.symmeasure <- function(x, ...) {
   data.frame(measure = toString(unique(frame$measure)), estimates = nrow(frame),
              nobs = if (is.null(sizes) || may_overlap) NA else sum(sizes),
              conf.level = level_of(x), notes = toString(unique(x$notes$code)))
+}
+
+check_estimates <- function(x) {
+  if (is.null(x$frame[["estimate"]])) fail("This object has no estimates. Use as.data.frame().")
+}
+
+#' @rdname symmeasure-methods
+#' @exportS3Method generics::tidy
+tidy.symmeasure_study <- function(x, ...) {
+  warn_of_unused(...)
+  structure(x, recipe = NULL, class = "data.frame")
 }
 
 chosen_method <- function(frame, method = NULL) {

@@ -18,6 +18,8 @@
 #' plot(fit_model(occupationalStatus, "quasi_symmetry"))
 #' @export
 plot.symmeasure <- function(x, which = NULL, measure = NULL, ...) {
+  drawn <- paste0("symmeasure_", c("result", "analysis", "comparison", "joint"))
+  if (!inherits(x, drawn)) fail("This object has no figure. Plot the result that it came from.")
   measure <- match.arg(measure, unique(x$frame$measure))
   frame <- x$frame[x$frame$measure == measure, ]
   if (all(is.na(frame$estimate))) fail(measure, " has no value to plot.")

@@ -1,24 +1,26 @@
 # An object keeps its kind and its input, from which Python can make it again.
 
 # Call Python's function for a kind of result, and keep what was asked for beside the reply.
-made <- function(kind, input, ..., warn = TRUE) {
-  reply <- call_python("make", list(kind = kind, input = for_python(input), ...), warn)
+made <- function(kind, input, warn = TRUE) {
+  reply <- call_python("make", list(kind = kind, input = for_python(input)), warn)
   c(reply, list(recipe = list(kind = kind, input = input)))
 }
+
+analysis_input <- function(x) c(x$input, list(stored = as.array(x$frame$estimate)))
 
 recipe_of <- function(x) {
   recipe <- if (inherits(x, "symmeasure_result")) {
     list(kind = "result", input = as_stored(x))
   } else if (inherits(x, "symmeasure_analysis")) {
-    list(kind = "analysis", input = c(x$input, list(stored = as.array(x$frame$estimate))))
+    list(kind = "analysis", input = analysis_input(x))
   } else if (is.list(x) && !is.data.frame(x)) {
     x[["recipe"]]
   } else {
     attr(x, "recipe")
   }
   if (is.null(recipe)) {
-    fail("This needs a result of this package that knows its data. If an earlier release made it, ",
-         "compute it again.")
+    fail("This object does not know its data. Give the result, fit or test that it came from, or ",
+         "compare_fits() in the place of anova(). If an earlier release made it, compute it again.")
   }
   list(kind = recipe$kind, input = for_python(recipe$input))
 }

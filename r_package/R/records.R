@@ -4,7 +4,12 @@ listed_spec <- function(x, y, data, roles, where, names, may_group) {
   refuse_svytable(data)
   design <- if (is_design(data)) data
   if (!is.null(design)) data <- design_frame(design, roles, x)
-  if (is.table(data)) data <- as.data.frame(data)
+  if (is.table(data)) {
+    data <- as.data.frame(data)
+    if (inherits(x, "formula") && length(x) == 2) {
+      x <- stats::as.formula(call("~", quote(Freq), x[[2]]), environment(x))
+    }
+  }
   found <- lapply(roles, looked_up, data, where)
   found$by <- with_frame_groups(found$by, data, may_group)
   parts <- if (!inherits(x, "formula")) {
@@ -18,7 +23,8 @@ listed_spec <- function(x, y, data, roles, where, names, may_group) {
     fail("`baseline` goes with a formula such as grade ~ visit | id.")
   }
   others <- do.call(c, unname(found[names(found) != "weights"]))
-  parts$columns <- c(parts$columns[setdiff(names(parts$columns), names(others))], others)
+  variables <- setdiff(names(parts$columns), c(names(others), names(found$weights)))
+  parts$columns <- c(parts$columns[variables], others)
   parts$weights <- if (length(found$weights) > 0) found$weights[[1]]
   if (!is.null(design)) parts <- by_pattern(parts, design)
   roles <- lapply(found[intersect(c("by", "strata", "clusters"), names(found))], function(own) {

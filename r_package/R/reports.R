@@ -14,6 +14,7 @@
 #' @export
 to_latex <- function(x, digits = NULL, caption = NULL, label = NULL, bare = FALSE) {
   options <- lapply(list(digits = digits, caption = caption, label = label), scalar)
+  if (inherits(x, "symmeasure_interval")) x <- interval_frame(x)
   if (is.null(unlist(options)) && !bare && !is.data.frame(x)) return(rendering(x, "latex"))
   if (inherits(x, "symmeasure_study")) {
     # The rows as they are now, without running the simulation again.
@@ -33,6 +34,14 @@ to_html <- function(x) {
     fail("`x` must come from analyze().")
   }
   call_python("page", recipe_of(x), warn = FALSE)
+}
+
+interval_frame <- function(x) {
+  frame <- data.frame(measure = rownames(x))
+  frame$median_unbiased_estimate <- attr(x, "median_unbiased_estimate")
+  frame[colnames(x)] <- list(unname(x[, 1]), unname(x[, 2]))
+  frame$notes <- paste(attr(x, "notes")$message, collapse = " ")
+  structure(frame, class = c("symmeasure_study", "data.frame"))
 }
 
 rendering <- function(x, form) {

@@ -36,8 +36,8 @@ as_table <- function(x, y = NULL, data = NULL, by = NULL, levels = NULL, weights
                      argument_names(substitute(x), substitute(y)), missing, extra, TRUE)
   if (!is.null(spec$cells) && !is.null(spec$by)) fail("For a cross-table, use split() for groups.")
   if (!is.null(c(covariance, n, df))) {
-    if (is.null(spec$cells) || is.null(covariance)) {
-      fail("`covariance` goes with a cross-table, and `n` and `df` with `covariance`.")
+    if (is.null(spec$cells) || !is.null(spec$token) || is.null(covariance)) {
+      fail("`covariance` goes with a plain cross-table, and `n` and `df` with `covariance`.")
     }
     spec$covariance <- list(matrix = unname(as.matrix(covariance)), n = scalar(n), df = scalar(df))
   }
@@ -68,7 +68,9 @@ made_table_spec <- function(x, data, others) {
     fail("Give `levels`, `missing`, `weights` and `by` to as_table(), when the table is made.")
   }
   if (is.null(data)) return(x$spec)
-  if (length(x) != 2) fail("To select from a table, write ~ before + after.")
+  if (length(x) != 2 || !all(setdiff(all.names(x), all.vars(x)) %in% c("~", "+"))) {
+    fail("To select from a table, write ~ before + after, with no function or minus.")
+  }
   with_step(data, list(select = as.list(all.vars(x))))
 }
 

@@ -9,6 +9,7 @@
 \alias{confint.symmeasure}
 \alias{tidy.symmeasure}
 \alias{glance.symmeasure}
+\alias{tidy.symmeasure_study}
 \title{Methods for results, analyses, comparisons and fits}
 \usage{
 \method{print}{symmeasure}(x, ..., digits = NULL)
@@ -31,6 +32,8 @@
 )
 
 \method{glance}{symmeasure}(x, ...)
+
+\method{tidy}{symmeasure_study}(x, ...)
 }
 \arguments{
 \item{x, object}{A result of one of the \link{measures}, or of \code{\link[=analyze]{analyze()}}, \code{\link[=compare_measures]{compare_measures()}},

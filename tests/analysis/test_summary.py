@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -21,7 +22,7 @@ def test_the_trial_is_answered_in_fifty_lines():
     assert max(map(len, text.splitlines())) <= 100
     assert re.search(r"Moved towards <20 +86 \(72%\) +58 \(48%\)", text)
     assert re.search(r"Bowker's test of symmetry +X²\(6\) = 62.32", text)
-    assert "further towards <20 in active than in placebo" in analysis.summary().sentences[-1]
+    assert "is -0.639 in active and -0.400 in placebo" in analysis.summary().sentences[-1]
     assert "p = 0.004" in analysis.summary().sentences[-1]
     assert repr(analysis).startswith(text)
     for form in ("markdown", "latex", "html"):
@@ -138,3 +139,36 @@ def test_visits_by_arm_stand_side_by_side_and_only_adjusted_p_values_are_called_
         "The net shift differs significantly in 1 of the 3 comparisons of independent samples with "
         "no adjustment, and in 1 of the 6 comparisons of related samples after Holm's adjustment."
     )
+
+
+def test_with_too_few_resamples_the_summary_marks_its_wald_intervals():
+    analysis = psm.analyze([[10, 6, 2], [2, 10, 6], [1, 2, 10]], confidence_level=0.9995)
+    assert "†" in str(analysis.summary())
+
+
+def test_sentences_about_some_of_the_tables_say_so():
+    tables = {f"site {i}": [[5, i + 1], [3, 5]] for i in range(14)}
+    first = psm.analyze(tables, measures="net_shift").summary().sentences[0]
+    assert first.startswith("Of the first 12 of 14 tables")
+
+
+def test_a_comparison_names_no_direction_that_nobody_took():
+    tables = {"A": [[50, 30], [10, 50]], "B": [[30, 70], [10, 30]]}
+    summary = psm.analyze(tables, measures="net_shift").summary()
+    assert summary.sentences[2].startswith("The net shift towards 2 is 0.143 in A and 0.429 in B,")
+    assert "Best model" not in str(summary)
+
+
+def test_classes_in_alphabetical_order_get_no_direction_and_all_their_one_sided_pairs():
+    cells = np.full((20, 20), 2) + 40 * np.eye(20, k=1, dtype=int)
+    names = [f"{letter} class" for letter in "abcdefghijklmnopqrst"]
+    text = str(psm.analyze(pd.DataFrame(cells, names, names), measures="symmetry").summary())
+    assert "towards" not in text and "†" not in text and text.count("42 vs 2") == 19
+    assert re.search(r"false discovery rate of 5% +19\n", text)
+
+
+def test_a_long_summary_goes_on_in_further_floats_and_leaves_its_sentences_outside():
+    tables = {f"site {i}": [[5, i + 1, 2], [3, 5, 1], [1, 1, 4]] for i in range(8)}
+    latex = psm.analyze(tables, intervals="wald").summary().to_latex(caption="Sites")
+    assert latex.count(r"\begin{table}") == latex.count("(continued)") + 1 > 1
+    assert "The exact test" in latex.rpartition(r"\end{table}")[2]

@@ -162,3 +162,45 @@ def test_saving_never_replaces_written_claims_and_the_command_finds_own_measures
         run("check", tmp_path / "c.toml", "--measures", write(code.format("1"), "wrong.py"))[0] == 1
     )
     assert run("check", tmp_path / "c.toml", "--measures", write("1 / 0", "broken.py"))[0] == 2
+
+
+def test_two_selections_from_cells_are_related(write):
+    cells = np.arange(1, 28).reshape(3, 3, 3) % 7 + 9 * np.eye(3, dtype=int)
+    table = psm.Table(cells)
+    gap = psm.compare_measures(
+        *(psm.net_shift(table.select("X1", x)) for x in ("X2", "X3")), method="wald"
+    )
+    claim = (
+        f'version = 1\n[[claim]]\ncells = {cells.tolist()}\nmeasure = "net_shift"\n'
+        'select = ["X1", "X2"]\nminus = { select = ["X1", "X3"] }\n'
+        f'standard_error = "{gap.standard_error:.6f}"\n'
+    )
+    assert gap.correlation > 0.3 and psm.check_claims(write(claim, "claims.toml")).passed
+
+
+@pytest.mark.parametrize(
+    "keys", ['n = 50\ncomponent = "x"', "n = [50, 500]", "n = 50\nalpha = 0.1"]
+)
+def test_a_simulation_ignores_no_key(keys, write):
+    claim = (
+        'version = 1\n[[claim]]\ndataset = "vision_women"\nmeasure = "symmetry"\n'
+        f'simulate = "coverage"\nseed = 1\ncoverage = "> 0"\n{keys}\n'
+    )
+    with pytest.raises(psm.InputError, match="simulation"):
+        psm.check_claims(write(claim, "claims.toml"))
+
+
+def test_the_counts_of_a_summary_are_claimed_and_a_loose_fit_is_named(tmp_path):
+    path = tmp_path / "claims.toml"
+    psm.save_claims(psm.analyze(CELLS, measures="net_shift", intervals="wald").summary(), path)
+    text = path.read_text(encoding="utf-8")
+    assert f"stayed = {np.trace(CELLS)}\n" in text and "tolerance" not in str(
+        psm.check_claims(path)
+    )
+    path.write_text(text.replace("stayed = ", "stayed = 1"), encoding="utf-8")
+    assert not psm.check_claims(path).passed
+    path.write_text(
+        f'version = 1\n[[claim]]\n{ACTIVE}measure = "symmetry"\nestimate = "0.66"\ntolerance = 0.1'
+    )
+    report = psm.check_claims(path)
+    assert report.passed and "only within their tolerance: 1" in str(report)

@@ -106,3 +106,21 @@ def test_cumulative_odds_have_the_spread_that_their_standard_errors_say():
 def test_refusals(table, model, options, message):
     with pytest.raises(psm.InputError, match=message):
         psm.fit_model(table, model, **options)
+
+
+@pytest.mark.parametrize(
+    ("cells", "model"),
+    [
+        ([[0, 0], [299, 0]], "marginal_point_symmetry"),
+        ([[42, 0, 207], [0, 276, 110], [289, 225, 269]], "cumulative_diagonals_parameter_symmetry"),
+    ],
+)
+def test_a_fit_that_has_settled_is_converged(cells, model):
+    assert psm.fit_model(cells, model).converged
+
+
+def test_nested_fits_need_one_rule_for_their_df():
+    cells = [[10, 6, 3, 0], [2, 10, 6, 0], [2, 2, 10, 7], [0, 0, 1, 9]]
+    simple = psm.fit_model(cells, "symmetry", df="nominal")
+    with pytest.raises(psm.InputError, match="same rule"):
+        psm.compare_fits(simple, psm.fit_model(cells, "quasi_symmetry"))

@@ -140,3 +140,11 @@ def test_without_matplotlib_the_message_says_what_to_install(monkeypatch, run, t
     assert (code, list(tmp_path.iterdir())) == (2, [])
     assert "pip install matplotlib" in errors
     assert "The figures need matplotlib" in psm.analyze(CELLS).to_html()
+
+
+def test_a_forest_finds_a_lambda_of_a_grid_and_ignores_no_choice():
+    table = psm.datasets.load("vision_women")
+    analysis = psm.analyze(table, measures="symmetry", lambdas=np.arange(0, 1, 0.1))
+    assert "λ = 0.3" in psm.plot_forest(analysis, lambda_=0.3).get_title()
+    with pytest.raises(psm.InputError, match="only choose rows"):
+        psm.plot_forest(psm.symmetry(table), lambda_=0)

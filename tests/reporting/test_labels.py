@@ -112,3 +112,8 @@ def test_the_page_reads_a_difference():
     tables = {"a": [[5, 50], [50, 5]], "b": [[5, 10], [90, 5]]}
     analysis = psm.analyze(tables, measures="directional_symmetry", intervals="inversion", rng=1)
     assert "excludes 0: it is larger in b." in analysis.to_html()
+
+
+def test_a_label_that_looks_like_a_measure_is_not_reworded():
+    table = psm.Table([[5, 0, 2], [0, 5, 1], [3, 4, 5]], levels=["day_shift", "night_shift", "off"])
+    assert "(day\\_shift, night\\_shift)" in psm.symmetry(table).to_latex()

@@ -115,3 +115,15 @@ def test_the_default_method_is_chosen_for_each_size():
     table = psm.datasets.load("insomnia_active")
     curve = psm.simulate_power("net_shift", table, n=[10, 500], replications=5, rng=1)
     assert curve.method.tolist() == ["inversion", "wald"]
+
+
+def test_a_large_sample_size_at_a_high_power():
+    cells = [[0.35, 0.16628], [0.13372, 0.35]]
+    needed = psm.required_sample_size("symmetry_test", cells, power=0.99, rng=1)
+    # By the noncentral chi-squared it is 5,200.
+    assert abs(needed.n - 5200) < 4 * needed.n_se < 600
+
+
+def test_latex_of_a_study_keeps_its_index():
+    curve = psm.simulate_power("symmetry_test", [[4, 2], [1, 3]], n=[77], replications=10, rng=1)
+    assert "77 &" in curve.set_index("n").to_latex()

@@ -43,9 +43,7 @@ def test_a_dropped_term_and_a_wrong_sign_are_caught_and_shrunk(slip):
     assert repr(found) == repr(psm.validate_measure("symmetry", by_hand(**slip), rng=5))
 
 
-@pytest.mark.parametrize(
-    "reference", [lambda x: np.nan, lambda x: 1 / 0, lambda x: (by_hand()(x)[0], np.nan)]
-)
+@pytest.mark.parametrize("reference", [lambda x: np.nan, lambda x: (by_hand()(x)[0], np.nan)])
 def test_it_cannot_pass_having_compared_nothing(reference):
     found = psm.validate_measure("symmetry", reference, max_examples=20)
     assert (found.passed, found.counterexample) == (False, None)
@@ -74,3 +72,19 @@ def test_false_declarations_and_a_wrong_gradient_fail(monkeypatch):
         NetShift, "linearize", lambda self, x: (right(self, x)[0], 1.01 * right(self, x)[1])
     )
     assert outcomes(psm.validate_measure("net_shift"))["Gradient"] == "FAILS"
+
+
+def test_the_range_and_the_shapes_follow_the_parameters():
+    assert psm.validate_measure("diagonals_parameter_symmetry", d=0.6, max_examples=20).passed
+    directions = [(1, 0, 1), (1, 1, 1)]
+    name = "directional_marginal_point_symmetry"
+    assert psm.validate_measure(name, direction=directions, max_examples=20).passed
+
+
+def test_a_reference_that_breaks_on_ordinary_tables_fails():
+    def only_small(counts):
+        (_, up), (down, _) = counts
+        return (up - down) / counts.sum()
+
+    found = psm.validate_measure("net_shift", only_small)
+    assert found.counterexample.shape == (3, 3) and "ValueError" in found.detail

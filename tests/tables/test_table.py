@@ -170,3 +170,20 @@ def test_an_unstacked_series_has_empty_cells():
     table = psm.Table(frame.value_counts().unstack())
     assert table.to_array().tolist() == [[3, 0], [1, 2]]
     assert "1 empty cell" in message(table, "empty_cells")
+
+
+def test_variables_cannot_be_swapped_by_naming_them():
+    rows = pd.DataFrame({"a": [1, 1, 2], "b": [1, 2, 2]})
+    for cells in rows.value_counts(), psm.Table.from_records(rows, ["a", "b"]):
+        with pytest.raises(psm.InputError, match="only names them"):
+            psm.Table(cells, variables=["b", "a"])
+
+
+def test_levels_for_a_grouped_table_leave_the_groups_alone():
+    rows = {"a": [1, 2, 3, 1], "b": [3, 2, 1, 2], "arm": [1, 1, 2, 2]}
+    table = psm.Table(psm.Table.from_records(rows, ["a", "b"], by="arm"), levels=[3, 2, 1])
+    assert table.levels == ((3, 2, 1), (3, 2, 1), (1, 2))
+
+
+def test_counts_that_are_given_another_sample_size_say_so():
+    assert [note.code for note in psm.Table([[8, 3], [1, 9]], n=42).notes] == ["sample_size_given"]

@@ -19,6 +19,7 @@ from ...tables.table import data_of
 from ..differences import DifferenceRow
 from ..findings import Findings
 from ..intervals import with_intervals
+from .overview import is_merely_sorted
 
 SHIFT = MEASURES["net_shift"].setting({}, 2)
 
@@ -85,6 +86,8 @@ def headlines(findings: Findings, seed: int, *, may_resample: bool) -> list[Head
 def _shifts(findings: Findings) -> list[EstimateRow]:
     rows = []
     for name, part in findings.parts.items():
+        if is_merely_sorted(data_of(part.table)):
+            continue
         try:
             estimate = estimated(SHIFT, data_of(part.table), findings.n)
         except NotApplicableError:

@@ -10,9 +10,10 @@ from ...models.declaration import MODELS
 from ...models.layout import outcome
 from ...models.significance_result import shown_p_value
 from ...reporting import numbers
-from ...reporting.blocks import Block, Grid, Notes, Paragraph, in_panels
+from ...reporting.blocks import Block, Grid, Notes, Paragraph, in_panels, notes_by_row
+from ...reporting.text import WIDTH
 from .headlines import SHIFT, Headline
-from .overview import Flow, Overview
+from .overview import FALSE_DISCOVERY_RATE, Flow, Overview
 from .sentences import measure_name
 
 # Beside the changes to the data, these notes bear on every number.
@@ -22,8 +23,8 @@ _DOUBTS = {
     "gap_in_codes",
     "categories_differ",
     "design",
-    "tables_differ",
 }
+_OF_DIFFERENCES = {"tables_differ", "conservative_interval"}
 Line = list[str]
 
 
@@ -40,7 +41,7 @@ def summary_blocks(
         way * fits,
         *(own.name or ("All" if own.moves else _variables(own)) for own in overviews),
     ]
-    blocks: list[Block] = [*in_panels(Grid(header, rows)), *_best_fits(overviews)]
+    blocks: list[Block] = [*in_panels(Grid(header, rows), WIDTH), *_best_fits(overviews)]
     blocks += _differences(overviews, lines)
     return [
         *blocks,
@@ -77,8 +78,7 @@ def _sizes(overviews: Sequence[Overview]) -> Iterator[Line]:
 
 def _share(own: Overview, amount: float) -> str:
     share = amount / own.data.cells.sum()
-    are_counts = not own.data.weighted and own.data.cells.sum() == own.n
-    return f"{amount:,.0f} ({share:.0%})" if are_counts else f"{share:.1%}"
+    return f"{amount:,.0f} ({share:.0%})" if own.are_counts else f"{share:.1%}"
 
 
 def _end(overviews: Sequence[Overview], side: int) -> str:
@@ -115,7 +115,7 @@ def _tests(overviews: Sequence[Overview]) -> Iterator[Line]:
 def _flows(overviews: Sequence[Overview]) -> Iterator[Line]:
     def text(own: Overview, flow: Flow) -> str:
         sides = (flow.amount, flow.reverse)
-        if own.data.weighted or own.data.cells.sum() != own.n:
+        if not own.are_counts:
             shown = [f"{side / own.data.cells.sum():.1%}" for side in sides]
         else:
             shown = [f"{side:,.0f}" for side in sides]
@@ -125,6 +125,11 @@ def _flows(overviews: Sequence[Overview]) -> Iterator[Line]:
         max(len(own.flows) for own in overviews)
         if max(o.data.shape[0] for o in overviews) > 2
         else 0
+    )
+    yield from _line(
+        f"One-sided pairs, at a false discovery rate of {numbers.percent(FALSE_DISCOVERY_RATE)}",
+        overviews,
+        lambda own: None if own.discoveries is None else f"{own.discoveries:,}",
     )
     for rank in range(count):
         cells = [text(own, own.flows[rank]) if rank < len(own.flows) else "" for own in overviews]
@@ -186,24 +191,24 @@ def _key(lines: Sequence[Headline], level: float) -> str:
     methods = [*dict.fromkeys(line.method for line in lines if METHODS[line.method].resamples)]
     if methods:
         key += f", or (*) {methods[0]} intervals"
-        key += " and median-unbiased estimates" * METHODS[methods[0]].has_median
+        starred = [line.setting == SHIFT for line in lines if METHODS[line.method].has_median]
+        if not all(starred):
+            key += " and median-unbiased estimates" + ", but for the net shift" * any(starred)
     rows = [(line, row) for line in lines for row in (*line.rows.values(), *line.differences)]
     key += ". No interval is adjusted for multiplicity" * any(row.holm_p_values for _, row in rows)
-    doubted = any(line.is_doubted(row) for line, row in rows)
+    doubted = any(_cell(line, row).endswith("†") for line, row in rows)
     return f"{key}." + " † Do not rely on this interval." * doubted
 
 
 def _data_notes(overviews: Sequence[Overview], lines: Sequence[Headline]) -> list[str]:
-    notes = [note for own in overviews for note in own.data.notes]
-    notes += [
-        note
-        for line in lines
-        for own in overviews
-        if own.name in line.rows
-        for note in line.rows[own.name].notes
-    ]
-    notes += [note for line in lines for row in line.differences for note in row.notes]
-    counted = {own.data.dropout_note for own in overviews}
+    """A note that concerns only some of the tables names them."""
+    counted, named = {own.data.dropout_note for own in overviews}, []
+    for own in overviews:
+        rows = (line.rows[own.name] for line in lines if own.name in line.rows)
+        notes = dict.fromkeys([*own.data.notes, *(note for row in rows for note in row.notes)])
+        named.append((own.name or "", [x for x in notes if x.code in DATA_CODES | _DOUBTS]))
+    of_differences = (x for line in lines for row in line.differences for x in row.notes)
     return [
-        *dict.fromkeys(str(x) for x in notes if x.code in DATA_CODES | _DOUBTS and x not in counted)
+        *notes_by_row(named, [*filter(None, counted)], "For").messages,
+        *dict.fromkeys(str(note) for note in of_differences if note.code in _OF_DIFFERENCES),
     ]

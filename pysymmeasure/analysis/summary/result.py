@@ -3,7 +3,8 @@
 import pandas as pd
 
 from ..._types import Record
-from ...measures.rows import Row, tidy_frame
+from ...inference.methods import least_resamples
+from ...measures.rows import Row, tidy_frame, with_lists_joined
 from ...reporting.blocks import Block, Heading, Paragraph
 from ...reporting.numbers import plain
 from ...reporting.reportable import Reportable
@@ -14,9 +15,6 @@ from .overview import Overview, overview_of
 from .sentences import sentences
 
 MOST_TABLES = 12
-FEW_FLOWS, MANY_FLOWS = 3, 10
-# A table with more categories than this is known by its strongest pairs.
-MOST_SHOWN_CATEGORIES = 15
 
 
 class Summary(Reportable):
@@ -32,18 +30,18 @@ class Summary(Reportable):
         # The groups of one pair of variables stand side by side.
         pairs = {x: i for i, x in enumerate(dict.fromkeys(p.pair for p in findings.parts.values()))}
         names = sorted(findings.parts, key=lambda x: pairs[findings.parts[x].pair])[:MOST_TABLES]
-        is_large = (
-            len(names) == 1 and max(findings.parts[names[0]].table.shape) > MOST_SHOWN_CATEGORIES
-        )
-        flows = MANY_FLOWS if is_large else FEW_FLOWS
-        self._overviews = [overview_of(findings, name, seed, flows) for name in names]
+        self._overviews = [overview_of(findings, name, seed) for name in names]
         may_resample = findings.free_to_resample and len(findings.parts) <= MOST_TABLES
+        may_resample &= findings.options.n_resamples >= least_resamples(findings.options.level)
         self._lines = headlines(findings, seed, may_resample=may_resample)
 
     @property
     def sentences(self) -> list[str]:
         """Two or three plain sentences, for an author to adapt."""
-        return sentences(self._overviews, self._lines, self._findings.options.level)
+        first, *others = sentences(self._overviews, self._lines, self._findings.options.level)
+        if (count := len(self._findings.parts)) > MOST_TABLES:
+            first = f"Of the first {MOST_TABLES} of {count:,} tables: {first}"
+        return [first, *others]
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
@@ -71,10 +69,7 @@ class Summary(Reportable):
         for row in found["differences"]:
             row["group"] = f"{row.pop('first')} - {row.pop('second')}"
         rows = [*found["results"], *found["differences"]]
-        return tidy_frame(
-            {k: ",".join(map(str, x)) if isinstance(x, list) else x for k, x in row.items()}
-            for row in rows
-        )
+        return tidy_frame(map(with_lists_joined, rows))
 
     def _about(self, own: Overview) -> Record:
         return self._findings.place(own.name) | {
@@ -103,6 +98,6 @@ def _fields(line: Headline, row: Row) -> Record:
         "method": interval and interval.method,
         "low": low,
         "high": high,
-        "reliable": not line.is_doubted(row),
+        "reliable": low is not None and not line.is_doubted(row),
         "notes": " ".join(map(str, interval.notes if interval else row.notes[-1:])),
     }

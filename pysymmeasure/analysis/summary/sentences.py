@@ -48,7 +48,7 @@ def _and(items: Sequence[str]) -> str:
 
 
 def _amount(own: Overview, amount: float) -> str:
-    if own.data.weighted or own.n != own.data.n or own.data.cells.sum() != own.n:
+    if not own.are_counts:
         return f"{amount / own.data.cells.sum():.0%}"
     return f"{amount:,.0f}"
 
@@ -205,13 +205,12 @@ def _compared(
         return _counted(line, gaps, level)
     row, shown = gaps[0], _shows(line, gaps[0], level)
     p_value = "" if math.isnan(line.p_value(row)) else f", {numbers.p_is(line.p_value(row))}"
-    gap, (first, second) = _estimate(line, row, level, p_value), row.groups
+    gap = _estimate(line, row, level, p_value)
     ends = {own.ends for own in overviews if own.name in row.groups}
-    if shown and line.setting == SHIFT and len(ends) == 1 and (end := ends.pop()):
-        return (
-            f"The net shift is further towards {end[row.estimate > 0]} in {first} than in "
-            f"{second}: the difference is {gap}"
-        )
+    subject = _subject(line)
+    if line.setting == SHIFT and len(ends) == 1 and (end := ends.pop()):
+        subject += f" towards {end[1]}"
+    sizes = [f"{numbers.number(line.value(line.rows[x]))} in {x}" for x in row.groups]
     verdict = (
         ""
         if line.is_doubted(row) or not p_value
@@ -219,4 +218,4 @@ def _compared(
         if shown
         else ", which is not significant"
     )
-    return f"{_subject(line)} in {first} less that in {second} is {gap}{verdict}"
+    return f"{subject} is {_and(sizes)}, a difference of {gap}{verdict}"

@@ -78,3 +78,36 @@ test_that("a file is read with its groups and its design", {
   expect_equal(analyze(table, measures = "net_shift")$differences,
                analyze(same, measures = "net_shift")$differences)
 })
+
+test_that("a formula means the same on a cross-table, and is never cut short in silence", {
+  expected <- net_shift(~ w0 + w4, wide)
+  expect_equal(net_shift(~ w0 + w4, xtabs(~ w0 + w4 + arm, wide))$frame, expected$frame)
+  table <- as_table(~ w0 + w4, wide)
+  expect_error(net_shift(~ pmin(w0, 1) + pmin(w4, 1), table), "no function or minus")
+  expect_equal(marginal_point_symmetry(~ ., wide[c("w0", "w4", "w")], weights = w)$estimate,
+               marginal_point_symmetry(~ w0 + w4, wide, weights = w)$estimate)
+  expect_error(as_table(as_table(counts), covariance = diag(9)), "plain cross-table")
+})
+
+test_that("a table from a file keeps what was dropped, and its refusals", {
+  writeLines(c(",b,a,NA", "b,5,3,2", "a,1,6,4"), path <- tempfile(fileext = ".csv"))
+  expect_warning(table <- read_table(path), "Dropped")
+  expect_equal(table$dropped, 6)
+  expect_true("missing_dropped" %in% symmetry(table)$notes$code)
+  expect_error(confint(analyze(table), parm = "nonsense"), "`parm` must name")
+  expect_error(plot(summary(analyze(table))), "no figure")
+})
+
+test_that("occasions that are only in alphabetical order get a warning, and dates need none", {
+  two <- long[long$week < 12, ]
+  two$visit <- factor(ifelse(two$week == 0, "pre", "post"))
+  expect_warning(net_shift(grade ~ visit | id, two), "alphabetical.*ordered factor")
+  two$day <- as.Date("2020-01-01") + 7 * two$week
+  expect_no_warning(by_day <- net_shift(grade ~ day | id, two[rev(seq_len(nrow(two))), ]))
+  expect_equal(by_day$estimate, net_shift(~ w0 + w4, wide)$estimate)
+})
+
+test_that("a design's dropped subjects are counted as subjects", {
+  design <- survey::svydesign(~site, weights = ~w, data = wide)
+  expect_warning(net_shift(~ w0 + w12, design), "^Dropped 34 subjects with a missing value.$")
+})

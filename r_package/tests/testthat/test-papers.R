@@ -100,3 +100,21 @@ test_that("Python's figures can be drawn", {
   })
   expect_error(plot(symmetry(counts), "margins"), "no figure")
 })
+
+test_that("claims about a file fail when the file changes", {
+  writeLines(c(",no,yes", "no,5,3", "yes,1,6"), data <- tempfile(fileext = ".csv"))
+  save_claims(symmetry(read_table(data)), path <- tempfile(fileext = ".toml"))
+  expect_true(check_claims(path)$passed)
+  writeLines(c(",no,yes", "no,5,30", "yes,1,6"), data)
+  expect_false(check_claims(path)$passed)
+})
+
+test_that("intervals go into LaTeX, and what has no estimates says so", {
+  limits <- confint(symmetry(counts, lambda = 0:1), method = "inversion", n_resamples = 99)
+  expect_match(to_latex(limits, digits = 2, caption = "x"), sprintf("%.2f", limits[2, 2]))
+  ellipse <- region(joint_estimates(list(a = symmetry(counts), b = net_shift(counts))))
+  expect_error(coef(ellipse), "no estimates")
+  expect_error(confint(ellipse), "no estimates")
+  study <- simulate_measure(net_shift, counts, n = 50, replications = 10)
+  expect_equal(generics::tidy(study)$coverage, study$coverage)
+})
