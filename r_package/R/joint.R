@@ -10,8 +10,8 @@
 #' @param results A named list of results of the [measures], or one result. A result with several
 #'   rows gives an estimate for each.
 #' @param components Whether to take each result's components, in the place of the whole measure.
-#' @param x,object The result of `joint_estimates`. `vcov` also takes a result, a comparison, or a
-#'   fit whose parameters are independent.
+#' @param x,object The result of `joint_estimates`. `vcov` also takes a result, a single
+#'   comparison, or a fit whose parameters are independent.
 #' @param weights A number for each estimate in order, or for some by name.
 #' @param names Which two estimates, if there are more.
 #' @param conf.level The confidence level.

@@ -7,8 +7,8 @@
 #'
 #' @param measure A name, one of the [measures], or [your own][define_measure()].
 #' @param reference A function of a matrix of counts and the measure's parameters, which returns an
-#'   estimate, or `c(estimate, standard_error)`. A table for which it gives `NA`, or raises an
-#'   error, is counted as skipped.
+#'   estimate, or `c(estimate, standard_error)`. A table for which it gives `NA` is counted as
+#'   skipped. An error is a failure, unless the table has an empty cell or no standard error.
 #' @param ... The measure's parameters, each with one value or several.
 #' @param max_examples The number of tables.
 #' @param shapes A list of `dim`s to try. By default 2 by 2 to 6 by 6.

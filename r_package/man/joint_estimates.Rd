@@ -24,8 +24,8 @@ rows gives an estimate for each.}
 
 \item{components}{Whether to take each result's components, in the place of the whole measure.}
 
-\item{x, object}{The result of \code{joint_estimates}. \code{vcov} also takes a result, a comparison, or a
-fit whose parameters are independent.}
+\item{x, object}{The result of \code{joint_estimates}. \code{vcov} also takes a result, a single
+comparison, or a fit whose parameters are independent.}
 
 \item{weights}{A number for each estimate in order, or for some by name.}
 

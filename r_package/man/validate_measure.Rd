@@ -17,8 +17,8 @@ validate_measure(
 \item{measure}{A name, one of the \link{measures}, or \link[=define_measure]{your own}.}
 
 \item{reference}{A function of a matrix of counts and the measure's parameters, which returns an
-estimate, or \code{c(estimate, standard_error)}. A table for which it gives \code{NA}, or raises an
-error, is counted as skipped.}
+estimate, or \code{c(estimate, standard_error)}. A table for which it gives \code{NA} is counted as
+skipped. An error is a failure, unless the table has an empty cell or no standard error.}
 
 \item{...}{The measure's parameters, each with one value or several.}
 

@@ -146,3 +146,9 @@ test_that("an ID that repeats gets a warning", {
   expect_warning(symmetry(~ before + after, cbind(subjects, id = c(1:25, 1:24))), "'id' repeats")
   expect_no_warning(symmetry(~ before + after, cbind(subjects, id = 1:49, site_id = 1)))
 })
+
+test_that("a SAS data set is read", {
+  path <- system.file("examples", "iris.sas7bdat", package = "haven")
+  table <- read_table(path, variables = c("Species", "Petal_Width"))
+  expect_equal(unname(rowSums(as.table(table))), c(50, 50, 50))
+})
