@@ -11,7 +11,7 @@ bundle <- function(destination) {
     } else if (!dir.exists(file.path("inst/bundled", name))) {
       stop("This copy of symmeasure lacks its folder ", name,
            ". Install from a whole clone of the ",
-           "repository. To build a tarball there, first run Rscript bootstrap.R in r_package/.",
+           "repository. For R CMD build or pak, first run Rscript bootstrap.R in r_package/.",
            call. = FALSE)
     }
   }
