@@ -9,9 +9,8 @@ bundle <- function(destination) {
       dir.create(destination, showWarnings = FALSE, recursive = TRUE)
       stopifnot(file.copy(source, destination, recursive = TRUE))
     } else if (!dir.exists(file.path("inst/bundled", name))) {
-      stop("This copy of symmeasure lacks its folder ", name,
-           ". Install from a whole clone of the ",
-           "repository. For R CMD build or pak, first run Rscript bootstrap.R in r_package/.",
+      stop("This copy of symmeasure lacks its folder ", name, ". Install from a whole clone. For ",
+           "R CMD build or pak, first run Rscript bootstrap.R in its r_package/.",
            call. = FALSE)
     }
   }
