@@ -38,7 +38,7 @@ def _percent(share: float, _position: object) -> str:
 
 
 def plot_pairs(result: "MeasureResult | TableLike", *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the table, coloured by each pair's share of Σ w |score|, and by its larger side.
+    """Draw the table, coloured by each pair's share of `Σ w |score|`, and by its larger side.
 
     `result` is that of a measure of cells or corners. A table stands for its `symmetry`. Past 30
     categories, the 20 pairs that add most are drawn as bars.
