@@ -133,8 +133,8 @@ FAULTS = [
     Fault(
         "R: no guard for an empty pair",
         "r_reference/saigusa2016.R",
-        "i == j || x[i, j] + x[j, i] == 0",
-        "i == j",
+        "upper.tri(x) & weight > 0",
+        "upper.tri(x)",
     ),
     Fault(
         "inversion: one start's rejection is enough",
