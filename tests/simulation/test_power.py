@@ -47,7 +47,16 @@ def test_two_arms_need_what_the_normal_formula_says():
     expected /= (first.estimate - second.estimate) ** 2
     needed = psm.required_sample_size("net_shift", ARMS, power=0.9, rng=1)
     assert (needed.n, needed.method) == (pytest.approx(expected, rel=0.05), "wald")
-    assert 0.9 <= needed.power < 0.9 + 4 * needed.power_se
+    assert needed.power >= 0.9
+    fewer, same = psm.simulate_power(
+        "net_shift",
+        ARMS,
+        n=[round(needed.n - 4 * needed.n_se), needed.n],
+        replications=10**5,
+        rng=2,
+    ).itertuples()
+    assert fewer.power < 0.9
+    assert abs(needed.power - same.power) < 4 * np.hypot(needed.power_se, same.power_se)
     assert "in each arm" in repr(needed)
 
 
