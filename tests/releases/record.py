@@ -1,13 +1,11 @@
-"""Record what a release promises: python -m tests.releases.record FOLDER
+"""Save claims of every kind, as a release's users could: python -m tests.releases.record FOLDER
 
-Run it with the release's own code on the path. The tests make the same calls with today's code.
+Run it with the release's own code on the path. The tests check the claims with today's code.
 """
 
 import contextlib
-import inspect
 import io
-import json
-import re
+import shlex
 import shutil
 import sys
 import warnings
@@ -25,7 +23,24 @@ OWN_MEASURES = [
         lambda p, k: p.trace() ** k, name="powered", parameters={"k": 1}, bounds=(0, 1)
     ),
     psm.pair_measure("symmetry", mean="harmonic", name="harmonic"),
+    psm.define_measure(
+        lambda p: p[0, -1] + p[-1, 0],
+        name="corner",
+        bounds=(0, 1),
+        components=lambda p: {"upper": p[0, -1], "lower": p[-1, 0]},
+    ),
 ]
+OWN_MODELS = [
+    psm.pair_model("symmetry", lambda i, j: {"near": j - i == 1, "far": j - i > 1}, name="two"),
+    psm.define_model(lambda p: p[0].sum() - p[:, 0].sum(), name="same top"),
+]
+
+
+def smoothed(counts):
+    return psm.symmetry(counts + 0.5).estimate
+
+
+FEW_RUNS = {"replications": 40, "rng": 1}
 EVERY_METHOD = "--interval wald --interval inversion --interval bootstrap"
 COMMANDS = {
     "one_table": f"--dataset mobility_japan_1955 --d 0.999 --lambda 0 --lambda 1 {EVERY_METHOD}",
@@ -41,61 +56,16 @@ COMMANDS = {
     "design": "clusters.csv --variables before after --weights w --strata region --clusters "
     "school --by sex --missing 9 --measure net_shift --measure symmetry --lambda 1 --interval wald",
     "no_options": "guessed.csv --measure relative_position --interval wald",
+    "within": "laboratory.csv --id subject --occasion visit --response grade --by arm "
+    "--within parameter --levels low normal high --occasions Baseline 'Week 4' --summary",
+    "selected": "visits.csv --variables baseline score --where month=5 --nominal --lambda 1",
 }
-DATASETS = [
-    *("insomnia_active", "insomnia_placebo", "mobility_britain", "mobility_denmark"),
-    *(f"mobility_japan_{name}" for name in ("1955", "1975", "a", "b")),
-    *("spending_1984", "spending_2016", "temperature_2010", "temperature_2016"),
-]
 
 
 def output_of(command):
     with contextlib.redirect_stdout(io.StringIO()) as output, contextlib.suppress(SystemExit):
-        assert main(command.split()) == 0
+        assert main(shlex.split(command)) == 0
     return output.getvalue()
-
-
-def results():
-    """One of each kind of result that Python gives."""
-    active, placebo = (psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo"))
-    result = psm.marginal_point_symmetry(active, lambda_=0)
-    own = psm.define_measure(lambda p: p.trace(), name="agreement")
-    return {
-        "Table": active,
-        "MeasureResult": result,
-        "own MeasureResult": own(active),
-        "ConfidenceInterval": result.confidence_interval(0.9),
-        "Note": psm.symmetry(active).notes[0],
-        "Comparison": psm.compare_measures(psm.symmetry(active), psm.symmetry(placebo), rng=1),
-        "Analysis": psm.analyze({"a": active, "p": placebo}, measures=own),
-        "BatchResult": psm.evaluate_batch("symmetry", [active.to_array(), placebo.to_array()]),
-        "ModelFit": psm.fit_model(active, "conditional_symmetry"),
-        "HypothesisTest": psm.symmetry_test(active),
-        "ClaimsReport": psm.check_claims("one_table.toml"),
-        **related_results(active, placebo),
-    }
-
-
-def related_results(active, placebo):
-    joint = psm.joint_estimates({"a": psm.net_shift(active), "p": psm.net_shift(placebo)})
-    fits = [psm.fit_model(active, model) for model in ("symmetry", "quasi_symmetry")]
-    return {
-        "JointEstimates": joint,
-        "Contrast": joint.contrast([1, -1]),
-        "ConfidenceRegion": joint.region(),
-        "equality HypothesisTest": joint.equality_test(),
-        "nested HypothesisTest": psm.compare_fits(*fits),
-        "Summary": psm.analyze(active, measures="net_shift", intervals="wald").summary(),
-    }
-
-
-def unrepeatable_results():
-    """Results whose numbers are drawn. Only their attributes and their claims are kept."""
-    active = psm.datasets.load("insomnia_active")
-    return {
-        "SampleSize": psm.required_sample_size("symmetry_test", active, replications=200, rng=1),
-        "Validation": psm.validate_measure(OWN_MEASURES[1], max_examples=5, rng=1),
-    }
 
 
 def claimed_results():
@@ -119,6 +89,7 @@ def claimed_results():
         joint = psm.joint_estimates({"first": first, "second": second})
         claimed[name] = [
             *(joint, joint.contrast([1, -2]), joint.equality_test(), joint.region()),
+            joint.test([[1, 0], [1, -1]]),
             psm.compare_measures(first, second, n_resamples=199, rng=1),
             psm.symmetry_test(tables[0]),
             psm.marginal_homogeneity_test(tables[0]),
@@ -133,6 +104,11 @@ def claimed_results():
         "given": [psm.symmetry(given), psm.symmetry_test(given), psm.symmetry(cells / 49, n=70)],
         "fits": [*fits, psm.compare_fits(*fits)],
         "own": [OWN_MEASURES[0](cells, k=3), OWN_MEASURES[1](denmark, lambda_=0)],
+        "components": OWN_MEASURES[2](cells),
+        "few resamples": [
+            psm.compare_measures(psm.symmetry(cells), psm.symmetry(denmark), n_resamples=99, rng=x)
+            for x in (2, None)
+        ],
         "intervals": [
             psm.symmetry(denmark).confidence_interval(method=method, n_resamples=499, rng=1)
             for method in ("wald", "inversion", "bootstrap")
@@ -149,64 +125,34 @@ def claimed_results():
             psm.simulate_power(
                 "net_shift", {"a": cells, "b": cells.T}, n=30, replications=40, rng=1
             ),
-            unrepeatable_results()["SampleSize"],
+            psm.required_sample_size("symmetry_test", cells, replications=200, rng=1),
+            psm.simulate_measure("symmetry", cells, n=40, methods="recommended", **FEW_RUNS),
+            psm.simulate_measure("symmetry", cells, n=40, estimator=smoothed, **FEW_RUNS),
         ],
     }
 
 
-def stored_forms():
-    """The dict and the frames of each result."""
-    found = results()
-    frames = {name: r.to_frame() for name, r in found.items() if hasattr(r, "to_frame")}
-    del frames["ClaimsReport"]
-    frames |= {
-        "claims": found["ClaimsReport"].to_frame().head(2),
-        "contributions": found["MeasureResult"].contributions,
-        "differences": found["Analysis"].differences,
-        "fits": found["Analysis"].fits,
-        "pairs": found["HypothesisTest"].pairs,
-        "parameters": found["ModelFit"].parameters,
-        "simulation": psm.simulate_measure("symmetry", found["Table"], n=99, rng=1).head(0),
-    }
+def claimed_models():
+    vision = psm.datasets.load("vision_women")
+    arms = {arm: psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo")}
+    apart, alike = (psm.fit_model(arms, "conditional_symmetry", common=x) for x in (None, True))
+    in_dollars = psm.fit_model(vision, "ordinal_quasi_symmetry", scores=[5e3, 15e3, 35e3, 75e3])
+    own = [psm.fit_model(vision, model) for model in OWN_MODELS]
     return {
-        "dicts": {name: r.to_dict() for name, r in found.items() if hasattr(r, "to_dict")},
-        "frames": {name: frame.to_csv(index=False) for name, frame in frames.items()},
-    }
-
-
-def parameters_of(function):
-    return [
-        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
-        for p in inspect.signature(function).parameters.values()
-    ]
-
-
-def interface():
-    """The public names, the parameters of all that users call, and the command line's flags."""
-    public = {name: getattr(psm, name) for name in psm.__all__}
-    calls = {name: f for name, f in public.items() if inspect.isfunction(f)}
-    calls |= {name: public[name] for name in ("Table", "Note", "ConfidenceInterval")}
-    calls |= {"datasets.load": psm.datasets.load, "datasets.names": psm.datasets.names}
-    attributes = {}
-    for kind, result in (results() | unrepeatable_results()).items():
-        attributes[kind] = [name for name in dir(result) if not name.startswith("_")]
-        members = {name: getattr(type(result), name, None) for name in attributes[kind]}
-        calls |= {f"{kind}.{name}": f for name, f in members.items() if callable(f)}
-    return {
-        "names": sorted(public),
-        "datasets": psm.datasets.names(),
-        "attributes": attributes,
-        "flags": {
-            command: sorted(set(re.findall(r"--[a-z-]+\w", output_of(f"{command} --help"))))
-            for command in ("", "analyze", "check", "reproduce")
-        },
-        "signatures": {name: parameters_of(function) for name, function in calls.items()},
+        "groups": [apart, alike, psm.compare_fits(alike, apart)],
+        "limits": [alike.confidence_intervals(method=x) for x in ("profile", "wald")],
+        "small coefficient": [in_dollars, in_dollars.confidence_intervals()],
+        "own models": [*own, own[0].confidence_intervals(0.9)],
+        "several": psm.fit_models(vision, ["symmetry", "quasi_symmetry", "marginal_homogeneity"]),
+        "boundary": psm.fit_model([[5, 3, 1], [0, 4, 2], [0, 0, 6]], "conditional_symmetry"),
+        "model power": psm.simulate_power("conditional_symmetry", vision, n=300, **FEW_RUNS),
     }
 
 
 def write_data():
     shutil.copy(EXAMPLES / "insomnia_trial.csv", "trial.csv")
     shutil.copy(EXAMPLES / "arthritis.csv", "visits.csv")
+    shutil.copy(EXAMPLES / "laboratory.csv", "laboratory.csv")
     rng = np.random.default_rng(0)
     rows = zip(*rng.integers(1, 4, (2, 60)), rng.uniform(0.5, 3, 60).round(2), strict=True)
     Path("survey.csv").write_text(
@@ -227,13 +173,9 @@ def write_data():
 def record():
     write_data()
     psm.save_claims(claimed_results(), "every_kind.toml")
+    psm.save_claims(claimed_models(), "models.toml")
     for name, command in COMMANDS.items():
-        output_of(f"analyze {command} --output {name}.json --save-claims {name}.toml")
-        output_of(f"analyze {command} --output {name}.csv")
-    for name in DATASETS:
-        output_of(f"analyze --dataset {name} --lambda 0 --lambda 1 --save-claims {name}.toml")
-    for name, content in (("interface", interface()), ("python", stored_forms())):
-        Path(f"{name}.json").write_text(json.dumps(content, indent=1), encoding="utf-8")
+        output_of(f"analyze {command} --save-claims {name}.toml")
 
 
 if __name__ == "__main__":

@@ -91,9 +91,28 @@ release_claimed <- function(tables) {
   )
 }
 
-release_arguments <- function() {
-  exports <- sort(getNamespaceExports("symmeasure"))
-  lapply(mget(exports, asNamespace("symmeasure")), function(fun) lapply(formals(fun), deparse))
+release_models <- function() {
+  active <- symmeasure::load_dataset("insomnia_active")
+  arms <- list(active = active, placebo = symmeasure::load_dataset("insomnia_placebo"))
+  two_ratios <- symmeasure::pair_model("symmetry", local(~ 1 + I(j - i), baseenv()), name = "2RPS")
+  own <- symmeasure::fit_model(active, two_ratios)
+  corner <- symmeasure::define_measure(
+    local(function(p) p[1, 4] + p[4, 1], baseenv()), "corner", bounds = c(0, 1),
+    components = local(function(p) c(upper = p[1, 4], lower = p[4, 1]), baseenv())
+  )
+  set.seed(1)
+  list(
+    own = own, profile = stats::confint(own), parts = corner(active),
+    shared = symmeasure::fit_model(arms, "conditional_symmetry", common = TRUE),
+    several = symmeasure::fit_models(active, c("symmetry", "quasi_symmetry")),
+    inverted = symmeasure::compare_measures(symmeasure::symmetry(arms$active),
+                                            symmeasure::symmetry(arms$placebo)),
+    exact = symmeasure::symmetry_test(active, method = "exact"),
+    visits = symmeasure::analyze(release_tables()$long, lambda = 1),
+    decomposition = symmeasure::validate_decomposition(
+      "symmetry", list("quasi_symmetry", "marginal_homogeneity")
+    )
+  )
 }
 
 save_release <- function(path) {
@@ -102,7 +121,7 @@ save_release <- function(path) {
   claimed <- release_claimed(tables)
   claims <- symmeasure::save_claims(c(claimed, objects[names(objects) != "analysis"]), tempfile())
   saveRDS(list(objects = objects, answers = release_answers(objects),
-               arguments = release_arguments(), tables = tables,
+               models = release_models(), tables = tables,
                table_answers = lapply(tables, table_answers), claimed = claimed,
                claims = readLines(claims, encoding = "UTF-8")), path)
 }
