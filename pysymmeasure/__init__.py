@@ -7,12 +7,9 @@ from . import datasets
 from ._errors import DataWarning, InputError, UndefinedMeasureError
 from ._notes import Note
 from ._version import __version__
-from .analysis.analyze import Analysis, analyze
 from .analysis.comparison import Comparison, compare_measures
 from .analysis.joint import Contrast, JointEstimates, joint_estimates
-from .analysis.plotting import plot_forest, plot_lambda_profile, plot_visits
 from .analysis.region import ConfidenceRegion
-from .analysis.summary.result import Summary
 from .claims.checking import check_claims
 from .claims.report import ClaimsReport
 from .claims.saving import save_claims
@@ -63,6 +60,9 @@ from .simulation.accuracy import simulate_measure
 from .simulation.populations import bivariate_normal, multivariate_normal
 from .simulation.power import SampleSize, required_sample_size, simulate_power
 from .simulation.validation import Validation, validate_measure
+from .summary.analyze import Analysis, analyze
+from .summary.plotting import plot_forest, plot_lambda_profile, plot_visits
+from .summary.result import Summary
 from .tables.table import Table
 
 __all__ = [

@@ -126,22 +126,19 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "weighted": ("info", "The standard error is linearised for sampling weights"),
     },
     Topic.STANDARD_ERROR: {
-        "not_counts": (
-            "unreliable",
-            "The cells are not whole numbers, so there is no standard error",
-        ),
-        "not_differentiable": ("unreliable", "Your own measure has a kink here, or too few digits"),
+        "not_counts": ("caution", "The cells are not whole numbers, so there is no standard error"),
+        "not_differentiable": ("info", "Your own measure has a kink here, or too few digits"),
         "tied_pair": (
-            "unreliable",
+            "info",
             "A tie leaves no standard error, and makes a geometric or harmonic mean exactly 0",
         ),
-        "wald_unreliable": ("unreliable", "Do not rely on the Wald interval"),
+        "wald_unreliable": ("unreliable", "The normal approximation of an estimate is in doubt"),
         "zero_cell": (
-            "unreliable",
+            "caution",
             "At λ ≤ −0.5, or with another steep score, a zero cell makes the standard error too "
             "small",
         ),
-        "zero_standard_error": ("unreliable", "The Wald interval is degenerate"),
+        "zero_standard_error": ("info", "The delta method finds no variance at this table"),
     },
     Topic.MEASURE: {
         "empty_pair": ("info", "A pair has no data"),
@@ -213,7 +210,11 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "Of two nested models, the one that is assumed does not fit",
         ),
         "monte_carlo": ("info", "The exact p-value was simulated"),
-        "not_converged": ("unreliable", "Do not rely on the fit"),
+        "no_p_value": (
+            "unreliable",
+            "An analysis leaves out a p-value that has not been shown to hold",
+        ),
+        "not_converged": ("unreliable", "The fit did not converge"),
         "several_maxima": ("caution", "The likelihood has more than one maximum"),
         "terms_aliased": ("info", "Terms of a model follow from the others, and were dropped"),
         "singular_covariance": (
@@ -239,7 +240,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "Which group is further from the model depends on λ, or on a parameter of your own",
         ),
         "resampling_floor": (
-            "unreliable",
+            "caution",
             "The resamples are too few for Holm's p-value to be significant",
         ),
         "sample_relation": ("info", "Whether the estimates were taken as independent"),

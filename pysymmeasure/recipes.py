@@ -7,7 +7,6 @@ a form in claims/forms.py.
 from collections.abc import Callable
 from typing import Any
 
-from .analysis.analyze import Analysis, analyze
 from .analysis.comparison import compare_measures
 from .analysis.joint import JointEstimates, joint_estimates
 from .measures.estimate import MeasureEstimate
@@ -17,10 +16,11 @@ from .models.fitting import fit_model
 from .models.nested import compare_fits
 from .models.result import ModelFit
 from .models.several import fit_models
-from .reporting.reportable import Recipe
+from .results.recipe import Recipe
 from .simulation.accuracy import simulate_measure
 from .simulation.goals import TESTS
 from .simulation.power import required_sample_size, simulate_power
+from .summary.analyze import Analysis, analyze
 
 KINDS: dict[str, Callable[..., Any]] = {
     "interval": MeasureResult.confidence_interval,

@@ -1,1 +1,1 @@
-"""Comparisons of estimates, and the analysis of one table or several."""
+"""Comparisons of estimates, and the one pass that makes the rows of an analysis."""

@@ -1,32 +1,34 @@
-"""Tests that span several tables: of all the raters, of each two, and of arms by visits."""
+"""Tests that span several tables: of raters, of equality, and of arms by visits."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import NotApplicableError
-from ..hypotheses.result import HypothesisTest, shown_p_value
-from ..measures.declaration import Setting
-from ..measures.rows import EstimateRow
-from ..reporting.numbers import AtMost
+from .._types import Record
+from ..hypotheses.result import HypothesisTest
+from ..measures.estimate import MeasureEstimate
+from ..measures.rows import point_row
+from ..results.result import rows_of
+from ..results.row import Kind, Row, without_doubtful_p_value
 from ..tables.table import Table, data_of
 from .design import Design
-from .differences import holm_bounds
+from .families import Family
+from .holm import with_holm
 from .joint import JointEstimates
 from .overview import Overview
 from .parts import Name, Pair
 
 # Without `pairs`, every two of up to ten variables are tested.
 MOST_UNASKED_PAIRS = 45
-
-
-class PairTest(NamedTuple):
-    pair: Pair
-    test: HypothesisTest
-    holm_p_value: float
+# A test that all are equal is left out for more tables than this.
+MOST_EQUAL = 50
+# One measure at one setting, in each table in which it has a value.
+Estimates = Mapping[Name, MeasureEstimate]
 
 
 class Raters(NamedTuple):
@@ -34,36 +36,33 @@ class Raters(NamedTuple):
 
     group: Name
     overall: Overview
-    pairs: list[PairTest]
+    pairs: dict[Pair, Row]
 
 
-class Interaction(NamedTuple):
-    """The test that the arms' differences in one measure are the same at every visit."""
-
-    within: Name
-    setting: Setting
-    members: list[Name]
-    test: HypothesisTest
-
-
-def raters_of(design: Design, group: Name, overall: Overview | None, seed: int) -> Raters:
+def raters_of(
+    design: Design, group: Name, overall: Overview | None, seed: int, level: float
+) -> Raters:
     """`overall` is that of the group's whole table, if the analysis has it already."""
+
+    def overview(table: Table, pair: Pair | None) -> Overview:
+        place = {"group": group, "pair": pair and " → ".join(pair)}
+        scope = "pair" if pair else "overall"
+        return Overview(group, place, data_of(table), table.n, seed, level, scope=scope)
+
     whole = design.wholes[group]
     pairs = design.pairs or list(combinations(whole.variables, 2))
     if overall is None:
         used = [name for name in whole.variables if any(name in pair for pair in pairs)]
-        of_all = _selected(whole, used) or whole
-        overall = Overview(group, data_of(of_all), of_all.n, seed)
+        overall = overview(_selected(whole, used) or whole, None)
     tests = {}
     for pair in pairs if design.pairs or len(pairs) <= MOST_UNASKED_PAIRS else ():
         if table := _selected(whole, pair):
-            of_pair = Overview(group, data_of(table), table.n, seed).tests
+            of_pair = overview(table, pair).tests
             # Holm's adjustment is over every pair that was tested, also one in which nobody moved.
             if test := of_pair.get("exact") or of_pair.get("symmetry"):
                 tests[pair] = test
-    least, most = holm_bounds([shown_p_value(test) for test in tests.values()])
-    adjusted = [AtMost(high) if low < high else high for low, high in zip(least, most, strict=True)]
-    return Raters(group, overall, [*map(PairTest, tests, tests.values(), adjusted)])
+    adjusted = with_holm(list(tests.values()), level)
+    return Raters(group, overall, dict(zip(tests, adjusted, strict=True)))
 
 
 def _selected(whole: Table, variables: Sequence[str]) -> Table | None:
@@ -72,25 +71,42 @@ def _selected(whole: Table, variables: Sequence[str]) -> Table | None:
     return None
 
 
-def interactions_of(design: Design, rows: Sequence[EstimateRow]) -> Iterator[Interaction]:
-    """For the rows of one setting. A visit counts if every arm has a value at it."""
+def equalities_of(families: Sequence[Family], estimates: Estimates) -> Iterator[Row]:
+    """That the measure is the same in all the tables of a family of three or more."""
+    for family in families:
+        if 2 < len(family.members) <= MOST_EQUAL and estimates.keys() >= set(family.members):
+            joint = JointEstimates({str(name): estimates[name] for name in family.members})
+            about = {"between": family.between, "within": family.within}
+            yield _of_measure(joint.equality_test(), "equality", about, estimates)
+
+
+def interactions_of(design: Design, estimates: Estimates) -> Iterator[Row]:
+    """That the arms' differences are the same at every visit at which each arm has a value."""
     if not design.is_of_visits or design.is_crossed:
         return
-    by_within: dict[Name, dict[Pair | None, dict[Name, EstimateRow]]] = {}
-    for row in (row for row in rows if row.defined):
-        part = design.parts[row.group]
-        by_within.setdefault(part.within, {}).setdefault(part.pair, {})[part.arm] = row
+    by_within: dict[Name, dict[Pair | None, dict[Name, Name]]] = {}
+    for name in estimates:
+        part = design.parts[name]
+        by_within.setdefault(part.within, {}).setdefault(part.pair, {})[part.arm] = name
     for within, by_visit in by_within.items():
-        arms = {arm for by_arm in by_visit.values() for arm in by_arm}
-        complete = [by_arm for by_arm in by_visit.values() if by_arm.keys() == arms]
-        if len(arms) > 1 and len(complete) > 1:
-            yield _interaction(within, complete)
+        arms = list(dict.fromkeys(arm for by_arm in by_visit.values() for arm in by_arm))
+        visits = [by_arm for by_arm in by_visit.values() if len(by_arm) == len(arms)]
+        if len(arms) > 1 and len(visits) > 1:
+            names = [visit[arm] for visit in visits for arm in arms]
+            between_visits, between_arms = (np.diff(np.eye(len(x)), axis=0) for x in (visits, arms))
+            joint = JointEstimates({str(name): estimates[name] for name in names})
+            test = joint.test(np.kron(between_visits, between_arms))
+            about = {"within": within, "hypothesis": "no_interaction"}
+            yield _of_measure(test, "interaction", about, estimates)
 
 
-def _interaction(within: Name, visits: Sequence[Mapping[Name, EstimateRow]]) -> Interaction:
-    arms = list(visits[0])
-    rows = [visit[arm] for visit in visits for arm in arms]
-    between_visits, between_arms = (np.diff(np.eye(len(x)), axis=0) for x in (visits, arms))
-    joint = JointEstimates({str(row.group): row.origin for row in rows})
-    test = joint.test(np.kron(between_visits, between_arms))
-    return Interaction(within, rows[0].setting, [row.group for row in rows], test)
+def _of_measure(test: HypothesisTest, kind: Kind, about: Record, estimates: Estimates) -> Row:
+    (row,), measure = rows_of(test), point_row(next(iter(estimates.values())))
+    row = replace(
+        row,
+        kind=kind,
+        title=f"{kind} of {measure.title}",
+        about=row.about | about | {"measure": measure.about["measure"]},
+        parameters=measure.parameters,
+    )
+    return without_doubtful_p_value(row, "joint_estimates")

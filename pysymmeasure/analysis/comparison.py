@@ -2,26 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-
-import pandas as pd
 
 from .._arguments import checked_level
 from .._errors import InputError, UndefinedMeasureError
-from .._notes import Judged, Note
-from .._types import Record, Seed
-from ..inference.inversion import Inversion
-from ..inference.methods import WALD, MethodName, method_named
+from .._notes import Judged
+from .._types import Seed
+from ..inference.methods import N_RESAMPLES, MethodName, method_named
 from ..measures.estimate_blocks import estimates_grid, settings_blocks, shared_notes
+from ..measures.intervals import interval_of
 from ..measures.result import MeasureResult, estimate_of
-from ..measures.rows import tidy_frame
+from ..measures.rows import interval_row, own_notes
 from ..reporting.blocks import Block, Heading, Paragraph
 from ..reporting.numbers import number
-from ..reporting.reportable import Reportable, quantities_of, recipe_of
-from .differences import DifferenceRow
+from ..results.result import Result
+from ..results.row import Row
 
 
-class Comparison(Judged, Reportable):
+class Comparison(Judged, Result):
     """The result of `compare_measures`: first - second.
 
     Attributes
@@ -31,7 +28,7 @@ class Comparison(Judged, Reportable):
     interval : ConfidenceInterval
     p_value : float
         For no difference. It is at most 1 - confidence_level just when the interval excludes 0.
-        With resampling it is never below 2 / (n_resamples + 1), which reports print with ≤.
+        Where it needs draws it is never below 2 / (n_resamples + 1), and then prints with ≤.
     reliable : bool
     independent : bool
         Whether the two samples were taken as independent.
@@ -41,51 +38,42 @@ class Comparison(Judged, Reportable):
         Those of the interval, and one if the two tables have different categories.
     """
 
-    def __init__(self, first: MeasureResult, second: MeasureResult, row: DifferenceRow) -> None:
-        self.first, self.second, self._row = first, second, row
+    def __init__(self, first: MeasureResult, second: MeasureResult, row: Row) -> None:
+        self.first, self.second, self.interval = first, second, interval_of(row)
+        self._row = row = row.noting(own_notes(estimate_of(first), estimate_of(second)))
         self.estimate, self.standard_error, self.notes = row.estimate, row.standard_error, row.notes
-        self.independent, self.correlation = row.independent, row.correlation
-        (self.interval,), (self.p_value,) = (
-            row.intervals.values(),
-            map(float, row.p_values.values()),
-        )
-        self._recipe = recipe_of(self.interval)
+        self.independent, self.correlation = row.more["independent"], row.more["correlation"]
+        self.p_value, self._recipe = float(row.p_value), row.recipe
 
-    def to_dict(self) -> Record:
-        """Return plain values for strict JSON."""
-        return self._row.to_dict() | {"reliable": self.reliable}
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return one tidy row."""
-        return tidy_frame([self._row.to_columns()])
-
-    def _quantities(self) -> dict[str, float]:
-        names = ("estimate", "standard_error", "p_value", "correlation")
-        return {name: getattr(self, name) for name in names} | quantities_of(self.interval)
+    def _rows(self, components: bool) -> list[Row]:
+        return [self._row]
 
     def _blocks(self) -> list[Block]:
         first, second = number(self.first.estimate), number(self.second.estimate)
-        about = Paragraph(
-            f"The first sample ({first}) less the second ({second}). {self._row.relation}"
-        )
+        about = f"The first sample ({first}) less the second ({second}). {relation(self._row)}"
         named, title = [("difference", self._row)], estimate_of(self.first).title
-        return [Heading(title), about, estimates_grid("", named), shared_notes(named)]
+        return [Heading(title), Paragraph(about), estimates_grid("", named), shared_notes(named)]
 
 
-def grid_blocks(comparisons: Sequence[Comparison]) -> list[Block]:
-    """Comparisons of the same two tables, with a row for each setting of the parameters."""
-    rows = [comparison._row for comparison in comparisons]
+def relation(difference: Row) -> str:
+    if difference.more["independent"]:
+        return "The two samples were taken as independent."
+    return "The two share subjects or a design, and their covariance was used."
+
+
+def grid_blocks(rows: Sequence[Row]) -> list[Block]:
+    """Differences of the same two tables, with a line for each setting of the parameters."""
     title, grid, notes = settings_blocks(rows)
-    return [title, Paragraph(f"The first sample less the second. {rows[0].relation}"), grid, notes]
+    return [title, Paragraph(f"The first sample less the second. {relation(rows[0])}"), grid, notes]
 
 
 def compare_measures(
     first: MeasureResult,
     second: MeasureResult,
     *,
-    method: MethodName | None = None,
+    method: MethodName = "recommended",
     confidence_level: float = 0.95,
-    n_resamples: int = 1999,
+    n_resamples: int = N_RESAMPLES,
     rng: Seed = None,
 ) -> Comparison:
     """Compare one measure between two tables: first - second.
@@ -97,34 +85,26 @@ def compare_measures(
     ----------
     first, second : MeasureResult
         Of the same measure, parameters and component. For others, use `joint_estimates`.
-    method : "recommended", "score", "inversion", "wald" or "bootstrap", optional
-        The default combines the two inversion intervals. "recommended" is what a summary prints,
-        which for `net_shift` combines the two score intervals. Where inversion is not offered, as
-        for a measure of your own without `bounds`, both are "wald", with a note. That and the
-        bootstrap can report a difference that is only that between the two estimates' biases.
+    method : "recommended", "score", "inversion", "wald" or "bootstrap"
+        The default combines the two recommended intervals. Wald's method and the bootstrap can
+        report a difference that is only that between the two estimates' biases.
     confidence_level : float, default 0.95
     n_resamples : int, default 1999
     rng : int or numpy.random.Generator, optional
+        By default the seed is fixed.
 
     Examples
     --------
     >>> from pysymmeasure import datasets, symmetry
     >>> japan, britain = (symmetry(datasets.load(f"mobility_{x}")) for x in ("japan_a", "britain"))
-    >>> comparison = compare_measures(japan, britain, rng=1)
-    >>> comparison.interval.low > 0, comparison.p_value
-    (True, 0.001)
+    >>> comparison = compare_measures(japan, britain)
+    >>> comparison.interval.low > 0, comparison.p_value < 0.001
+    (True, True)
     """
     _check_comparable(first, second)
     level = checked_level(confidence_level)
-    a, b = estimate_of(first), estimate_of(second)
-    if method is None:
-        method = "inversion" if a.statistic.range_is_known else "recommended"
     asked = method_named(method, level, n_resamples, rng)
-    row = DifferenceRow.of(a, b, [asked], level)
-    if asked.chosen_for(a, b) is WALD and asked.name != WALD.name:
-        reason = next(filter(None, map(Inversion(0, 0).why_not, (a, b))))
-        message = f"This is the Wald comparison, since inversion cannot be used. {reason}"
-        row = replace(row, notes=(*row.notes, Note("interval_left_out", message)))
+    row = interval_row(asked, level, estimate_of(first), estimate_of(second))
     return Comparison(first, second, row)
 
 

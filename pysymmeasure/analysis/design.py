@@ -10,6 +10,8 @@ from ..tables.labels import as_number, tidy
 from ..tables.table import Table, data_of
 from .parts import AnalysedTable, Name, Pair
 
+MOST_SIDE_BY_SIDE = 6
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -47,6 +49,11 @@ class Design:
     def is_of_raters(self) -> bool:
         """Several pairs that do not follow one another, so that none is later than another."""
         return len(self.pairs) > 1 and not self.is_of_visits
+
+    @property
+    def is_long(self) -> bool:
+        """Whether a report has a line for each table, and cannot put them side by side."""
+        return len(self.pairs) > 1 or bool(self.within) or len(self.parts) > MOST_SIDE_BY_SIDE
 
     @property
     def is_crossed(self) -> bool:
@@ -94,10 +101,6 @@ class Design:
         text = f"{self.arm_label(one.arm)} less {self.arm_label(other.arm)}"
         within, pair = self.within_label(one.within), self.pair_label(one.pair)
         return joined(text, within and f"in {within}", pair and f"at {pair}")
-
-    def is_earlier(self, first: AnalysedTable, second: AnalysedTable) -> bool:
-        assert first.pair and second.pair
-        return self.pairs.index(first.pair) < self.pairs.index(second.pair)
 
     def are_visits_of_one_group(self, names: Iterable[Name]) -> bool:
         return len({self.parts[name].group for name in names}) == 1

@@ -1,8 +1,8 @@
 """Which tables of an analysis are compared: groups within one pair, and pairs within one group."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import combinations
-from typing import NamedTuple
 
 from .parts import AnalysedTable, Name
 
@@ -10,8 +10,12 @@ from .parts import AnalysedTable, Name
 MOST_FOR_ALL_PAIRS = 4
 
 
-class Family(NamedTuple):
-    """Tables that are compared with each other. Holm's adjustment is over its `comparisons`."""
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Tables that are compared with each other. Holm's adjustment is over its `comparisons`.
+
+    Each is the first less the second. Of two pairs of variables, the later one comes first.
+    """
 
     members: list[Name]
     comparisons: list[tuple[Name, Name]]
@@ -28,12 +32,16 @@ def families_of(parts: Mapping[Name, AnalysedTable], reference: str | None) -> l
         sets.setdefault(("pairs", part.group), []).append(name)
     families = []
     for (between, within), names in sets.items():
+        if len(names) < 2:
+            continue
         if reference is not None and between == "groups":
             bases = [name for name in names if parts[name].arm == reference]
+            comparisons = [(name, base) for base in bases for name in names if name != base]
+        elif len(names) > MOST_FOR_ALL_PAIRS:
+            comparisons = [(name, names[0]) for name in names[1:]]
+        elif between == "pairs":
+            comparisons = [(later, earlier) for earlier, later in combinations(names, 2)]
         else:
-            bases = names[:1] if len(names) > MOST_FOR_ALL_PAIRS else None  # type: ignore[assignment]
-        against = [(name, base) for base in bases or () for name in names if name != base]
-        if len(names) > 1:
-            comparisons = list(combinations(names, 2)) if bases is None else against
-            families.append(Family(names, comparisons, between, within))
+            comparisons = list(combinations(names, 2))
+        families.append(Family(names, comparisons, between, within))
     return families

@@ -1,199 +1,193 @@
-"""All that an analysis found. Intervals and fits are computed when they are first asked for."""
+"""The rows of an analysis. Each is made once, when a report first needs it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from itertools import islice
 
 from .._errors import NotApplicableError
 from .._notes import Note
 from .._optional import with_progress
-from .._types import Record
-from ..hypotheses.counts import require_counts
-from ..hypotheses.result import HypothesisTest
-from ..inference.inversion import Inversion
-from ..inference.methods import method_named
-from ..inference.uncertainty import Method
 from ..measures.declaration import Setting
 from ..measures.estimate import MeasureEstimate
-from ..measures.rows import EstimateRow
+from ..measures.rows import Intervals
 from ..models.catalogue import DEFAULT_MODELS
 from ..models.declaration import Model, at_each_order
 from ..models.fitting import fit_of
 from ..models.result import ModelFit
-from ..models.specification import specified
-from ..tables.data import TableData
-from ..tables.table import Table, data_of
+from ..results.result import kept, rows_of
+from ..results.row import Row, without_doubtful_p_value
+from .across_tables import Estimates, Raters, equalities_of, interactions_of, raters_of
 from .design import Design
-from .differences import DifferenceRow
 from .families import Family
-from .intervals import IntervalOptions, Solved, with_intervals
-from .joint import JointEstimates
-from .parts import AnalysedTable
+from .holm import with_holm
+from .overview import Overview
+from .parts import Name
 from .selection import LeftOut
 
-MOST_FITTED_CELLS, MOST_FITTED_TABLES = 400, 200
-# A test that all are equal is left out for more tables than this.
-MOST_EQUAL = 50
-K = TypeVar("K")
+# Only so many tables are tested and described.
+MOST_TABLES = 2000
 
 
-class Equality(NamedTuple):
-    family: Family
-    setting: Setting
-    test: HypothesisTest
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
-    """Rows, differences and fits know a part by its name. `fitted` names those that get fits.
+    """Tables are known by their names. `fitted` has those that get fits.
 
-    `bare` has the rows without their intervals. `asked_measures` is empty for the default ones.
+    `asked_measures` and `chosen_models` are empty for the default ones.
     """
 
     design: Design
+    overviews: Mapping[Name, Overview]
     families: Sequence[Family]
-    bare: Sequence[EstimateRow]
+    estimates: Mapping[Name, Sequence[MeasureEstimate]]
+    intervals: Intervals
     left_out: Sequence[LeftOut]
     notes: tuple[Note, ...]
-    options: IntervalOptions
-    fitted: Sequence[str | None]
-    n: int | None
-    summary_seed: int
+    fitted: Sequence[Name]
     chosen_models: Sequence[Model]
     asked_measures: Sequence[str]
     has_reference: bool
-    _kept: dict[tuple[Setting, int, int], Method] = field(default_factory=dict, init=False)
-    _fits: dict[str | None, list[ModelFit]] = field(default_factory=dict, init=False)
 
     @property
-    def parts(self) -> Mapping[str | None, AnalysedTable]:
-        return self.design.parts
-
-    @property
-    def tables(self) -> dict[str | None, Table]:
-        return {name: part.table for name, part in self.parts.items()}
-
-    @property
-    def seed(self) -> int | None:
-        return self.options.seed if any(way.resamples for way in self.options.methods()) else None
-
-    def place(self, name: str | None) -> Record:
-        """The fields that say which part something is about."""
-        part = self.parts[name]
-        return {"group": part.group} | ({"pair": part.pair_name} if part.pair else {})
+    def seed(self) -> int:
+        return self.tables[0].seed
 
     @cached_property
-    def by_setting(self) -> dict[Setting, list[EstimateRow]]:
-        return _grouped(self.bare, lambda row: row.setting)
+    def by_setting(self) -> dict[Setting, dict[Name, MeasureEstimate]]:
+        by_setting: dict[Setting, dict[Name, MeasureEstimate]] = {}
+        for name, estimates in self.estimates.items():
+            for estimate in estimates:
+                by_setting.setdefault(estimate.setting, {})[name] = estimate
+        return by_setting
+
+    @kept
+    def defined(self, setting: Setting) -> Estimates:
+        return {name: x for name, x in self.by_setting[setting].items() if not math.isnan(x.value)}
 
     @cached_property
-    def bare_by_part(self) -> dict[str | None, list[EstimateRow]]:
-        return {name: [] for name in self.parts} | _grouped(self.bare, lambda row: row.group)
+    def tables(self) -> list[Overview]:
+        """Those that are described."""
+        return list(islice(self.overviews.values(), MOST_TABLES))
 
     @cached_property
-    def by_part(self) -> dict[str | None, list[EstimateRow]]:
-        return {name: [] for name in self.parts} | _grouped(self.rows, lambda row: row.group)
-
-    def inversion_for(self, setting: Setting, n_resamples: int, seed: int) -> Method:
-        """One that keeps what it solves, so that the summary and the full report share that."""
-        inversion = method_named(Inversion.name, self.options.level, n_resamples, seed)
-        return self._kept.setdefault((setting, n_resamples, seed), inversion)
-
-    def solve(self) -> None:
-        """Compute the intervals now."""
-        _ = self._solved
+    def tested(self) -> list[Overview]:
+        """The tables that get tests of their own. Of arms, the question is their difference."""
+        design = self.design
+        has_arms = len(design.arms) > 1 and bool(design.within or design.is_of_visits)
+        return [] if design.is_of_raters or has_arms else self.tables
 
     @cached_property
-    def _solved(self) -> list[Solved]:
-        solved, options = [], self.options
-        for setting, rows in with_progress(self.by_setting.items(), "measure"):
-            # New methods, so that what inversion has solved for the last setting is let go.
-            kept = self._kept.get((setting, options.n_resamples, options.seed))
-            methods = [kept if kept and x.name == kept.name else x for x in options.methods()]
-            solved.append(with_intervals(rows, options, self.families, methods))
-        return solved
+    def raters(self) -> list[Raters]:
+        """For each group, if the variables are three or more raters."""
+        design, seed, level = self.design, self.seed, self.intervals.level
+        if design.is_of_raters:
+            groups = dict.fromkeys(design.parts[table.name].group for table in self.tables)
+            return [raters_of(design, group, None, seed, level) for group in groups]
+        tables = [] if design.is_long else [x for x in self.tables if x.is_of_raters]
+        return [raters_of(design, table.name, table, seed, level) for table in tables]
 
     @cached_property
-    def rows(self) -> list[EstimateRow]:
-        by_origin = {row.origin: row for solved in self._solved for row in solved.rows}
-        return [by_origin[row.origin] for row in self.bare]
+    def tests(self) -> list[Row]:
+        tables = dict.fromkeys([*self.tested, *(raters.overall for raters in self.raters)])
+        of_pairs = [row for raters in self.raters for row in raters.pairs.values()]
+        return [*(row for table in tables for row in table.tests.values()), *of_pairs]
 
     @cached_property
-    def differences(self) -> list[DifferenceRow]:
+    def _solving(self) -> dict[Setting, Intervals]:
+        return {}
+
+    def _intervals_for(self, setting: Setting) -> Intervals:
+        """Each setting has methods of its own, so that what they have solved can be let go."""
+        return self._solving.setdefault(setting, replace(self.intervals))
+
+    @kept
+    def measures(self, setting: Setting, name: Name) -> list[Row]:
+        """One estimate, with a row for each interval."""
+        rows = self._intervals_for(setting).rows(self.by_setting[setting][name])
+        return [row.placed(**self.overviews[name].place) for row in rows]
+
+    @kept
+    def components(self, setting: Setting, name: Name) -> list[Row]:
+        rows = replace(self.intervals).component_rows(self.by_setting[setting][name])
+        return [row.placed(**self.overviews[name].place) for row in rows]
+
+    @kept
+    def differences(self, setting: Setting, family: Family) -> list[Row]:
+        """Holm's adjustment is over one family, for each method."""
+        estimates, intervals = self.defined(setting), self._intervals_for(setting)
+        pairs = [(a, b) for a, b in family.comparisons if a in estimates and b in estimates]
+        rows = [
+            row.placed(first=first, second=second)
+            for first, second in pairs
+            for row in intervals.rows(estimates[first], estimates[second])
+        ]
+        adjusted: dict[Row, Row] = {}
+        for method in {row.method for row in rows} if len(pairs) > 1 else ():
+            alike = [row for row in rows if row.method == method]
+            adjusted.update(zip(alike, with_holm(alike, intervals.level, len(pairs)), strict=True))
+        return [adjusted.get(row, row) for row in rows]
+
+    @kept
+    def equalities(self, setting: Setting) -> list[Row]:
+        return list(equalities_of(self.families, self.defined(setting)))
+
+    @kept
+    def interactions(self, setting: Setting) -> list[Row]:
+        return list(interactions_of(self.design, self.defined(setting)))
+
+    @kept
+    def fits(self, name: Name) -> dict[ModelFit, list[Row]]:
+        """Every model that suits one table: its row, and then those of its coefficients."""
+        table, fits = self.overviews[name], {}
+        for model in (self.chosen_models or DEFAULT_MODELS) if name in self.fitted else ():
+            for form in at_each_order(model, len(table.data.axes)):
+                with suppress(NotApplicableError):
+                    fit = fit_of(form, {None: table.data})
+                    rows = (without_doubtful_p_value(row, "fit_model") for row in rows_of(fit))
+                    fits[fit] = [row.placed(**table.place) for row in rows]
+        return fits
+
+    def rows_of_measures(self, components: bool) -> Iterator[Row]:
+        self.solve()
+        for name, estimates in self.estimates.items():
+            for setting in (estimate.setting for estimate in estimates):
+                yield from self.measures(setting, name)
+                yield from self.components(setting, name) if components else ()
+
+    def rows_of_differences(self) -> list[Row]:
         """By comparison, and then by measure."""
-        pairs = (pair for family in self.families for pair in family.comparisons)
-        places = {pair: place for place, pair in enumerate(pairs)}
-        measures = [*dict.fromkeys(row.setting.measure.name for row in self.bare)]
-        return sorted(
-            (row for solved in self._solved for row in solved.differences),
-            key=lambda row: (places[row.groups], measures.index(row.setting.measure.name)),
-        )
+        self.solve()
+        by_pair = {pair: list[Row]() for family in self.families for pair in family.comparisons}
+        for setting in self.by_setting:
+            for row in (x for family in self.families for x in self.differences(setting, family)):
+                by_pair[row.about["first"], row.about["second"]].append(row)
+        return [row for rows in by_pair.values() for row in rows]
 
-    @cached_property
-    def equalities(self) -> list[Equality]:
-        """For each setting, and each family of more than two tables."""
-        equalities = []
-        for family in (each for each in self.families if 2 < len(each.members) <= MOST_EQUAL):
-            by_setting: dict[Setting, dict[str, MeasureEstimate]] = {}
-            for row in (
-                row for name in family.members for row in self.bare_by_part[name] if row.defined
-            ):
-                by_setting.setdefault(row.setting, {})[str(row.group)] = row.origin
-            for setting, named in by_setting.items():
-                if len(named) == len(family.members):
-                    test = JointEstimates(named).equality_test()
-                    equalities.append(Equality(family, setting, test))
-        return equalities
+    def rows_of_fits(self, components: bool) -> Iterator[Row]:
+        for rows in (rows for name in self.fitted for rows in self.fits(name).values()):
+            yield from rows if components else rows[:1]
 
-    @property
-    def fits(self) -> list[tuple[str | None, ModelFit]]:
-        return [(name, fit) for name in self.fitted for fit in self.fits_of(name)]
+    def rows(self, components: bool) -> list[Row]:
+        return [
+            *self.rows_of_measures(components),
+            *self.rows_of_differences(),
+            *self.tests,
+            *(row for setting in self.by_setting for row in self.equalities(setting)),
+            *(row for setting in self.by_setting for row in self.interactions(setting)),
+            *self.rows_of_fits(components),
+            *(row for table in self.tables for row in table.descriptions),
+            *(row for table in self.tested for row in table.of_pairs),
+            *(row for table in self.overviews.values() for row in table.cells),
+        ]
 
-    def fits_of(self, name: str | None) -> list[ModelFit]:
-        """Every model that suits one table."""
-        if name in self.fitted and name not in self._fits:
-            data, fits = data_of(self.parts[name].table), []
-            for model in self.chosen_models or DEFAULT_MODELS:
-                for form in at_each_order(model, len(data.axes)):
-                    with suppress(NotApplicableError):
-                        fits.append(fit_of(form, {None: data}))
-            self._fits[name] = fits
-        return self._fits.get(name, [])
-
-
-def _grouped(
-    rows: Iterable[EstimateRow], key: Callable[[EstimateRow], K]
-) -> dict[K, list[EstimateRow]]:
-    groups: dict[K, list[EstimateRow]] = {}
-    for row in rows:
-        groups.setdefault(key(row), []).append(row)
-    return groups
-
-
-def unsuitable_models(models: Iterable[Model], data: TableData) -> list[Note]:
-    """A note for each model that was asked for, and that the table cannot have."""
-    notes = []
-    for form in (form for model in models for form in at_each_order(model, len(data.axes))):
-        try:
-            specified(form, {None: data}, None)[0].fitter()
-        except NotApplicableError as error:
-            notes.append(Note("fits_left_out", str(error)))
-    return notes
-
-
-def why_no_fits(data: TableData, n: int | None, tables: int) -> Note | None:
-    """The note for a table to which an analysis fits no model."""
-    if n not in (None, data.n):
-        return Note("fits_left_out", "A model fit needs counts, and these cells are proportions.")
-    try:
-        require_counts(data, "A model fit")
-    except NotApplicableError as error:
-        return Note("fits_left_out", str(error))
-    if tables > MOST_FITTED_TABLES:
-        return Note("fits_left_out", f"Model fits are left out past {MOST_FITTED_TABLES} tables.")
-    if data.codes is None and len(data.cells) <= MOST_FITTED_CELLS:
-        return None
-    message = f"Model fits are left out past {MOST_FITTED_CELLS} cells. fit_model takes more."
-    return Note("fits_left_out", message)
+    @kept
+    def solve(self) -> None:
+        """Every interval, one setting at a time, which bounds the memory."""
+        for setting, estimates in with_progress(self.by_setting.items(), "measure"):
+            for name in estimates:
+                self.measures(setting, name)
+            for family in self.families:
+                self.differences(setting, family)
+            self._solving.pop(setting, None)

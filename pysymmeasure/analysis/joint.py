@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations, compress
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -11,8 +13,7 @@ import pandas as pd
 
 from .._arguments import as_list, checked_level, one_of, real_number
 from .._errors import InputError, UndefinedMeasureError
-from .._note_codes import Topic
-from .._notes import Judged, Note, notes_on, quoted
+from .._notes import Judged, Note, quoted
 from .._types import Floats, Record
 from ..hypotheses.result import HypothesisTest
 from ..inference.joint import Joint
@@ -20,20 +21,23 @@ from ..inference.methods import WALD
 from ..inference.uncertainty import tail_of
 from ..inference.wald import NormalDifference
 from ..measures.estimate import MeasureEstimate
-from ..measures.intervals import ConfidenceInterval, heading
+from ..measures.estimate_blocks import estimates_grid, shared_notes
+from ..measures.intervals import interval_of
 from ..measures.result import MeasureResult, estimate_of
-from ..measures.rows import EstimateRow, tidy_frame
+from ..measures.rows import Intervals
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
-from ..reporting.frames import flat_frame
-from ..reporting.reportable import Reportable, made_of, quantities_of, recipe_of
+from ..results.forms import sections_of
+from ..results.recipe import Recipe, made_of, recipe_of
+from ..results.result import Result
+from ..results.row import Row
 from .region import ConfidenceRegion
 
 MOST_SHOWN_CORRELATIONS = 8
 Weights: TypeAlias = Mapping[str, float] | Iterable[float]
 
 
-class Contrast(Judged, Reportable):
+class Contrast(Judged, Result):
     """A weighted sum of estimates, by Wald's method.
 
     Attributes
@@ -46,54 +50,25 @@ class Contrast(Judged, Reportable):
     notes : tuple of Note
     """
 
-    def __init__(
-        self,
-        weights: dict[str, float],
-        difference: NormalDifference,
-        level: float,
-        notes: Sequence[Note],
-    ) -> None:
-        self.weights, self.notes = weights, tuple(notes)
-        if difference.standard_error == 0:
-            message = "The contrast does not vary, so its interval has no width and shows nothing."
-            self.notes += (Note("zero_width", message),)
-        self.estimate, self.standard_error = difference.value, difference.standard_error
-        self.interval = ConfidenceInterval(
-            *difference.limits(tail_of(level)), WALD.name, level, self.notes
-        )
-        self.p_value = difference.p_value(tail_of(level))
+    def __init__(self, weights: dict[str, float], row: Row) -> None:
+        self.weights, self._row, self._recipe = weights, row, row.recipe
+        self.estimate, self.standard_error = row.estimate, row.standard_error
+        self.interval, self.p_value, self.notes = interval_of(row), row.p_value, row.notes
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
-        limits = {"wald_low": self.interval.low, "wald_high": self.interval.high}
-        return (
-            {"weights": self.weights, "confidence_level": self.interval.confidence_level}
-            | {name: numbers.plain(value) for name, value in (self._estimates | limits).items()}
-            | {"notes": [note.to_dict() for note in self.notes], "reliable": self.reliable}
-        )
+        return {"weights": self.weights} | super().to_dict()
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return one row."""
-        return flat_frame([self.to_dict()])
-
-    @property
-    def _estimates(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in ("estimate", "standard_error", "p_value")}
-
-    def _quantities(self) -> dict[str, float]:
-        return self._estimates | quantities_of(self.interval)
+    def _rows(self, components: bool) -> list[Row]:
+        return [self._row]
 
     def _blocks(self) -> list[Block]:
-        terms = " ".join(
-            f"{weight:+.4g} × {name}" for name, weight in self.weights.items() if weight
-        )
-        row = [*map(numbers.number, (self.estimate, self.standard_error))]
-        row += [numbers.limits(*self.interval), numbers.p_value(self.p_value)]
-        grid = Grid(["Estimate", "Standard error", heading(self.interval), "p"], [row], 0)
+        terms = " ".join(f"{x:+.4g} × {name}" for name, x in self.weights.items() if x)
+        grid = estimates_grid("", [("contrast", self._row)])
         return [Heading("Contrast"), Paragraph(terms), grid, Notes([*map(str, self.notes)])]
 
 
-class JointEstimates(Judged, Reportable):
+class JointEstimates(Judged, Result):
     """The result of `joint_estimates`.
 
     Attributes
@@ -109,7 +84,7 @@ class JointEstimates(Judged, Reportable):
         self._named, self._names = estimates, list(estimates)
         self._joint = Joint(list(estimates.values()))
         self.independent, self.df = self._joint.independent, self._joint.df
-        self.notes = self._notes(self._names)
+        self.notes = tuple(self._notes(self._names))
         made_of(self, "joint", {name: MeasureResult(x) for name, x in estimates.items()})
 
     @property
@@ -130,11 +105,30 @@ class JointEstimates(Judged, Reportable):
         vector = self._weights(weights)
         used = [name for name, weight in zip(self._names, vector, strict=True) if weight]
         named = dict(zip(self._names, vector.tolist(), strict=True))
-        difference = NormalDifference(*self._joint.contrast(vector))
-        level = checked_level(confidence_level)
-        contrast = Contrast(named, difference, level, self._notes(used))
+        gap, level = (
+            NormalDifference(*self._joint.contrast(vector)),
+            checked_level(confidence_level),
+        )
+        notes = self._wald_notes(used)
+        if gap.standard_error == 0:
+            message = "The contrast does not vary, so its interval has no width and shows nothing."
+            notes.append(Note("zero_width", message))
+        low, high = gap.limits(tail_of(level))
         options = {"weights": vector.tolist(), "confidence_level": level}
-        return made_of(contrast, "contrast", recipe_of(self), **options)
+        row = Row(
+            kind="contrast",
+            title="contrast",
+            estimate=gap.value,
+            standard_error=gap.standard_error,
+            method=WALD.name,
+            confidence_level=level,
+            low=low,
+            high=high,
+            p_value=gap.p_value(tail_of(level)),
+            notes=tuple(notes),
+            recipe=Recipe("contrast", [recipe_of(self)], options),
+        )
+        return Contrast(named, row)
 
     def equality_test(self) -> HypothesisTest:
         """Test that all the true values are equal, by Wald's method."""
@@ -170,7 +164,7 @@ class JointEstimates(Judged, Reportable):
 
     def _wald_test(self, contrasts: Floats, hypothesis: str, title: str) -> HypothesisTest:
         statistic, df, denominator_df, p_value = self._joint.wald_test(contrasts)
-        notes = list(self._notes(list(compress(self._names, contrasts.any(axis=0)))))
+        notes = self._wald_notes(list(compress(self._names, contrasts.any(axis=0))))
         if math.isnan(p_value):
             message = (
                 "There is no p-value: an estimate has no standard error, a difference has no "
@@ -199,32 +193,28 @@ class JointEstimates(Judged, Reportable):
             )
         both = Joint([self._named[name] for name in chosen])
         level = checked_level(confidence_level)
-        region = ConfidenceRegion(chosen, both, level, self._notes(chosen))
         pair = JointEstimates({name: self._named[name] for name in chosen})
+        region = ConfidenceRegion(chosen, pair, both, level, self._wald_notes(chosen))
         return made_of(region, "region", recipe_of(pair), confidence_level=level)
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
-        return {
-            "results": [
-                {"name": x, **EstimateRow.of(estimate).to_dict()}
-                for x, estimate in self._named.items()
-            ],
+        sections = sections_of(self._rows(components=True))
+        return {name: sections[name] for name in ("results", "correlations")} | {
             "covariance": [[*map(numbers.plain, row)] for row in self._joint.covariance],
             "independent": self.independent,
             "df": numbers.plain(self.df),
             "notes": [note.to_dict() for note in self.notes],
         }
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return a tidy row for each estimate."""
-        return tidy_frame(
-            {"name": x, **EstimateRow.of(estimate).to_columns()}
-            for x, estimate in self._named.items()
-        )
+    def _rows(self, components: bool) -> list[Row]:
+        """Each estimate, and then the correlation of each two that are related."""
+        return [*self._estimate_rows, *correlation_rows(self._named)]
 
-    def _quantities(self) -> dict[str, float]:
-        return {"correlation": self._joint.correlations[0, 1]} if len(self._names) == 2 else {}
+    @cached_property
+    def _estimate_rows(self) -> list[Row]:
+        rows = ((name, Intervals().rows(estimate)[0]) for name, estimate in self._named.items())
+        return [replace(row, kind="measure").placed(name=name) for name, row in rows]
 
     def _weights(self, weights: Any) -> Floats:
         if isinstance(weights, Mapping | pd.Series):
@@ -237,25 +227,51 @@ class JointEstimates(Judged, Reportable):
             )
         return vector
 
-    def _notes(self, names: Sequence[str]) -> tuple[Note, ...]:
-        return joint_notes({name: self._named[name] for name in names})
+    def _notes(self, names: Sequence[str]) -> list[Note]:
+        notes, estimates = [], [self._named[name] for name in names]
+        if len(names) > 1:
+            notes.append(Note("sample_relation", _relation(Joint(estimates))))
+        if absent := [name for name in names if math.isnan(self._named[name].standard_error)]:
+            message = f"There is no standard error for {quoted(absent)}."
+            notes.append(Note("no_standard_error", message))
+        return notes
+
+    def _wald_notes(self, names: Sequence[str]) -> list[Note]:
+        notes = self._notes(names)
+        if doubted := [name for name in names if self._named[name].wald_notes]:
+            message = (
+                f"Do not rely on this Wald method: the normal approximation is in doubt for "
+                f"{quoted(doubted)}. compare_measures compares two results safely."
+            )
+            notes.append(Note("wald_unreliable", message))
+        return notes
 
     def _blocks(self) -> list[Block]:
-        shown = self._names if len(self._names) <= MOST_SHOWN_CORRELATIONS else []
-        rows = [
-            [
-                name,
-                *map(numbers.number, [estimate.value, estimate.standard_error, *row[: len(shown)]]),
-            ]
-            for (name, estimate), row in zip(
-                self._named.items(), self._joint.correlations, strict=True
+        named = [(row.about["name"], row) for row in self._estimate_rows]
+        blocks: list[Block] = [Heading("Joint estimates"), estimates_grid("", named)]
+        if len(named) <= MOST_SHOWN_CORRELATIONS and (related := correlation_rows(self._named)):
+            lines = [[row.title, numbers.number(row.more["correlation"])] for row in related]
+            blocks.append(Grid(["", "Correlation"], lines))
+        return [*blocks, Notes([*map(str, self.notes)]), shared_notes(named)]
+
+
+def correlation_rows(named: Mapping[str, MeasureEstimate]) -> list[Row]:
+    rows, correlations = [], Joint(list(named.values())).correlations
+    for (i, first), (j, second) in combinations(enumerate(named), 2):
+        if not Joint([named[first], named[second]]).independent:
+            results = {name: MeasureResult(named[name]) for name in (first, second)}
+            row = Row(
+                kind="correlation",
+                title=f"{first} with {second}",
+                about={"first": first, "second": second},
+                more={"correlation": float(correlations[i, j])},
+                recipe=Recipe("joint", [results], {}),
             )
-        ]
-        header = ["", "Estimate", "Standard error", *(f"r, {name}" for name in shown)]
-        return [Heading("Joint estimates"), Grid(header, rows), Notes([*map(str, self.notes)])]
+            rows.append(row)
+    return rows
 
 
-def relation(joint: Joint) -> str:
+def _relation(joint: Joint) -> str:
     """What was assumed of the samples."""
     if joint.independent:
         return "The samples were taken as independent."
@@ -264,21 +280,6 @@ def relation(joint: Joint) -> str:
             "The covariance of related tables was used, and the others were taken as independent."
         )
     return "The estimates share subjects or a design, and their covariance was used."
-
-
-def joint_notes(named: Mapping[str, MeasureEstimate]) -> tuple[Note, ...]:
-    notes = []
-    if len(named) > 1:
-        notes.append(Note("sample_relation", relation(Joint(list(named.values())))))
-    if absent := [name for name, estimate in named.items() if math.isnan(estimate.standard_error)]:
-        notes.append(Note("no_standard_error", f"There is no standard error for {quoted(absent)}."))
-    if doubted := [name for name, x in named.items() if notes_on(x.notes, Topic.STANDARD_ERROR)]:
-        message = (
-            f"Do not rely on this Wald method: the normal approximation is in doubt for "
-            f"{quoted(doubted)}. compare_measures compares two results safely."
-        )
-        notes.append(Note("wald_unreliable", message))
-    return tuple(notes)
 
 
 def joint_estimates(results: Mapping[str, MeasureResult]) -> JointEstimates:

@@ -1,22 +1,27 @@
 """What can be said of one table without a measure: who moved, the tests, the one-sided pairs."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._errors import DataWarning, InputError
 from .._quiet import ignoring
-from .._types import Label
+from .._types import Label, Record
 from ..hypotheses.homogeneity import marginal_homogeneity_test
 from ..hypotheses.pair_tests import PairTests
 from ..hypotheses.result import HypothesisTest
 from ..hypotheses.symmetry import symmetry_test
 from ..inference.binomial import odds_limits
 from ..inference.uncertainty import tail_of
+from ..results.recipe import Recipe
+from ..results.result import rows_of
+from ..results.row import Kind, Row, or_nan, without_doubtful_p_value
 from ..tables.axes import Order
 from ..tables.data import TableData
 from ..tables.labels import is_alphabetical, sort_key
@@ -25,11 +30,10 @@ from ..tables.table import Table, data_of, wrap
 
 # Past this many cells, a test would take longer than all the rest.
 MOST_TESTED_CELLS, MOST_EXACT_CELLS = 1_000_000, 10_000
-EXACT_RESAMPLES = 9_999
 LONGEST_SCALE = 7
 FEW_FLOWS, MANY_FLOWS = 3, 10
 # A table with more categories than this is known by its strongest pairs.
-MOST_SHOWN_CATEGORIES = 15
+MOST_SHOWN_CATEGORIES, MOST_SHOWN_LINES = 15, 100
 FALSE_DISCOVERY_RATE, MOST_DISCOVERIES = 0.05, 30
 
 
@@ -41,37 +45,23 @@ class Moves(NamedTuple):
     to_last: float
 
 
-class Flow(NamedTuple):
-    """A pair of mirrored cells, with the larger first."""
-
-    source: Label
-    target: Label
-    amount: float
-    reverse: float
-    holm_p_value: float
-
-
-class Odds(NamedTuple):
-    """Of moving to the last of two categories against moving to the first, with exact limits."""
-
-    estimate: float
-    low: float
-    high: float
-
-
 @dataclass(eq=False)
 class Overview:
-    """`n` is the sample size that the analysis uses. Each finding is made when it is asked for."""
+    """`n` is the sample size that the analysis uses. Each row is made when it is asked for."""
 
     name: str | None
+    place: Record
     data: TableData
     n: int | None
     seed: int
+    level: float
     is_alone: bool = False
+    scope: str = "table"
 
     @property
     def are_counts(self) -> bool:
-        return not self.data.weighted and self.n == self.data.n == self.data.cells.sum()
+        adds_up = self.data.n == self.data.cells.sum()
+        return not self.data.weighted and self.n == self.data.n and adds_up
 
     @cached_property
     def square(self) -> TableData | None:
@@ -90,101 +80,172 @@ class Overview:
     def is_of_raters(self) -> bool:
         return self.square is not None and len(self.square.axes) > 2
 
-    @cached_property
-    def moves(self) -> Moves | None:
-        return moves_of(self.square) if self.square and len(self.square.axes) == 2 else None
+    @property
+    def has_moves(self) -> bool:
+        return self.square is not None and len(self.square.axes) == 2
 
     @cached_property
     def ends(self) -> tuple[Label, Label] | None:
         """The first and the last category, if their order is known."""
-        if self.square is None or self.moves is None or is_merely_sorted(self.data):
+        if self.square is None or not self.has_moves or is_merely_sorted(self.data):
             return None
         axis = self.square.axes[1]
         has_order = axis.order is not Order.UNKNOWN and not axis.nominal and len(axis) > 1
         return (axis.levels[0], axis.levels[-1]) if has_order else None
 
-    @property
-    def last_shares(self) -> tuple[float, float]:
-        """The amount in the last category, in each of the two variables."""
-        assert self.square is not None
-        return self.square.margin(0)[-1], self.square.margin(1)[-1]
+    def _row(self, kind: Kind, title: str, about: Record, **numbers: Any) -> Row:
+        return Row(kind=kind, title=title, about=self.place | about, n=or_nan(self.n), **numbers)
 
-    def matched_odds(self, level: float) -> Odds | None:
-        """For a 2×2 table in which somebody moved. A survey has no exact limits."""
-        if not (self.is_two_by_two and self.moves and self.moves.to_first + self.moves.to_last):
-            return None
-        down, _, up = np.array(self.moves)
-        limits = math.nan, math.nan
-        if self.are_counts and not self.data.is_survey:
-            limits = odds_limits(np.rint(up), np.rint(down), tail_of(level))  # type: ignore[assignment]
-        return Odds(float(up / down) if down else math.inf, *map(float, limits))
+    def _amount(self, part: float, prefix: str = "") -> Record:
+        """Weights and proportions have only a share."""
+        count = round(part) if self.are_counts else math.nan
+        return {f"{prefix}count": count, f"{prefix}share": float(part / self.data.cells.sum())}
 
     @cached_property
-    def tests(self) -> dict[str, HypothesisTest]:
+    def counts(self) -> dict[str, Row]:
+        """By quantity: who was dropped, who moved and, of two categories, who is in the last."""
+        rows = {}
+
+        def add(quantity: str, title: str, amount: Record, recipe: Recipe | None = None) -> None:
+            about = {"quantity": quantity}
+            rows[quantity] = self._row("count", title, about, more=amount, recipe=recipe)
+
+        recipe = None
+        if self.square and self.ends and self.are_counts:
+            recipe = Recipe("moves", [self.square if self.is_two_by_two else self.data], {})
+        add("dropped", "Dropped for a missing value", {"count": self.data.dropped}, recipe)
+        if self.square is None or not self.has_moves:
+            return rows
+        to_first, stayed, to_last = moves_of(self.square)
+        add("stayed", "Stayed", self._amount(stayed), recipe)
+        add("moved", "Moved", self._amount(to_first + to_last))
+        if self.ends:
+            first, last = self.ends
+            add("moved_to_first", f"Moved towards {first}", self._amount(to_first), recipe)
+            add("moved_to_last", f"Moved towards {last}", self._amount(to_last), recipe)
+        if self.is_two_by_two:
+            for place, quantity in enumerate(("last_before", "last_after")):
+                axis = self.square.axes[place]
+                in_last = self._amount(self.square.margin(place)[-1])
+                add(quantity, f"Share of {axis.levels[-1]} in {axis.name}", in_last)
+        return rows
+
+    @cached_property
+    def odds(self) -> Row | None:
+        """Of moving to the last of two categories against moving to the first.
+
+        A survey has no exact limits.
+        """
+        if self.square is None or not self.is_two_by_two:
+            return None
+        down, _, up = np.array(moves_of(self.square))
+        if down + up == 0:
+            return None
+        row = self._row("odds", "Matched odds", {}, estimate=float(up / down) if down else math.inf)
+        if self.data.is_survey or not self.are_counts:
+            return row
+        low, high = map(float, odds_limits(np.rint(up), np.rint(down), tail_of(self.level)))
+        return replace(row, method="exact", confidence_level=self.level, low=low, high=high)
+
+    @cached_property
+    def tests(self) -> dict[str, Row]:
         """Every test that suits the table."""
-        square, has_its_size = self.square, self.n == self.data.n is not None
+        square, has_its_size = self.square, self.n is not None and self.n == self.data.n
         if square is None or not (has_its_size or self.data.is_survey):
             return {}
         if len(square.cells) > MOST_TESTED_CELLS:
             return {}
-        table, tests = wrap(square), {}
+        table, rows = wrap(square), {}
+
+        def add(name: str, test: Callable[..., HypothesisTest], **options: object) -> None:
+            (row,) = rows_of(test(table, **options))
+            row = without_doubtful_p_value(row, test.__name__)
+            rows[name] = row.placed(**self.place, scope=self.scope)
+
         with ignoring(DataWarning):
             with suppress(InputError):
-                tests["symmetry"] = symmetry_test(table)
+                add("symmetry", symmetry_test)
                 if len(square.cells) <= MOST_EXACT_CELLS:
-                    resampling = {"n_resamples": EXACT_RESAMPLES, "rng": self.seed}
-                    tests["exact"] = symmetry_test(table, method="exact", **resampling)  # type: ignore[arg-type]
+                    add("exact", symmetry_test, method="exact", rng=self.seed)
                 if self.is_two_by_two:
-                    tests["mid_p"] = symmetry_test(table, method="mid_p")
+                    add("mid_p", symmetry_test, method="mid_p")
             with suppress(InputError):
                 # For 2×2 it is the test of symmetry again.
                 if not self.is_two_by_two:
-                    tests["margins"] = marginal_homogeneity_test(table)
+                    add("margins", marginal_homogeneity_test)
                 # Of three or more variables, that one tests more than their margins.
                 if self.is_of_raters and square.shape[0] > 2:
-                    tests["bhapkar"] = marginal_homogeneity_test(table, method="bhapkar")
-        return tests
-
-    @property
-    def telling_tests(self) -> dict[str, HypothesisTest]:
-        """Those that have a p-value, and something to test."""
-        if any(test.df == 0 for test in self.tests.values()):
-            return {}
-        return {name: test for name, test in self.tests.items() if not math.isnan(test.p_value)}
-
-    @property
-    def decisive_test(self) -> HypothesisTest | None:
-        """The one that the sentences quote, of those that can be relied on."""
-        best_first = map(self.telling_tests.get, ("exact", "symmetry", "bhapkar", "margins"))
-        return next((test for test in best_first if test and test.reliable), None)
+                    add("bhapkar", marginal_homogeneity_test, method="bhapkar")
+        return rows
 
     @cached_property
     def _pair_tests(self) -> PairTests | None:
-        return PairTests(self.square) if self.square and "symmetry" in self.tests else None
+        is_tested = self.has_moves and "symmetry" in self.tests
+        return PairTests(self.square) if self.square and is_tested else None
 
     @cached_property
-    def discoveries(self) -> int | None:
+    def discoveries(self) -> Row | None:
         """How many pairs of a large table are one-sided, by Benjamini and Hochberg's rule."""
         if (pairs := self._pair_tests) is None or pairs.data.shape[0] <= MOST_SHOWN_CATEGORIES:
             return None
-        return int((pairs.p_values[2] <= FALSE_DISCOVERY_RATE).sum())
+        count = int((pairs.p_values[2] <= FALSE_DISCOVERY_RATE).sum())
+        title = f"One-sided pairs, at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}"
+        return self._row("count", title, {"quantity": "one_sided_pairs"}, more={"count": count})
 
     @cached_property
-    def flows(self) -> list[Flow]:
-        """The pairs with the strongest evidence of asymmetry."""
+    def flows(self) -> list[Row]:
+        """The pairs of mirrored cells with the strongest evidence of asymmetry, the larger first.
+
+        Holm's p-value is over all the pairs with data.
+        """
         if (pairs := self._pair_tests) is None:
             return []
         count = FEW_FLOWS
-        if self.is_alone and self.discoveries is not None:
-            count = max(MANY_FLOWS, min(self.discoveries, MOST_DISCOVERIES))
+        if self.is_alone and self.discoveries:
+            count = max(MANY_FLOWS, min(self.discoveries.more["count"], MOST_DISCOVERIES))
         (rows, columns), flows = (axis.levels for axis in pairs.data.axes), []
         for place in pairs.strongest(count).tolist():
             (i, j), (a, b) = pairs.places(np.array(place)), (side[place] for side in pairs.sides)
-            i, j = (i, j) if a > b else (j, i)
-            if a != b:
-                holm = pairs.p_values[1, place]
-                flows.append(Flow(rows[i], columns[j], max(a, b), min(a, b), holm))
+            if a == b:
+                continue
+            source, target = (rows[i], columns[j]) if a > b else (rows[j], columns[i])
+            p_value, holm, _ = pairs.p_values[:, place].tolist()
+            flow = self._row(
+                "pair",
+                f"{source} → {target}",
+                {"from": str(source), "to": str(target)},
+                p_value=p_value,
+                adjusted_p_value=holm,
+                more=self._amount(max(a, b)) | self._amount(min(a, b), "mirror_"),
+            )
+            flows.append(flow)
         return flows
+
+    @property
+    def descriptions(self) -> list[Row]:
+        """The rows that need no test."""
+        return [*self.counts.values(), *([self.odds] if self.odds else [])]
+
+    @property
+    def of_pairs(self) -> list[Row]:
+        return [*([self.discoveries] if self.discoveries else []), *self.flows]
+
+    @property
+    def is_printable(self) -> bool:
+        """Whether a report can show every cell, with the last variable across."""
+        *down, across = self.data.shape
+        return across <= MOST_SHOWN_CATEGORIES and math.prod(down) <= MOST_SHOWN_LINES
+
+    @cached_property
+    def cells(self) -> list[Row]:
+        if not self.is_printable:
+            return []
+        table = wrap(self.data)
+        amounts = zip(product(*table.levels), table.to_array().ravel().tolist(), strict=True)
+        return [
+            self._row("cell", ", ".join(map(str, labels)), {}, more={"count": amount})
+            for labels, amount in amounts
+        ]
 
 
 def moves_of(square: TableData) -> Moves:

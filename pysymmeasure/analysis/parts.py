@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from .._arguments import as_list, one_of
 from .._errors import InputError, NotApplicableError
 from .._notes import Note, quoted
+from .._types import Record
 from .._wording import arg
 from ..tables.data import TableData
 from ..tables.labels import tidy
@@ -30,6 +31,11 @@ class AnalysedTable(NamedTuple):
     @property
     def pair_name(self) -> str | None:
         return self.pair and " → ".join(self.pair)
+
+    @property
+    def place(self) -> Record:
+        """The columns that say which table a row is of."""
+        return {"group": self.group} | ({"pair": self.pair_name} if self.pair else {})
 
     @property
     def name(self) -> str | None:

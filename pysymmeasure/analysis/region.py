@@ -17,13 +17,14 @@ from ..plots.regions import draw_region
 from ..plots.style import axes_or_new
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
-from ..reporting.reportable import Reportable
+from ..results.result import Result, rows_of
+from ..results.row import Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class ConfidenceRegion(Judged, Reportable):
+class ConfidenceRegion(Judged, Result):
     """The ellipse of the points x with (x - center)ᵀ covariance⁻¹ (x - center) ≤ radius².
 
     Attributes
@@ -35,8 +36,9 @@ class ConfidenceRegion(Judged, Reportable):
     """
 
     def __init__(
-        self, names: Sequence[str], both: Joint, level: float, notes: Sequence[Note]
+        self, names: Sequence[str], pair: Result, both: Joint, level: float, notes: Sequence[Note]
     ) -> None:
+        self._pair = pair
         self.names, self.confidence_level, self.notes = tuple(names), level, tuple(notes)
         self.center, self.covariance = both.values, both.covariance
         self._correlation, df = float(both.correlations[0, 1]), both.df
@@ -61,7 +63,7 @@ class ConfidenceRegion(Judged, Reportable):
         gap = values - self.center
         return bool(gap @ np.linalg.solve(self.covariance, gap) <= self.radius**2)
 
-    def to_frame(self, points: int = 201) -> pd.DataFrame:
+    def to_frame(self, points: int = 201) -> pd.DataFrame:  # type: ignore[override]
         """Return points on the boundary, once around it, with a column for each estimate."""
         angles = np.linspace(0, 2 * np.pi, whole_number(points, "points", least=3))
         circle = np.cos(np.add.outer(angles, [0, -math.acos(self._correlation)]))
@@ -89,6 +91,10 @@ class ConfidenceRegion(Judged, Reportable):
     @property
     def _title(self) -> str:
         return f"{numbers.percent(self.confidence_level)} joint Wald region"
+
+    def _rows(self, components: bool) -> Sequence[Row]:
+        """Its two estimates and their correlation."""
+        return rows_of(self._pair)
 
     def _blocks(self) -> list[Block]:
         rows = [

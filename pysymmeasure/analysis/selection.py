@@ -11,14 +11,16 @@ from .._types import Record
 from .._wording import arg
 from ..measures.catalogue import DEFAULT_MEASURES, MEASURES, resolve
 from ..measures.declaration import Measure
-from ..measures.estimate import MeasureEstimate, estimate_on, prepared
+from ..measures.estimate import MeasureEstimate, estimate_on, estimated, prepared
 from ..models.catalogue import MODELS, listed_models
 from ..models.declaration import Model
 from ..tables.data import TableData
+from .overview import Overview, is_merely_sorted
 
 # An estimate keeps up to one array of the table's size, and working on a table takes a dozen more.
 # The limit is on the numbers in all of those, which then take 3.6 GB.
 MOST_NUMBERS, WORKING_ARRAYS = 450_000_000, 12
+SHIFT = MEASURES["net_shift"].setting({}, 2)
 
 
 class LeftOut(NamedTuple):
@@ -34,9 +36,10 @@ def chosen_measures(measures: Any) -> list[Measure]:
     items = DEFAULT_MEASURES if measures is None else as_list(measures)
     users_measures = {resolve(item).name: resolve(item) for item in items if callable(item)}
     for item in items:
-        # Among "all", a user's measure takes the place of ours of the same name.
-        every = (users_measures.get(name, measure) for name, measure in MEASURES.items())
-        for measure in every if item == "all" else [resolve(item)]:
+        for named in MEASURES if item == "all" else [item]:
+            # A user's measure takes the place of ours of the same name.
+            is_users = isinstance(named, str) and named in users_measures
+            measure = users_measures[named] if is_users else resolve(named)
             if chosen.setdefault(measure.name, measure) is not measure:
                 raise InputError(f"Two different measures are named {measure.name!r}.")
     return list(chosen.values())
@@ -101,6 +104,18 @@ def estimates_of(
         except NotApplicableError as error:
             left_out.append(LeftOut(group, measure.name, str(error)))
     return estimates, left_out, notes
+
+
+def shift_of(table: Overview, n: int | None) -> MeasureEstimate | None:
+    """The net shift, which an analysis has unasked wherever the order of the categories is real."""
+    if is_merely_sorted(table.data):
+        return None
+    try:
+        return estimated(
+            SHIFT, table.square if table.square and table.is_two_by_two else table.data, n
+        )
+    except NotApplicableError:
+        return None
 
 
 def _check_memory(cells: int, estimates: int) -> None:

@@ -18,7 +18,6 @@ from .keys import (
     ALL_KEYS,
     COUNTS,
     MEASURE_KEYS,
-    NEWER_KEYS,
     NUMBERS,
     OPTIONS,
     PARAMETERS,
@@ -28,8 +27,9 @@ from .keys import (
     USUAL_NUMBERS,
 )
 from .printed import Printed
+from .upgrading import upgraded
 
-VERSION = 1
+VERSION = 2
 # Lists and tables may be nested so deep. NumPy's arrays stop at 64 dimensions.
 MOST_DEPTH = 70
 # tomllib takes time and memory that grow with the square of a key's parts.
@@ -86,7 +86,9 @@ def read_claims(path: Path, parameter_keys: Collection[str] = ()) -> list[Claim]
         try:
             if name in claims:
                 raise InputError("Another claim has the same `id`.")
-            claims[name] = _claim(name, path, entry, samples, parameter_keys)
+            if document["version"] < VERSION:
+                entry = upgraded(entry, parameter_keys)
+            claims[name] = _claim(name, path, entry, samples)
         except InputError as error:
             raise InputError(f"{path.name}, claim {name!r}: {error}") from None
     return list(claims.values())
@@ -131,22 +133,17 @@ def _entries(document: Record) -> list[Record]:
         raise InputError("There are no claims. Start each with a line [[claim]].")
     if version is None:
         raise InputError(f"The file must start with the line: version = {VERSION}")
-    if version != VERSION or version is True:
+    if version not in (1, VERSION) or version is True:
         raise InputError(
-            f"`version` is {version!r}, and this pysymmeasure reads version {VERSION}."
+            f"`version` is {version!r}, and this pysymmeasure reads versions 1 and {VERSION}."
         )
     return entries
 
 
-def _claim(
-    name: str, path: Path, entry: Record, samples: Record, parameter_keys: Collection[str]
-) -> Claim:
-    entry = _with_parameters(entry, parameter_keys)
+def _claim(name: str, path: Path, entry: Record, samples: Record) -> Claim:
     _check_keys(entry, ALL_KEYS)
     kind = _kind_of(entry)
-    others = _other_results(entry, kind, parameter_keys)
-    if others:
-        entry = entry | ({"among": others} if kind == "among" else {"minus": others[0]})
+    others = _other_results(entry, kind)
     if kind == "among":
         _check_among(entry, others)
     else:
@@ -157,8 +154,6 @@ def _claim(
         raise InputError(
             f"There is nothing to check. Give at least one of: {', '.join(USUAL_NUMBERS)}."
         )
-    if _is_resampled(entry, kind) and "seed" not in entry:
-        raise InputError("A resampled number needs a `seed`.")
     if kind == "simulate":
         _check_simulation(entry)
     elif kind == "model":
@@ -190,7 +185,7 @@ def _kind_of(entry: Record) -> str:
     return kind
 
 
-def _other_results(entry: Record, kind: str, parameter_keys: Collection[str]) -> list[Record]:
+def _other_results(entry: Record, kind: str) -> list[Record]:
     """The keys of each result in `among`, or of the one in `minus`."""
     if kind == "among":
         others, fewest = entry["among"], 2
@@ -203,7 +198,6 @@ def _other_results(entry: Record, kind: str, parameter_keys: Collection[str]) ->
         raise InputError(
             '`minus`, and each of at least two in `among`, must be a table such as { group = "b" }.'
         )
-    others = [_with_parameters(keys, parameter_keys) for keys in others]
     for keys in others:
         _check_keys(keys, (*TABLE_KEYS, *MEASURE_KEYS))
     return others
@@ -225,12 +219,6 @@ def _check_among(entry: Record, results: list[Record]) -> None:
         raise InputError('With `among`, the `test` is "equality".')
     if "contrasts" in entry and entry.keys() & {"test", "contrast"}:
         raise InputError("`contrasts` does not go with `test` or `contrast`.")
-
-
-def _is_resampled(entry: Record, kind: str) -> bool:
-    if kind == "simulate" or "median_unbiased_estimate" in entry:
-        return True
-    return kind in ("measure", "minus") and entry.get("method", "wald") not in ("wald", "score")
 
 
 def _check_measure(entry: Record) -> None:
@@ -263,7 +251,11 @@ def _groups(entry: Record) -> list[Record]:
 def _check_model(entry: Record) -> None:
     if len(about := [key for key in ("given", "parameter", "coefficient") if key in entry]) > 1:
         raise InputError(f"`{about[0]}` does not go with `{about[1]}`.")
-    for key, needed in {**dict.fromkeys(GIVEN_OPTIONS, "given"), "method": "coefficient"}.items():
+    needs = dict.fromkeys(GIVEN_OPTIONS, "given") | {
+        "method": "coefficient",
+        "scale": "coefficient",
+    }
+    for key, needed in needs.items():
         if key in entry and needed not in entry:
             raise InputError(f"`{key}` goes with `{needed}`.")
 
@@ -271,6 +263,8 @@ def _check_model(entry: Record) -> None:
 def _check_simulation(entry: Record) -> None:
     if isinstance(entry.get("n", []), list):
         raise InputError("A simulation needs one `n`.")
+    if "seed" not in entry:
+        raise InputError("A simulation needs a `seed`.")
     is_power = entry["simulate"] == "power"
     unused: tuple[str, ...] = (
         ("methods", "confidence_level", "estimator")
@@ -285,25 +279,13 @@ def _check_simulation(entry: Record) -> None:
         raise InputError(f"`{misplaced[0]}` does not go with this simulation.")
 
 
-def _with_parameters(entry: Record, parameter_keys: Collection[str]) -> Record:
-    """A parameter of a user's measure may stand among the keys, unless one has its name."""
-    if not isinstance(given := entry.get("parameters", {}), dict):
-        raise InputError("`parameters` must be a table, such as { k = 2 }.")
-    taken = set(ALL_KEYS)
-    if "model" not in entry:
-        taken -= NEWER_KEYS - given.keys()
-    among_keys = {
-        key: value for key, value in entry.items() if key in parameter_keys and key not in taken
-    }
-    rest = {key: value for key, value in entry.items() if key not in among_keys}
-    return rest | {"parameters": given | among_keys} if among_keys else rest
-
-
 def _check_keys(entry: Record, known: Collection[str]) -> None:
     for key, value in entry.items():
         one_of(key, "key", known)
         if key in TEXTS and not isinstance(value, str):
             raise InputError(f"`{key}` must be text in quotes.")
+    if not isinstance(entry.get("parameters", {}), dict):
+        raise InputError("`parameters` must be a table, such as { k = 2 }.")
 
 
 def _numbers(entry: Record) -> dict[str, Printed]:

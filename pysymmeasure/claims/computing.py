@@ -1,23 +1,23 @@
 """From a claim to its recipe, and from that result to its numbers."""
 
-import math
 from functools import cached_property
 from typing import Any
 
-from .._arguments import checked_level, one_of
+from .._arguments import one_of
 from .._errors import InputError
 from .._types import Record
+from ..analysis.joint import JointEstimates
 from ..analysis.overview import moves_of
-from ..hypotheses.result import HypothesisTest, is_simulated
-from ..inference.uncertainty import tail_of
-from ..inference.wald import wald_limits
 from ..measures.result import MeasureResult, estimate_of
-from ..models.result import ModelFit, coefficient_numbers
+from ..measures.rows import point_row
+from ..models.result import ModelFit
 from ..recipes import run
-from ..reporting.reportable import Recipe, quantities_of
+from ..results.recipe import Recipe
+from ..results.result import rows_of
 from ..simulation.goals import TESTS
 from ..tables.order import arranged
 from .claims_file import Claim
+from .drafting import numbers_of
 from .forms import FORMS, GIVEN_OPTIONS, MODEL_OPTIONS, TEST_OPTIONS
 from .keys import ABOUT, MOVES, PARAMETERS, SOURCES, TABLE_KEYS
 from .sources import Sources
@@ -44,15 +44,11 @@ class Computer(Sources):
             if recipe.kind not in TESTS:
                 raise
             raise InputError(f"An option does not suit this test: {error}.") from None
-        if (
-            isinstance(result, HypothesisTest)
-            and is_simulated(result)
-            and "seed" not in claim.settings
-        ):
-            raise InputError("This p-value is simulated, so it needs a `seed`.")
-        if isinstance(result, ModelFit):
-            return _of_fit(result, claim.settings)
-        return quantities_of(result)
+        if "parameter" in claim.settings:
+            return _of_odds(result, claim.settings)
+        if recipe.kind == "joint":
+            return _of_correlation(result)
+        return numbers_of(rows_of(result, components=False)[0])
 
     def recipe(self, claim: Claim) -> Recipe:
         settings = _with_checked_marks(claim.settings)
@@ -91,7 +87,8 @@ class Computer(Sources):
                     procedure = f"{settings['test']}_test"
                     parameters = _options(settings, TEST_OPTIONS)
                 else:
-                    procedure, parameters = self.measure(settings)
+                    procedure, values = self.measure(settings)
+                    parameters = {"parameters": values}
                 arms = {str(place): self.table(claim, keys) for place, keys in enumerate(sides)}
                 inputs = [procedure, arms if kind == "power" else arms["0"]]
                 options |= parameters | {"progress": False}
@@ -147,37 +144,40 @@ def _of_measure(claim: Claim, recipe: Recipe) -> Numbers:
     """Nothing is resampled but for a number that is claimed."""
     result: MeasureResult = recipe.inputs[0]
     data = estimate_of(result).data
-    values = quantities_of(result) | {"dropped": data.dropped}
+    values = numbers_of(point_row(estimate_of(result))) | {"dropped": data.dropped}
     if claim.printed.keys() & MOVES:
         square = arranged(data, "A count of moves", square=True, ordered=False)
         values |= zip(MOVES, moves_of(square), strict=True)
     if "low" in claim.printed:
-        values |= quantities_of(run(recipe))
-    if "median_unbiased_estimate" in claim.printed.keys() - values.keys():
+        interval = run(recipe)
+        values |= {"low": interval.low, "high": interval.high}
+        if interval.median_unbiased_estimate is not None:
+            return values | {"median_unbiased_estimate": interval.median_unbiased_estimate}
+    if "median_unbiased_estimate" in claim.printed:
         resampling = {x: recipe.options[x] for x in ("n_resamples", "rng") if x in recipe.options}
         values["median_unbiased_estimate"] = result.median_unbiased_estimate(**resampling)
     return values
 
 
 def _of_coefficient(claim: Claim, recipe: Recipe) -> Numbers:
-    """Only the interval that is claimed is profiled."""
-    fit: ModelFit = run(recipe.inputs[0])
-    name = one_of(claim.settings["coefficient"], "coefficient", list(fit.coefficients.index))
-    values = coefficient_numbers(fit)[name]
-    if "low" not in claim.printed:
-        return values
-    low, high = fit.confidence_intervals(**recipe.options, coefficients=name).iloc[0]
-    return values | {"low": low, "high": high}
+    """Only an interval that is claimed is profiled."""
+    options = recipe.options if "low" in claim.printed else recipe.options | {"method": "wald"}
+    (row,) = run(recipe._replace(options=options))._rows
+    return numbers_of(row)
 
 
-def _of_fit(fit: ModelFit, settings: Record) -> Numbers:
-    if "parameter" not in settings:
-        return quantities_of(fit) | {"sample_size": fit.n or math.nan}
+def _of_odds(fit: ModelFit, settings: Record) -> Numbers:
     rows: Any = fit.parameters.set_index("parameter")
-    values = rows.loc[one_of(settings["parameter"], "parameter", list(rows.index))].to_dict()
-    tail = tail_of(checked_level(settings.get("confidence_level", 0.95)))
-    limits = wald_limits(values["log_estimate"], values["log_standard_error"], tail)
-    return values | dict(zip(("low", "high"), map(math.exp, limits), strict=True))
+    name = one_of(settings["parameter"], "parameter", list(rows.index))
+    level = settings.get("confidence_level", 0.95)
+    limits = fit.confidence_intervals(level, "wald", coefficients=name, scale="odds")
+    return rows.loc[name].to_dict() | limits.iloc[0].to_dict()
+
+
+def _of_correlation(joint: JointEstimates) -> Numbers:
+    if len(joint.estimates) != 2:
+        raise InputError("A `correlation` is of two estimates.")
+    return {"correlation": float(joint._joint.correlations[0, 1])}
 
 
 def changed(settings: Record, changes: Record) -> Record:

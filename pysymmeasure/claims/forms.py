@@ -69,7 +69,11 @@ FORMS = {
         for name in TESTS
     },
     "nested": Form("fits", {}, ("model", "given")),
-    "coefficients": Form("fit", _as_named("method", "confidence_level"), ("model", "coefficient")),
+    "coefficients": Form(
+        "fit",
+        {"coefficient": "coefficients", **_as_named("method", "confidence_level", "scale")},
+        ("model", "coefficient"),
+    ),
     "fit": Form("model", {}, ("model",)),
     "interval": Form("results", INTERVAL_OPTIONS, ("measure",)),
 }

@@ -22,7 +22,7 @@ OPTIONS = {
     "test": tuple(TEST_OPTIONS),
     "model": (
         *("groups", *MODEL_OPTIONS, "given", *GIVEN_OPTIONS),
-        *("parameter", "coefficient", *FORMS["coefficients"].options),
+        *("parameter", *FORMS["coefficients"].options),
     ),
     "measure": (*MEASURE_KEYS, *INTERVAL_OPTIONS),
 }
@@ -54,11 +54,7 @@ TEXTS = (
     "coefficient",
     "simulate",
     "estimator",
+    "scale",
 )
 ABOUT = ("id", "description", "tolerance", "known_discrepancy", "recomputed")
 ALL_KEYS = [*dict.fromkeys([*ABOUT, *TABLE_KEYS, *OPTIONS, *sum(OPTIONS.values(), ()), *NUMBERS])]
-# Version 0.1.0 did not have these, so in its files they can be parameters of a user's measure.
-NEWER_KEYS = {
-    *("where", "ordered", "groups", "common", "given_scores", "given_common", "coefficient"),
-    *("failed", "size", "estimator", "contrasts"),
-}

@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import ChainMap, Counter
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,9 @@ from .._errors import InputError
 from .._files import as_path, check_destination, write_whole
 from .._types import Record
 from .claims_file import VERSION
-from .drafting import Drafter
+from .drafting import claims_of
+from .keys import COUNTS
+from .naming import Namer
 from .origins import Origins
 
 MARK = "# Saved by pysymmeasure"
@@ -53,10 +56,10 @@ def check_replaceable(path: Path) -> None:
 def claims_text(results: Any, path: Path) -> str:
     origins = Origins(path)
     entries: dict[tuple[str, str], None] = {}
-    for claim in Drafter(origins).claims(results):
+    for claim in _with_counts_together(claims_of(results, Namer(origins))):
         entries[claim.pop("id"), _lines(claim)] = None
     if not entries:
-        raise InputError("No result has a value, so there is nothing to claim.")
+        raise InputError("No result has a value that can be claimed.")
     uses, parts = Counter[str](), [f"{MARK}.\nversion = {VERSION}\n"]
     for name, lines in entries:
         uses[name] += 1
@@ -64,6 +67,12 @@ def claims_text(results: Any, path: Path) -> str:
         parts.append(f"[[claim]]\nid = {_value(unique_name)}\n{lines}")
     parts += [f"[samples.{name}]\n{_lines(record)}" for name, record in origins.samples.items()]
     return "\n".join(parts)
+
+
+def _with_counts_together(claims: Iterable[Record]) -> Iterator[Record]:
+    """Those in a row that differ only in which counts they have are one claim."""
+    for _, alike in groupby(claims, lambda claim: {x: claim[x] for x in claim if x not in COUNTS}):
+        yield dict(ChainMap(*reversed(list(alike))))
 
 
 def _lines(record: Record) -> str:

@@ -3,11 +3,8 @@
 import argparse
 import json
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from .. import datasets
 from .._arguments import as_list, one_of
@@ -15,26 +12,23 @@ from .._errors import InputError
 from .._files import as_path, check_destination, write_whole
 from .._types import Record
 from .._wording import arg, argument_names
-from ..analysis.analyze import Analysis, analyze
-from ..analysis.intervals import INVERSION_LIMIT
 from ..analysis.parts import PAIRINGS
-from ..analysis.summary.exports import estimates_with_tests
-from ..analysis.summary.figures import report_panels, summary_panels
-from ..analysis.summary.result import Summary, content_of
 from ..claims.saving import check_replaceable, claims_text
-from ..inference.methods import METHODS, N_RESAMPLES, MethodName
+from ..inference.methods import DEFAULT_SEED, METHODS, N_RESAMPLES, Recommended
 from ..measures.catalogue import MEASURES
+from ..measures.rows import INVERSION_LIMIT
 from ..models.catalogue import MODELS
 from ..plots.panels import overview
 from ..plots.style import library
 from ..readers.read import read_table
 from ..reporting.delimited import render_csv
+from ..summary.analyze import analyze
+from ..summary.figures import report_panels, summary_panels
+from ..summary.result import Summary, content_of
 from ..tables.table import Table
 from .messages import FLAGS, complain, say
 from .reading_options import Once, add_options, reading_options
 
-DEFAULT_SEED = 1
-DEFAULT_INTERVALS: tuple[MethodName, ...] = ("wald", "inversion")
 PLOT_KINDS = ("png", "pdf", "svg")
 FORMATS = {
     "text": ".txt",
@@ -122,7 +116,7 @@ def _add_measures(add: Any) -> None:
         "--interval",
         action="append",
         choices=METHODS,
-        help=f"repeatable (default: {' and '.join(DEFAULT_INTERVALS)})",
+        help="repeatable (default: recommended; the papers' is wald)",
     )
     add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default: 0.95)")
     add("--resamples", type=int, default=N_RESAMPLES, metavar="N", help="(default: %(default)s)")
@@ -131,7 +125,7 @@ def _add_measures(add: Any) -> None:
         type=int,
         default=INVERSION_LIMIT,
         metavar="CELLS",
-        help=f"leave inversion out for a larger table (default: {INVERSION_LIMIT})",
+        help=f"leave inversion by draws out for a larger table (default: {INVERSION_LIMIT})",
     )
     add(
         "--seed",
@@ -144,7 +138,8 @@ def _add_measures(add: Any) -> None:
 
 def _add_output(add: Any) -> None:
     add("--format", choices=FORMATS, help="(default: by the ending of --output, or else text)")
-    add("--summary", action="store_true", help="only the summary that opens a report")
+    add("--full", action="store_true", help="after the summary, every table, fit and measure")
+    add("--summary", action="store_true", help="in JSON, CSV and claims, only the summary's rows")
     add("--output", type=as_path, metavar="PATH", help="write here, and not to standard output")
     add(
         "--plot", type=as_path, metavar="PATH", help="draw the figures in a .png, .pdf or .svg file"
@@ -166,6 +161,8 @@ def _pattern(text: str) -> list[int]:
 
 @argument_names(FLAGS)
 def run(options: argparse.Namespace) -> int:
+    if options.full and options.summary:
+        raise InputError("Give --full or --summary, and not both.")
     _check_destinations(options)
     reading = _with_within(reading_options(options), options.within)
     table = _table(options, reading)
@@ -176,7 +173,7 @@ def run(options: argparse.Namespace) -> int:
         lambdas=options.lambdas,
         d=options.d,
         directions=options.direction,
-        intervals=options.interval or DEFAULT_INTERVALS,
+        intervals=options.interval or Recommended.name,
         confidence_level=options.confidence_level,
         rng=options.seed,
         n=options.n,
@@ -188,15 +185,16 @@ def run(options: argparse.Namespace) -> int:
     )
     suffix = options.output.suffix.lower() if options.output else ""
     form = options.format or next((name for name in FORMATS if FORMATS[name] == suffix), "text")
-    shown = analysis.summary() if options.summary else analysis
+    shown: Summary = analysis.full() if options.full else analysis
+    if options.summary:
+        shown = analysis.summary()
     report = _render(shown, form)
     # Everything is made before anything is written, so that a failure leaves no file behind.
     files: dict[Path, str | bytes] = {options.output: report} if options.output else {}
     if options.save_claims:
         files[options.save_claims] = claims_text(shown, options.save_claims)
     if options.plot:
-        content = content_of(analysis.summary())
-        figures = chain(summary_panels(content), () if options.summary else report_panels(content))
+        figures = (report_panels if options.full else summary_panels)(content_of(analysis))
         files[options.plot] = overview(figures, _plot_kind(options.plot))
     for path, written in files.items():
         write_whole(path, written)
@@ -249,24 +247,11 @@ def _table(options: argparse.Namespace, reading: Record) -> Table:
     return Table(datasets.load(options.dataset), ordered=options.ordered)
 
 
-def _with_differences(analysis: Analysis) -> pd.DataFrame:
-    """The results with their tests, and then the differences as groups named "first - second"."""
-    results = estimates_with_tests(content_of(analysis.summary()))
-    differences = analysis.differences
-    if differences.empty:
-        return results
-    differences["group"] = differences.pop("first") + " - " + differences.pop("second")
-    frame = pd.concat([results.astype(object), differences.astype(object)])
-    return frame[[*frame.columns.drop("notes"), "notes"]]
-
-
-def _render(analysis: Analysis | Summary, form: str) -> str:
+def _render(analysis: Summary, form: str) -> str:
     if form == "json":
         return json.dumps(analysis.to_dict(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     if form == "csv":
-        return render_csv(
-            analysis.to_frame() if isinstance(analysis, Summary) else _with_differences(analysis)
-        )
+        return render_csv(analysis.to_frame())
     if form == "text":
         return f"{analysis}\n"
     return str(getattr(analysis, f"to_{form}")())

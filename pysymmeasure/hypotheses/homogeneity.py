@@ -12,7 +12,7 @@ from .._arguments import checked_scores, of_one_table, one_of
 from .._errors import NotApplicableError
 from .._notes import Note
 from .._types import Floats
-from ..reporting.reportable import made_of
+from ..results.recipe import made_of
 from ..tables.data import TableData
 from ..tables.table import TableLike, wrap
 from .chi_squared import chi_squared_tail

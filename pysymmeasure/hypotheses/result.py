@@ -8,12 +8,11 @@ import pandas as pd
 
 from .._errors import InputError
 from .._notes import Judged, Note
-from .._types import Record
 from ..reporting import numbers
 from ..reporting.blocks import Block, Heading, Notes, Paragraph
-from ..reporting.frames import flat_frame
-from ..reporting.numbers import AtMost, plain
-from ..reporting.reportable import Reportable
+from ..reporting.numbers import plain
+from ..results.result import Result
+from ..results.row import Row, or_nan
 from ..tables.data import TableData
 from .design_tests import CorrectedTest
 from .pair_blocks import pairs_blocks
@@ -27,7 +26,7 @@ _METHODS = {
 }
 
 
-class HypothesisTest(Judged, Reportable):
+class HypothesisTest(Judged, Result):
     """A test of a model.
 
     Attributes
@@ -84,61 +83,53 @@ class HypothesisTest(Judged, Reportable):
             raise InputError("Only a test of a table of two variables has pairs.")
         return self._pair_tests.frame()
 
-    def to_dict(self) -> Record:
-        """Return plain values for strict JSON, without the pairs."""
-        return {
-            "hypothesis": self.hypothesis,
-            "method": self.method,
-            "statistic": plain(self.statistic),
-            "df": self.df,
-            "p_value": plain(self.p_value),
-            "p_value_is_bound": isinstance(self._shown_p_value, AtMost),
-            "n": self.n,
-            "denominator_df": self.denominator_df,
-            "alternative": self.alternative,
-            "reliable": self.reliable,
-            "notes": [note.to_dict() for note in self.notes],
-        }
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return one row."""
-        return flat_frame([self.to_dict()])
-
-    def _quantities(self) -> dict[str, float]:
-        sizes = {"df": self.df, "denominator_df": self.denominator_df, "sample_size": self.n}
-        known = {name: math.nan if value is None else value for name, value in sizes.items()}
-        return {"statistic": self.statistic, "p_value": self.p_value, **known}
+    def _rows(self, components: bool) -> list[Row]:
+        row = Row(
+            kind="test",
+            title=self.title,
+            about={"hypothesis": self.hypothesis, "alternative": self.alternative},
+            method=self.method,
+            statistic=self.statistic,
+            df=or_nan(self.df),
+            denominator_df=or_nan(self.denominator_df),
+            p_value=self._shown_p_value,
+            n=or_nan(self.n),
+            notes=self.notes,
+            recipe=self._recipe,
+        )
+        return [row]
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = [Heading(self.title), Paragraph(self._headline())]
+        (row,) = self._rows(components=False)
+        blocks: list[Block] = [Heading(row.title), Paragraph(_headline(row))]
         if self._pair_tests and "symmetry" in self.hypothesis:
             blocks += pairs_blocks(self._pair_tests)
-        return [*blocks, Notes([*map(str, self.notes)])]
-
-    def _headline(self) -> str:
-        line = f"Statistic = {numbers.number(plain(self.statistic))}"
-        if self.df is not None:
-            line += f", df = {numbers.freedom(self.df)}"
-            if self.denominator_df:
-                line += f" and {numbers.freedom(self.denominator_df)}"
-        line += f", {numbers.p_is(self._shown_p_value)}"
-        if self.n:
-            line += f" (n = {self.n:,})"
-        return line
+        return [*blocks, Notes([*map(str, row.notes)])]
 
 
-def outcome(test: HypothesisTest) -> str:
+def _freedoms(test: Row) -> list[str]:
+    return [numbers.freedom(x) for x in (test.df, test.denominator_df) if not math.isnan(x)]
+
+
+def _headline(test: Row) -> str:
+    line = f"Statistic = {numbers.number(plain(test.statistic))}"
+    if freedoms := _freedoms(test):
+        line += f", df = {' and '.join(freedoms)}"
+    line += f", {numbers.p_is(test.p_value)}"
+    return f"{line} (n = {test.n:,})" if test.n > 0 else line
+
+
+def outcome(test: Row) -> str:
     """Such as 'X²(6) = 62.32', or nothing for an exact test."""
-    if test.df is None:
+    if not (freedoms := _freedoms(test)):
         return ""
-    if test.denominator_df:
+    if len(freedoms) == 2:
         symbol = "F"
     elif test.method == "likelihood_ratio":
         symbol = "G²"
     else:
         symbol = "X²"
-    df = ", ".join(numbers.freedom(x) for x in (test.df, test.denominator_df) if x is not None)
-    return f"{symbol}({df}) = {numbers.number(plain(test.statistic), 2)}"
+    return f"{symbol}({', '.join(freedoms)}) = {numbers.number(plain(test.statistic), 2)}"
 
 
 def of_survey(hypothesis: str, test: CorrectedTest, data: TableData, title: str) -> HypothesisTest:
@@ -162,8 +153,3 @@ def of_survey(hypothesis: str, test: CorrectedTest, data: TableData, title: str)
 
 def is_simulated(test: HypothesisTest) -> bool:
     return any(note.code == "monte_carlo" for note in test.notes)
-
-
-def shown_p_value(test: HypothesisTest) -> float:
-    """The p-value, marked if it is only a bound."""
-    return test._shown_p_value

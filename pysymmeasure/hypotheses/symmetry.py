@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from .._arguments import generator, known_seed, of_one_table, one_of, whole_number, written_seed
+from .._arguments import generator, of_one_table, one_of, whole_number, written_seed
 from .._errors import InputError
 from .._notes import Note
 from .._types import Floats, Record, Seed
@@ -15,8 +15,9 @@ from ..formulas.pairs import transposed_cells
 from ..inference.binomial import mid_p_values, pair_p_values
 from ..inference.clusters import Clusters
 from ..inference.draws import MOST_SUBJECTS
+from ..inference.methods import DEFAULT_SEED
 from ..reporting.numbers import AtMost
-from ..reporting.reportable import made_of
+from ..results.recipe import made_of
 from ..tables.data import TableData
 from ..tables.table import TableLike, wrap
 from .chi_squared import chi_squared_tail, deviances, pearson_residuals
@@ -27,6 +28,9 @@ from .exact import enumerated_p_value, simulated_p_value
 from .result import HypothesisTest, is_simulated, of_survey
 from .small_counts import deviance_notes, sparseness_notes
 
+# The time of a simulated exact test grows with both its draws and its pairs.
+MANY_DRAWS, FEW_DRAWS, MOST_CELLS_FOR_MANY_DRAWS = 99_999, 9_999, 64
+
 
 @of_one_table
 def symmetry_test(
@@ -34,7 +38,7 @@ def symmetry_test(
     *,
     method: Literal["bowker", "likelihood_ratio", "exact", "mid_p"] = "bowker",
     df: DfRule = "adjusted",
-    n_resamples: int = 99_999,
+    n_resamples: int | None = None,
     rng: Seed = None,
     correction: bool = False,
     alternative: Literal["two-sided", "less", "greater"] = "two-sided",
@@ -57,7 +61,8 @@ def symmetry_test(
         By default an empty pair does not count. The nominal number is R (R - 1) / 2. Survey data
         have their own.
     n_resamples, rng
-        For the simulated exact test.
+        For the simulated exact test. By default it draws 99,999 tables, or 9,999 past 8×8, from a
+        fixed seed.
     correction : bool, default False
         For 2×2: Edwards's continuity correction, which R's `mcnemar.test` has by default.
     alternative : "two-sided", "less" or "greater"
@@ -71,12 +76,15 @@ def symmetry_test(
     """
     one_of(method, "method", ("bowker", "likelihood_ratio", "exact", "mid_p"))
     one_of(df, "df", DF_RULES)
-    rng = known_seed(rng)
-    n_resamples, source = whole_number(n_resamples, "n_resamples"), generator(rng)
+    rng = DEFAULT_SEED if rng is None else rng
+    source = generator(rng)
     one_of(alternative, "alternative", ("two-sided", "less", "greater"))
     if not isinstance(correction, bool | np.bool_):
         raise InputError(f"{arg('correction')} must be true or false; got {correction!r}.")
     data = tested_table(table, "symmetry_test", ordered=alternative != "two-sided")
+    if n_resamples is None:
+        n_resamples = MANY_DRAWS if len(data.cells) <= MOST_CELLS_FOR_MANY_DRAWS else FEW_DRAWS
+    n_resamples = whole_number(n_resamples, "n_resamples")
     if (correction or alternative != "two-sided") and data.shape != (2, 2):
         raise InputError(
             f"{arg('correction')} and {arg('alternative')} are for 2×2 tables, and this one is "

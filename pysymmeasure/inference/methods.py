@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from .._arguments import known_seed, one_of, whole_number, written_seed
+from .._arguments import one_of, whole_number, written_seed
 from .._errors import InputError
 from .._types import Floats, Seed
 from .._wording import arg
@@ -20,6 +20,7 @@ from .wald import Wald
 
 MethodName: TypeAlias = Literal["recommended", "wald", "score", "inversion", "bootstrap"]
 N_RESAMPLES, MOST_RESAMPLES = 1999, 10**7
+DEFAULT_SEED = 1
 WALD, SCORE = Wald(0, 0), Score(0, 0)
 # Of the intervals that a row holds, a figure or a sentence takes the first of these.
 BEST_FIRST = (Score.name, Inversion.name, Bootstrap.name, Wald.name)
@@ -82,11 +83,11 @@ def method_named(name: str, level: float, n_resamples: int, rng: Seed) -> Method
     count = whole_number(n_resamples, "n_resamples", most=MOST_RESAMPLES)
     if kind is Recommended:
         # Whether anything is drawn is not yet known.
-        return Recommended(count, known_seed(rng), level)  # type: ignore[arg-type]
+        return Recommended(count, DEFAULT_SEED if rng is None else rng, level)  # type: ignore[arg-type]
     if count < (least := least_resamples(level)):
         raise InputError(
             f"At a confidence level of {level:.10g}, {arg('n_resamples')} must be at least "
             f"{least:,}, and is better at 50 times that; got {count:,}."
         )
-    rng = known_seed(rng)
+    rng = DEFAULT_SEED if rng is None else rng
     return replace(kind.seeded(count, rng), given_seed=written_seed(rng))

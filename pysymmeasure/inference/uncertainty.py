@@ -106,6 +106,9 @@ class Method(ABC):
         """The method that this one stands for."""
         return self
 
+    def draws_for(self, *estimates: Estimate) -> bool:
+        return self.resamples
+
     def why_not(self, estimate: Estimate) -> str | None:
         """Why the method is not valid, or not practical, for this estimate."""
         return estimate.sample.why_not_resampled() if self.resamples else None

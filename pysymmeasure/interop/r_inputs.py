@@ -13,7 +13,7 @@ from ..analysis.analyze import findings_of
 from ..measures.catalogue import resolve
 from ..measures.result import MeasureResult, estimate, estimate_of
 from ..recipes import run
-from ..reporting.reportable import Recipe
+from ..results.recipe import Recipe
 from ..tables.table import data_of
 from .conversion import estimator_from, measure_from
 from .r_models import model_from

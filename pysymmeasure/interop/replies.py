@@ -35,9 +35,10 @@ from ..plots.estimates import points_of
 from ..reporting.blocks import Block, Heading, Paragraph
 from ..reporting.for_readers import for_readers
 from ..reporting.markdown import render_markdown
-from ..reporting.reportable import blocks_of, latex_of, recipe_of
-from ..reporting.study import study_blocks
+from ..reporting.reportable import blocks_of, latex_of
 from ..reporting.text import render_text
+from ..results.recipe import recipe_of
+from ..results.study import study_blocks
 from ..tables.table import Table
 from .conversion import Frame, notes_frame, packed
 from .stored import probe

@@ -10,14 +10,12 @@ import pandas as pd
 
 from .._arguments import whole_number
 from .._errors import InputError
-from .._notes import Note
+from .._note_codes import Topic
+from .._notes import Note, notes_on
 from .._types import Floats, Record
 from .._wording import arg
 from ..formulas.pair_statistic import PairStatistic
-from ..inference.clusters import too_few_clusters
-from ..inference.inversion import MOST_CELLS, Inversion, is_backed
 from ..inference.samples import Estimate, Sample, sample_of
-from ..inference.score import Score
 from ..tables.data import TableData
 from ..tables.designs import described_design, taken_as_proportions
 from ..tables.order import arranged
@@ -86,7 +84,7 @@ class MeasureEstimate(Estimate):
     def notes(self) -> tuple[Note, ...]:
         """Those on the data, and then its own."""
         if not math.isnan(self.value):
-            notes = [*self._formula_notes(), *self._error_notes(), *self._wald_notes()]
+            notes = [*self._formula_notes(), *self._error_notes()]
         elif self.component:
             notes = [Note("undefined_component", self._why_no_component())]
         else:
@@ -128,28 +126,21 @@ class MeasureEstimate(Estimate):
                 message = "A weighted standard error needs at least two subjects."
             notes.append(Note("weighted", message))
         if self.standard_error == 0:
-            message = (
-                "The standard error is 0, so the Wald interval is degenerate. It shows no "
-                "certainty."
-            )
+            message = "The standard error is 0 because the measure is flat at this table."
             notes.append(Note("zero_standard_error", message))
         return notes
 
-    def _wald_notes(self) -> list[Note]:
-        if self.doubt is None:
-            return []
-        remedy = ""
-        if too_few_clusters(self.sample.df):
-            remedy = " No other interval has been shown to hold with so few clusters."
-        elif not Score(0, 0).why_not(self):
-            remedy = " Use the score interval."
-        elif not (self.statistic.range_is_known or self.sample.why_not_resampled()):
-            if len(self.sample.cells) <= MOST_CELLS and is_backed(self):
-                remedy = " Give the measure `bounds`, and use the inversion interval."
-        elif not Inversion(0, 0).why_not(self) and is_backed(self):
-            remedy = " Use the inversion interval."
-        message = f"Do not rely on the Wald interval, because {self.doubt}.{remedy}"
-        return [Note("wald_unreliable", message)]
+    @cached_property
+    def wald_notes(self) -> tuple[Note, ...]:
+        """What is said of Wald's interval, where that is asked for."""
+        notes = notes_on(self.notes, Topic.STANDARD_ERROR)
+        if math.isnan(self.standard_error):
+            return tuple(notes)
+        reason = self.doubt or ("its standard error is too small" if notes else None)
+        if reason is None:
+            return ()
+        message = f"Do not rely on the Wald interval, because {reason}."
+        return (*notes, Note("wald_unreliable", message))
 
 
 @singledispatch

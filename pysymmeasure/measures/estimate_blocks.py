@@ -1,42 +1,52 @@
-"""The estimates of one measure, as the blocks of a report."""
+"""The rows of one measure, as the blocks of a report."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from .._notes import Note
-from ..inference.methods import METHODS
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph, notes_by_row
-from .declaration import joined
+from ..results.row import Row
+from .declaration import Setting, joined
+from .estimate import MeasureEstimate
 from .intervals import heading
 from .parameters import Parameter
-from .rows import EstimateRow, Row
+from .rows import origin_of, setting_of
 
 MOST_COMPONENTS = 30
-R = TypeVar("R", bound=Row)
+# Rows with their labels. Those of one estimate have the same label.
+Named = Sequence[tuple[str, Row]]
 
 
-def varying(rows: Sequence[Row]) -> list[Parameter]:
-    """The parameters that tell the rows of one measure apart."""
-    parameters = rows[0].setting.measure.parameters
-    first, *others = (row.setting.to_dict() for row in rows)
+def varying_in(settings: Sequence[Setting]) -> list[Parameter]:
+    """The parameters that tell some settings of one measure apart."""
+    first, *others = (setting.to_dict() for setting in settings)
+    parameters = settings[0].measure.parameters
     return [p for p in parameters if any(other[p.key] != first[p.key] for other in others)]
 
 
-def leading(rows: Sequence[R]) -> list[R]:
-    """The rows that stand for a measure: λ and its like at the default, or else the first value."""
-    for p in rows[0].setting.measure.parameters:
+def varying(rows: Sequence[Row]) -> list[Parameter]:
+    return varying_in([*map(setting_of, rows)])
+
+
+def leading_settings(settings: Sequence[Setting]) -> list[Setting]:
+    """Those that stand for a measure: λ and its like at the default, or else the first value."""
+    for p in settings[0].measure.parameters:
         if p.continuous:
-            values = [row.setting.values[p.name] for row in rows]
+            values = [setting.values[p.name] for setting in settings]
             chosen = p.default if p.default in values else values[0]
-            rows = [row for row, value in zip(rows, values, strict=True) if value == chosen]
-    return list(rows)
+            settings = [x for x, value in zip(settings, values, strict=True) if value == chosen]
+    return list(settings)
+
+
+def leading(rows: Sequence[Row]) -> list[Row]:
+    settings = set(leading_settings([*map(setting_of, rows)]))
+    return [row for row in rows if setting_of(row) in settings]
 
 
 def shared_title(rows: Sequence[Row], apart: Collection[Parameter]) -> str:
     """The measure's title, with the value of each parameter that is not shown `apart`."""
-    setting = rows[0].setting
+    setting = setting_of(rows[0])
     rest = [p for p in setting.measure.parameters if p not in apart]
     return joined(setting.measure.title, setting.label(rest))
 
@@ -44,87 +54,90 @@ def shared_title(rows: Sequence[Row], apart: Collection[Parameter]) -> str:
 def settings_blocks(
     rows: Sequence[Row], said: Collection[Note] = ()
 ) -> tuple[Heading, Grid, Notes]:
-    """The parts of a section with a row for each setting of the parameters."""
-    apart = varying(rows) or rows[0].setting.measure.parameters[:1]
-    named = [(row.setting.text(apart), row) for row in rows]
+    """The parts of a section with a line for each setting of the parameters."""
+    apart = varying(rows) or setting_of(rows[0]).measure.parameters[:1]
+    named = [(setting_of(row).text(apart), row) for row in rows]
     grid = estimates_grid(joined(*(p.symbol for p in apart)), named)
-    notes = shared_notes([(row.setting.label(apart), row) for row in rows], said)
+    notes = shared_notes([(setting_of(row).label(apart), row) for row in rows], said)
     are_numbers = all(p.continuous for p in apart)
     return Heading(shared_title(rows, apart)), replace(grid, labels_are_numbers=are_numbers), notes
 
 
-def estimates_grid(corner: str, named: Sequence[tuple[str, Row]]) -> Grid:
-    """The papers' columns: estimate, standard error, interval."""
-    intervals = {m: interval for _, row in named for m, interval in row.intervals.items()}
-    tested = any(row.p_values for _, row in named)
-    adjusted = any(row.holm_p_values for _, row in named)
-    header = [corner, "Estimate", "Standard error"]
-    for method, interval in intervals.items():
-        if METHODS[method].has_median:
-            header.append("Median unbiased")
-        header.append(heading(interval))
-        if tested:
-            header.append("p")
-        if adjusted:
-            header.append("Holm")
-    lines = []
+def estimates_grid(corner: str, named: Named) -> Grid:
+    """The papers' columns: estimate, standard error, and each interval with what goes with it."""
+    lines: dict[str, dict[tuple[str | None, str], str]] = {}
     for name, row in named:
-        line = [name, numbers.number(row.estimate), numbers.number(row.standard_error)]
-        for method in intervals:
-            if METHODS[method].has_median:
-                line.append(numbers.number(row.median))
-            line.append(numbers.limits(*row.intervals.get(method, ())))
-            if tested:
-                line.append(numbers.p_value(row.p_values.get(method)))
-            if adjusted:
-                line.append(numbers.p_value(row.holm_p_values.get(method)))
-        lines.append(line)
-    return Grid(header, lines)
+        line = lines.setdefault(name, {})
+        line[None, "Estimate"] = numbers.number(row.estimate)
+        line[None, "Standard error"] = numbers.number(row.standard_error)
+        if row.has_median:
+            line[row.method, "Median unbiased"] = numbers.number(row.median_unbiased_estimate)
+        if row.has_limits:
+            title = heading(row.method, row.confidence_level)
+            line[row.method, title] = numbers.limits(row.low, row.high)
+        if row.has_p_value:
+            line[row.method, "p"] = numbers.p_value(row.p_value)
+        if row.is_adjusted:
+            line[row.method, "Holm"] = numbers.p_value(row.adjusted_p_value)
+    columns = list(dict.fromkeys(column for line in lines.values() for column in line))
+    body = [[name, *(x.get(key, numbers.ABSENT) for key in columns)] for name, x in lines.items()]
+    return Grid([corner, *(title for _, title in columns)], body)
 
 
-def shared_notes(named: Sequence[tuple[str, Row]], said: Collection[Note] = ()) -> Notes:
-    return notes_by_row([(name, row.all_notes) for name, row in named], said, "At")
+def shared_notes(named: Named, said: Collection[Note] = ()) -> Notes:
+    by_name: dict[str, dict[Note, None]] = {}
+    for name, row in named:
+        by_name.setdefault(name, {}).update(dict.fromkeys(row.notes))
+    return notes_by_row([(name, list(notes)) for name, notes in by_name.items()], said, "At")
 
 
-def named_components(row: Row) -> list[tuple[str, Row]]:
-    return [(str(part.component), part) for part in row.components[:MOST_COMPONENTS]]
+def named_components(whole: MeasureEstimate, rows: Sequence[Row]) -> Named:
+    """Those among the rows that are of the first components of one estimate."""
+    shown = set(list(whole.components.values())[:MOST_COMPONENTS])
+    return [(row.about["component"], row) for row in rows if origin_of(row) in shown]
 
 
 def size_of(n: int | None) -> str:
     return "sample size unknown" if n is None else f"n = {n:,}"
 
 
-def about_table(row: EstimateRow) -> str:
-    return f"{' × '.join(row.origin.variables)}, {size_of(row.origin.sample.n)}."
+def about_table(estimate: MeasureEstimate) -> str:
+    return f"{' × '.join(estimate.variables)}, {size_of(estimate.sample.n)}."
 
 
-def result_blocks(row: EstimateRow) -> list[Block]:
-    """One result with its components."""
-    named = [(row.component or "overall", row), *named_components(row)]
-    scale = "" if row.component else row.setting.scale(row.origin.data.axes)
+def result_blocks(rows: Sequence[Row]) -> list[Block]:
+    """One estimate, and then its components."""
+    whole = origin_of(rows[0])
+    own = [row for row in rows if origin_of(row) is whole]
+    named = [*((whole.component or "overall", row) for row in own), *named_components(whole, rows)]
+    scale = "" if whole.component else whole.setting.scale(whole.data.axes)
     blocks: list[Block] = [
-        Heading(shared_title([row], ())),
-        Paragraph(f"{about_table(row)} {scale}"),
+        Heading(shared_title(own, ())),
+        Paragraph(f"{about_table(whole)} {scale}"),
+        estimates_grid("", named),
     ]
-    blocks.append(estimates_grid("", named))
-    if (more := len(row.components) - MOST_COMPONENTS) > 0:
+    if (more := len(whole.components) - MOST_COMPONENTS) > 0:
         blocks.append(Paragraph(f"{more:,} more are in `components`."))
-    return [*blocks, Notes([*map(str, row.all_notes)]), shared_notes(named, said=row.all_notes)]
+    notes = dict.fromkeys(note for row in own for note in row.notes)
+    return [*blocks, Notes([*map(str, notes)]), shared_notes(named, said=notes)]
 
 
-def measure_blocks(rows: Sequence[EstimateRow], said: Collection[Note] = ()) -> list[Block]:
+def measure_blocks(rows: Sequence[Row], said: Collection[Note] = ()) -> list[Block]:
     """One measure at several settings, with the components of one of them."""
-    title, grid, notes = settings_blocks(rows, said)
+    wholes = [row for row in rows if row.kind == "measure"]
+    title, grid, notes = settings_blocks(wholes, said)
     blocks: list[Block] = [title]
-    leads = leading(rows)
-    if any(row.defined for row in rows):
-        scales = {
-            r.setting.scale(r.origin.data.axes): r.setting.label(varying(leads)) for r in leads
-        }
+    leads = leading(wholes)
+    if any(row.has_estimate for row in wholes):
+        origins, apart = map(origin_of, leads), varying(leads)
+        scales = {x.setting.scale(x.data.axes): x.setting.label(apart) for x in origins}
         for scale, label in scales.items():
             blocks.append(Paragraph(f"At {label}: {scale}" if len(scales) > 1 else scale))
         blocks.append(grid)
-    if len(parts := named_components(leads[0])) > 1:
-        more = f"the first {len(parts)}" if len(parts) < len(leads[0].components) else ""
-        blocks.append(estimates_grid(joined("Component", leads[0].setting.label(), more), parts))
+    lead = origin_of(leads[0])
+    if len(lead.components) > 1 and (parts := named_components(lead, rows)):
+        more = f"the first {MOST_COMPONENTS}" if len(lead.components) > MOST_COMPONENTS else ""
+        blocks.append(estimates_grid(joined("Component", lead.setting.label(), more), parts))
+        said = {*said, *(note for row in wholes for note in row.notes)}
+        notes = Notes([*notes.messages, *shared_notes(parts, said).messages])
     return [*blocks, notes]

@@ -1,30 +1,23 @@
 """The parameters of a user's function. Their values reach the function as they were given."""
 
+import inspect
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from copy import deepcopy
+from functools import wraps
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from .._arguments import as_list
 from .._errors import InputError
 from .._notes import shortened
 from .._wording import arg
-from .declaration import Measure
 from .parameters import LAMBDA, Parameter
+from .result import is_measure, measure_of
 
-# Arguments of the functions that pass parameters on, and fields of results.
-TAKEN_NAMES = frozenset(
-    {
-        *("table", "tables", "population", "measure", "measures", "n", "lambdas", "directions"),
-        *("intervals", "methods", "confidence_level", "n_resamples", "inversion_limit", "rng"),
-        *("replications", "workers", "progress", "group", "first", "second", "component"),
-        *("components", "estimate", "standard_error", "median_unbiased_estimate", "notes"),
-        *("pairs", "pair", "reference", "per_replication", "independent", "correlation"),
-        *("max_examples", "shapes"),
-    }
-)
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 class OwnParameter(Parameter):
@@ -71,22 +64,50 @@ def own_parameters(defaults: Mapping[str, Any] | None) -> tuple[Parameter, ...]:
     for name, key in zip(defaults, keys, strict=True):
         if name == LAMBDA.key:
             raise InputError("Python cannot pass an argument named lambda. Call it lambda_.")
-        if key in TAKEN_NAMES or keys.count(key) > 1 or key.endswith(("_low", "_high", "_p_value")):
-            raise InputError(f"A parameter cannot be named {name!r}, which has another use here.")
+        if name in ("table", "n") or key == "measure" or keys.count(key) > 1:
+            raise InputError(
+                f"A parameter cannot be named {name!r}, which has another use in a measure."
+            )
     return parameters
 
 
-def unless_a_parameter(
-    name: str, value: Any, measures: Iterable[Measure], parameters: dict[str, Any]
-) -> Any:
-    """An argument that is not among TAKEN_NAMES yields to a measure's parameter of its name.
+def passed_on(parameters: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The values for a measure's parameters, from a mapping and from further keywords."""
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f'{arg("parameters")} must map names to values, as in {{"k": 2}}.')
+    if twice := [name for name in parameters or () if name in keywords]:
+        raise InputError(f"The values of {arg(twice[0])} were given twice.")
+    return {**(parameters or {}), **keywords}
 
-    Its value then goes into `parameters`, and None is returned.
+
+def takes_measures(argument: str, shared: Collection[str] = ()) -> Callable[[F], F]:
+    """For a function that passes its further keywords on to the measures in one `argument`.
+
+    A keyword that both have is refused, unless it is `shared`: it could be meant for either.
     """
-    if value is None or not any(name in measure.parameter_names for measure in measures):
-        return value
-    parameters[name] = value
-    return None
+
+    def decorate(function: F) -> F:
+        signature = inspect.signature(function)
+
+        @wraps(function)
+        def checked(*arguments: Any, **keywords: Any) -> Any:
+            given = dict(zip(signature.parameters, arguments, strict=False)) | keywords
+            if isinstance(listed := given.get(argument), Iterator):
+                listed = keywords[argument] = list(listed)
+            settled = {*shared, *passed_on(keywords.get("parameters"), {})}
+            own = (keywords.keys() & signature.parameters.keys()) - settled
+            for measure in map(measure_of, filter(is_measure, as_list(listed))):
+                if both := own.intersection(measure.parameter_names):
+                    raise InputError(
+                        f"{arg(both.pop())} is both an argument of {function.__name__} and a "
+                        f"parameter of {measure.name}. Give the measure's in {arg('parameters')}, "
+                        "even if that is its default."
+                    )
+            return function(*arguments, **keywords)
+
+        return cast(F, checked)
+
+    return decorate
 
 
 def _is_number(value: Any) -> bool:

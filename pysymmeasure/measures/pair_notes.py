@@ -58,9 +58,6 @@ def pair_notes(statistic: PairStatistic, column: Floats, axes: Sequence[Axis]) -
         effect = (
             "makes the estimate exactly 0" if statistic.zero_at_a_tie else "is a kink in the score"
         )
-        message = (
-            f"A tie {effect}, and leaves no standard error or Wald interval. Tied pairs: "
-            f"{listed(tied)}."
-        )
+        message = f"A tie {effect}, and leaves no standard error. Tied pairs: {listed(tied)}."
         notes.append(Note("tied_pair", message))
     return notes + statistic.mean.notes(first[occupied], second[occupied])

@@ -12,21 +12,24 @@ import pandas as pd
 from .._arguments import checked_level, of_one_table
 from .._errors import InputError, UndefinedMeasureError
 from .._notes import warn_of_changes
-from .._types import Record, Seed
+from .._types import Seed
 from ..inference.inversion import Inversion
-from ..inference.methods import MethodName, method_named
+from ..inference.methods import N_RESAMPLES, MethodName, Recommended, method_named
 from ..reporting.blocks import Block
-from ..reporting.reportable import Reportable
+from ..results.result import Result, kept
+from ..results.row import Row
 from ..tables.table import TableLike, data_of
 from .declaration import Measure
 from .estimate import MeasureEstimate, estimated
 from .estimate_blocks import result_blocks
 from .intervals import ConfidenceInterval, interval_of
-from .rows import EstimateRow, tidy_frame, with_components
+from .rows import Intervals, interval_row
 
 
-class MeasureResult(Reportable):
+class MeasureResult(Result):
     """A measure estimated on one table.
+
+    Its interval is computed when it is first printed or asked for.
 
     Attributes
     ----------
@@ -74,8 +77,8 @@ class MeasureResult(Reportable):
         self,
         confidence_level: float = 0.95,
         *,
-        method: MethodName = "wald",
-        n_resamples: int = 1999,
+        method: MethodName = "recommended",
+        n_resamples: int = N_RESAMPLES,
         rng: Seed = None,
     ) -> ConfidenceInterval:
         """Return a two-sided confidence interval.
@@ -84,33 +87,41 @@ class MeasureResult(Reportable):
         ----------
         confidence_level : float, default 0.95
         method : "recommended", "wald", "score", "inversion" or "bootstrap"
-            "recommended" is what a summary prints: Tango's "score" interval for `net_shift`, and
-            otherwise "inversion" wherever it is offered. The interval's `method` says which.
-            "wald" is the papers' estimate ± z SE. It often covers far too seldom in small tables
-            and near the model. "inversion", this package's own method, holds its level there or
-            has a note, and stays in the measure's range; report it with its
-            `median_unbiased_estimate`. "bootstrap" is BCa.
+            The default is Tango's "score" interval for `net_shift`, and otherwise "inversion",
+            this package's own method. The interval's `method` says which. Where no method is known
+            to hold, its limits are NaN, and a note says why. "wald" is the papers' estimate ± z SE,
+            which often covers far too seldom in small tables and near the model. "bootstrap" is
+            BCa.
         n_resamples : int, default 1999
-            For the bootstrap, and at most for each test of the inversion.
+            For the bootstrap, and for inversion where that needs draws.
         rng : int or numpy.random.Generator, optional
-            Give a seed to get the same limits every time.
+            For those draws. By default the seed is fixed, so the same data give the same limits.
 
         Examples
         --------
         >>> from pysymmeasure import symmetry
         >>> result = symmetry([[10, 6, 2], [2, 10, 6], [1, 2, 10]])
-        >>> low, high = result.confidence_interval(method="inversion", rng=1)
-        >>> low, 0.5 < high < 0.65
-        (0.0, True)
+        >>> low, high = result.confidence_interval()
+        >>> low, round(high, 1)
+        (0.0, 0.6)
         """
         level = checked_level(confidence_level)
-        return interval_of(self._estimate, method_named(method, level, n_resamples, rng), level)
+        if rng is None and isinstance(method, str) and isinstance(n_resamples, int):
+            return interval_of(self._with_fixed_seed(method, level, n_resamples))
+        asked = method_named(method, level, n_resamples, rng)
+        return interval_of(interval_row(asked, level, self._estimate))
 
-    def median_unbiased_estimate(self, *, n_resamples: int = 1999, rng: Seed = None) -> float:
+    @kept
+    def _with_fixed_seed(self, method: str, level: float, n_resamples: int) -> Row:
+        return interval_row(method_named(method, level, n_resamples, None), level, self._estimate)
+
+    def median_unbiased_estimate(
+        self, *, n_resamples: int = N_RESAMPLES, rng: Seed = None
+    ) -> float:
         """Return the value at which the estimate would be too high as often as too low.
 
-        It removes most of the estimate's upward bias in sparse tables. With the same `rng`, it is
-        the one that comes with the inversion interval.
+        It removes most of the estimate's upward bias in sparse tables. It is the one that comes
+        with the inversion interval.
         """
         method = method_named(Inversion.name, 0, n_resamples, rng)
         if math.isnan(self.estimate):
@@ -118,21 +129,16 @@ class MeasureResult(Reportable):
         method.check(self._estimate)
         return method.of(self._estimate).median or 0.0
 
-    def to_dict(self) -> Record:
-        """Return plain values for strict JSON, with the 95% Wald interval."""
-        return EstimateRow.of(self._estimate).to_dict()
+    def _rows(self, components: bool) -> list[Row]:
+        row = self._with_fixed_seed(Recommended.name, 0.95, N_RESAMPLES).noting(self.notes)
+        return [row, *(self._component_rows if components else ())]
 
-    def to_frame(self, *, components: bool = False) -> pd.DataFrame:
-        """Return one tidy row, and on request one more per component."""
-        rows = with_components([EstimateRow.of(self._estimate)], components)
-        return tidy_frame(row.to_columns() for row in rows)
-
-    def _quantities(self) -> dict[str, float]:
-        numbers = {"estimate": self.estimate, "standard_error": self.standard_error}
-        return numbers | {"sample_size": self.n or math.nan}
+    @cached_property
+    def _component_rows(self) -> list[Row]:
+        return Intervals().component_rows(self._estimate)
 
     def _blocks(self) -> list[Block]:
-        return result_blocks(EstimateRow.of(self._estimate))
+        return result_blocks(self._rows(components=True))
 
 
 MeasureFunction: TypeAlias = Callable[..., MeasureResult]

@@ -1,146 +1,185 @@
-"""An estimate with its intervals, as a row of a report, a frame or JSON."""
+"""An estimate, or a difference of two, as rows: one for each interval."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-import pandas as pd
-
-from .._notes import Note
-from .._types import Record
-from ..inference.methods import BEST_FIRST, WALD
-from ..inference.uncertainty import Method
-from ..reporting.numbers import AtMost, plain
+from .._errors import NotApplicableError
+from .._notes import Note, are_reliable
+from .._types import Record, Seed
+from .._wording import arg
+from ..inference.inversion import Inversion
+from ..inference.joint import Joint
+from ..inference.methods import BEST_FIRST, N_RESAMPLES, Recommended, method_named
+from ..inference.tails import ROUNDING
+from ..inference.uncertainty import Difference, Method, tail_of
+from ..inference.wald import NormalDifference
+from ..reporting.numbers import AtMost
+from ..results.recipe import Recipe
+from ..results.row import Row, or_nan
 from .declaration import Setting
 from .estimate import MeasureEstimate
-from .intervals import ConfidenceInterval, interval_of
 
-_NUMBERS = ("lambda", "d", "estimate", "standard_error", "median_unbiased_estimate", "correlation")
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    """What estimates and differences share. `intervals` and `p_values` are by method."""
-
-    setting: Setting
-    component: str | None
-    estimate: float
-    standard_error: float
-    notes: tuple[Note, ...]
-    intervals: Mapping[str, ConfidenceInterval]
-    p_values: Mapping[str, float] = field(default_factory=dict, kw_only=True)
-    holm_p_values: Mapping[str, float] = field(default_factory=dict, kw_only=True)
-    components: Sequence["EstimateRow"] = field(default=(), kw_only=True)
-
-    @property
-    def defined(self) -> bool:
-        return not math.isnan(self.estimate)
-
-    @property
-    def median(self) -> float | None:
-        medians = (interval.median_unbiased_estimate for interval in self.intervals.values())
-        return next((median for median in medians if median is not None), None)
-
-    @property
-    def best_first(self) -> list[ConfidenceInterval]:
-        return [self.intervals[method] for method in BEST_FIRST if method in self.intervals]
-
-    @property
-    def all_notes(self) -> list[Note]:
-        """Its own and those of its intervals, each once."""
-        of_intervals = [note for interval in self.intervals.values() for note in interval.notes]
-        return list(dict.fromkeys([*self.notes, *of_intervals]))
-
-    def to_dict(self) -> Record:
-        intervals = {method: interval.to_dict() for method, interval in self.intervals.items()}
-        for method, p_value in self.p_values.items():
-            intervals[method]["p_value"] = plain(p_value)
-            intervals[method]["p_value_is_bound"] = isinstance(p_value, AtMost)
-            intervals[method]["holm_p_value"] = plain(self.holm_p_values.get(method, p_value))
-        return self._fields() | {"intervals": intervals, "notes": [n.to_dict() for n in self.notes]}
-
-    def to_columns(self) -> Record:
-        """The tidy columns, which every frame of measures has."""
-        columns = self._fields()
-        for p in self.setting.measure.parameters:
-            columns[p.key] = p.in_frame(self.setting.values[p.name])
-        for method, interval in self.intervals.items():
-            columns["confidence_level"] = interval.confidence_level
-            columns[f"{method}_low"], columns[f"{method}_high"] = map(plain, interval)
-            if method in self.p_values:
-                columns[f"{method}_p_value"] = plain(self.p_values[method])
-            if method in self.holm_p_values:
-                columns[f"{method}_holm_p_value"] = plain(self.holm_p_values[method])
-        return columns | {"notes": " ".join(map(str, self.all_notes))}
-
-    def _fields(self, **size: int | None) -> Record:
-        return self.setting.to_dict() | {
-            "component": self.component,
-            "estimate": plain(self.estimate),
-            "standard_error": plain(self.standard_error),
-            **size,
-            "median_unbiased_estimate": plain(self.median),
-        }
+# Past this many cells, inversion by draws is too slow to be done for many estimates unasked.
+INVERSION_LIMIT = 225
 
 
-@dataclass(frozen=True, eq=False)
-class EstimateRow(Row):
-    """`group` is that of an analysis."""
-
-    origin: MeasureEstimate
-    group: str | None = None
-
-    @classmethod
-    def of(
-        cls,
-        estimate: MeasureEstimate,
-        methods: Sequence[Method] = (WALD,),
-        level: float = 0.95,
-        group: str | None = None,
-    ) -> "EstimateRow":
-        """Components get only the intervals that need no resampling."""
-        intervals, parts = {}, []
-        if estimate.component or not math.isnan(estimate.value):
-            chosen = [method.chosen_for(estimate) for method in methods]
-            intervals = {method.name: interval_of(estimate, method, level) for method in chosen}
-            quick = [method for method in chosen if not method.resamples]
-            parts = [cls.of(part, quick, level, group) for part in estimate.components.values()]
-        numbers = estimate.value, estimate.standard_error
-        about = estimate.setting, estimate.component
-        return cls(*about, *numbers, estimate.notes, intervals, estimate, group, components=parts)
-
-    def to_dict(self) -> Record:
-        record = super().to_dict() | {"components": [part.to_dict() for part in self.components]}
-        # The notes come last.
-        record["notes"] = record.pop("notes")
-        return record
-
-    def _fields(self, **size: int | None) -> Record:
-        return super()._fields(n=self.origin.sample.n)
+def origin_of(row: Row) -> MeasureEstimate:
+    """The estimate behind a row, or the first of a difference."""
+    assert row.recipe is not None
+    return row.recipe.inputs[0]
 
 
-def tidy_frame(rows: Iterable[Record]) -> pd.DataFrame:
-    """A frame of what `to_columns` gives."""
-    frame = pd.DataFrame(rows)
-    if frame.empty:
-        return frame
-    endings = ("_low", "_high", "_p_value")
-    numeric = [name for name in frame if name in _NUMBERS or str(name).endswith(endings)]
-    frame["notes"] = frame.pop("notes")
-    # A user's parameter named d or lambda can be text.
-    numeric = [name for name in numeric if not any(isinstance(x, str) for x in frame[name])]
-    return frame.astype(dict.fromkeys(numeric, float))
+def setting_of(row: Row) -> Setting:
+    return origin_of(row).setting
 
 
-def with_components(rows: Iterable[EstimateRow], wanted: bool = True) -> list[EstimateRow]:
-    listed = []
+def best_rows(rows: Iterable[Row]) -> list[Row]:
+    """Each estimate's first row, which has its best interval."""
+    best: dict[tuple[MeasureEstimate, ...], Row] = {}
     for row in rows:
-        listed.append(row)
-        if wanted:
-            listed.extend(row.components)
-    return listed
+        assert row.recipe is not None
+        best.setdefault(tuple(row.recipe.inputs), row)
+    return list(best.values())
 
 
-def with_lists_joined(record: Record) -> Record:
-    """A frame holds a direction as text."""
-    return {k: ",".join(map(str, x)) if isinstance(x, list) else x for k, x in record.items()}
+def point_row(*estimates: MeasureEstimate) -> Row:
+    """One estimate, or the first of two less the second, with no interval."""
+    first, *others = estimates
+    parameters = first.setting.to_dict()
+    name = parameters.pop("measure")
+    row = Row(
+        kind="component" if first.component else "measure",
+        title=first.setting.described(name, first.component),
+        about={"measure": name, "component": first.component},
+        parameters=parameters,
+        estimate=first.value,
+        standard_error=first.standard_error,
+        n=or_nan(first.sample.n),
+        recipe=Recipe("interval", estimates, {}),
+    )
+    if not others:
+        return row
+    both = Joint(estimates)
+    gap = NormalDifference.of(both)
+    return replace(
+        row,
+        kind="difference",
+        estimate=gap.value,
+        standard_error=gap.standard_error,
+        n=math.nan,
+        more={"independent": both.independent, "correlation": float(both.correlations[0, 1])},
+        recipe=Recipe("comparison", estimates, {}),
+    )
+
+
+def interval_row(asked: Method, level: float, *estimates: MeasureEstimate) -> Row:
+    """The same with an interval, and only the notes on that."""
+    row, tail = point_row(*estimates), tail_of(level)
+    if not row.has_estimate:
+        notes = [*estimates[0].notes[-1:], _NO_LIMITS]
+        return replace(row, method=asked.name, confidence_level=level, notes=tuple(notes))
+    asked.check(*estimates)
+    method = asked.chosen_for(*estimates)
+    found = asked.of_difference(Joint(estimates)) if estimates[1:] else asked.of(estimates[0])
+    low, high = found.limits(tail)
+    # Only the methods that rest on the normal approximation need the search for doubts about it.
+    rests_on_normal = method.name in ("wald", "bootstrap")
+    known = [note for x in estimates for note in (x.wald_notes if rests_on_normal else x.notes)]
+    notes = found.notes(tail, known)
+    if are_reliable(notes) and math.isnan(high - low):
+        notes = [*notes, _NO_LIMITS]
+    elif are_reliable(notes) and math.isclose(low, high, rel_tol=ROUNDING):
+        message = "The interval has no width. That shows no certainty, so do not rely on it."
+        notes = [*notes, Note("zero_width", message)]
+    options: Record = {"method": method.name, "confidence_level": level}
+    if method.draws_for(*estimates):
+        options |= {"n_resamples": method.n_resamples, "rng": method.given_seed}
+    assert row.recipe is not None
+    return replace(
+        row,
+        median_unbiased_estimate=or_nan(found.median),
+        method=method.name,
+        confidence_level=level,
+        low=low,
+        high=high,
+        p_value=_p_value(found, tail) if row.kind == "difference" else math.nan,
+        notes=tuple(notes),
+        recipe=row.recipe._replace(options=options),
+    )
+
+
+_NO_LIMITS = Note("no_standard_error", "There is no standard error, and no interval.")
+
+
+def _p_value(difference: object, tail: float) -> float:
+    assert isinstance(difference, Difference)
+    p_value = difference.p_value(tail)
+    is_at_floor = p_value <= difference.least_p_value * (1 + 1e-9)
+    return AtMost(p_value) if is_at_floor else p_value
+
+
+def own_notes(*estimates: MeasureEstimate) -> Sequence[Note]:
+    """Those of an estimate or a difference, whatever its interval."""
+    first, *others = estimates
+    if not others:
+        return first.notes
+    if [axis.levels for axis in first.data.axes] == [axis.levels for axis in others[0].data.axes]:
+        return ()
+    message = "The two tables have different categories, which can itself change a measure."
+    return (Note("tables_differ", message),)
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Those that a report gives each estimate. One that cannot be had is left out, with a note.
+
+    Its methods keep what they have solved, which serves both an interval and its differences.
+    """
+
+    names: Sequence[str] = (Recommended.name,)
+    level: float = 0.95
+    n_resamples: int = N_RESAMPLES
+    rng: Seed = None
+    inversion_limit: float = INVERSION_LIMIT
+
+    @cached_property
+    def methods(self) -> list[Method]:
+        return [method_named(name, self.level, self.n_resamples, self.rng) for name in self.names]
+
+    def refusal(self, asked: Method, *estimates: MeasureEstimate) -> str | None:
+        """Why a method is left out, if it is."""
+        try:
+            asked.check(*estimates)
+        except NotApplicableError as error:
+            return str(error)
+        method = asked.chosen_for(*estimates)
+        if method.name != Inversion.name or method.why_not(estimates[0]):
+            return None
+        drawn = [len(x.reduced.sample.cells) for x in estimates if method.draws_for(x)]
+        if max(drawn, default=0) <= self.inversion_limit:
+            return None
+        return (
+            "The inversion interval is left out for the measures for which it is slow, past "
+            f"{self.inversion_limit:,} cells, and the table has {max(drawn):,}. To get it, ask for "
+            f"that one interval, or give the analysis a higher {arg('inversion_limit')}."
+        )
+
+    def rows(self, *estimates: MeasureEstimate) -> list[Row]:
+        """For one estimate, or a difference of two. The best interval comes first."""
+        notes, by_method = list(own_notes(*estimates)), dict[str, Row]()
+        for asked in () if math.isnan(estimates[0].value) else self.methods:
+            if reason := self.refusal(asked, *estimates):
+                notes.append(Note("interval_left_out", reason))
+                continue
+            # A method that is asked for by name keeps its limits, even where they are in doubt.
+            name = asked.chosen_for(*estimates).name
+            if name == asked.name or name not in by_method:
+                by_method[name] = interval_row(asked, self.level, *estimates)
+        rows = [by_method[name] for name in BEST_FIRST if name in by_method]
+        return [row.noting(notes) for row in rows or [point_row(*estimates)]]
+
+    def component_rows(self, estimate: MeasureEstimate) -> list[Row]:
+        parts = () if math.isnan(estimate.value) else estimate.components.values()
+        return [row for part in parts for row in self.rows(part)]

@@ -18,7 +18,7 @@ from ..formulas.own_functions import OwnScore, own_pairs
 from ..formulas.ranges import Range
 from ..tables.table import TableLike
 from .any_function import FunctionMeasure
-from .catalogue import RESERVED_NAMES, resolve
+from .catalogue import resolve
 from .declaration import Measure
 from .own_parameters import own_parameters
 from .pair_measures import ANGLE, ARITHMETIC, POWER, PairMeasure
@@ -48,7 +48,7 @@ def define_measure(
 
     The measure takes a table, its parameters and `n`, like any other. It works in `analyze`,
     `evaluate_batch`, `compare_measures` and `simulate_measure`. Its standard error comes from
-    numerical differentiation, and its Wald interval has a note where it cannot be trusted.
+    numerical differentiation, and its default interval is the recommended one.
 
     Parameters
     ----------
@@ -204,8 +204,6 @@ def _as_function(declared: Measure, doc: str | None) -> MeasureFunction:
 def _checked_name(name: object) -> str:
     if not isinstance(name, str) or not name.strip():
         raise InputError("`name` must be text, and not empty.")
-    if name in RESERVED_NAMES:
-        raise InputError(f"`name` is {name!r}, which is one of this package's. Choose another.")
     return name
 
 

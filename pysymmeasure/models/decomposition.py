@@ -22,7 +22,8 @@ from .._types import Floats, Record, Seed
 from .._wording import arg
 from ..formulas.sums import Shape
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
-from ..reporting.reportable import Reportable, made_of
+from ..reporting.reportable import Reportable
+from ..results.recipe import made_of
 from ..tables.table import Table
 from .catalogue import ModelLike, listed_models, resolve
 from .declaration import Model, naming

@@ -1,47 +1,35 @@
 """Model fits, as the blocks of a report."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
 
 from .._notes import Note
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph, notes_by_row
+from ..results.row import Row
 
 AIC_TITLES = {"aic": "AIC", "relative_aic": "Relative AIC"}
 
 
-class FitRow(NamedTuple):
-    name: str
-    notes: Sequence[Note]
-    g_squared: float
-    x_squared: float
-    df: float
-    nominal_df: float
-    p_value: float
-    aic: float
-    relative_aic: float
-
-
 def fits_blocks(
-    fits: Sequence[FitRow], said: Collection[Note] = (), *, aics: Sequence[str] = ("aic",)
+    fits: Sequence[Row], said: Collection[Note] = (), *, aics: Sequence[str] = ("aic",)
 ) -> tuple[Grid, Notes]:
-    """A row per model, and then the notes."""
-    rows = [
-        [
-            fit.name,
-            numbers.number(round(fit.g_squared, 10), 2),
-            numbers.number(round(fit.x_squared, 10), 2),
-            f"{fit.df} of {fit.nominal_df}" if fit.df < fit.nominal_df else str(fit.df),
-            numbers.p_value(fit.p_value),
-            *(numbers.number(round(getattr(fit, aic), 10), 1) for aic in aics),
-        ]
-        for fit in fits
-    ]
+    """A line per model, and then the notes."""
+
+    def cell(fit: Row, name: str, digits: int) -> str:
+        return numbers.number(round(fit.more[name], 10), digits)
+
+    lines = []
+    for fit in fits:
+        nominal_df = fit.more["nominal_df"]
+        df = f"{fit.df} of {nominal_df}" if fit.df < nominal_df else str(fit.df)
+        tested = [cell(fit, "g_squared", 2), cell(fit, "x_squared", 2), df]
+        criteria = [cell(fit, aic, 1) for aic in aics]
+        lines.append([fit.title, *tested, numbers.p_value(fit.p_value), *criteria])
     header = ["Model", "G²", "X²", "df", "p", *(AIC_TITLES[aic] for aic in aics)]
-    return Grid(header, rows), notes_by_row([(fit.name, fit.notes) for fit in fits], said, "For")
+    return Grid(header, lines), notes_by_row([(fit.title, fit.notes) for fit in fits], said, "For")
 
 
-def comparative_blocks(fits: Sequence[FitRow], said: Collection[Note] = ()) -> list[Block]:
+def comparative_blocks(fits: Sequence[Row], said: Collection[Note] = ()) -> list[Block]:
     """Several fits of one table. One line stands for every model's note on its df."""
     reduced = [note for fit in fits for note in fit.notes if note.code == "df_reduced"]
     about = (
@@ -57,11 +45,16 @@ def comparative_blocks(fits: Sequence[FitRow], said: Collection[Note] = ()) -> l
     ]
 
 
-def fit_blocks(
-    fit: FitRow, n: int, header: Sequence[str], coefficients: Sequence[Sequence[Any]]
-) -> list[Block]:
-    """One model, with its coefficients."""
+def fit_blocks(fit: Row, *coefficients: Row) -> list[Block]:
+    """One model, with its coefficients and, where those are logarithms, their exponentials."""
     grid, notes = fits_blocks([fit])
-    rows = [[name, *map(numbers.number, values)] for name, *values in coefficients]
-    heading = Heading(f"Maximum-likelihood fit (n = {n:,})")
-    return [heading, grid, *([Grid(header, rows)] if rows else []), notes]
+    blocks: list[Block] = [Heading(f"Maximum-likelihood fit (n = {fit.n:,})"), grid]
+    if coefficients:
+        header = ["Coefficient", "Estimate", "Standard error"]
+        header += ["exp(Estimate)"] if "odds" in coefficients[0].more else []
+        lines = []
+        for row in coefficients:
+            values = row.estimate, row.standard_error, *row.more.values()
+            lines.append([row.about["coefficient"], *map(numbers.number, values)])
+        blocks.append(Grid(header, lines))
+    return [*blocks, notes]

@@ -10,7 +10,7 @@ from .._types import Floats
 from ..hypotheses.chi_squared import chi_squared_tail, deviances
 from ..hypotheses.counts import df_notes
 from ..hypotheses.result import HypothesisTest
-from ..reporting.reportable import made_of, recipe_of
+from ..results.recipe import made_of, recipe_of
 from .catalogue import MODELS
 from .result import ModelFit, specification_of
 from .specification import Fitter

@@ -1,6 +1,7 @@
 """The result of fitting a model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from operator import getitem
 from typing import Literal
@@ -9,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from .._arguments import as_list, checked_level, one_of
+from .._errors import InputError
 from .._notes import Judged, Note, listing
 from .._types import Floats, Record
+from .._wording import arg
 from ..formulas.pairs import transposed_cells
 from ..hypotheses.chi_squared import chi_squared_tail, deviances, pearson_residuals
 from ..hypotheses.counts import df_notes
@@ -18,18 +21,18 @@ from ..hypotheses.small_counts import deviance_notes
 from ..inference.uncertainty import tail_of
 from ..inference.wald import wald_limits
 from ..reporting.blocks import Block
-from ..reporting.frames import flat_frame
-from ..reporting.numbers import plain
-from ..reporting.reportable import Reportable, made_of, recipe_of
-from ..reporting.study import Study
+from ..results.recipe import Recipe, made_of, recipe_of
+from ..results.result import Result
+from ..results.row import Row
+from ..results.study import Study
 from ..tables.data import TableData
-from .fit_blocks import FitRow, fit_blocks
+from .fit_blocks import fit_blocks
 from .profile import profile_limits
 from .solution import Solution, poisson_aic
 from .specification import Specification, counts_of, recipe_arguments
 
 
-class ModelFit(Judged, Reportable):
+class ModelFit(Judged, Result):
     """A model fitted by maximum likelihood.
 
     Attributes
@@ -120,8 +123,7 @@ class ModelFit(Judged, Reportable):
             message = "The fit is on the boundary: some fitted counts are 0."
             names = np.array(self._names, dtype=object)
             if infinite := listing(names[np.isinf(self._coefficients)]):
-                shown = "odds are 0 or" if self._specification.model.odds_names else "are"
-                message += f" These {shown} infinite: {infinite}."
+                message += f" These are infinite: {infinite}."
             if unknown := listing(names[np.isnan(self._coefficients)]):
                 message += f" These are not estimable: {unknown}."
             notes.append(Note("boundary", message))
@@ -162,8 +164,7 @@ class ModelFit(Judged, Reportable):
         """
         rows = slice(None) if self._specification.model.on_log_scale else slice(0, 0)
         logs, errors = self._coefficients[rows], self._errors[rows]
-        with np.errstate(over="ignore"):
-            odds = np.exp(logs)
+        odds = _odds(logs)
         return pd.DataFrame(
             {
                 "parameter": np.array(self._names[rows], dtype=object),
@@ -180,12 +181,14 @@ class ModelFit(Judged, Reportable):
         method: Literal["profile", "wald"] = "profile",
         *,
         coefficients: str | Sequence[str] | None = None,
+        scale: Literal["link", "odds"] = "link",
     ) -> pd.DataFrame:
         """Return `low` and `high` for each coefficient, or for the named ones.
 
         A profile-likelihood interval holds the values at which G² rises by less than the quantile
         of chi-squared on 1 df. An infinite estimate has one too. A limit is NaN if a fit that it
-        needs does not converge.
+        needs does not converge. The limits are on the scale of `coefficients`, and
+        `scale="odds"` gives their exponentials.
 
         Examples
         --------
@@ -195,6 +198,12 @@ class ModelFit(Judged, Reportable):
         [0.0698, 0.2524]
         """
         level = checked_level(confidence_level)
+        as_odds = one_of(scale, "scale", ("link", "odds")) == "odds"
+        if as_odds and not self._specification.model.on_log_scale:
+            raise InputError(
+                f"The coefficients of {self.model} are not logarithms, so {arg('scale')} cannot be "
+                '"odds".'
+            )
         names = self._names if coefficients is None else as_list(coefficients)
         places = [self._names.index(one_of(name, "coefficient", self._names)) for name in names]
         if one_of(method, "method", ("profile", "wald")) == "wald":
@@ -207,55 +216,62 @@ class ModelFit(Judged, Reportable):
             )
         else:
             limits = np.full((len(places), 2), np.nan)
-        frame = Study(limits, self._index[places].rename("coefficient"), ["low", "high"])
-        options = {"confidence_level": level, "method": method, "coefficients": list(names)}
-        return made_of(frame, "coefficients", recipe_of(self), **options)
+        index = self._index[places].rename("coefficient")
+        frame = Study(_odds(limits) if as_odds else limits, index, ["low", "high"])
+        options: Record = {"confidence_level": level, "method": method, "scale": scale}
+        made_of(frame, "coefficients", recipe_of(self), **options, coefficients=list(names))
+        _, *rows = self._rows(components=True)
+        for name, (low, high) in zip(names, frame.to_numpy().tolist(), strict=True):
+            row = rows[self._names.index(name)]
+            if as_odds:
+                odds = row.more["odds"]
+                row = replace(row, estimate=odds, standard_error=odds * row.standard_error, more={})
+            recipe = Recipe("coefficients", [recipe_of(self)], options | {"coefficients": name})
+            interval: Record = {"method": method, "confidence_level": level, "recipe": recipe}
+            frame._rows = (*frame._rows, replace(row, low=low, high=high, **interval))
+        return frame
 
-    def to_dict(self) -> Record:
-        """Return plain values for strict JSON, without the cells. Infinite values become None."""
-        return {
-            "model": self.model,
-            "order": self.order,
-            **self._quantities(),
-            "n": self.n,
-            "converged": self.converged,
-            "on_boundary": self.on_boundary,
-            "reliable": self.reliable,
-            "parameters": [
-                {key: value if key == "parameter" else plain(value) for key, value in row.items()}
-                for row in self.parameters.to_dict("records")
-            ],
-            "coefficients": [
-                {"coefficient": name} | {key: plain(value) for key, value in numbers.items()}
-                for name, numbers in coefficient_numbers(self).items()
-            ],
-            "notes": [note.to_dict() for note in self.notes],
-        }
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return one row of fit statistics."""
-        return flat_frame([self.to_dict()])
-
-    def _quantities(self) -> dict[str, float]:
-        names = ("g_squared", "x_squared", "df", "nominal_df", "p_value", "aic", "relative_aic")
-        return {name: getattr(self, name) for name in names}
+    def _rows(self, components: bool) -> list[Row]:
+        about, recipe = {"model": self.model, "order": self.order}, recipe_of(self)
+        names = ("g_squared", "x_squared", "nominal_df", "aic", "relative_aic")
+        fit = Row(
+            kind="fit",
+            title=self._specification.title,
+            about=about,
+            method="likelihood_ratio",
+            statistic=self.g_squared,
+            df=self.df,
+            p_value=self.p_value,
+            n=self.n,
+            more={name: getattr(self, name) for name in (*names, "converged", "on_boundary")},
+            notes=self.notes,
+            recipe=recipe,
+        )
+        if not components:
+            return [fit]
+        rows, on_log_scale = [fit], self._specification.model.on_log_scale
+        for name, value, error in zip(self._names, self._coefficients, self._errors, strict=True):
+            coefficient = Row(
+                kind="coefficient",
+                title=f"{fit.title}, {name}",
+                about=about | {"coefficient": name},
+                estimate=float(value),
+                standard_error=float(error),
+                more={"odds": float(_odds(value))} if on_log_scale else {},
+                notes=tuple(note for note in self.notes if note.code == "not_converged"),
+                recipe=Recipe("coefficients", [recipe], {"coefficients": name}),
+            )
+            rows.append(coefficient)
+        return rows
 
     def _blocks(self) -> list[Block]:
-        if self._specification.model.odds_names:
-            header = ["Odds, upper to lower", "Estimate", "Standard error", "Log", "Standard error"]
-            return fit_blocks(row_of(self), self.n, header, self.parameters.to_numpy().tolist())
-        rows = list(zip(self._names, self._coefficients, self._errors, strict=True))
-        return fit_blocks(row_of(self), self.n, ["Coefficient", "Estimate", "Standard error"], rows)
+        return fit_blocks(*self._rows(components=True))
 
 
 def specification_of(fit: ModelFit) -> Specification:
     return fit._specification
 
 
-def coefficient_numbers(fit: ModelFit) -> dict[str, dict[str, float]]:
-    rows = zip(fit._names, fit._coefficients.tolist(), fit._errors.tolist(), strict=True)
-    return {name: {"estimate": value, "standard_error": error} for name, value, error in rows}
-
-
-def row_of(fit: ModelFit, name: str | None = None) -> FitRow:
-    return FitRow(name or fit._specification.title, fit.notes, **fit._quantities())
+def _odds(logs: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.exp(logs)

@@ -1,9 +1,8 @@
 """Several models for one table: the table of fits that a paper prints."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
-
-import pandas as pd
 
 from .._arguments import one_of
 from .._errors import InputError
@@ -11,19 +10,21 @@ from .._types import Record
 from .._wording import arg
 from ..hypotheses.counts import DF_RULES, DfRule
 from ..reporting.blocks import Block, Heading, Notes
-from ..reporting.frames import flat_frame
-from ..reporting.reportable import Reportable, made_of
+from ..results.forms import records_of
+from ..results.recipe import made_of
+from ..results.result import Result, rows_of
+from ..results.row import Row
 from ..tables.table import TableLike, wrap
 from .catalogue import ModelLike, listed_models, resolve
 from .declaration import takes, with_options
 from .fit_blocks import fits_blocks
 from .fitting import fit_of, tables_of, warn_of_new_changes
-from .result import ModelFit, row_of, specification_of
+from .result import ModelFit, specification_of
 
 Common = bool | str | Iterable[str] | None
 
 
-class ModelFits(Reportable, Mapping[str, ModelFit]):
+class ModelFits(Result, Mapping[str, ModelFit]):
     """The result of `fit_models`: a mapping of each model's name to its fit."""
 
     def __init__(self, fits: Mapping[str, ModelFit], titles: Iterable[str]) -> None:
@@ -40,15 +41,17 @@ class ModelFits(Reportable, Mapping[str, ModelFit]):
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
-        return {"fits": [{"name": name} | fit.to_dict() for name, fit in self.items()]}
+        return {"fits": records_of(self._rows(components=True))}
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return a row for each model."""
-        return flat_frame(self.to_dict()["fits"])
+    def _rows(self, components: bool) -> list[Row]:
+        rows = []
+        for (name, fit), title in zip(self.items(), self._titles, strict=True):
+            whole, *coefficients = rows_of(fit, components=components)
+            rows += [row.placed(name=name) for row in (replace(whole, title=title), *coefficients)]
+        return rows
 
     def _blocks(self) -> list[Block]:
-        rows = list(map(row_of, self.values(), self._titles))
-        grid, notes = fits_blocks(rows, aics=("aic", "relative_aic"))
+        grid, notes = fits_blocks(self._rows(components=False), aics=("aic", "relative_aic"))
         heading = Heading(f"Maximum-likelihood fits (n = {next(iter(self.values())).n:,})")
         key = "The relative AIC is G² − 2 df. The lowest marks the best model."
         return [heading, grid, Notes([key, *notes.messages])]

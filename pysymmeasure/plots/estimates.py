@@ -13,8 +13,9 @@ from ..measures.declaration import joined
 from ..measures.estimate_blocks import named_components, shared_title, varying
 from ..measures.intervals import heading
 from ..measures.parameters import Parameter
-from ..measures.rows import EstimateRow, Row
+from ..measures.rows import best_rows, origin_of, setting_of
 from ..reporting import numbers
+from ..results.row import Row
 from .style import (
     BLUE,
     GREY,
@@ -36,30 +37,26 @@ MOST_UNSLANTED_VISITS = 6
 
 
 def points_of(rows: Sequence[Row]) -> tuple[Floats, str]:
-    """Rows of estimates, lower and upper limits, by the best method that all have; and its name."""
-    defined = [row for row in rows if row.defined]
-    offered = defined[0].best_first if defined else []
-    best = next((i for i in offered if all(i.method in row.intervals for row in defined)), None)
-    if best is None:
-        return np.array([[row.estimate, None, None] for row in rows], dtype=float).T, "Estimate"
-    adjusted = METHODS[best.method].has_median
-    points = [
-        [row.median if adjusted else row.estimate, *row.intervals.get(best.method, (None, None))]
-        for row in rows
-    ]
-    caption = f"{'Median-unbiased estimate' if adjusted else 'Estimate'} and {heading(best)}"
-    if not all(row.intervals[best.method].reliable for row in defined):
-        caption += " (unreliable here)"
-    return np.array(points, dtype=float).T, caption
+    """Rows of estimates, lower and upper limits; and what they are."""
+    points = np.array([[row.estimate, row.low, row.high] for row in rows]).T
+    limited = [row for row in rows if row.has_limits]
+    names = dict.fromkeys(heading(row.method, row.confidence_level) for row in limited)
+    caption = f"Estimate and {' or '.join(names)}" if names else "Estimate"
+    return points, caption + ("" if all(x.reliable for x in limited) else " (unreliable here)")
 
 
-def draw_profile(ax: "Axes", rows: Sequence[EstimateRow], along: Parameter) -> "Axes":
+def table_of(row: Row) -> str:
+    """The name of the table of an analysis that a row is of."""
+    return joined(row.about.get("group"), row.about.get("pair"))
+
+
+def draw_profile(ax: "Axes", rows: Sequence[Row], along: Parameter) -> "Axes":
     """A line over one parameter, with a band, for each group and each value of the others."""
-    rows = sorted(rows, key=lambda row: row.setting.values[along.name])
-    x = np.array([row.setting.values[along.name] for row in rows])
+    rows = sorted(rows, key=lambda row: setting_of(row).values[along.name])
+    x = np.array([setting_of(row).values[along.name] for row in rows])
     points, caption = points_of(rows)
     others = [p for p in varying(rows) if p != along]
-    names, lines = [joined(row.group, row.setting.label(others)) for row in rows], []
+    names, lines = [joined(table_of(row), setting_of(row).label(others)) for row in rows], []
     for index, name in enumerate(dict.fromkeys(names)):
         on_line = np.array([name == other for other in names])
         centre, low, high = points[:, on_line]
@@ -75,25 +72,23 @@ def draw_profile(ax: "Axes", rows: Sequence[EstimateRow], along: Parameter) -> "
         ax,
         title,
         f"{along.symbol}. {caption}",
-        _ends(rows) or ("Departure" if rows[0].setting.measure.meaning else "Value"),
+        _ends(rows) or ("Departure" if setting_of(rows[0]).measure.meaning else "Value"),
     )
 
 
 def _ends(rows: Sequence[Row]) -> str:
     """Which way a signed measure points, if that is the same for all rows."""
-    directions = {
-        row.setting.direction(row.origin.data.axes) if isinstance(row, EstimateRow) else ""
-        for row in rows
-    }
+    directions = {x.setting.direction(x.data.axes) for x in map(origin_of, rows)}
     return directions.pop() if len(directions) == 1 else ""
 
 
-def draw_rows(ax: "Axes", rows: Sequence[EstimateRow]) -> "Axes":
-    """A forest of one measure's groups and settings. One row alone comes with its components."""
+def draw_rows(ax: "Axes", rows: Sequence[Row], components: Sequence[Row] = ()) -> "Axes":
+    """A forest of one measure's groups and settings, or of one estimate and its components."""
     apart = varying(rows)
-    named: list[tuple[str, Row]] = [(joined(r.group, r.setting.label(apart)), r) for r in rows]
+    named = [(joined(table_of(row), setting_of(row).label(apart)), row) for row in rows]
     if len(rows) == 1:
-        named = [("overall", rows[0]), *named_components(rows[0])]
+        parts = named_components(origin_of(rows[0]), best_rows(components))
+        named = [("overall", rows[0]), *parts]
     return draw_forest(ax, named, shared_title(rows, apart))
 
 

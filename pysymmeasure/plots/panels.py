@@ -11,9 +11,10 @@ from .._errors import InputError
 from .._optional import how_to_install
 from ..measures.declaration import Setting
 from ..measures.estimate_blocks import leading, shared_title, varying
-from ..measures.rows import EstimateRow
+from ..measures.rows import best_rows, origin_of, setting_of
 from ..reporting.blocks import Block, Paragraph, Picture
-from .estimates import draw_profile, draw_rows
+from ..results.row import Row
+from .estimates import draw_profile, draw_rows, table_of
 from .pairs import draw_map, draw_margins
 from .style import HEIGHT, WIDTH, as_bytes, new_figure
 
@@ -29,37 +30,39 @@ class Panel(NamedTuple):
     draw: Callable[["Axes"], object]
 
 
-def panels(rows: Sequence[EstimateRow], drawn: Collection[Setting]) -> Iterator[Panel]:
+def panels(rows: Sequence[Row], drawn: Collection[Setting]) -> Iterator[Panel]:
     """Each measure's estimates, unless `drawn` elsewhere, and each table's pairs and margins."""
-    for name in dict.fromkeys(row.setting.measure.name for row in rows if row.defined):
-        of_measure = [row for row in rows if row.setting.measure.name == name]
+    wholes = best_rows(row for row in rows if row.kind == "measure")
+    for name in dict.fromkeys(row.about["measure"] for row in wholes if row.has_estimate):
+        of_measure = [row for row in wholes if row.about["measure"] == name]
         if along := next((p for p in varying(of_measure) if p.continuous), None):
-            title = of_measure[0].setting.measure.title
+            title = setting_of(of_measure[0]).measure.title
             yield Panel(
                 f"{title}, over {along.symbol}.",
                 partial(draw_profile, rows=of_measure, along=along),
             )
-        elif any(row.setting not in drawn for row in of_measure):
+        elif any(setting_of(row) not in drawn for row in of_measure):
             yield Panel(
                 f"{shared_title(of_measure, varying(of_measure))}.",
-                partial(draw_rows, rows=of_measure),
+                partial(draw_rows, rows=of_measure, components=rows),
             )
     shown = set()
-    for (group, _), same in groupby(rows, key=lambda row: (row.group, row.setting.measure.name)):
+    for (group, _), same in groupby(wholes, key=lambda row: (table_of(row), row.about["measure"])):
         row = leading(list(same))[0]
-        if not (row.defined and (statistic := row.origin.of_pairs)):
+        origin = origin_of(row)
+        if not (row.has_estimate and (statistic := origin.of_pairs)):
             continue
         figure = statistic.pairs.sums.figure
         if figure == "bars" and len(statistic.pairs) <= MOST_BARS:
             draw, about = draw_margins, "each category against its mirror"
-        elif figure == "map" and len(row.origin.variables) == 2:
+        elif figure == "map" and len(origin.variables) == 2:
             draw, about = draw_map, "the pairs that drive it"
         else:
             continue
         if (group, figure) not in shown:
             shown.add((group, figure))
-            title = row.origin.title if group is None else f"{group}: {row.origin.title}"
-            yield Panel(f"{title}: {about}.", partial(draw, estimate=row.origin, title=title))
+            title = f"{group}: {origin.title}" if group else origin.title
+            yield Panel(f"{title}: {about}.", partial(draw, estimate=origin, title=title))
 
 
 def pictures(figures: Iterable[Panel]) -> Iterator[Block]:

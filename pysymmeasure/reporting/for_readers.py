@@ -15,6 +15,7 @@ _WORDS = {
     "weights": "the weights",
     "n": "the sample size",
     "rng|seed": "a seed",
+    "method": "the method",
     "bounds": "its range",
     "n.resamples|resamples": "the number of resamples",
     "inversion.limit": "the limit on inversion",
@@ -22,7 +23,9 @@ _WORDS = {
     "layout|sheet|encoding|occasions?|id|response|skip.rows|skip.columns": "a reading option",
 }
 _ARGUMENT = re.compile(rf"`({'|'.join(_WORDS)})`|(?<!\S)--({'|'.join(_WORDS)})\b")
-_FUNCTION = re.compile(r"\b(simulate_measure|fit_model|define_measure|set\.seed)\b")
+_FUNCTION = re.compile(
+    r"\b(simulate_measure|fit_model|define_measure|joint_estimates|[a-z_]+_test)\b"
+)
 _MEASURE = re.compile(r"\b([a-z_]+_(symmetry|homogeneity)|net_shift|relative_position)\b")
 _QUOTED = re.compile(r"""((?<!\w)'[^']*'(?!\w)|"[^"]*")""")
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Za-z])")

@@ -9,6 +9,8 @@ from typing import Any
 ABSENT = "n/a"
 # A small value that would need more decimals is written with an exponent.
 MOST_SMALL_DECIMALS = 7
+# In a typeset table, a value below this is printed as 0.
+ROUNDING_ERROR = 1e-12
 _TYPESET: ContextVar[tuple[bool, int | None]] = ContextVar("typeset", default=(False, None))
 
 
@@ -19,7 +21,7 @@ def plain(value: float | None) -> float | None:
 
 @contextmanager
 def typeset(digits: int | None) -> Iterator[None]:
-    """Within this block every number of a column has the same decimals: `digits`, if given."""
+    """Within this block every number has `digits` decimals, if that is given."""
     token = _TYPESET.set((True, digits))
     try:
         yield
@@ -29,14 +31,14 @@ def typeset(digits: int | None) -> Iterator[None]:
 
 def number(value: float | None, usual: int = 3) -> str:
     """Three decimals, as in the papers, and more for a value that would look like an exact 0."""
-    is_typeset, digits = _TYPESET.get()
-    digits = usual if digits is None else digits
+    is_typeset, asked = _TYPESET.get()
+    digits = usual if asked is None else asked
     if value is None or math.isnan(value):
         return ABSENT
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     rounds_to_zero = value != 0 and abs(value) < 0.5 * 10**-digits
-    if rounds_to_zero and not is_typeset:
+    if rounds_to_zero and asked is None and not (is_typeset and abs(value) < ROUNDING_ERROR):
         places = 1 - math.floor(math.log10(abs(value)))
         return f"{value:.{places}f}" if places <= MOST_SMALL_DECIMALS else f"{value:#.2g}"
     return f"{value:z.{digits}f}"

@@ -1,11 +1,10 @@
 """The output methods that all results share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 from .._arguments import whole_number
-from .._types import Record
 from .blocks import Block
 from .for_readers import for_readers
 from .html import render_fragment, render_page
@@ -18,28 +17,11 @@ from .text import render_console
 MOST_DIGITS = 15
 
 
-class Recipe(NamedTuple):
-    """How a result was made: its kind, and the arguments of that kind's function.
-
-    `inputs` are the positional ones: tables, measures, and other results or their recipes.
-    """
-
-    kind: str
-    inputs: Sequence[Any]
-    options: Record
-
-
 class Reportable(ABC):
     """A result that can be printed, shown in a notebook, and written for a paper."""
 
-    _recipe: Recipe | None = None
-
     @abstractmethod
     def _blocks(self) -> list[Block]: ...
-
-    def _quantities(self) -> dict[str, float]:
-        """The numbers that can be claimed of it, by their names in a claims file."""
-        return {}
 
     def __repr__(self) -> str:
         return render_console(self._blocks())
@@ -69,8 +51,7 @@ class Reportable(ABC):
         digits : int, optional
             The decimals of every estimate and statistic. A p-value has at least two.
         caption, label : str, optional
-            Make it a floating table. Of an analysis, that is the summary. The caption is plain
-            text.
+            Make it a floating table. The caption is plain text.
         bare : bool, default False
             Return only the tabular environments, without the headings and notes.
         """
@@ -96,22 +77,5 @@ def latex_of(
         return render_latex(for_readers(blocks()), caption, label, bare=bare)
 
 
-R = TypeVar("R")
-
-
-def made_of(result: R, kind: str, /, *inputs: Any, **options: Any) -> R:
-    object.__setattr__(result, "_recipe", Recipe(kind, inputs, options))
-    return result
-
-
-def recipe_of(result: Any) -> Recipe:
-    assert isinstance(result._recipe, Recipe)
-    return result._recipe
-
-
 def blocks_of(result: Reportable) -> list[Block]:
     return result._blocks()
-
-
-def quantities_of(result: Any) -> dict[str, float]:
-    return result._quantities()

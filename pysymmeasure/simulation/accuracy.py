@@ -1,7 +1,7 @@
 """How an estimate and its intervals behave in samples from a known population."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -18,18 +18,19 @@ from ..inference.methods import MethodName, method_named
 from ..inference.uncertainty import tail_of
 from ..measures.catalogue import resolve
 from ..measures.estimate import MeasureEstimate, estimated
-from ..measures.own_parameters import unless_a_parameter
+from ..measures.own_parameters import passed_on, takes_measures
 from ..measures.result import MeasureLike
-from ..reporting.reportable import made_of
-from ..reporting.study import Study
+from ..results.recipe import made_of
+from ..results.study import Study
 from ..tables.data import TableData
 from ..tables.table import TableLike, data_of, wrap
 from .loop import totals_over_samples
 from .own_estimator import Estimator, OwnEstimator
-from .tally import STUDY_COLUMNS, Tally, Target, summary
+from .tally import Tally, Target, column_of, summary
 from .workers import Workers
 
 
+@takes_measures("measure")
 def simulate_measure(
     measure: MeasureLike,
     population: TableLike,
@@ -45,7 +46,8 @@ def simulate_measure(
     per_replication: bool = False,
     estimator: Estimator | None = None,
     widths: bool | None = None,
-    **parameters: object,
+    parameters: Mapping[str, object] | None = None,
+    **values: object,
 ) -> pd.DataFrame:
     """Draw multinomial samples from a population, and see how the measure and its intervals do.
 
@@ -76,9 +78,11 @@ def simulate_measure(
     widths : bool, optional
         Whether to solve for the limits of each inversion interval. Its coverage needs far less. By
         default they are left out of the summary for a function that is called table by table.
-    **parameters
+    parameters : mapping, optional
         The measure's own, such as `lambda_`. Several values give a row for each, and a column. All
         are tried on the same samples.
+    **values
+        The same, as arguments.
 
     Returns
     -------
@@ -104,11 +108,7 @@ def simulate_measure(
     named = {method.name: method for method in requested}
     if not sizes or not named:
         raise InputError(f"{arg('n')} and `methods` must not be empty.")
-    estimator, widths = (
-        unless_a_parameter(name, value, [resolve(measure)], parameters)
-        for name, value in (("estimator", estimator), ("widths", widths))
-    )
-    targets = _targets(measure, population, parameters, max(sizes), estimator)
+    targets = _targets(measure, population, passed_on(parameters, values), max(sizes), estimator)
     truth, chosen = targets[0].truth, list(named.values())
     for method in chosen:
         method.check(*(target.truth for target in targets))
@@ -146,7 +146,7 @@ def simulate_measure(
         study["notes"] = " ".join(map(str, notes))
     options: Record = {"n": sizes, "methods": list(named), "confidence_level": level}
     options |= {"replications": count, "n_resamples": n_resamples, "rng": written_seed(rng) or 0}
-    options |= {"estimator": estimator, "widths": widths} | _grids(targets)
+    options |= {"estimator": estimator, "widths": widths, "parameters": _grids(targets)}
     return made_of(study, "simulation", measure, wrap(truth.data), **options)
 
 
@@ -155,9 +155,9 @@ def _grids(targets: Sequence[Target]) -> Record:
     setting = targets[0].truth.setting
     grids = dict(setting.values)
     for parameter in setting.measure.parameters:
-        if parameter.key in targets[0].label:
+        if column_of(parameter) in targets[0].label:
             by_label = {
-                target.label[parameter.key]: target.truth.setting.values[parameter.name]
+                target.label[column_of(parameter)]: target.truth.setting.values[parameter.name]
                 for target in targets
             }
             grids[parameter.name] = list(by_label.values())
@@ -198,10 +198,6 @@ def _targets(
     if empty := [name for name, values in grids.items() if not values]:
         raise InputError(f"{arg(empty[0])} must hold at least one value.")
     varying = [name for name, values in grids.items() if len(values) > 1]
-    if taken := [name for name in varying if name in STUDY_COLUMNS]:
-        raise InputError(
-            f"{arg(taken[0])} is a column of the study, so it can have one value only."
-        )
     if estimator is not None:
         population = wrap(as_population(population).full())
     targets = {}
@@ -209,7 +205,9 @@ def _targets(
         truth = true_estimate(measure, population, dict(zip(grids, values, strict=True)), n)
         if math.isnan(truth.value):
             raise UndefinedMeasureError(f"In the population, {truth.why_undefined()}")
-        label = {by_name[x].key: by_name[x].in_frame(truth.setting.values[x]) for x in varying}
+        label = {
+            column_of(by_name[x]): by_name[x].in_frame(truth.setting.values[x]) for x in varying
+        }
         users_estimator = None if estimator is None else OwnEstimator.of(estimator, truth, varying)
         targets[truth.setting] = Target(truth, truth.value, label, users_estimator)
     return list(targets.values())

@@ -1,14 +1,15 @@
 """From the arguments of a planning function to its goal."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._arguments import one_of, real_number
 from .._errors import InputError
 from .._types import Record
 from ..inference.methods import Recommended, method_named
-from ..measures.catalogue import MEASURES, resolve
+from ..measures.catalogue import MEASURES
+from ..measures.own_parameters import passed_on
 from ..models.catalogue import MODELS
 from ..models.declaration import Model
 from ..tables.table import wrap
@@ -23,7 +24,6 @@ RESAMPLES = 399
 RESAMPLES_IN_TAILS = 20
 # Any size will do to estimate a measure in a population, since only the proportions count.
 NOMINAL_SIZE = 1000
-_RESERVED_NAMES = {"alpha", "method", "power", "width", "margin", "procedure", "populations"}
 
 
 class Plan(NamedTuple):
@@ -41,8 +41,10 @@ def plan_of(
     method: Any,
     width: Any,
     margin: Any,
-    parameters: Record,
+    parameters: Mapping[str, object] | None,
+    keywords: Record,
 ) -> Plan:
+    """`keywords` are a measure's parameters, or the options of a test or a model."""
     level = real_number(alpha, "alpha")
     if not 0 < level < 0.5:
         raise InputError(f"`alpha` must lie between 0 and 0.5, like 0.05; got {level:g}.")
@@ -51,7 +53,9 @@ def plan_of(
         if has_width_or_margin:
             raise InputError("A model is planned by its test. A width or a margin needs a measure.")
         one_of(method or ModelGoal.method, "method", [ModelGoal.method])
-        goal, given, options = model_goal(procedure, populations, parameters, level)
+        goal, given, options = model_goal(
+            procedure, populations, passed_on(parameters, keywords), level
+        )
         model = options.pop("model")
         return Plan(goal, [MODELS.get(model, model), given], options)
 
@@ -63,19 +67,16 @@ def plan_of(
                 "A test is of one table. For two arms, a width or a margin, give a measure, such "
                 "as net_shift."
             )
-        options = parameters | ({} if method is None else {"method": method})
+        options = passed_on(parameters, keywords) | ({} if method is None else {"method": method})
         of_test = TestGoal.of(test, as_population(arms[0]), options, level)
         return Plan(of_test, [test, wrap(of_test.data)], of_test.options)
 
     if isinstance(procedure, str) and procedure in MODELS.keys() - MEASURES.keys():
         raise InputError(f"A name means a test or a measure. Give built_in_model({procedure!r}).")
-    if taken := _RESERVED_NAMES.intersection(resolve(procedure).parameter_names):
-        raise InputError(
-            f"The measure's parameter {taken.pop()!r} has the name of an argument here. Rename it."
-        )
     enough = max(RESAMPLES, math.ceil(RESAMPLES_IN_TAILS / level) - 1)
-    resamples = parameters.pop("n_resamples", enough)
-    estimates = [true_estimate(procedure, arm, parameters, NOMINAL_SIZE) for arm in arms]
+    resamples = keywords.pop("n_resamples", enough)
+    values = passed_on(parameters, keywords)
+    estimates = [true_estimate(procedure, arm, values, NOMINAL_SIZE) for arm in arms]
     requested = method_named(method or Recommended.name, 1 - level, resamples, 0)
     interval_method = requested.chosen_for(*estimates)
     tables = {str(place): wrap(arm.data) for place, arm in enumerate(estimates)}
@@ -88,5 +89,5 @@ def plan_of(
     return Plan(
         IntervalGoal(estimates, interval_method, level, width, margin, resamples),
         [procedure, tables],
-        options | dict(estimates[0].setting.values),
+        options | {"parameters": dict(estimates[0].setting.values)},
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -16,12 +16,14 @@ from .._types import Record, Seed
 from .._wording import arg
 from ..inference.draws import MOST_SUBJECTS
 from ..inference.methods import WALD
+from ..measures.own_parameters import takes_measures
 from ..models.declaration import Model
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
-from ..reporting.frames import flat_frame
-from ..reporting.reportable import Reportable, made_of
-from ..reporting.study import Study
+from ..results.recipe import made_of
+from ..results.result import Result
+from ..results.row import Row
+from ..results.study import Study
 from ..tables.table import TableLike
 from .goals import IntervalGoal
 from .loop import totals_over_samples
@@ -58,6 +60,7 @@ LOWEST_FACTOR, HIGHEST_FACTOR = 0.8, 1.25
 STEP_GROWTH = 1.3
 
 
+@takes_measures("procedure")
 def simulate_power(
     procedure: Procedure,
     populations: Populations,
@@ -71,7 +74,8 @@ def simulate_power(
     width: float | None = None,
     margin: float | None = None,
     progress: bool = True,
-    **parameters: object,
+    parameters: Mapping[str, object] | None = None,
+    **values: object,
 ) -> pd.DataFrame:
     """Draw samples from a population, and count how often a test or an interval succeeds.
 
@@ -97,8 +101,10 @@ def simulate_power(
     margin : float, optional
         Count the intervals that lie within this distance of 0. That is how one shows that a table
         is nearly symmetric.
-    **parameters
-        Those of the measure, such as `lambda_`, or the options of the test. A model has `df`,
+    parameters : mapping, optional
+        Those of the measure.
+    **values
+        The same as arguments, such as `lambda_`, or the options of the test. A model has `df`,
         `scores`, `order` and `common`.
 
     Returns
@@ -124,7 +130,7 @@ def simulate_power(
     if not sizes:
         raise InputError(f"{arg('n')} must not be empty.")
     rng = known_seed(rng)
-    plan = plan_of(procedure, populations, alpha, method, width, margin, parameters)
+    plan = plan_of(procedure, populations, alpha, method, width, margin, parameters, values)
     goal = plan.goal
     count = whole_number(replications, "replications")
     run = _Runner(draw_seed(rng), workers, progress)
@@ -151,7 +157,7 @@ def simulate_power(
 
 
 @dataclass(frozen=True, repr=False)
-class SampleSize(Judged, Reportable):
+class SampleSize(Judged, Result):
     """The result of `required_sample_size`.
 
     `n` is the size of each arm. `power` was simulated at `n`, with the Monte Carlo error
@@ -168,16 +174,11 @@ class SampleSize(Judged, Reportable):
     arms: int
     notes: tuple[Note, ...]
 
-    def to_dict(self) -> Record:
-        """Return plain values for strict JSON."""
-        return asdict(self) | {
-            "notes": [note.to_dict() for note in self.notes],
-            "reliable": self.reliable,
-        }
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return one row."""
-        return flat_frame([self.to_dict()])
+    def _rows(self, components: bool) -> list[Row]:
+        names = ("power", "power_se", "n_se", "replications", "arms")
+        more = {name: getattr(self, name) for name in names}
+        about: Record = {"method": self.method, "n": self.n, "notes": self.notes}
+        return [Row(kind="size", title="sample size", **about, more=more, recipe=self._recipe)]
 
     def _blocks(self) -> list[Block]:
         subjects = "Subjects in each arm" if self.arms > 1 else "Subjects"
@@ -199,6 +200,7 @@ class SampleSize(Judged, Reportable):
         ]
 
 
+@takes_measures("procedure")
 def required_sample_size(
     procedure: Procedure,
     populations: Populations,
@@ -212,7 +214,8 @@ def required_sample_size(
     width: float | None = None,
     margin: float | None = None,
     progress: bool = True,
-    **parameters: object,
+    parameters: Mapping[str, object] | None = None,
+    **values: object,
 ) -> SampleSize:
     """Find the sample size, for each arm, at which the simulated power reaches `power`.
 
@@ -232,7 +235,7 @@ def required_sample_size(
     (230, True)
     """
     rng = known_seed(rng)
-    plan = plan_of(procedure, populations, alpha, method, width, margin, parameters)
+    plan = plan_of(procedure, populations, alpha, method, width, margin, parameters, values)
     goal = plan.goal
     target = real_number(power, "power")
     if not goal.alpha < target < 1:

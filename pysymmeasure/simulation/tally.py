@@ -13,12 +13,19 @@ from ..inference.samples import delta_method
 from ..inference.uncertainty import ROUNDING, Method
 from ..inference.wald import Wald, wald_limits
 from ..measures.estimate import MeasureEstimate
+from ..measures.parameters import Parameter
 from .own_estimator import OwnEstimator
 
 STUDY_COLUMNS = (
     *("method", "true_value", "bias", "rmse", "coverage", "coverage_se", "mean_width"),
     *("undefined", "no_interval", "replication", "low", "high", "covered"),
+    *("estimate", "standard_error", "replications", "confidence_level", "notes"),
 )
+
+
+def column_of(parameter: Parameter) -> str:
+    """A parameter that has the name of another column gets a prefix."""
+    return f"parameter_{parameter.key}" if parameter.key in STUDY_COLUMNS else parameter.key
 
 
 class Intervals(NamedTuple):

@@ -9,7 +9,7 @@ import pytest
 import pysymmeasure as psm
 from pysymmeasure.recipes import KINDS
 from pysymmeasure.recipes import run as run_recipe
-from pysymmeasure.reporting.reportable import recipe_of
+from pysymmeasure.results.recipe import recipe_of
 from tests.samples import CELLS, awkward_tables, visits
 
 pytestmark = pytest.mark.usefixtures("quiet")

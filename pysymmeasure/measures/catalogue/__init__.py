@@ -23,8 +23,6 @@ _FURTHER = (
     homogeneity.ordinal_marginal_homogeneity,
     symmetry.directional_symmetry,
     homogeneity.directional_marginal_homogeneity,
-)
-_ADDED = (
     shift.net_shift,
     shift.relative_position,
     symmetry.cohens_g,
@@ -32,10 +30,8 @@ _ADDED = (
     asymmetry.quasi_symmetry,
     homogeneity.matusita_marginal_homogeneity,
 )
-# A user's measure may have the name of one added later, so that their program keeps working.
-RESERVED_NAMES = [function.__name__ for function in (*_DEFAULT, *_FURTHER)]
 DEFAULT_MEASURES = [function.__name__ for function in _DEFAULT]
-MEASURES = {function.__name__: measure_of(function) for function in (*_DEFAULT, *_FURTHER, *_ADDED)}
+MEASURES = {function.__name__: measure_of(function) for function in (*_DEFAULT, *_FURTHER)}
 
 
 def resolve(measure: MeasureLike) -> Measure:

@@ -11,18 +11,17 @@ from .._notes import listing
 from .._types import Seed
 from ..inference.methods import N_RESAMPLES, MethodName, method_named
 from ..measures.catalogue import resolve
-from ..measures.estimate_blocks import MOST_COMPONENTS, leading, varying
+from ..measures.declaration import Setting
+from ..measures.estimate_blocks import MOST_COMPONENTS, leading_settings, varying_in
 from ..measures.parameters import LAMBDA
 from ..measures.result import MeasureLike, MeasureResult, estimate_of
-from ..measures.rows import EstimateRow
+from ..measures.rows import interval_row
 from ..plots.estimates import draw_forest, draw_profile, draw_rows
 from ..plots.style import axes_or_new
 from ..tables.table import TableLike
-from .analyze import Analysis, analyze, findings_of
-from .summary.content import Content
-from .summary.figures import draw_visits
-from .summary.headlines import Headline, headline
-from .summary.result import Summary, content_of
+from .analyze import Analysis, analyze
+from .figures import draw_visits
+from .result import Summary, content_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,21 +41,22 @@ def plot_lambda_profile(
     Parameters
     ----------
     source : Analysis, table, or mapping of group name to table
-        An analysis is drawn with its inversion interval, if it has one.
+        An analysis is drawn with the best of its intervals.
     measure : name or function, optional
         By default, the first that applies.
     **options
-        For tables, passed to `analyze`: `intervals="inversion", rng=1`, say.
+        For tables, passed to `analyze`: `intervals="wald"`, say.
     """
     if not isinstance(source, Analysis):
         source = analyze(source, **{"measures": measure, "lambdas": PROFILE_LAMBDAS, **options})
     elif options:
         raise InputError(f"An analysis is drawn as it is, so {listing(options)} cannot be given.")
-    rows = _rows_of(source, measure)
-    declared = rows[0].setting.measure
-    along = next((p for p in (*varying(rows), *declared.parameters) if p.continuous), None)
+    settings = _settings_of(source, measure)
+    declared = settings[0].measure
+    along = next((p for p in (*varying_in(settings), *declared.parameters) if p.continuous), None)
     if along is None:
         raise InputError(f"{declared.name} has no λ. Use plot_forest.")
+    rows = [row for x in settings for row in content_of(source).line(x).rows.values()]
     return draw_profile(axes_or_new(ax), rows, along)
 
 
@@ -65,7 +65,7 @@ def plot_forest(
     measure: MeasureLike | None = None,
     *,
     lambda_: float | None = None,
-    method: MethodName = "wald",
+    method: MethodName = "recommended",
     confidence_level: float = 0.95,
     rng: Seed = None,
     ax: "Axes | None" = None,
@@ -76,26 +76,17 @@ def plot_forest(
     Parameters
     ----------
     source : Analysis, Summary, MeasureResult, or mapping of name to MeasureResult
-        An analysis gives a row per group and direction pattern, with the intervals that it has.
-        Its summary gives the intervals that the summary prints. One result gives its components.
+        An analysis gives a row per group and direction pattern, with the best of its intervals.
+        One result gives its components.
     measure, lambda_, **parameters : optional
         Which rows of an analysis. By default its first measure, at the default of λ and the like.
     method, confidence_level, rng
         The interval, for results.
     """
-    if isinstance(source, Analysis | Summary):
-        rows = _rows_of(source, measure)
-        name = rows[0].setting.measure.name
-        wanted = parameters | ({} if lambda_ is None else {LAMBDA.name: lambda_})
-        for key, value in wanted.items():
-            rows = [row for row in rows if _agree(row.setting.values.get(key, ()), value)]
-            if not rows:
-                symbol = LAMBDA.symbol if key == LAMBDA.name else key
-                raise InputError(f"The analysis has no {name} at {symbol} = {value}.")
-        rows = leading(rows)
-        return draw_rows(axes_or_new(ax), rows)
-    choices = [name for name, x in (("measure", measure), ("lambda_", lambda_)) if x is not None]
-    if choices := [*choices, *parameters]:
+    wanted = parameters | ({} if lambda_ is None else {LAMBDA.name: lambda_})
+    if isinstance(source, Summary):
+        return _draw_analysis(axes_or_new(ax), source, measure, wanted)
+    if choices := [*([] if measure is None else ["measure"]), *wanted]:
         raise InputError(f"{listing(choices)} can only choose rows of an analysis.")
     if isinstance(source, MeasureResult):
         parts = list(source.components.items())[:MOST_COMPONENTS]
@@ -107,9 +98,25 @@ def plot_forest(
         titles = {estimate_of(result).title for _, result in results}
     level, named = checked_level(confidence_level), []
     for name, result in results:
-        methods = [method_named(method, level, N_RESAMPLES, rng)]
-        named.append((str(name), EstimateRow.of(estimate_of(result), methods, level)))
+        asked = method_named(method, level, N_RESAMPLES, rng)
+        named.append((str(name), interval_row(asked, level, estimate_of(result))))
     return draw_forest(axes_or_new(ax), named, titles.pop() if len(titles) == 1 else "")
+
+
+def _draw_analysis(
+    ax: "Axes", source: Summary, measure: MeasureLike | None, wanted: Mapping[str, object]
+) -> "Axes":
+    content, settings = content_of(source), _settings_of(source, measure)
+    name = settings[0].measure.name
+    for key, value in wanted.items():
+        settings = [x for x in settings if _agree(x.values.get(key, ()), value)]
+        if not settings:
+            symbol = LAMBDA.symbol if key == LAMBDA.name else key
+            raise InputError(f"The analysis has no {name} at {symbol} = {value}.")
+    lines = [content.line(setting) for setting in leading_settings(settings)]
+    shown = [(x.setting, t.name) for t in content.tables for x in lines if t.name in x.rows]
+    rows = [content.findings.measures(*item)[0] for item in shown]
+    return draw_rows(ax, rows, content.findings.components(*shown[0]) if len(shown) == 1 else ())
 
 
 def plot_visits(
@@ -129,24 +136,16 @@ def plot_visits(
     within : str, optional
         For an analysis with `within`, which of its values.
     """
-    if not isinstance(source, Analysis | Summary):
+    if not isinstance(source, Summary):
         raise InputError("`source` must be an analysis, or its summary.")
-    content = content_of(source.summary() if isinstance(source, Analysis) else source)
+    content = content_of(source)
     if not content.design.is_of_visits:
         raise InputError("The analysis has no two visits to draw. See its `pairs`.")
     values = [*dict.fromkeys(part.within for part in content.design.parts.values())]
     if within is not None or len(values) > 1:
         values = [one_of(within and str(within), "value to draw", [*filter(None, values)])]
-    return draw_visits(axes_or_new(ax), content.design, _headline_of(content, measure), values[0])
-
-
-def _headline_of(content: Content, measure: MeasureLike | None) -> Headline:
-    name = resolve(measure).name if callable(measure) else measure
-    for line in content.lines:
-        if name in (None, line.setting.measure.name):
-            return line
-    settings = {setting.measure.name: setting for setting in reversed(content.bare)}
-    return headline(content.findings, content.bare[settings[one_of(name, "measure", settings)]], ())
+    setting, *_ = leading_settings(_settings_of(Summary(content), measure))
+    return draw_visits(axes_or_new(ax), content.design, content.line(setting), values[0])
 
 
 def _agree(given: object, wanted: object) -> bool:
@@ -156,13 +155,16 @@ def _agree(given: object, wanted: object) -> bool:
     return np.array_equal(np.asarray(given), np.asarray(wanted))
 
 
-def _rows_of(source: Analysis | Summary, measure: MeasureLike | None) -> list[EstimateRow]:
-    if isinstance(source, Summary):
-        return list(_headline_of(content_of(source), measure).rows.values())
-    if not (rows := findings_of(source).rows):
+def _settings_of(source: Summary, measure: MeasureLike | None) -> list[Setting]:
+    """By default, those of the first measure of an analysis, or of the first that a summary shows."""
+    content = content_of(source)
+    settings = list(content.findings.by_setting)
+    if measure is None and not isinstance(source, Analysis):
+        settings = content.settings
+    if not settings:
         raise InputError("No measure applies to these tables, so there is nothing to plot.")
-    known = [*dict.fromkeys(row.setting.measure.name for row in rows)]
+    known = [*dict.fromkeys(setting.measure.name for setting in settings)]
     name = resolve(measure).name if callable(measure) else measure or known[0]
     if name not in known:
         raise InputError(f"The analysis has no {name}. It has: {', '.join(known)}.")
-    return [row for row in rows if row.setting.measure.name == name]
+    return [setting for setting in settings if setting.measure.name == name]

@@ -5,9 +5,11 @@ from typing import Any, cast
 import pandas as pd
 
 from .._errors import InputError
-from . import numbers
-from .blocks import Block, Grid, Notes
-from .reportable import Recipe, latex_of
+from ..reporting import numbers
+from ..reporting.blocks import Block, Grid, Notes
+from ..reporting.reportable import latex_of
+from .recipe import Recipe
+from .row import Row
 
 _HEADINGS = {
     "n": "n",
@@ -22,12 +24,14 @@ _SETTINGS = ("replications", "confidence_level", "alpha", "width", "margin")
 class Study(pd.DataFrame):
     """A DataFrame whose `to_latex` gives a table for a paper."""
 
-    _metadata = ["_recipe"]  # noqa: RUF012
+    _metadata = ["_recipe", "_rows"]  # noqa: RUF012
     _recipe: Recipe | None = None
+    # For the intervals of a fit, the row of each coefficient.
+    _rows: tuple[Row, ...] = ()
 
     def __getstate__(self) -> Any:
         # The recipe may hold a user's function, which pickle cannot.
-        return cast(dict[str, Any], super().__getstate__()) | {"_recipe": None}
+        return cast(dict[str, Any], super().__getstate__()) | {"_recipe": None, "_rows": ()}
 
     @property
     def _constructor(self) -> type["Study"]:

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...hypotheses.result import outcome
-from ...measures.declaration import joined
-from ...reporting import numbers
-from ...reporting.blocks import Block, Grid, Heading
-from ..differences import DifferenceRow
-from ..families import MOST_FOR_ALL_PAIRS
-from ..overview import Overview
-from ..parts import Name
+from ..analysis.families import MOST_FOR_ALL_PAIRS
+from ..analysis.overview import Overview
+from ..analysis.parts import Name
+from ..hypotheses.result import outcome
+from ..measures.declaration import joined
+from ..reporting import numbers
+from ..reporting.blocks import Block, Grid, Heading
+from ..results.row import Row
 from . import cells
-from .content import Content
-from .headlines import Headline, p_value_in
+from .content import Content, decisive_test, telling_tests
+from .lines import Headline, sides_of
 
 MOST_ARMS_SIDE_BY_SIDE = 4
 
@@ -36,7 +36,7 @@ def has_differences_in_its_rows(content: Content) -> bool:
     """So it is for a few arms, and for groups that are each compared with one."""
     design = content.design
     has_one_base = content.findings.has_reference or len(design.arms) > MOST_FOR_ALL_PAIRS
-    return content.is_by_rows and (has_arms_side_by_side(content) or has_one_base)
+    return content.design.is_long and (has_arms_side_by_side(content) or has_one_base)
 
 
 def row_blocks(content: Content) -> Iterator[Block]:
@@ -91,14 +91,17 @@ def _grid(corner: str, spans: Sequence[Span]) -> Grid:
 
 def _arm_spans(content: Content, line: Headline | None, *, is_first: bool) -> Iterator[Span]:
     design, by_arm = content.design, dict[str, dict[str, dict[str, str]]]()
-    is_wide, is_tested = has_arms_side_by_side(content), is_first and bool(content.tested)
-    move_names = _move_names(content.tables)
+    is_wide, is_tested = has_arms_side_by_side(content), is_first and bool(content.findings.tested)
+    moves = _move_names(content.tables)
+    has_medians = line is not None and any(row.has_median for row in line.rows.values())
     for table in content.tables:
-        columns = _counts(table, move_names) if is_first else {}
+        columns = _counts(table, moves) if is_first else {}
         if is_tested:
-            columns["Symmetry, p"] = cells.p_cell(table.decisive_test)
+            columns["Symmetry, p"] = cells.p_cell(decisive_test(table))
         if line:
             columns["Estimate"] = cells.estimate_cell(line.rows.get(table.name))
+        if line and has_medians:
+            columns[cells.MEDIAN] = cells.median_cell(line.rows.get(table.name))
         arm = design.arm_label(design.parts[table.name].arm) if is_wide else ""
         by_arm.setdefault(arm, {})[_row_label(content, table.name)] = columns
     for arm, rows in by_arm.items():
@@ -108,64 +111,52 @@ def _arm_spans(content: Content, line: Headline | None, *, is_first: bool) -> It
         yield Span(arm, header, {label: list(columns.values()) for label, columns in rows.items()})
 
 
-def _move_names(tables: Sequence[Overview]) -> Sequence[str]:
-    """The headings of the moves each way, of all moves together, or of none."""
-    ends = {table.ends for table in tables}
-    if not all(table.moves for table in tables):
-        return ()
-    if None in ends:
-        return ("Moved",)
-    first, last = ends.pop() if len(ends) == 1 else ("first", "last")  # type: ignore[misc]
-    return f"→ {first}", f"→ {last}"
+def _move_names(tables: Sequence[Overview]) -> dict[str, str]:
+    """By quantity, the headings of the moves each way, of all moves together, or of none."""
+    ends = [table.ends for table in tables if table.ends]
+    if not all(table.has_moves for table in tables):
+        return {}
+    if len(ends) < len(tables):
+        return {"moved": "Moved"}
+    first, last = ends[0] if len(set(ends)) == 1 else ("first", "last")
+    return {"moved_to_first": f"→ {first}", "moved_to_last": f"→ {last}"}
 
 
-def _counts(table: Overview, move_names: Sequence[str]) -> dict[str, str]:
+def _counts(table: Overview, moves: dict[str, str]) -> dict[str, str]:
     size = {"n": f"{table.n:,}" if table.n else numbers.ABSENT}
-    if not (move_names and table.moves):
-        return size
-    to_first, _, to_last = table.moves
-    parts = (to_first, to_last) if len(move_names) == 2 else (to_first + to_last,)
-    return size | {name: cells.amount(table, x) for name, x in zip(move_names, parts, strict=True)}
+    return size | {name: cells.amount(table.counts[quantity]) for quantity, name in moves.items()}
 
 
-def _numbers_of(row: DifferenceRow) -> list[str]:
-    return [cells.estimate_cell(row), numbers.p_value(p_value_in(row))]
-
-
-def _header_of(rows: Sequence[DifferenceRow]) -> list[str]:
-    return ["Difference", "Holm's p" if any(row.holm_p_values for row in rows) else "p"]
-
-
-def _difference_spans(content: Content, rows: Sequence[DifferenceRow]) -> list[Span]:
+def _difference_spans(content: Content, rows: Sequence[Row]) -> list[Span]:
     design, spans = content.design, dict[str, Span]()
-    for row in rows:
-        first, second = (design.arm_label(design.parts[name].arm) for name in row.groups)
+    header, lines = cells.difference_cells(rows)
+    for row, line in zip(rows, lines, strict=True):
+        first, second = (design.arm_label(design.parts[name].arm) for name in sides_of(row))
         title = f"{first if has_arms_side_by_side(content) else 'Each'} less {second}"
-        span = spans.get(title) or spans.setdefault(title, Span(title, _header_of(rows), {}))
-        span.cells[_row_label(content, row.groups[0])] = _numbers_of(row)
+        span = spans.setdefault(title, Span(title, header, {}))
+        span.cells[_row_label(content, row.about["first"])] = line
     return list(spans.values())
 
 
 def _interaction_blocks(content: Content, line: Headline) -> Iterator[Block]:
-    rows = [
-        [content.design.within_label(within) or "Wald test", outcome(test), cells.p_cell(test)]
-        for within, setting, _, test in content.interactions
-        if setting == line.setting and test.df
-    ]
-    if rows:
-        yield Grid(["Does the difference change between visits?", "Statistic", "p"], rows)
+    lines = []
+    for test in (row for row in content.interactions(line) if row.has_p_value):
+        label = content.design.within_label(test.about["within"]) or "Wald test"
+        lines.append([label, outcome(test), cells.p_cell(test)])
+    if lines:
+        yield Grid(["Does the difference change between visits?", "Statistic", "p"], lines)
 
 
 def _visit_blocks(content: Content, line: Headline) -> Iterator[Block]:
     """Each arm's own change from one visit to a later one."""
     design, rows, spans = content.design, content.of_visits(line), dict[str, Span]()
-    for row in rows:
-        later, earlier = (design.parts[name] for name in row.groups)
+    header, lines = cells.difference_cells(rows)
+    for row, numbers_shown in zip(rows, lines, strict=True):
+        later, earlier = (design.parts[name] for name in sides_of(row))
         arm = design.arm_label(later.arm)
-        span = spans.get(arm) or spans.setdefault(arm, Span(arm, _header_of(rows), {}))
         visits = [design.pair_label(part.pair) for part in (later, earlier)]
         label = " less ".join(visits if design.baseline else (f"({x})" for x in visits))
-        span.cells[label] = _numbers_of(row)
+        spans.setdefault(arm, Span(arm, header, {})).cells[label] = numbers_shown
     if 0 < len(spans) <= MOST_ARMS_SIDE_BY_SIDE:
         yield _grid("Between visits", list(spans.values()))
 
@@ -177,25 +168,28 @@ def rater_blocks(content: Content) -> Iterator[Block]:
     overall = [
         [
             joined(labels[group], cells.test_title(test, table)),
-            f"{test.n or 0:,}",
+            _size(test),
             cells.test_cell(test),
         ]
-        for group, table, _ in content.raters
-        for test in table.telling_tests.values()
+        for group, table, _ in content.findings.raters
+        for test in telling_tests(table).values()
     ]
-    if overall and content.is_by_rows:
+    if overall and content.design.is_long:
         yield Grid(["All together", "n", "Result"], overall)
+    tests = [(x.group, *item) for x in content.findings.raters for item in x.pairs.items()]
     pairs = [
         [
             joined(labels[group], " and ".join(map(design.visit_label, pair))),
-            f"{test.n or 0:,}",
+            _size(test),
             cells.p_cell(test),
-            cells.marked(numbers.p_value(holm), test.reliable),
+            numbers.p_value(test.adjusted_p_value),
         ]
-        for group, _, tests in content.raters
-        for pair, test, holm in tests
+        for group, pair, test in tests
     ]
     if pairs:
-        are_exact = all(x.test.method == "exact" for each in content.raters for x in each.pairs)
-        title = "Exact test" if are_exact else "Test"
+        title = "Exact test" if all(test.method == "exact" for *_, test in tests) else "Test"
         yield Grid([f"{title} of symmetry, for each pair", "n", "p", "Holm's p"], pairs)
+
+
+def _size(test: Row) -> str:
+    return f"{test.n:,}" if test.n > 0 else numbers.ABSENT

@@ -1,33 +1,33 @@
 """What a summary says around its tables: first what was analysed, and last how to read them."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ..._note_codes import Topic
-from ..._notes import Note, listing, notes_on
-from ...hypotheses.result import HypothesisTest
-from ...inference.methods import METHODS
-from ...measures.intervals import ConfidenceInterval
-from ...reporting import numbers
-from ...reporting.blocks import Block, Grid, Notes, Paragraph, notes_by_row
-from ...tables.axes import Axis, Order
-from ..overview import MOST_SHOWN_CATEGORIES, Overview
+from .._note_codes import Topic
+from .._notes import Note, listing, notes_on
+from ..analysis.design import MOST_SIDE_BY_SIDE
+from ..analysis.findings import MOST_TABLES
+from ..analysis.overview import MOST_SHOWN_CATEGORIES, Overview
+from ..inference.methods import METHODS
+from ..reporting import numbers
+from ..reporting.blocks import Block, Notes, Paragraph, notes_by_row
+from ..results.row import Row
+from ..tables.axes import Axis, Order
 from . import cells
-from .content import MOST_COLUMNS, MOST_TABLES, Content
-from .headlines import Headline, measure_name, p_value_in
-from .rows import has_differences_in_its_rows
+from .by_rows import has_differences_in_its_rows
+from .content import Content
+from .lines import Headline, is_doubted, measure_name
 
 
 def opening_blocks(content: Content) -> list[Block]:
     """The variables and their categories, and whatever was dropped or changed."""
     lines = [*_variables(content), *_groups(content), *_dropped(content)]
-    if (count := len(content.overviews)) > MOST_TABLES:
+    if (count := len(content.findings.overviews)) > MOST_TABLES:
         lines.append(f"These are the first {MOST_TABLES:,} of {count:,} tables.")
     on_design = [x for x in content.findings.notes if x.code in ("no_subjects", "within_suggested")]
     said = [*on_design, *filter(None, (table.data.dropout_note for table in content.tables))]
     if content.design.within:
         said += [x for x in content.tables[0].data.notes if x.code == "ids_in_several_groups"]
-    notes = _by_table(content, lambda table: notes_on_data(table, content.lines), said)
+    notes = _by_table(content, lambda table: _notes_on_data(table, content.lines), said)
     return [Paragraph(" ".join(lines)), Notes([*notes, *map(str, on_design)])]
 
 
@@ -87,45 +87,43 @@ def _dropped(content: Content) -> Iterator[str]:
     tables = [table for table in content.tables if table.data.dropped]
     places = ((table.data.dropped, content.design.label(table.name)) for table in tables)
     texts = [f"{count:,} in {place}" if place else f"{count:,}" for count, place in places]
-    if len(tables) > MOST_COLUMNS:
+    if len(tables) > MOST_SIDE_BY_SIDE:
         most = max(tables, key=lambda table: table.data.dropped)
         texts = [f"some in {len(tables):,} tables, and at most {texts[tables.index(most)]}"]
     if texts:
         yield f"Dropped for a missing value: {', '.join(texts)}."
 
 
-def closing_notes(content: Content, blocks: Iterable[Block]) -> Notes:
-    """The key to the tables in `blocks`, and each doubt about a number in them."""
-    grids = (block for block in blocks if isinstance(block, Grid))
-    key = list(_key(content))
-    if any(cell.endswith(cells.DOUBT) for grid in grids for row in grid.rows for cell in row[1:]):
+def closing_notes(content: Content) -> Notes:
+    """The key to the tables, and what explains a number in them or the lack of one."""
+    findings, key = content.findings, list(_key(content))
+    shown = [row for line in content.lines for row in (*line.rows.values(), *line.differences)]
+    if any(map(is_doubted, shown)):
         key.append(f"{cells.DOUBT} Do not rely on this.")
-    tested = set(content.tested)
-    of_tables = _by_table(content, lambda x: notes_on_numbers(x, content.lines, x in tested), ())
-    tests: list[HypothesisTest] = []
-    for _, overall, pairs in content.raters:
-        tests += [] if overall in tested else overall.telling_tests.values()
-        tests += [pair.test for pair in pairs]
-    differences = (row for line in content.lines for row in line.differences)
-    others = [note for row in differences for note in row.notes if not math.isnan(p_value_in(row))]
-    others += _doubts_of(tests, Topic.STANDARD_ERROR, Topic.INTERVAL)
-    others += _doubts_of_interactions(content)
-    messages = dict.fromkeys(str(note) for note in others if note.severity != "info")
+    tested = set(findings.tested)
+
+    def of_table(table: Overview) -> list[Note]:
+        rows = [line.rows[table.name] for line in content.lines if table.name in line.rows]
+        return _explanations([*rows, *(table.tests.values() if table in tested else ())])
+
+    of_tables = _by_table(content, of_table, ())
+    others = [x for line in content.lines for x in (*line.differences, *content.interactions(line))]
+    messages = map(str, _explanations([*others, *(findings.tests if findings.raters else ())]))
     unsaid = [text for text in messages if not any(said.endswith(text) for said in of_tables)]
     return Notes([*filter(None, [" ".join(key)]), *_left_out(content), *of_tables, *unsaid])
 
 
-def _doubts_of_interactions(content: Content) -> list[Note]:
-    """Each test's note on Wald's method names its tables. Here one note stands for them all."""
-    tests = [interaction.test for interaction in content.interactions if interaction.test.df]
-    message = (
-        "Where a test of change between visits is marked, the normal approximation is in doubt "
-        "for one of its tables."
-    )
-    return [
-        Note(note.code, message) if note.code == "wald_unreliable" else note
-        for note in _doubts_of(tests, Topic.STANDARD_ERROR, Topic.INTERVAL)
-    ]
+def _explanations(rows: Iterable[Row]) -> list[Note]:
+    """The notes on the numbers. A summary shows no standard error, so it has few on those."""
+    notes = []
+    for row in rows:
+        topics = [Topic.MEASURE, Topic.INTERVAL, Topic.TEST, Topic.ANALYSIS]
+        if is_doubted(row) or not row.has_limits:
+            topics.append(Topic.STANDARD_ERROR)
+        for note in notes_on(row.notes, *topics):
+            if note.severity != "info" or note.code == "interval_left_out":
+                notes.append(note)
+    return list(dict.fromkeys(notes))
 
 
 def _by_table(
@@ -137,7 +135,7 @@ def _by_table(
 
 def _key(content: Content) -> Iterator[str]:
     lines, design = content.lines, content.design
-    if content.is_by_rows and all(table.ends for table in content.tables):
+    if content.design.is_long and all(table.ends for table in content.tables):
         yield "An arrow heads those who moved towards that category."
     if any(table.data.weighted for table in content.tables):
         yield "Percentages are weighted."
@@ -149,7 +147,7 @@ def _key(content: Content) -> Iterator[str]:
     yield from _intervals(content)
     of_arms = [row for line in lines for row in content.of_arms(line)]
     if of_arms and has_differences_in_its_rows(content):
-        if all(row.independent for row in of_arms):
+        if all(row.more["independent"] for row in of_arms):
             yield "The groups were taken as independent."
         else:
             yield "The groups' covariance was used."
@@ -158,25 +156,19 @@ def _key(content: Content) -> Iterator[str]:
             kinds_of_row.append("visits" if design.is_of_visits else "pairs")
         if kinds_of_row:
             yield f"Their p-values are not adjusted over {cells.with_and(kinds_of_row)}."
-    adjusted = (x for line in lines for row in line.differences for x in row.holm_p_values.values())
-    if not all(map(math.isnan, adjusted)):
+    if any(row.is_adjusted for line in lines for row in line.differences):
         yield "No interval is adjusted for multiplicity."
 
 
 def _intervals(content: Content) -> Iterator[str]:
     users: dict[str, dict[str, None]] = {}
+    has_odds = content.is_two_by_two and not content.design.is_long
+    if has_odds and any(table.odds and table.odds.has_limits for table in content.tables):
+        users["exact intervals"] = {"the odds": None}
     for line in content.lines:
-        for method in (
-            METHODS[interval.method] for interval in line.intervals if _is_shown(interval)
-        ):
-            words = f"{method.title} intervals"
-            words += " with median-unbiased estimates" if method.has_median else ""
+        for row in (x for x in (*line.rows.values(), *line.differences) if x.has_limits):
+            words = f"{METHODS[str(row.method)].title} intervals"
             users.setdefault(words, {})[cells.line_name(line, content)] = None
-    has_odds = content.is_two_by_two and not content.is_by_rows
-    if has_odds and any(
-        (x := t.matched_odds(content.level)) and x.low >= 0 for t in content.tables
-    ):
-        users = {"exact intervals": {"the odds": None}} | users
     # The method that most measures have comes last, and need not name them.
     by_use = sorted(users, key=lambda words: len(users[words]))
     parts = [f"{words} for {listing(users[words])}" for words in by_use[:-1]]
@@ -191,16 +183,17 @@ def _left_out(content: Content) -> Iterator[str]:
     reasons = [x.reason for x in content.findings.left_out if x.measure in set(asked) - shown]
     repeated = []
     for setting in (setting for setting in content.asked if setting not in content.settings):
-        if any(row.defined for row in content.bare[setting]):
+        if content.findings.defined(setting):
             repeated.append(measure_name(setting))
         else:
-            reasons.append(content.bare[setting][0].origin.why_undefined())
+            estimate, *_ = content.findings.by_setting[setting].values()
+            reasons.append(estimate.why_undefined())
     yield from list(dict.fromkeys(reasons))[:MOST_SHOWN_CATEGORIES]
     if repeated:
         yield f"Left out, as constant or the same as another for 2×2 tables: {listing(repeated)}."
 
 
-def notes_on_data(table: Overview, lines: Sequence[Headline]) -> list[Note]:
+def _notes_on_data(table: Overview, lines: Sequence[Headline]) -> list[Note]:
     """How the sample came about, and each change to the data or doubt about them."""
     rows = [line.rows[table.name] for line in lines if table.name in line.rows]
     known = [*(table.square or table.data).notes, *(note for row in rows for note in row.notes)]
@@ -209,26 +202,3 @@ def notes_on_data(table: Overview, lines: Sequence[Headline]) -> list[Note]:
         # The summary names the category whose share it gives.
         doubts = [note for note in doubts if note.code != "alphabetical_order"]
     return list(dict.fromkeys([*doubts, *notes_on(known, Topic.SAMPLE)]))
-
-
-def notes_on_numbers(table: Overview, lines: Sequence[Headline], is_tested: bool) -> list[Note]:
-    """Each doubt about its measures, their intervals, and its tests."""
-    rows = [line.rows[table.name] for line in lines if table.name in line.rows]
-    known = [note for row in rows for note in row.notes]
-    doubts = notes_on(known, Topic.MEASURE)
-    if not all(_is_shown(x) for row in rows for x in row.intervals.values()):
-        doubts += [x for x in notes_on(known, Topic.STANDARD_ERROR) if x.code != "wald_unreliable"]
-    doubts += [
-        note for row in rows for x in row.intervals.values() if _is_shown(x) for note in x.notes
-    ]
-    if is_tested:
-        doubts += _doubts_of(table.telling_tests.values() or table.tests.values())
-    return list(dict.fromkeys(note for note in doubts if note.severity != "info"))
-
-
-def _is_shown(interval: ConfidenceInterval) -> bool:
-    return not math.isnan(interval.low)
-
-
-def _doubts_of(tests: Iterable[HypothesisTest], *topics: Topic) -> list[Note]:
-    return [note for test in tests for note in notes_on(test.notes, Topic.TEST, *topics)]

@@ -1,25 +1,26 @@
 """A few plain sentences. Every number and verdict in them is one of the summary's tables."""
 
-import math
 from collections.abc import Iterator, Sequence
 
-from ..._notes import listing
-from ...hypotheses.result import HypothesisTest, shown_p_value
-from ...reporting import numbers
-from ..overview import Overview
+from .._notes import listing
+from ..analysis.overview import Overview
+from ..reporting import numbers
+from ..results.row import Row
 from . import cells
 from .cells import with_and
-from .columns import telling_flows
-from .content import MOST_DESCRIBED, Content
+from .content import MOST_DESCRIBED, Content, decisive_test, telling_flows
 from .verdicts import measure_sentences
 
 
 def sentences(content: Content) -> list[str]:
     """Who moved, what the tests say, and then the measures."""
-    if content.raters:
-        texts = [_tested(content, [raters.overall for raters in content.raters]), _pairs(content)]
+    if content.findings.raters:
+        texts = [
+            _tested(content, [raters.overall for raters in content.findings.raters]),
+            _pairs(content),
+        ]
     else:
-        texts = [_moves(content), _tested(content, content.tested)]
+        texts = [_moves(content), _tested(content, content.findings.tested)]
     texts = [text for text in (*texts, *measure_sentences(content)) if text]
     if len(texts) < 2:
         texts.insert(0, _sizes(content))
@@ -42,17 +43,17 @@ def _sizes(content: Content) -> str:
 
 
 def _moves(content: Content) -> str:
-    tables = [table for table in content.tables if table.moves]
+    tables = [table for table in content.tables if table.has_moves]
     if not tables:
         return ""
-    if not any(table.moves and table.moves.to_first + table.moves.to_last for table in tables):
+    if not any(table.counts["moved"].more["share"] for table in tables):
         return "No subject moved"
     if len({table.ends for table in tables}) > 1:
         return ""
     if tables[0].ends is None:
-        return "" if content.is_by_rows else _strongest(content)
+        return "" if content.design.is_long else _strongest(content)
     first, last = tables[0].ends
-    if content.is_by_rows or len(tables) > MOST_DESCRIBED:
+    if content.design.is_long or len(tables) > MOST_DESCRIBED:
         text = _counted_moves(tables, str(first), str(last))
     elif content.is_two_by_two:
         text = f"The share of {last} goes {with_and(list(_shares(content)))}"
@@ -61,8 +62,13 @@ def _moves(content: Content) -> str:
     return f"{text}, by weight" if any(table.data.weighted for table in tables) else text
 
 
+def _each_way(table: Overview) -> tuple[Row, Row]:
+    return table.counts["moved_to_first"], table.counts["moved_to_last"]
+
+
 def _counted_moves(tables: Sequence[Overview], first: str, last: str) -> str:
-    gaps = [table.moves.to_last - table.moves.to_first for table in tables if table.moves]
+    moves = (_each_way(table) for table in tables)
+    gaps = [up.more["share"] - down.more["share"] for down, up in moves]
     more, fewer = sum(gap > 0 for gap in gaps), sum(gap < 0 for gap in gaps)
     if fewer > more:
         first, last, more, fewer = last, first, fewer, more
@@ -72,15 +78,14 @@ def _counted_moves(tables: Sequence[Overview], first: str, last: str) -> str:
 
 def _shares(content: Content) -> Iterator[str]:
     for table in content.tables:
-        before, after = (cells.share(table, amount) for amount in table.last_shares)
-        yield f"from {before} to {after}{_in(content, table)}"
+        before, after = (table.counts[x].more["share"] for x in ("last_before", "last_after"))
+        yield f"from {before:.1%} to {after:.1%}{_in(content, table)}"
 
 
 def _described_moves(content: Content, tables: Sequence[Overview], first: str, last: str) -> str:
     parts: list[str] = []
     for table in tables:
-        assert table.moves is not None
-        down, up = (cells.amount(table, x) for x in (table.moves.to_first, table.moves.to_last))
+        down, up = map(cells.amount, _each_way(table))
         total, place = f" of {table.n:,}" if table.are_counts else "", _in(content, table)
         if parts:
             parts.append(f"{down}{total} and {up}{place}")
@@ -94,20 +99,22 @@ def _strongest(content: Content) -> str:
     flows = [(table, flow) for table in content.tables for flow in telling_flows(table)[:1]]
     if not flows:
         return ""
-    table, flow = min(flows, key=lambda pair: pair[1].holm_p_value)
-    there, back = (cells.amount(table, amount) for amount in (flow.amount, flow.reverse))
+    table, flow = min(flows, key=lambda pair: pair[1].adjusted_p_value)
+    there, back = cells.amount(flow), cells.amount(flow, "mirror_")
     weighted = " by weight" if table.data.weighted else ""
-    holm = f" (Holm's {numbers.p_is(flow.holm_p_value)})" if table.is_alone else ""
+    holm = f" (Holm's {numbers.p_is(flow.adjusted_p_value)})" if table.is_alone else ""
     return (
         f"The strongest evidence of asymmetry{_in(content, table)} is for the move from "
-        f"{flow.source} to {flow.target}, with {there} against {back} the other way{weighted}{holm}"
+        f"{flow.about['from']} to {flow.about['to']}, with {there} against {back} the other way"
+        f"{weighted}{holm}"
     )
 
 
 def _tested(content: Content, tables: Sequence[Overview]) -> str:
-    tests = {table: test for table in tables if (test := table.decisive_test)}
+    tests = {table: test for table in tables if (test := decisive_test(table))}
     if not tests:
-        if any(table.telling_tests for table in tables):
+        notes = (note for table in tables for x in table.tests.values() for note in x.notes)
+        if any(note.code == "no_p_value" for note in notes):
             return "No test of symmetry can be relied on here"
         were_tried = any(table.tests or (table.square and table.data.is_survey) for table in tables)
         return "Nothing could be tested" if were_tried else ""
@@ -129,7 +136,7 @@ def _tested(content: Content, tables: Sequence[Overview]) -> str:
     return f"{subject} {', and '.join(parts)}"
 
 
-def _title_in_text(test: HypothesisTest, table: Overview) -> str:
+def _title_in_text(test: Row, table: Overview) -> str:
     title = (
         cells.test_title(test, table).replace("Exact conditional", "Exact").replace(", by", " by")
     )
@@ -137,26 +144,24 @@ def _title_in_text(test: HypothesisTest, table: Overview) -> str:
     return title if "'s " in title else f"The {title.replace('Exact', 'exact')}"
 
 
-def _p_values(content: Content, table: Overview, test: HypothesisTest) -> str:
+def _p_values(content: Content, table: Overview, test: Row) -> str:
     """Beside the exact test stands the mid-p, which goes better with the score interval."""
-    text, mid = numbers.p_is(shown_p_value(test)), table.tests.get("mid_p")
-    if mid and table.is_alone and not content.is_by_rows:
+    text, mid = numbers.p_is(test.p_value), table.tests.get("mid_p")
+    if mid and table.is_alone and not content.design.is_long:
         text += f"; mid-{numbers.p_is(mid.p_value)}"
     return text
 
 
 def _pairs(content: Content) -> str:
     """Which raters differ."""
-    tests = [(raters, pair) for raters in content.raters for pair in raters.pairs]
-    tests = [
-        (x, pair) for x, pair in tests if pair.test.reliable and not math.isnan(pair.holm_p_value)
-    ]
+    tests = [(x.overall, *item) for x in content.findings.raters for item in x.pairs.items()]
+    tests = [(table, pair, test) for table, pair, test in tests if test.is_adjusted]
     if not tests:
         return ""
     names = [
-        " and ".join(map(content.design.visit_label, pair.pair)) + _in(content, raters.overall)
-        for raters, pair in tests
-        if pair.holm_p_value <= 1 - content.level
+        " and ".join(map(content.design.visit_label, pair)) + _in(content, table)
+        for table, pair, test in tests
+        if test.adjusted_p_value <= 1 - content.level
     ]
     count = f"{len(names):,} of the {len(tests):,} pairs"
     text = f"After Holm's adjustment, symmetry is rejected for {count}"

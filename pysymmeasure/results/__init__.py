@@ -1,0 +1,1 @@
+"""The row, and what every result does with its rows."""

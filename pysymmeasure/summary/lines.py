@@ -1,0 +1,48 @@
+"""What a summary shows of one measure: each table's row, and some differences."""
+
+from typing import NamedTuple
+
+from ..analysis.parts import Name
+from ..measures.declaration import Setting
+from ..reporting.numbers import AtMost
+from ..results.row import Row
+
+
+class Headline(NamedTuple):
+    """One setting of one measure. Each row has the best of the analysis's intervals."""
+
+    setting: Setting
+    rows: dict[Name, Row]
+    differences: list[Row]
+
+    @property
+    def name(self) -> str:
+        return measure_name(self.setting)
+
+
+def measure_name(setting: Setting) -> str:
+    """Without the value of λ and its like, which a footnote gives."""
+    name = setting.measure.name.replace("_", " ")
+    pattern = setting.text([p for p in setting.measure.parameters if not p.continuous])
+    return f"{name} ({pattern})" if pattern else name
+
+
+def sides_of(difference: Row) -> tuple[Name, Name]:
+    return difference.about["first"], difference.about["second"]
+
+
+def deciding_p_value(difference: Row) -> float:
+    """Holm's, where there are several comparisons."""
+    return difference.adjusted_p_value if difference.is_adjusted else difference.p_value
+
+
+def is_doubted(row: Row) -> bool:
+    """Whether it shows an interval or a p-value that a note says not to rely on."""
+    return (row.has_limits or row.has_p_value) and not row.reliable
+
+
+def has_verdict(difference: Row, level: float) -> bool:
+    """A p-value that is only a bound above the level decides nothing."""
+    p_value = deciding_p_value(difference)
+    is_undecided = isinstance(p_value, AtMost) and p_value > 1 - level
+    return difference.has_p_value and difference.reliable and not is_undecided
