@@ -355,6 +355,20 @@ FAULTS = [
         MODELS,
     ),
     Fault(
+        "fits: empty cells vanish though they pull one coefficient both ways",
+        "pysymmeasure/models/loglinear.py",
+        "has_both_signs = moves.min() < 0 < moves.max()",
+        "has_both_signs = False",
+        MODELS,
+    ),
+    Fault(
+        "fits: the steps of a log-linear fit never lengthen",
+        "pysymmeasure/models/loglinear.py",
+        "reach = max(FIRST_REACH, 2 * change)",
+        "reach = FIRST_REACH",
+        MODELS,
+    ),
+    Fault(
         "fits: an infinite coefficient of the wrong sign",
         "pysymmeasure/models/boundary.py",
         "signs[place] = sign * np.inf",

@@ -23,8 +23,9 @@ from ..formulas.sums import Shape
 from ..measures.catalogue import MEASURES
 from ..measures.result import is_measure, measure_of
 from ..reporting.reportable import Reportable
-from . import multiway, odds
+from . import multiway
 from .declaration import Model, with_options
+from .diagonals_parameter import fit_diagonals_parameter_symmetry
 from .entries import Entries, cell_positions, of_cells, of_means, of_pairs
 from .quasi_symmetry import fit_quasi_symmetry
 
@@ -107,14 +108,7 @@ def _declare(name: str, title: str, *parts: Any, more: Any = None, **facts: Any)
 
 
 # Bowker (1948).
-_declare(
-    "symmetry",
-    "Symmetry",
-    CELLS,
-    more=[multiway.permuted_cells],
-    ordered=False,
-    solver=odds.fit_symmetry,
-)
+_declare("symmetry", "Symmetry", CELLS, more=[multiway.permuted_cells], ordered=False)
 # Caussinus (1965).
 _declare(
     "quasi_symmetry",
@@ -141,7 +135,6 @@ _declare(
     CELLS,
     lambda i, j: {"delta": 1},
     odds_names=lambda _: ["all diagonals"],
-    solver=odds.fit_conditional_symmetry,
 )
 # Goodman (1979).
 _declare(
@@ -150,7 +143,7 @@ _declare(
     CELLS,
     lambda i, j: {"delta": pd.Categorical(j - i)},
     odds_names=_diagonals,
-    solver=odds.fit_diagonals_parameter_symmetry,
+    solver=fit_diagonals_parameter_symmetry,
 )
 # Agresti (1983).
 _declare(
@@ -159,7 +152,6 @@ _declare(
     CELLS,
     lambda i, j: {"beta": j - i},
     odds_names=lambda _: ["per diagonal"],
-    solver=odds.fit_linear_diagonals_parameter_symmetry,
 )
 # Tomizawa (1993).
 _declare(
@@ -170,9 +162,7 @@ _declare(
     odds_names=_diagonals,
 )
 # Wall and Lienert (1976), and for rectangular tables Tomizawa (1985).
-_declare(
-    "point_symmetry", "Point-symmetry", MIRRORED_CELLS, square=False, solver=odds.fit_point_symmetry
-)
+_declare("point_symmetry", "Point-symmetry", MIRRORED_CELLS, square=False)
 # Tomizawa (1985).
 _declare(
     "marginal_point_symmetry", "Marginal point-symmetry", multiway.mirrored_margins, square=False

@@ -15,7 +15,9 @@ def check_constraints(count: int, n_cells: int) -> None:
 
 
 def check_columns(count: int, n_rows: int) -> None:
-    _check_matrix(count, "columns of terms", MOST_COLUMNS, n_rows)
+    # One column is no larger than the table itself.
+    if count > 1:
+        _check_matrix(count, "columns of terms", MOST_COLUMNS, n_rows)
 
 
 def _check_matrix(count: int, what: str, most: int, n_cells: int) -> None:

@@ -6,6 +6,8 @@ programming, and on the others the maximum is finite. That is the extended maxim
 estimate, usually attributed to Haberman (1974).
 """
 
+import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,8 +20,10 @@ from .solution import Solution
 from .terms import independent_columns
 
 MOST_ITERATIONS = 200
-# The largest change of a log count: in a last step, in one that is surely uphill, and in any.
-TOLERANCE, SHORT_STEP, LONGEST_STEP = 1e-7, 0.25, 5
+# The largest change of a log count: in a last step, in one that is surely uphill, and in a first.
+TOLERANCE, SHORT_STEP, FIRST_REACH = 1e-7, 0.25, 5
+# A coefficient that changes no log count by this much is what rounding left of 0.
+ROUNDED_ZERO = 1e-14
 
 
 def fit_loglinear(
@@ -35,10 +39,7 @@ def fit_loglinear(
     vanishing, columns = np.zeros(len(counts), dtype=bool), np.ones(len(units), dtype=bool)
     if len(units) and not counts.all():
         # Measured from an observed cell of its set, every observed cell must keep its place.
-        observed = np.flatnonzero(counts)
-        anchors = np.arange(len(counts))
-        anchors[sets[observed]] = observed
-        design -= design[anchors[sets]]
+        design -= design[_observed_in_set(sets, counts)]
         vanishing = _vanishing(design, counts > 0, is_fitted & (counts == 0))
         is_fitted &= ~vanishing
         columns = independent_columns(design[is_fitted])
@@ -53,7 +54,7 @@ def fit_loglinear(
         return Solution(fitted, df, equations.nominal_df, converged=fit.converged)
 
     coefficients, covariance = np.zeros(len(units)), np.zeros((len(units), len(units)))
-    coefficients[columns], covariance[np.ix_(columns, columns)] = fit.coefficients, fit.covariance
+    coefficients[columns], covariance[np.ix_(columns, columns)] = fit.coefficients, fit.covariance()
     if not columns.all():
         is_undetermined = np.abs(null_space(design[is_fitted])).max(axis=1, initial=0) > NEGLIGIBLE
         places = np.flatnonzero(is_undetermined)
@@ -69,17 +70,33 @@ def fit_loglinear(
     )
 
 
+def _observed_in_set(sets: Ints, counts: Floats) -> Ints:
+    """For each cell, one and the same cell of its set, which is observed if any is."""
+    observed, anchors = np.flatnonzero(counts), np.arange(len(counts))
+    anchors[sets[observed]] = observed
+    return anchors[sets]
+
+
 def _vanishing(design: Floats, is_observed: Bools, is_candidate: Bools) -> Bools:
     """The empty cells that some direction of β lowers, while it raises none and moves no other."""
-    from scipy.optimize import linprog
-    from scipy.sparse import csr_array, hstack, identity
-
     vanishing = np.zeros(len(design), dtype=bool)
     moves = design[is_candidate] @ null_space(design[is_observed])
     moves[np.abs(moves) < NEGLIGIBLE] = 0
-    if not moves.any():
-        return vanishing
+    if moves.any():
+        vanishing[is_candidate] = _can_be_lowered(moves)
+    return vanishing
+
+
+def _can_be_lowered(moves: Floats) -> Bools:
+    """Mark the rows that are negative in some combination of the columns that has none positive."""
     count, directions = moves.shape
+    if directions == 1:
+        has_both_signs = moves.min() < 0 < moves.max()
+        return np.zeros(count, dtype=bool) if has_both_signs else moves[:, 0] != 0
+
+    from scipy.optimize import linprog
+    from scipy.sparse import csr_array, hstack, identity
+
     constraints: Any = hstack([csr_array(moves), identity(count)])
     # Each cell scores by how far it is lowered, up to 1.
     best = linprog(
@@ -88,9 +105,7 @@ def _vanishing(design: Floats, is_observed: Bools, is_candidate: Bools) -> Bools
         b_ub=np.zeros(count),
         bounds=[(None, None)] * directions + [(0, 1)] * count,
     )
-    if best.x is not None:
-        vanishing[is_candidate] = best.x[directions:] > 0.5
-    return vanishing
+    return np.zeros(count, dtype=bool) if best.x is None else best.x[directions:] > 0.5
 
 
 class _FiniteFit:
@@ -101,19 +116,34 @@ class _FiniteFit:
         is_first = np.append(True, sets[1:] != sets[:-1])
         self.starts, self._sets = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         self._totals = self._in_set(np.add, counts)
-        self.coefficients, self.covariance = np.zeros(design.shape[1]), np.empty((0, 0))
-        self.converged = design.shape[1] == 0
-        if not self.converged:
-            self.converged = self._climb()
+        self.coefficients = np.zeros(design.shape[1])
+        self.converged = design.shape[1] == 0 or self._climb()
+        self.coefficients[np.abs(self.coefficients) < ROUNDED_ZERO] = 0
         self.fitted = self._fitted(self.coefficients)
+
+    def covariance(self) -> Floats:
+        centred = self._centred(self.fitted)
+        try:
+            return np.linalg.inv((centred.T * self.fitted) @ centred)
+        except np.linalg.LinAlgError:
+            return np.full((len(self.coefficients),) * 2, np.nan)
 
     def _in_set(self, combine: np.ufunc, values: Floats) -> Floats:
         return combine.reduceat(values, self.starts)[self._sets]
 
-    def _fitted(self, coefficients: Floats) -> Floats:
+    def _log_odds(self, coefficients: Floats) -> Floats:
+        """Of each cell against the largest of its set."""
         logs = self._design @ coefficients + self._offset
-        odds = np.exp(logs - self._in_set(np.maximum, logs))
+        return logs - self._in_set(np.maximum, logs)
+
+    def _fitted(self, coefficients: Floats) -> Floats:
+        odds = np.exp(self._log_odds(coefficients))
         return self._totals * odds / self._in_set(np.add, odds)
+
+    def _log_shares(self, coefficients: Floats) -> Floats:
+        """These stay finite where a fitted count is too small for a float."""
+        log_odds = self._log_odds(coefficients)
+        return log_odds - np.log(self._in_set(np.add, np.exp(log_odds)))
 
     def _centred(self, weights: Floats) -> Floats:
         shares = weights / self._in_set(np.add, weights)
@@ -122,34 +152,39 @@ class _FiniteFit:
     def _step(self, weights: Floats, residuals: Floats) -> tuple[Floats, float]:
         """Weighted least squares, and the most that its step changes a log count."""
         centred = self._centred(weights)
-        self.covariance = np.linalg.inv((centred.T * weights) @ centred)
-        step = self.covariance @ (residuals @ centred)
+        step = np.linalg.solve((centred.T * weights) @ centred, residuals @ centred)
         return step, float(np.abs(centred @ step).max())
 
-    def _climb(self) -> bool:
-        # The start is the weighted least-squares fit to the logs, with a half added to each count.
+    def _start(self) -> Floats:
+        """The weighted least-squares fit to the logs, with a half added to each count."""
         smoothed = self._counts + 0.5
-        weighted_logs = smoothed * (np.log(smoothed) - self._offset)
-        try:
-            self.coefficients, _ = self._step(smoothed, weighted_logs)
+        return self._step(smoothed, smoothed * (np.log(smoothed) - self._offset))[0]
+
+    def _climb(self) -> bool:
+        reach: float = FIRST_REACH
+        with suppress(np.linalg.LinAlgError):
+            self.coefficients = self._start()
             for _ in range(MOST_ITERATIONS):
                 fitted = self._fitted(self.coefficients)
                 step, longest = self._step(fitted, self._counts - fitted)
-                if not np.isfinite(longest):
+                if not math.isfinite(longest):
                     break
-                self.coefficients = self.coefficients + self._damped(step, longest, fitted)
+                if longest > SHORT_STEP:
+                    change = self._uphill_change(step / longest, min(longest, reach))
+                    step *= change / longest
+                    # The maximum can be thousands away in the log of a cell that is nearly 0.
+                    reach = max(FIRST_REACH, 2 * change)
+                self.coefficients = self.coefficients + step
                 if longest < TOLERANCE:
                     return True
-        except np.linalg.LinAlgError:
-            pass
         return False
 
-    def _damped(self, step: Floats, longest: float, fitted: Floats) -> Floats:
-        """Halve a long step until the likelihood rises."""
-        observed, length = self._counts > 0, min(1, LONGEST_STEP / max(longest, SHORT_STEP))
-        while length * longest > SHORT_STEP:
-            ratios = self._fitted(self.coefficients + length * step)[observed] / fitted[observed]
-            if self._counts[observed] @ np.log(ratios) > 0:
+    def _uphill_change(self, direction: Floats, change: float) -> float:
+        """Halve the change until the likelihood rises. It is the largest in any log count."""
+        before = self._log_shares(self.coefficients)
+        while change > SHORT_STEP:
+            after = self._log_shares(self.coefficients + change * direction)
+            if self._counts @ (after - before) > 0:
                 break
-            length /= 2
-        return length * step
+            change /= 2
+        return change

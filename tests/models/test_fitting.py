@@ -8,6 +8,7 @@ from scipy import stats
 import pysymmeasure as psm
 from pysymmeasure.models import constrained, loglinear, newton, quasi_symmetry
 from pysymmeasure.models.catalogue import MODELS
+from pysymmeasure.models.limits import MOST_ENTRIES, check_columns
 from tests.samples import CELLS, codes, subjects
 
 
@@ -159,3 +160,40 @@ def test_a_fit_converges_where_some_counts_are_millions_of_times_others():
     fit = psm.fit_model(np.maximum(few * 10**6, 1), model)
     assert fit.converged
     assert fit.g_squared / 10**6 == pytest.approx(psm.fit_model(few, model).g_squared, abs=1e-3)
+
+
+@pytest.mark.parametrize("upper", [1, 3, 300_000, 39 * 10**9])
+def test_conditional_symmetry_has_the_digits_of_its_closed_form(upper):
+    fit = psm.fit_model([[5, upper, 0], [0, 5, 0], [1, 0, 5]], "conditional_symmetry")
+    (row,) = fit.parameters.itertuples()
+    assert row.estimate == pytest.approx(upper, rel=1e-12)
+    assert row.log_standard_error == pytest.approx(math.sqrt(1 / upper + 1), rel=1e-12)
+
+
+def test_triangles_with_equal_totals_have_a_log_odds_of_exactly_zero():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        table = np.triu(rng.poisson(3, (5, 5)), 1)
+        table[np.tril_indices(5, -1)] = rng.permutation(table[np.triu_indices(5, 1)])
+        assert psm.fit_model(table, "conditional_symmetry").coefficients.tolist() == [0]
+
+
+def test_a_fit_converges_where_the_odds_of_far_cells_are_past_any_float():
+    table = np.diag(np.full(199, 10**9), 1)
+    table[1, 0] = table[0, 199] = 1
+    fit = psm.fit_model(table, "linear_diagonals_parameter_symmetry")
+    # The far corner is fitted exactly, so the first diagonals settle the odds.
+    assert fit.converged
+    assert fit.parameters.estimate[0] == pytest.approx(199 * 10**9, rel=1e-9)
+
+
+def test_empty_cells_that_pull_a_coefficient_both_ways_do_not_vanish():
+    model = psm.loglinear_model(lambda i, j: {"beta": j - i}, name="trend")
+    fit = psm.fit_model([[6, 0], [0, 2]], model)
+    assert fit.fitted == pytest.approx(np.full((2, 2), 2))
+
+
+def test_one_column_of_terms_is_taken_for_a_table_of_any_size():
+    check_columns(1, 2 * MOST_ENTRIES)
+    with pytest.raises(psm.InputError, match="The limits are"):
+        check_columns(2, MOST_ENTRIES)
