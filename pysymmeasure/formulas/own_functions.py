@@ -1,8 +1,8 @@
 """Users' functions as parts: of a whole table, for the sides of pairs, and for a score."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._notes import shortened
 from .._types import Floats, Ints
 from ..tables.axes import Axis
+from .guard import NO_VALUE, Guard, OfOwnShares, OfOwnTables, naming
 from .numerical import differentiated, one_cell_moved
 from .pairs import Pairs
 from .ranges import UNBOUNDED, Range
@@ -29,44 +29,6 @@ REFINEMENTS, REFINED_POINTS = 6, 33
 # Its limit at an end is judged from a share near that end, and one about as near as a float gets.
 NEAR_ZERO = (1e-280, 1e-300)
 NEAR_ONE = (1 - 2.0**-45, 1 - 2.0**-53)
-# Returned in the place of a value by a function that raised an arithmetic error.
-_FAILED = object()
-
-
-@contextmanager
-def naming(measure: str) -> Iterator[None]:
-    """Within this block, an error says which measure it is from. It keeps its type."""
-    try:
-        yield
-    except Exception as error:
-        place = f"In the measure {measure!r}"
-        if measure and place not in str(error):
-            if error.args == (str(error),):
-                error.args = (f"{place}: {error}",)
-            else:
-                error.add_note(f"{place}.")
-        raise
-
-
-def _called(function: Callable[[Any], Any], argument: Any, otherwise: Any = math.nan) -> Any:
-    """An arithmetic error means that the function has no value there."""
-    try:
-        with np.errstate(all="ignore"):
-            return function(argument)
-    except ArithmeticError:
-        return otherwise
-
-
-def _numbers(returned: Any, count: int, wanted: str) -> Floats:
-    with suppress(ValueError):
-        values = np.asarray(returned)
-        if values.size == count and values.dtype.kind in "fiu":
-            return values.astype(float).ravel()
-    raise _wrong_return(returned, wanted)
-
-
-def _wrong_return(returned: Any, wanted: str) -> InputError:
-    return InputError(f"{wanted}; got {shortened(' '.join(repr(returned).split()))}.")
 
 
 def _proportions(cells: Floats, shape: Shape) -> Floats:
@@ -77,18 +39,17 @@ def _proportions(cells: Floats, shape: Shape) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class OwnStatistic(Statistic):
-    """`function` gets one table at a time or, if `vectorized`, many along the first axis."""
+    """A user's function of the whole table."""
 
-    function: Callable[[Floats], Any]
+    of_tables: OfOwnTables
     shape: Shape
     bounds: Range | None
-    vectorized: bool
     measure: str
     exact = False
 
     @property
     def is_slow(self) -> bool:
-        return not self.vectorized
+        return not self.of_tables.vectorized
 
     could_be_vectorized = is_slow
 
@@ -106,11 +67,7 @@ class OwnStatistic(Statistic):
 
     def _values(self, cells: Floats) -> Floats:
         values, occupied = np.full(cells.shape[1], np.nan), cells.any(axis=0)
-        tables = _proportions(cells[:, occupied], self.shape)
-        if self.vectorized and len(tables) > 1:
-            values[occupied] = self._together(tables)
-        else:
-            values[occupied] = [self._alone(table) for table in tables]
+        values[occupied] = self.of_tables(_proportions(cells[:, occupied], self.shape)).ravel()
         values[np.isinf(values)] = np.nan
         inside = values.clip(self.range.lowest, self.range.highest)
         outside = np.abs(values - inside) > ROUNDING * np.maximum(1, np.abs(inside))
@@ -124,30 +81,12 @@ class OwnStatistic(Statistic):
     def linearize(self, cells: Floats) -> tuple[Floats, Floats]:
         return differentiated(self.values, cells)
 
-    def _alone(self, table: Floats) -> float:
-        returned = _called(self.function, table[np.newaxis] if self.vectorized else table)
-        return _numbers(returned, 1, "The function must return one number for a table").item()
-
-    def _together(self, tables: Floats) -> Floats:
-        last = self._alone(tables[-1].copy())
-        returned = _called(self.function, tables.copy(), otherwise=_FAILED)
-        if returned is _FAILED:
-            return np.array([self._alone(table) for table in tables])
-        wanted = f"A vectorized function must return one number for each of {len(tables)} tables"
-        values = _numbers(returned, len(tables), wanted)
-        if not np.isclose(values[-1], last, rtol=1e-7, atol=1e-12, equal_nan=True):
-            raise InputError(
-                f"The function gives {last:.6g} for a table alone, and {values[-1]:.6g} for the "
-                "same table among others. With `vectorized`, it must not sum over the first axis."
-            )
-        return values
-
 
 @dataclass(frozen=True, eq=False)
 class OwnSides(Sums):
     """All of a and then all of b, from a function p -> (a, b), scaled to the table's total."""
 
-    function: Callable[[Floats], Any]
+    guard: Guard
     measure: str
     exact = False
     figure = None
@@ -155,7 +94,7 @@ class OwnSides(Sums):
     @cached_property
     def size(self) -> int:
         with naming(self.measure):
-            return len(self._sides(_proportions(self._ordinary, self.shape)[0]))
+            return len(self._sides(self.guard(_proportions(self._ordinary, self.shape)[0])))
 
     def __call__(self, cells: Floats) -> Floats:
         with naming(self.measure):
@@ -166,7 +105,10 @@ class OwnSides(Sums):
         occupied = np.flatnonzero(cells.any(axis=0))
         tables = _proportions(cells[:, occupied], self.shape)
         for index, table in zip(occupied, tables, strict=True):
-            table_sides = _called(self._sides, table, np.full(self.size, np.nan))
+            returned = self.guard.attempt(table, NO_VALUE)
+            table_sides = (
+                np.full(self.size, np.nan) if returned is NO_VALUE else self._sides(returned)
+            )
             if len(table_sides) != self.size:
                 raise InputError(
                     f"The function for `pairs` gave {len(table_sides) // 2} pairs for one table "
@@ -212,19 +154,18 @@ class OwnSides(Sums):
         uses = one_cell_moved(added, table, table > 0, np.ones_like(table))
         return None if np.isnan(uses).any() else uses
 
-    def _sides(self, table: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            returned = self.function(table)
-        wanted = "The function for `pairs` must return (a, b), two arrays of one shape"
+    def _sides(self, returned: Any) -> Floats:
+        wanted = "(a, b), two arrays of one shape"
         with suppress(TypeError, ValueError):
             first, second = returned
             if np.shape(first) == np.shape(second):
-                return _numbers([first, second], 2 * np.size(first), wanted)
-        raise _wrong_return(returned, wanted)
+                return self.guard.numbers([first, second], wanted).ravel()
+        raise self.guard.refusal(returned, wanted)
 
 
 def own_pairs(function: Callable[[Floats], Any], shape: Shape, measure: str = "") -> Pairs:
-    sides = OwnSides(shape, function, measure)
+    """With no `measure`, they are a model's."""
+    sides = OwnSides(shape, Guard(function, "pairs", of_model=not measure), measure)
     first, second = np.arange(sides.size).reshape(2, -1)
     return Pairs(sides, first, second, outside="outside the pairs")
 
@@ -235,20 +176,18 @@ class OwnScore(Score):
     exact, meaning = False, ""
 
     def __init__(self, function: Callable[[Any], Any], measure: str) -> None:
-        self._function, self._measure, self._takes_arrays = function, measure, False
         shares = np.linspace(0, 1, SCORE_GRID + 1)[1:-1]
-        singly = self._inside(shares)
-        if not np.isfinite(singly).all():
-            share = shares[~np.isfinite(singly)][0]
+        with naming(measure):
+            self._of_shares = OfOwnShares(Guard(function, "score"), shares)
+        self._measure, scores = measure, self._of_shares.trial_values
+        if not np.isfinite(scores).all():
+            share = shares[~np.isfinite(scores)][0]
             raise InputError(
                 f"The function for `score` has no finite value at the share {share:g}."
             )
-        with suppress(Exception), np.errstate(all="ignore"):
-            together = np.asarray(function(shares.copy()), dtype=float)
-            self._takes_arrays = together.shape == shares.shape and np.allclose(together, singly)
         self._ends = [self._limit(end) for end in (0.0, 1.0)]
-        lowest, highest = -self._most(-1, shares, singly), self._most(1, shares, singly)
-        at_a_tie = singly[len(shares) // 2]
+        lowest, highest = -self._most(-1, shares, scores), self._most(1, shares, scores)
+        at_a_tie = scores[len(shares) // 2]
         # Rounding removes the error of the search, and adding 0 turns -0.0 into 0.0.
         self.range = Range(*(round(float(x), 13) + 0.0 for x in (lowest, highest, at_a_tie)))
 
@@ -264,12 +203,8 @@ class OwnScore(Score):
         return np.where(np.abs(scores - clipped) < ROUNDING, clipped, scores), None
 
     def _inside(self, shares: Floats) -> Floats:
-        wanted = "The function for `score` must return one number for a share"
         with naming(self._measure):
-            if self._takes_arrays and len(shares):
-                return _numbers(_called(self._function, shares), len(shares), wanted)
-            scores = [_numbers(_called(self._function, share), 1, wanted) for share in shares]
-        return np.array([score.item() for score in scores])
+            return self._of_shares(shares)
 
     def _limit(self, end: float) -> float:
         """The score of a pair with an empty side: the limit, where that is 0 log 0 or the like."""

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._notes import quoted, shortened
+from .._notes import quoted
 from .._types import Floats, Record
 from .._wording import arg
-from ..formulas.own_functions import ROUNDING, OwnStatistic, naming
+from ..formulas.guard import Guard, OfOwnTables, naming, shown
+from ..formulas.own_functions import ROUNDING, OwnStatistic
 from ..formulas.ranges import UNBOUNDED, Range
 from ..formulas.statistic import uneven_tables
 from ..formulas.sums import Shape
@@ -41,8 +42,11 @@ class FunctionMeasure(Measure):
         return self.bounds or UNBOUNDED
 
     def statistic(self, shape: Shape, values: Record) -> OwnStatistic:
-        function = partial(self.function, **values)
-        return OwnStatistic(function, shape, self.bounds, self.vectorized, self.name)
+        of_tables = self.of_tables(partial(self.function, **values), "function")
+        return OwnStatistic(of_tables, shape, self.bounds, self.name)
+
+    def of_tables(self, function: Callable[[Floats], Any], role: str) -> OfOwnTables:
+        return OfOwnTables(Guard(function, role), vectorized=self.vectorized, one_number=True)
 
 
 class FunctionEstimate(MeasureEstimate):
@@ -56,8 +60,9 @@ class FunctionEstimate(MeasureEstimate):
         if measure.components is None or self.component is not None:
             return {}
         function, parts = partial(measure.components, **self.setting.values), {}
-        for key in self._keys(function):
-            part = replace(self.statistic, function=partial(_part, function, key), bounds=None)
+        for key in self._keys(Guard(function, "components"), measure.vectorized):
+            of_tables = measure.of_tables(partial(_part, function, key), "components")
+            part = replace(self.statistic, of_tables=of_tables, bounds=None)
             part = replace(part, bounds=self._bounds_of(part))
             parts[str(key)] = replace(self, statistic=part, component=str(key), whole=self)
         return parts
@@ -68,12 +73,12 @@ class FunctionEstimate(MeasureEstimate):
         estimate: MeasureEstimate = self
         return without_unused(estimate)
 
-    def _keys(self, function: Callable[[Floats], Any]) -> list[Any]:
+    def _keys(self, function: Guard, vectorized: bool) -> list[Any]:
         """They are read from a table with no empty cell, for which every part should exist."""
         shares = self.data.cells + self.data.cells.mean()
         table = (shares / shares.sum()).reshape(self.data.shape)
         with naming(self.statistic.measure):
-            parts = _checked(function(table[np.newaxis] if self.statistic.vectorized else table))
+            parts = _checked(function(table[np.newaxis] if vectorized else table))
             if len(set(map(str, parts))) < len(parts) or "" in parts:
                 raise InputError(f"Each of its components needs a name: {quoted(parts)}.")
         return list(parts)
@@ -107,6 +112,5 @@ def _part(function: Callable[[Floats], Any], key: Any, tables: Floats) -> Any:
 
 def _checked(parts: Any) -> Mapping[Any, Any]:
     if not isinstance(parts, Mapping | pd.Series):
-        got = shortened(" ".join(repr(parts).split()))
-        raise InputError(f"{arg('components')} must return names with numbers; got {got}.")
+        raise InputError(f"{arg('components')} must return names with numbers; got {shown(parts)}.")
     return dict(parts.items())

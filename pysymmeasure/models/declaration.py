@@ -142,7 +142,7 @@ def equations_of(model: Model, levels: Sequence[Sequence[Label]]) -> Equations:
         quantities, positions, by_cell = with_its_options(model.entries, values, shape)
 
         def evaluated(terms: Terms | None) -> Any:
-            return with_its_options(terms, values, *(x.copy() for x in positions)) if terms else {}
+            return with_its_options(terms, values, *positions) if terms else {}
 
         design = design_of(evaluated(model.terms), evaluated(model.nuisance), len(positions[0]))
         if by_cell:

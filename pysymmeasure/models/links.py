@@ -4,16 +4,22 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
+from .._errors import InputError
 from .._types import Bools, Floats
+from .._wording import arg
+from ..formulas.guard import Guard, OfOwnShares
 
 # Of the differences, on the scale of the log odds.
 STEP = 1e-2
 # Past these log odds, a share is too near 1 to hold the digits that a user's link needs.
 FURTHEST_LOG_ODDS = 20
+# A user's link is tried on the shares 1/64, ..., 63/64.
+LINK_GRID = 64
 
 
 class Link(ABC):
@@ -76,6 +82,16 @@ class OwnLink(Link):
         far_below, below, at, above, far_above = self(points.ravel()).reshape(points.shape)
         slopes = (8 * (above - below) - (far_above - far_below)) / (12 * STEP)
         return slopes, (far_above - 2 * at + far_below) / (2 * STEP) ** 2
+
+
+def own_link(function: Callable[[Any], Any]) -> OwnLink:
+    shares = np.linspace(0, 1, LINK_GRID + 1)[1:-1]
+    of_shares = OfOwnShares(Guard(function, "link", of_model=True), shares)
+    if np.isfinite(of_shares.trial_values).all():
+        steps = np.diff(of_shares.trial_values)
+        if (steps > 0).all() or (steps < 0).all():
+            return OwnLink(of_shares)
+    raise InputError(f"{arg('link')} must be finite between 0 and 1, and rise or fall all the way.")
 
 
 LINKS: dict[str, Link] = {"logit": Logit(), "identity": Identity()}

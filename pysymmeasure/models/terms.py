@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._notes import shortened
 from .._types import Bools, Floats
+from ..formulas.guard import shown
 from .limits import check_columns
 
 # A column is aliased if those before it leave less than this share of its length, as in R's lm.
@@ -68,7 +68,7 @@ def design_of(terms: Any, nuisance: Mapping[str, Any], n_rows: int) -> Design:
     if not isinstance(terms, Mapping):
         raise InputError(
             "`terms` must return a mapping of names to terms, such as {'beta': j - i}; got "
-            f"{shortened(' '.join(repr(terms).split()))}."
+            f"{shown(terms)}."
         )
     blocks, names, owners = [np.empty((n_rows, 0))], list[str](), list[str | None]()
     for is_nuisance, given in ((True, nuisance), (False, terms)):
@@ -103,7 +103,7 @@ def _columns(term: str, value: Any, n_rows: int) -> tuple[list[str], Floats]:
     if values.dtype.kind not in "biuf" or values.ndim > 2:
         raise InputError(
             f"The term {term!r} must be a number, a column of numbers or a factor "
-            f"(pd.Categorical); got {shortened(' '.join(repr(value).split()))}."
+            f"(pd.Categorical); got {shown(value)}."
         )
     if not np.isfinite(values).all():
         raise InputError(f"The term {term!r} has a value that is missing or infinite.")

@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._notes import quoted
 from .._types import Floats
 from .._wording import arg
+from ..formulas.guard import Guard, OfOwnTables
 from ..formulas.own_functions import own_pairs
 from ..formulas.pairs import Pairs
 from ..formulas.sums import Shape
@@ -20,8 +21,7 @@ from ..measures.pair_measures import PairMeasure
 from ..measures.result import MeasureLike, is_measure
 from .declaration import Model, Terms, naming
 from .entries import Entries, of_cells, of_function, of_pairs
-from .links import LINKS, LOGIT, Link, OwnLink
-from .own_functions import Guarded, OfOwnTables, checked_link
+from .links import LINKS, LOGIT, Link, own_link
 
 
 def pair_model(
@@ -61,7 +61,7 @@ def pair_model(
     """
     with naming(_checked_name(name)):
         if callable(pairs) and not is_measure(pairs):
-            pairs_of: Callable[[Shape], Pairs] = partial(own_pairs, Guarded(pairs, "pairs"))
+            pairs_of: Callable[[Shape], Pairs] = partial(own_pairs, pairs)
             is_square, is_ordered = None, True
         else:
             lender = _lender(pairs)
@@ -74,7 +74,7 @@ def pair_model(
                 f"{arg('link')} must be one of {quoted(LINKS)}, or a function of the share, such "
                 "as the normal quantile function for a probit."
             )
-        chosen = OwnLink(checked_link(link)) if callable(link) else LINKS[link]
+        chosen = own_link(link) if callable(link) else LINKS[link]
         return Model(
             name,
             _OfPairs(pairs_of, LOGIT if terms is None else chosen),
@@ -159,7 +159,7 @@ def define_model(
     with naming(_checked_name(name)):
         return Model(
             name,
-            _OfFunction(Guarded(function, "function"), bool(vectorized)),
+            _OfFunction(function, bool(vectorized)),
             _guarded_terms(terms),
             square=None if square is None else bool(square),
             ordered=bool(ordered),
@@ -178,18 +178,23 @@ class _OfPairs:
 
 
 class _OfFunction:
-    def __init__(self, function: Guarded, vectorized: bool) -> None:
+    def __init__(self, function: Callable[..., ArrayLike], vectorized: bool) -> None:
         self._function, self._vectorized = function, vectorized
         # It takes the options that the user's function takes.
-        self.__signature__ = function.__signature__
+        self.__signature__ = Guard(function, "function").__signature__
 
     def __call__(self, shape: Shape, **options: Any) -> Entries:
-        of_tables = OfOwnTables(partial(self._function, **options), shape, self._vectorized)
-        return of_function(of_tables, int(np.prod(shape)))
+        guard = Guard(partial(self._function, **options), "function", of_model=True)
+        of_tables = OfOwnTables(guard, vectorized=self._vectorized)
+        return of_function(partial(_of_rows, of_tables, shape), int(np.prod(shape)))
+
+
+def _of_rows(of_tables: OfOwnTables, shape: Shape, rows: Floats) -> Floats:
+    return of_tables(rows.reshape(-1, *shape))
 
 
 def _guarded_terms(terms: Terms | None) -> Terms | None:
-    return None if terms is None else Guarded(terms, "terms")
+    return None if terms is None else Guard(terms, "terms", of_model=True)
 
 
 def _lender(pairs: Any) -> PairMeasure:

@@ -1,7 +1,6 @@
 """An estimator of the user's own, such as a smoothed one, as a simulation calls it."""
 
 import inspect
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._errors import InputError, UndefinedMeasureError
-from .._notes import shortened
+from .._errors import InputError
 from .._types import Floats
 from .._wording import arg
+from ..formulas.guard import Guard
 from ..formulas.sums import Shape
 from ..measures.estimate import MeasureEstimate
 from ..measures.result import MeasureResult
@@ -23,23 +22,21 @@ Estimator = Callable[..., Any]
 
 @dataclass(frozen=True)
 class OwnEstimator:
-    """`function` has been given those of the measure's parameters that it takes."""
+    """The function has been given those of the measure's parameters that it takes."""
 
-    function: Callable[[Any], Any]
+    guard: Guard
     shape: Shape
 
     @classmethod
     def of(cls, function: Any, truth: MeasureEstimate, varying: list[str]) -> Self:
         """`varying` names the parameters that have several values in the study."""
-        if not callable(function):
-            raise InputError(f"{arg('estimator')} must be a function of the counts.")
-        values = truth.setting.values
-        taken = {name: value for name, value in values.items() if _takes(function, name)}
+        guard, values = Guard(function, "estimator"), truth.setting.values
+        taken = {name: value for name, value in values.items() if _takes(guard, name)}
         if ignored := [name for name in varying if name not in taken]:
             raise InputError(
                 f"{arg(ignored[0])} has several values, so {arg('estimator')} must take it too."
             )
-        return cls(partial(function, **taken), truth.data.shape)
+        return cls(Guard(partial(function, **taken), "estimator"), truth.data.shape)
 
     def __call__(self, tables: Floats) -> Floats:
         """A row of estimates and, if the function gives them, a row of standard errors."""
@@ -52,21 +49,11 @@ class OwnEstimator:
         return np.where(np.isinf(rows), np.nan, rows)
 
     def _of_table(self, counts: Any) -> list[float]:
-        try:
-            with np.errstate(all="ignore"):
-                returned = self.function(counts)
-        except (ArithmeticError, UndefinedMeasureError):
-            return [math.nan]
+        returned = self.guard.attempt(counts)
         if isinstance(returned, MeasureResult):
             return [returned.estimate]
-        with suppress(ValueError):
-            numbers = np.ravel(returned)
-            if numbers.dtype.kind in "fiu" and len(numbers) in (1, 2):
-                return numbers.tolist()
-        raise InputError(
-            f"{arg('estimator')} must return an estimate, or that and its standard error; got "
-            f"{shortened(' '.join(repr(returned).split()))}."
-        )
+        wanted = "an estimate, or that and its standard error"
+        return self.guard.numbers(returned, wanted, [1, 2]).ravel().tolist()
 
 
 def _takes(function: Estimator, name: str) -> bool:
