@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 from .._types import Record
 from ..inference.methods import N_RESAMPLES
 
-# Significant digits. A fit stops within about 1e-6 of its limit, and a small p-value magnifies that.
+# Significant digits. A fit stops within about 1e-6 of its limit, and a p-value magnifies that.
 DIGITS, FIT_DIGITS, P_VALUE_DIGITS = 6, 5, 4
 SMALLEST_P_VALUE = 1e-100
 # Random streams can change between versions of NumPy, so a drawn limit is held only to this share

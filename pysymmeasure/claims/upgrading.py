@@ -49,7 +49,7 @@ def _with_parameters(entry: Record, parameter_keys: Collection[str]) -> Record:
 
 
 def _with_error_of_draws(entry: Record) -> Record:
-    """Inversion was by draws that no seed gives again, and some tolerances were below their error."""
+    """No seed gives those draws again, and some tolerances were below their error."""
 
     def number(item: object) -> float:
         return float(Printed.parse(item, "interval").value)

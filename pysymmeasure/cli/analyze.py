@@ -14,7 +14,7 @@ from .._types import Record
 from .._wording import arg, argument_names
 from ..analysis.parts import PAIRINGS
 from ..claims.saving import check_replaceable, claims_text
-from ..inference.methods import DEFAULT_SEED, METHODS, N_RESAMPLES, Recommended
+from ..inference.methods import DEFAULT_SEED, METHODS, N_RESAMPLES
 from ..measures.catalogue import MEASURES
 from ..measures.rows import INVERSION_LIMIT
 from ..models.catalogue import MODELS
@@ -173,7 +173,7 @@ def run(options: argparse.Namespace) -> int:
         lambdas=options.lambdas,
         d=options.d,
         directions=options.direction,
-        intervals=options.interval or Recommended.name,
+        intervals=options.interval or "recommended",
         confidence_level=options.confidence_level,
         rng=options.seed,
         n=options.n,

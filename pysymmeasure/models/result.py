@@ -85,7 +85,9 @@ class ModelFit(Judged, Result):
         self.p_value = chi_squared_tail(self.g_squared, self.df)
         self.aic = poisson_aic(counts, self.g_squared, self.nominal_df)
         self.relative_aic = self.g_squared - 2 * solution.df
-        self.converged, self.on_boundary = solution.converged, not self.fitted.all()
+        # An observed cell's fit can be too small for a float, and then its G² is not known.
+        self.converged = solution.converged and bool(self.fitted[counts > 0].all())
+        self.on_boundary = not self.fitted.all()
 
         self._names, self._coefficients = fitter.names, solution.coefficients
         is_finite = np.isfinite(self._coefficients)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from ..formulas.sums import Shape
 from ..measures.catalogue import resolve
 from ..measures.catalogue.point_symmetry import DIRECTION
 from ..measures.declaration import Measure, Setting
+from ..measures.own_parameters import passed_on, takes_measures
 from ..measures.result import MeasureLike
 from ..reporting.blocks import Block, Grid, Heading, Paragraph
 from ..reporting.reportable import Reportable
@@ -89,6 +90,7 @@ class Validation(Reportable):
         return blocks
 
 
+@takes_measures("measure")
 def validate_measure(
     measure: MeasureLike,
     reference: Callable[..., Any] | None = None,
@@ -96,7 +98,8 @@ def validate_measure(
     max_examples: int = 200,
     rng: Seed = None,
     shapes: Iterable[Sequence[int]] | None = None,
-    **parameters: object,
+    parameters: Mapping[str, object] | None = None,
+    **values: object,
 ) -> Validation:
     """Check a measure, and your own implementation of it, on random tables.
 
@@ -118,8 +121,10 @@ def validate_measure(
         By default the seed is 0, so that a check in CI does not change from run to run.
     shapes : list of shapes, optional
         By default 2×2 to 6×6, and some that are not square if the measure has `square=False`.
-    **parameters
+    parameters : mapping, optional
         The measure's own: a value, or a list of values to try.
+    **values
+        The same, as arguments.
 
     Examples
     --------
@@ -133,7 +138,7 @@ def validate_measure(
     declared, count = resolve(measure), whole_number(max_examples, "max_examples")
     if reference is not None and not callable(reference):
         raise InputError("The reference must be a function of the counts.")
-    seed = _seed(rng)
+    seed, parameters = _seed(rng), passed_on(parameters, values)
     sizes = _shapes(declared, shapes, parameters)
     search = _Search(
         declared, _settings(declared, parameters, len(sizes[0])), reference, list(parameters)

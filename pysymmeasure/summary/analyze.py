@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
 
@@ -206,7 +206,7 @@ def analyze(
     return Analysis(Content(findings))
 
 
-def _seed(rng: Any) -> int:
+def _seed(rng: Seed) -> int:
     """One that a report can print, and that R can hold."""
     if rng is None:
         return DEFAULT_SEED

@@ -156,7 +156,7 @@ def _agree(given: object, wanted: object) -> bool:
 
 
 def _settings_of(source: Summary, measure: MeasureLike | None) -> list[Setting]:
-    """By default, those of the first measure of an analysis, or of the first that a summary shows."""
+    """By default, those of an analysis's first measure, or of the first that a summary shows."""
     content = content_of(source)
     settings = list(content.findings.by_setting)
     if measure is None and not isinstance(source, Analysis):
