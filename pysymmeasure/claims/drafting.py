@@ -73,8 +73,15 @@ def numbers_of(row: Row) -> dict[str, float]:
     if row.kind == "count":
         return {row.about["quantity"]: row.more["count"]}
     values = row.values | {"sample_size": row.n}
-    names = (*NUMBERS, "low", "high")
-    return {name: x for name, x in values.items() if name in names and not math.isnan(x)}
+    is_test = row.kind in ("test", "equality", "interaction", "fit")
+    # A claim on one of these fails where it has no value. One on any other is then an error.
+    expected: tuple[str, ...]
+    expected = ("statistic", "df", "denominator_df", "p_value") if is_test else IN_UNITS
+    expected += ("sample_size",) if row.kind in ("measure", "component", "test") else ()
+    expected += ("low", "high") if row.kind == "coefficient" else ()
+    expected += ("low", "high", "p_value") if row.kind in ("difference", "contrast") else ()
+    claimable = {name: x for name, x in values.items() if name in (*NUMBERS, "low", "high")}
+    return {name: x for name, x in claimable.items() if name in expected or not math.isnan(x)}
 
 
 def _of_row(row: Row, namer: Namer) -> Claims:

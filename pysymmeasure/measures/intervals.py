@@ -11,6 +11,7 @@ from ..inference.methods import METHODS
 from ..reporting import numbers
 from ..reporting.blocks import Notes, Paragraph
 from ..reporting.text import render_console
+from ..results.recipe import Recipe
 from ..results.row import Row
 
 
@@ -31,6 +32,10 @@ class ConfidenceInterval(Judged):
     median_unbiased_estimate: float | None = None
     # Not a field, so that `dataclasses.asdict` gives only plain values.
     _row: ClassVar[Row | None] = None
+
+    @property
+    def _recipe(self) -> Recipe | None:
+        return self._row.recipe if self._row else None
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))

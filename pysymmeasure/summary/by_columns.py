@@ -11,7 +11,7 @@ from ..reporting.blocks import Block, Grid, Paragraph
 from ..results.row import Row
 from . import cells
 from .content import Content, telling_flows, telling_tests
-from .lines import Headline, sides_of
+from .lines import Headline, is_biased, sides_of
 
 Line = list[str]
 
@@ -39,7 +39,7 @@ def _line(label: str, content: Content, cell: Callable[[Overview], str | None]) 
 def _measure(line: Headline, content: Content) -> Iterator[Line]:
     rows = [line.rows.get(table.name) for table in content.tables]
     yield [cells.line_title(line, content), *map(cells.estimate_cell, rows)]
-    if any(row.has_median for row in line.rows.values()):
+    if any(map(is_biased, line.rows.values())):
         yield [f"– {cells.MEDIAN.lower()}", *map(cells.median_cell, rows)]
 
 

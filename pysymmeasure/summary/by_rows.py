@@ -13,7 +13,7 @@ from ..reporting.blocks import Block, Grid, Heading
 from ..results.row import Row
 from . import cells
 from .content import Content, decisive_test, telling_tests
-from .lines import Headline, sides_of
+from .lines import Headline, is_biased, sides_of
 
 MOST_ARMS_SIDE_BY_SIDE = 4
 
@@ -93,7 +93,7 @@ def _arm_spans(content: Content, line: Headline | None, *, is_first: bool) -> It
     design, by_arm = content.design, dict[str, dict[str, dict[str, str]]]()
     is_wide, is_tested = has_arms_side_by_side(content), is_first and bool(content.findings.tested)
     moves = _move_names(content.tables)
-    has_medians = line is not None and any(row.has_median for row in line.rows.values())
+    has_medians = line is not None and any(map(is_biased, line.rows.values()))
     for table in content.tables:
         columns = _counts(table, moves) if is_first else {}
         if is_tested:

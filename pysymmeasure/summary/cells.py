@@ -9,7 +9,7 @@ from ..hypotheses.result import outcome
 from ..reporting import numbers
 from ..results.row import Row
 from .content import Content
-from .lines import Headline, deciding_p_value, is_doubted
+from .lines import Headline, deciding_p_value, is_biased, is_doubted
 
 DOUBT = "†"
 MEDIAN = "Median unbiased"
@@ -27,12 +27,12 @@ def estimate_cell(row: Row | None) -> str:
 
 
 def median_cell(row: Row | None) -> str:
-    return numbers.number(row.median_unbiased_estimate) if row else numbers.ABSENT
+    return numbers.number(row.median_unbiased_estimate) if row and row.has_median else ""
 
 
 def difference_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
     """A header, and a line for each difference."""
-    has_medians = any(row.has_median for row in rows)
+    has_medians = any(map(is_biased, rows))
     header = ["Difference", *([MEDIAN] if has_medians else [])]
     header.append("Holm's p" if any(row.is_adjusted for row in rows) else "p")
     lines = []

@@ -10,6 +10,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from .._optional import with_progress
 from ..analysis.families import Family
 from ..analysis.findings import Findings
 from ..analysis.overview import Overview
@@ -91,7 +92,7 @@ class Content:
         has_many = sum(len(family.comparisons) for family in families) > 1
         compares_only_the_first = has_many and not self.findings.asked_measures
         lines: list[Headline] = []
-        for setting in self.settings:
+        for setting in with_progress(self.settings, "measure"):
             line = self.line(setting, () if compares_only_the_first and lines else families)
             if line.rows:
                 lines.append(line)

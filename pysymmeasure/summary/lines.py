@@ -7,6 +7,9 @@ from ..measures.declaration import Setting
 from ..reporting.numbers import AtMost
 from ..results.row import Row
 
+# As a share of the width of its interval, which for 95% is a fifth of a standard error.
+NOTABLE_BIAS = 0.05
+
 
 class Headline(NamedTuple):
     """One setting of one measure. Each row has the best of the analysis's intervals."""
@@ -39,6 +42,12 @@ def deciding_p_value(difference: Row) -> float:
 def is_doubted(row: Row) -> bool:
     """Whether it shows an interval or a p-value that a note says not to rely on."""
     return (row.has_limits or row.has_p_value) and not row.reliable
+
+
+def is_biased(row: Row) -> bool:
+    """Whether the median-unbiased estimate is far enough from the estimate to be shown too."""
+    bias = abs(row.estimate - row.median_unbiased_estimate)
+    return bias > NOTABLE_BIAS * (row.high - row.low)
 
 
 def has_verdict(difference: Row, level: float) -> bool:

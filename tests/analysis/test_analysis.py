@@ -7,44 +7,46 @@ import pysymmeasure as psm
 from tests.samples import CELLS, LEVELS, codes, subjects
 
 
-def test_the_default_is_five_measures_over_a_grid():
-    frame = psm.analyze(CELLS).to_frame()
-    assert frame.measure.value_counts(sort=False).tolist() == [5, 5, 5, 5, 2]
+def test_the_default_is_five_measures_over_a_grid_and_the_net_shift():
+    frame = psm.analyze(CELLS).measures
+    assert frame.measure.value_counts(sort=False).tolist() == [5, 5, 5, 5, 2, 1]
     assert frame["lambda"].min() > -0.5
     row = frame[(frame.measure == "symmetry") & (frame["lambda"] == 0.6)].iloc[0]
     single = psm.symmetry(CELLS, lambda_=0.6)
-    assert (row.estimate, row.wald_low) == (single.estimate, single.confidence_interval().low)
+    assert (row.estimate, row.low) == (single.estimate, single.confidence_interval().low)
 
 
 @pytest.mark.parametrize(("variables", "patterns"), [(1, 1), (2, 2), (3, 4), (4, 8), (5, 1)])
 def test_every_direction_up_to_sign_is_shown_up_to_four_variables(variables, patterns):
-    analysis = psm.analyze(np.arange(1, 2**variables + 1).reshape((2,) * variables))
-    shown = analysis.to_frame().direction.dropna()
+    analysis = psm.analyze(
+        np.arange(1, 2**variables + 1).reshape((2,) * variables), intervals="wald"
+    )
+    shown = analysis.measures.direction.dropna()
     assert len(shown) == shown.nunique() == patterns
     assert all(pattern.startswith("1") for pattern in shown)
     assert codes(analysis) == ["directions_left_out"] * (variables > 4)
-    assert "Direction" in str(analysis)
+    assert "Direction" in str(analysis.full())
 
 
 @pytest.mark.parametrize(
     ("directions", "shown"), [((0, 1), ["0,1"]), (1, ["1,1"]), ([(1, 0), (0, 0)], ["1,0", "0,0"])]
 )
 def test_directions_can_be_chosen(directions, shown):
-    assert psm.analyze(CELLS, directions=directions).to_frame().direction.dropna().tolist() == shown
+    assert psm.analyze(CELLS, directions=directions).measures.direction.dropna().tolist() == shown
 
 
 def test_what_does_not_apply_is_left_out_with_the_reason():
     analysis = psm.analyze([[1, 2, 3], [4, 5, 7]])
     assert [item["measure"] for item in analysis.left_out][:2] == ["symmetry", "partial_symmetry"]
     assert "2×3" in analysis.left_out[0]["reason"]
-    assert "Left out" in str(analysis)
+    assert "Left out" in str(analysis.full())
     with pytest.raises(psm.InputError, match="2×3"):
         psm.analyze([[1, 2, 3], [4, 5, 7]], measures="symmetry")
 
 
 def test_without_an_order_the_nominal_measures_remain():
     analysis = psm.analyze(psm.Table.from_records(subjects(), ["before", "after"]))
-    assert set(analysis.to_frame().measure) == {"symmetry", "partial_symmetry"}
+    assert set(analysis.measures.measure) == {"symmetry", "partial_symmetry"}
     assert all("`levels`" in item["reason"] for item in analysis.left_out)
 
 
@@ -87,22 +89,27 @@ def test_the_fits_come_above_the_measures():
     analysis = psm.analyze(CELLS)
     assert len(analysis.fits) == 9
     assert analysis.fits.g_squared[1] == psm.fit_model(CELLS, "quasi_symmetry").g_squared
-    assert str(analysis).index("Model fits") < str(analysis).index("Departure from symmetry")
+    assert (full := str(analysis.full())).index("Model fits") < full.index(
+        "Departure from symmetry"
+    )
     three_way = psm.analyze(psm.datasets.load("spending_1984")).fits
     assert three_way.order.fillna(0).tolist() == [0, 1, 2]
 
 
 def test_the_further_measures_come_on_request():
-    assert psm.analyze(CELLS).to_frame().measure.nunique() == 5
-    assert psm.analyze(CELLS, measures="all").to_frame().measure.nunique() == 18
+    assert psm.analyze(CELLS, lambdas=1, intervals="wald").measures.measure.nunique() == 6
+    assert psm.analyze(CELLS, measures="all", intervals="wald").measures.measure.nunique() == 18
 
 
 def test_a_large_table_is_analysed_without_fits_or_slow_intervals():
     analysis = psm.analyze(np.ones((21, 21)), intervals=["wald", "inversion"])
-    assert codes(analysis) == ["fits_left_out", "interval_left_out"]
-    assert set(analysis.to_frame().dropna(subset="inversion_low").measure) == {"symmetry"}
-    with pytest.raises(psm.InputError, match="That limit is `inversion_limit`"):
-        psm.analyze(CELLS, intervals="inversion", inversion_limit=8)
+    assert codes(analysis) == ["interval_left_out", "fits_left_out"]
+    assert "symmetry" in set(analysis.measures.query("method == 'inversion'").measure)
+    assert set(analysis.measures.query("measure == 'marginal_point_symmetry'").method) == {"wald"}
+    with pytest.raises(psm.InputError, match="a higher `inversion_limit`"):
+        psm.analyze(
+            CELLS, measures="marginal_point_symmetry", intervals="inversion", inversion_limit=8
+        )
 
 
 def test_weighted_data_get_only_what_is_valid():
@@ -117,7 +124,10 @@ def test_groups_are_never_taken_for_a_variable(quiet):
     rows.loc[0, "after"] = None
     table = psm.Table.from_records(rows, ["before", "after"], levels=LEVELS, by="arm")
     analysis = psm.analyze(table, measures="marginal_point_symmetry", lambdas=1)
-    assert analysis.to_frame()[["group", "n"]].to_numpy().tolist() == [["0", 24], ["1", 24]]
+    assert set(zip(analysis.measures.group, analysis.measures.n, strict=True)) == {
+        ("0", 24),
+        ("1", 24),
+    }
     assert [group.dropped for group in table.split().values()] == [1, 0]
     assert table.split()["0"].notes[0].message.startswith("Dropped 1 subject")
     for use in (psm.marginal_point_symmetry, psm.symmetry_test):
@@ -128,7 +138,7 @@ def test_groups_are_never_taken_for_a_variable(quiet):
 def test_percentages_are_not_fitted_as_counts():
     analysis = psm.analyze([[40, 25], [5, 30]], n=1000)
     assert (len(analysis.fits), codes(analysis)) == (0, ["fits_left_out"])
-    assert "(n = 1,000)" in str(analysis)
+    assert "(n = 1,000)" in str(analysis.full())
 
 
 def test_n_cannot_override_a_list_of_subjects():
@@ -138,3 +148,26 @@ def test_n_cannot_override_a_list_of_subjects():
 
 def test_a_missing_difference_is_explained():
     assert codes(psm.analyze({"a": CELLS, "b": np.eye(3)}, measures="symmetry")) == ["undefined"]
+
+
+def test_the_limit_is_only_on_inversion_by_draws_and_its_default_is_like_any_other():
+    for limit in (8, 225):
+        rows = psm.analyze(np.ones((16, 16)), lambdas=1, inversion_limit=limit).measures
+        symmetric, marginal = (
+            rows[rows.measure == x].iloc[0] for x in ("symmetry", "marginal_point_symmetry")
+        )
+        assert (symmetric.method, symmetric.low) == ("inversion", 0)
+        assert np.isnan(marginal.low) and "a higher `inversion_limit`" in marginal.notes
+
+
+def test_a_doubtful_p_value_is_left_out_and_the_others_stay():
+    table = psm.datasets.load("insomnia_active")
+    fits = psm.analyze(table).fits.set_index("model")
+    for model, row in fits.iterrows():
+        alone = psm.fit_model(table, model)
+        assert row.g_squared == alone.g_squared
+        if alone.reliable:
+            assert row.p_value == alone.p_value
+        else:
+            assert np.isnan(row.p_value) and "For a rough one, use fit_model." in row.notes
+    assert set(fits.reliable) == {True, False}

@@ -96,15 +96,16 @@ def test_an_analysis_gives_the_same_intervals_and_differences():
     analysis = psm.analyze(
         ARMS, measures=ACTIVE.measure, directions=(1, 0), intervals=methods, rng=3
     )
-    (difference,), rows = analysis.differences.to_dict("records"), analysis.to_frame()
-    assert (difference["first"], difference["second"]) == ("active", "placebo")
+    of_measure = f"measure == '{ACTIVE.measure}'"
+    differences = analysis.differences.query(of_measure).set_index("method")
+    rows = analysis.measures.query(f"{of_measure} and group == 'placebo'").set_index("method")
     for method in methods:
-        limits = [f"{method}_low", f"{method}_high"]
         alone = psm.compare_measures(ACTIVE, PLACEBO, method=method, rng=3)
-        assert [difference[key] for key in limits] == list(alone.interval)
-        assert difference[f"{method}_p_value"] == alone.p_value
-        assert list(rows.loc[1, limits]) == list(PLACEBO.confidence_interval(method=method, rng=3))
-    assert "Difference: active less placebo" in str(analysis)
+        difference = differences.loc[method, ["first", "second", "low", "high", "p_value"]]
+        assert list(difference) == ["active", "placebo", *alone.interval, alone.p_value]
+        interval = PLACEBO.confidence_interval(method=method, rng=3)
+        assert list(rows.loc[method, ["low", "high"]]) == list(interval)
+    assert "Difference: active less placebo" in str(analysis.full())
 
 
 def test_an_analysis_says_when_the_ranking_changes():
@@ -121,7 +122,7 @@ def test_an_analysis_says_when_the_ranking_changes():
 @pytest.mark.parametrize(("groups", "pairs"), [(3, 3), (4, 6), (6, 5)])
 def test_many_groups_are_compared_with_the_first(groups, pairs):
     analysis = psm.analyze(dict.fromkeys(range(groups), CELLS), measures="symmetry", lambdas=1)
-    assert len(analysis.differences) == pairs
+    assert len(analysis.differences.query("measure == 'symmetry'")) == pairs
     assert codes(analysis) == ["several_comparisons"]
 
 

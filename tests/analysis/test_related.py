@@ -86,13 +86,13 @@ def test_contrast_test_and_region_agree():
 def test_an_analysis_compares_groups_within_pairs_and_pairs_within_groups():
     trial = psm.Table.from_long(long_visits(), id="id", occasion="week", response="grade", by="arm")
     analysis = psm.analyze(trial, measures="net_shift", reference="placebo")
-    assert analysis.to_frame().pair.unique().tolist() == ["0 → 4", "0 → 12"]
+    assert analysis.measures.pair.unique().tolist() == ["0 → 4", "0 → 12"]
     gaps = analysis.differences
     assert gaps.independent.tolist() == [True] * 4 + [False] * 3
     assert gaps.second[:4].str.startswith("placebo").all()
-    plain = np.sort(gaps.wald_p_value[:2])
-    assert np.sort(gaps.wald_holm_p_value[:2]) == pytest.approx([2 * plain[0], max(plain * [2, 1])])
-    rows = analysis.to_frame().query("pair == '0 → 12'")
+    plain = np.sort(gaps.p_value[:2])
+    assert np.sort(gaps.adjusted_p_value[:2]) == pytest.approx([2 * plain[0], max(plain * [2, 1])])
+    rows = analysis.measures.query("pair == '0 → 12'")
     weights = rows.standard_error**-2
     statistic = (weights * (rows.estimate - np.average(rows.estimate, weights=weights)) ** 2).sum()
     assert analysis.equality_tests.statistic[1] == pytest.approx(statistic)

@@ -12,7 +12,7 @@ ARMS = {arm: psm.datasets.load(f"insomnia_{arm}") for arm in ("active", "placebo
 
 
 def test_the_trial_is_answered_in_fifty_lines():
-    analysis = psm.analyze(ARMS)
+    analysis = psm.analyze(ARMS, lambdas=1)
     text = repr(analysis.summary())
     assert len(text.splitlines()) <= 50
     assert max(map(len, text.splitlines())) <= 100
@@ -21,31 +21,35 @@ def test_the_trial_is_answered_in_fifty_lines():
     assert "is -0.639 in active and -0.400 in placebo" in analysis.summary().sentences[-1]
     gap = psm.compare_measures(*map(psm.net_shift, ARMS.values()), method="recommended")
     assert f"p = {gap.p_value:.3f}" in analysis.summary().sentences[-1]
-    assert repr(analysis).startswith(text)
+    assert repr(analysis) == text and repr(analysis.full()).startswith(text)
     for form in ("markdown", "latex", "html"):
-        report = getattr(analysis, f"to_{form}")()
+        report = getattr(analysis.full(), f"to_{form}")()
+        assert "Model fits" not in getattr(analysis, f"to_{form}")()
         assert report.index("Summary") < report.index("Model fits")
 
 
-def test_the_recommended_numbers_are_those_of_the_full_report():
-    analysis = psm.analyze(ARMS, intervals=["wald", "inversion"], lambdas=1, rng=3)
-    short, full = (
-        own.to_frame().query("group == 'active'") for own in (analysis.summary(), analysis)
-    )
-    sparse, sound = (short.query(f"measure == '{x}'").iloc[0] for x in ("symmetry", "net_shift"))
-    assert (sparse.method, sound.method) == ("inversion", "score")
-    assert (sparse.estimate, sparse.low) == tuple(
-        full.iloc[0][["median_unbiased_estimate", "inversion_low"]]
-    )
-    assert sound.estimate == pytest.approx((10 - 86) / 119)
-    assert repr(psm.analyze(ARMS, intervals="wald").summary()) == repr(psm.analyze(ARMS).summary())
+def test_the_summary_has_the_papers_estimate_with_the_best_interval_that_was_asked_for():
+    result = psm.symmetry(ARMS["active"])
+    for intervals, best in (("wald", "wald"), (["wald", "recommended"], "inversion")):
+        analysis = psm.analyze(ARMS["active"], measures="symmetry", intervals=intervals)
+        (row,) = analysis.summary().to_frame().query("measure == 'symmetry'").itertuples()
+        low, high = result.confidence_interval(method=best)
+        assert (row.method, row.estimate, row.low, row.high) == (best, result.estimate, low, high)
+        assert f"0.649 ({low:.3f}, {high:.3f})" in str(analysis)
+        assert ("Wald" in str(analysis)) == (best == "wald")
+    assert re.search(rf"median unbiased +{result.median_unbiased_estimate():.3f}", str(analysis))
+
+
+@pytest.mark.parametrize("name", psm.datasets.names())
+def test_one_table_fits_in_fifty_lines(name):
+    assert len(str(psm.analyze(psm.datasets.load(name))).splitlines()) <= 50
 
 
 def test_a_direction_is_named_by_its_end_category():
     analysis = psm.analyze(psm.datasets.load("insomnia_active"), measures="all", lambdas=1)
     assert not re.search(
         r"\b(lower|higher|is high|is low|upward as|only downward)\b",
-        repr(analysis).replace("upper to lower", ""),
+        repr(analysis.full()).replace("upper to lower", ""),
     )
     assert (
         "← towards >60 | towards <20 →"
@@ -73,7 +77,7 @@ def test_latex_for_a_journal():
     analysis = psm.analyze(
         CELLS, measures="symmetry", lambdas=np.arange(-0.6, 0.7, 0.2), intervals="wald"
     )
-    text = analysis.to_latex(digits=2, caption="50% & more", label="tab:a_b")
+    text = analysis.full().to_latex(digits=2, caption="50% & more", label="tab:a_b")
     assert r"\caption{50\% \& more}\label{tab:a_b}" in text
     assert text.count(r"\begin{table}") == 1
     assert not re.search(r"\d\.\d{3}|\de-", text)
@@ -83,7 +87,9 @@ def test_latex_for_a_journal():
     assert bare.endswith("\\end{tabular}\n")
     with pytest.raises(psm.InputError, match="`label`"):
         analysis.to_latex(label=r"}\input{x")
-    study = psm.simulate_measure("symmetry", CELLS, n=[50, 5000], replications=20, rng=1)
+    study = psm.simulate_measure(
+        "symmetry", CELLS, n=[50, 5000], replications=20, rng=1, methods="wald"
+    )
     assert re.search(r"5,000 & wald & 0\.23 ", study.to_latex(digits=2, caption="Coverage"))
     assert "5000" in study.to_latex(index=False)
 
@@ -95,9 +101,9 @@ def test_tables_on_different_scales_share_their_rows_and_say_so():
     assert "from father to son" in text and "different categories" in text and "n/a" not in text
 
 
-def test_the_summary_takes_the_resamples_that_its_level_needs():
+def test_a_high_level_needs_no_more_resamples_where_nothing_is_drawn():
     analysis = psm.analyze([[10, 6, 2], [2, 10, 6], [1, 2, 10]], confidence_level=0.9995)
-    assert set(analysis.summary().to_frame().method) == {"score", "inversion"}
+    assert set(analysis.summary().to_frame().query("measure == 'symmetry'").method) == {"inversion"}
 
 
 def test_many_tables_are_counted_and_not_described():

@@ -49,6 +49,10 @@ def degenerate_tables(draw):
     return table, {"within": within, "pairs": pairs}
 
 
+def shares(record, title):
+    return np.array([row["share"] for row in record["counts"] if row["title"] == title])
+
+
 @settings(max_examples=settings().max_examples // 2)
 @given(degenerate_tables(), st.sampled_from([None, "net_shift", "net_shift", "symmetry"]))
 def test_each_sentence_agrees_with_its_table(drawn, measure):
@@ -73,18 +77,18 @@ def test_each_sentence_agrees_with_its_table(drawn, measure):
         if counted := re.search(r"between (?:groups|visits) in (\d+) of the (\d+) comp", sentence):
             name = "symmetry" if "of symmetry" in sentence else "net_shift"
             rows = [x for x in record["differences"] if x["measure"] == name and x["reliable"]]
-            judged = [row["p_value"] for row in rows if row["p_value"] is not None]
+            judged = [
+                x["adjusted_p_value"] or x["p_value"] for x in rows if x["p_value"] is not None
+            ]
             assert 0 < int(counted[2]) <= len(judged)
             assert int(counted[1]) <= sum(p_value <= 0.05 for p_value in judged)
             assert sentence.count(" less ") == int(counted[1]) or "more" in sentence
-        if counted := re.match(r"More moved towards (\S+) than towards \S+ in (\d+) of", sentence):
-            gaps = [
-                (x["moves"]["to_last"] - x["moves"]["to_first"])
-                * (1 if counted[1] == str(x["ends"][1]) else -1)
-                for x in record["tables"]
-            ]
-            assert int(counted[2]) == sum(gap > 0 for gap in gaps)
+        if counted := re.match(
+            r"More moved towards (\S+) than towards (\S+) in (\d+) of", sentence
+        ):
+            more, fewer = (shares(record, f"Moved towards {end}") for end in counted.group(1, 2))
+            assert int(counted[3]) == (more > fewer).sum()
         if sentence == "No subject moved.":
-            assert not any(x["moves"]["to_first"] + x["moves"]["to_last"] for x in record["tables"])
+            assert not shares(record, "Moved").any()
         if sentence == "Nothing could be tested.":
             assert not any(test["df"] and test["p_value"] is not None for test in record["tests"])

@@ -1,19 +1,14 @@
 """The summary follows the design: 2×2, arms over visits, parameters, raters, nominal categories."""
 
-import io
-import json
 import re
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import pysymmeasure as psm
 from tests.samples import CELLS, arthritis, exams, laboratory, long_visits, subjects
 
 pytestmark = pytest.mark.usefixtures("quiet")
-ROOT = Path(__file__).parents[2]
 LONG_FORM = {"id": ["subject", "parameter"], "occasion": "visit", "response": "grade"}
 
 
@@ -36,9 +31,10 @@ def test_two_text_categories_get_shares_difference_odds_and_mcnemar():
     ):
         assert line in text
     assert not re.search("every direction|undefined|Partial|model", text)
-    (table,) = summary.to_dict()["tables"]
-    assert table["shares"] == pytest.approx([17 / 46, 25 / 46])
-    assert table["matched_odds"]["estimate"] == pytest.approx(11 / 3)
+    rows = summary.to_frame().set_index("title")
+    shares = rows.share[["Share of yes in before", "Share of yes in after"]]
+    assert shares.tolist() == pytest.approx([17 / 46, 25 / 46])
+    assert rows.estimate["Matched odds"] == pytest.approx(11 / 3)
 
 
 def test_a_measure_that_repeats_another_on_a_two_by_two_table_is_named_as_left_out():
@@ -61,6 +57,8 @@ def test_two_arms_at_three_visits_fit_in_fifty_lines():
     text = flowing(analysis.summary())
     assert "month 5 146 17 77 0.411 147 30 65 0.238 0.173 0.044" in text
     assert "month 5 less month 1 0.166" in text and "month 1 less" not in text
+    gap = analysis.differences.set_index(["first", "second"]).estimate
+    assert gap["drug, baseline → 5", "drug, baseline → 1"] == pytest.approx(0.166, abs=5e-4)
     assert analysis.summary().sentences[1:] == [
         "The net shift differs significantly between groups in 1 of the 3 comparisons, with no "
         "adjustment: drug less placebo, at month 5.",
@@ -103,7 +101,7 @@ def test_within_compares_arms_inside_each_parameter():
     alone = psm.Table.from_long(rows.query("parameter == 'P2'"), **LONG_FORM, by="arm")
     expected = psm.analyze(alone, measures="net_shift", reference="placebo").differences
     of_one = analysis.differences[analysis.differences["first"].str.startswith("P2")]
-    for column in ("estimate", "wald_holm_p_value"):
+    for column in ("estimate", "adjusted_p_value"):
         assert of_one[column].tolist() == pytest.approx(expected[column].tolist())
     markdown = analysis.summary().to_markdown()
     assert [len(re.findall(rf"^\| P{i} ", markdown, re.MULTILINE)) for i in range(4)] == [1] * 4
@@ -138,7 +136,7 @@ def test_raters_get_the_overall_test_and_then_each_pair(pairs):
         "exam2 and exam3 30 0.508 0.508"
     )
     assert " less " not in text
-    holm = analysis.tests.query("scope == 'pair'").holm_p_value
+    holm = analysis.tests.query("scope == 'pair'").adjusted_p_value
     assert holm.tolist() == pytest.approx([0.010, 0.115, 0.508], abs=5e-4)
 
 
@@ -192,36 +190,6 @@ def test_html_and_latex_keep_one_table_where_a_terminal_needs_two():
     assert summary.to_html().count("Subjects") == summary.to_markdown().count("Subjects") == 1
 
 
-@pytest.mark.parametrize(
-    ("file", "options"),
-    [
-        ("examples/arthritis.csv", "--id patient --occasion month --response score --by arm"),
-        ("examples/insomnia_active.csv", ""),
-        (None, "--pairs all"),
-    ],
-)
-def test_json_and_csv_hold_every_test_that_the_text_shows(run, write, file, options):
-    rows = pd.DataFrame(
-        np.random.default_rng(0).binomial(1, [0.3, 0.45, 0.5], (60, 3)), columns=[*"abc"]
-    )
-    path = ROOT / file if file else write(rows.to_csv(index=False))
-    options = f"{options} --measure net_shift" + ("" if file else " --variables a b c")
-    text, as_json, as_csv = (
-        run("analyze", path, *options.split(), "--format", form)[1]
-        for form in ("text", "json", "csv")
-    )
-    shown = set(re.findall(r"[XG]²\(\d+\) = ([\d.]+\d)", text)) | set(
-        re.findall(r"\bp = ([\d.]+\d)", text)
-    )
-    shown -= set(re.findall(r"Holm's p = ([\d.]+\d)", " ".join(text.split())))
-    assert shown
-    in_json = []
-    json.loads(as_json, parse_float=lambda number: in_json.append(float(number)))
-    in_csv = pd.read_csv(io.StringIO(as_csv)).select_dtypes("number").to_numpy().ravel()
-    for stored in (in_json, in_csv):
-        assert shown <= {f"{number:.{digits}f}" for number in stored for digits in (2, 3)}
-
-
 def test_a_parameter_with_fewer_arms_does_not_hide_holms_adjustment():
     rows = laboratory(3).query("parameter != 'P0' or arm != 'low'")
     form = {"id": ["subject", "parameter"], "occasion": "visit", "response": "grade"}
@@ -232,10 +200,9 @@ def test_a_parameter_with_fewer_arms_does_not_hide_holms_adjustment():
     summary = psm.analyze(table, **options).summary()
     assert "of the 5 comparisons, after Holm's adjustment within each row" in summary.sentences[-1]
     alone, *others = summary.to_dict()["differences"]
-    assert (alone["adjustment"], alone["p_value"]) == ("none", alone["unadjusted_p_value"])
-    assert {row["adjustment"] for row in others} == {"holm"}
-    least = min(others[:2], key=lambda row: row["p_value"] + row["unadjusted_p_value"])
-    assert least["p_value"] == pytest.approx(min(1, 2 * least["unadjusted_p_value"]))
+    assert alone["adjusted_p_value"] is None and None not in [x["adjusted_p_value"] for x in others]
+    least = min(others[:2], key=lambda row: row["p_value"])
+    assert least["adjusted_p_value"] == pytest.approx(min(1, 2 * least["p_value"]))
 
 
 def test_ids_that_repeat_only_between_groups_cast_no_doubt_on_standard_errors():

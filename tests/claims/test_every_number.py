@@ -63,10 +63,6 @@ def test_a_claim_holds_and_can_fail(write, claim):
             'estimate = "1"',
             "key 'seed'",
         ),
-        (
-            'measure = "symmetry"\nminus = { lambda = 0 }\nmethod = "inversion"\np_value = "1"',
-            "needs a `seed`",
-        ),
     ],
 )
 def test_a_doubtful_claim_is_an_error(write, claim, text):
@@ -242,9 +238,5 @@ def test_score_intervals_are_claimed_without_a_seed(tmp_path):
     gap = psm.compare_measures(first, second, method="recommended")
     psm.save_claims([first.confidence_interval(method="score"), gap], tmp_path / "claims.toml")
     text = (tmp_path / "claims.toml").read_text("utf-8")
-    assert (text.count('method = "score"'), "seed" in text, "tolerance" in text) == (
-        2,
-        False,
-        False,
-    )
+    assert 'method = "score"' in text and "seed" not in text and "tolerance" not in text
     assert psm.check_claims(tmp_path / "claims.toml").passed

@@ -21,7 +21,7 @@ def test_help_and_version(run):
 
 
 def test_text_shows_the_published_value(run):
-    code, out, _ = run("analyze", "--dataset", "insomnia_active", *WALD)
+    code, out, _ = run("analyze", "--dataset", "insomnia_active", "--full", *WALD)
     assert code == 0
     assert ["1,0", "0.564", "0.056", "(0.454,", "0.675)"] in [
         line.split() for line in out.splitlines()
@@ -32,7 +32,7 @@ def test_json_is_strict_and_has_the_promised_fields(run, write):
     out = run("analyze", write("5,2,1\n2,5,4\n3,1,5"), "--format", "json", "--lambda", "-0.5")[1]
     document = json.loads(out, parse_constant=pytest.fail)
     tied = document["results"][1]
-    assert document["format_version"] == 1
+    assert document["format_version"] == 2
     assert [tied[key] for key in ("measure", "lambda", "estimate", "standard_error", "n")] == [
         "partial_symmetry",
         -0.5,
@@ -45,14 +45,14 @@ def test_json_is_strict_and_has_the_promised_fields(run, write):
 
 def test_csv_has_every_digit_and_says_what_was_left_out(run, write):
     _, out, err = run("analyze", write("1,5,9\n7,3,2"), "--format", "csv", "--lambda", "1", *WALD)
-    frame = pd.read_csv(io.StringIO(out), converters={"estimate": float})
+    frame = pd.read_csv(io.StringIO(out), float_precision="round_trip")
     assert frame.estimate[0] == psm.marginal_point_symmetry([[1, 5, 9], [7, 3, 2]]).estimate
     assert "symmetry cannot be used" in err
 
 
 def test_claims_from_standard_input_hold_their_own_cells(run, monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(CSV.encode())))
-    _, out, _ = run("analyze", "-", *WALD, "--save-claims", tmp_path / "claims.toml")
+    _, out, _ = run("analyze", "-", "--full", *WALD, "--save-claims", tmp_path / "claims.toml")
     assert "Read standard input" in out
     assert psm.check_claims(tmp_path / "claims.toml").passed
 
@@ -71,6 +71,7 @@ def test_the_format_follows_the_ending_of_the_output(run, write, tmp_path):
         (["--levels", "low", "mid"], "not in --levels"),
         (["--seed", "-1"], "--seed must"),
         (["--by", "arm"], "--by names 'arm'"),
+        (["--full", "--summary"], "not both"),
         (["--sheet", "1"], "not an Excel file"),
         (["--dataset", "insomnia_active"], "not allowed with"),
         (["--output", "absent/out.txt"], "does not exist"),
@@ -105,7 +106,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(run, write, monkeyp
 
 def test_a_label_that_looks_like_an_argument_stays_as_it_is(run, write):
     table = write(",`levels`,rng must\n`levels`,5,2\nrng must,1,7\n")
-    out = run("analyze", table, *WALD)[1]
+    out = run("analyze", table, "--full", *WALD)[1]
     assert "`levels`  rng must" in out
     assert "--seed" not in out
     error = run("analyze", table, "--levels", "a", "b")[2]

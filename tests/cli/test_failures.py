@@ -86,7 +86,7 @@ def test_a_repeated_option_loses_nothing(run, write, tmp_path):
     path, claims = write(rows.to_csv(index=False)), tmp_path / "c.toml"
     options = ("--by", "arm", "--by", "site", "--missing", "99", "--save-claims", claims)
     out = run("analyze", path, *QUICK, *options, "--format", "json")[1]
-    assert sorted(row["n"] for row in json.loads(out)["results"]) == [12, 12, 12, 13]
+    assert sorted(table["n"] for table in json.loads(out)["tables"]) == [12, 12, 12, 13]
     assert run("check", claims)[0] == 0
     assert_refused(run("analyze", path, "--counts", "a", "--counts", "b"), "given twice")
 

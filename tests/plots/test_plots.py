@@ -26,12 +26,12 @@ def labels(ticks):
 def test_the_profile_has_a_line_and_a_band_for_each_group(ax):
     analysis = psm.analyze(ARMS, measures="symmetry", lambdas=[1, 0], intervals="inversion", rng=1)
     assert psm.plot_lambda_profile(analysis, ax=ax) is ax
-    placebo = analysis.to_frame().query("group == 'placebo'")
+    placebo = analysis.measures.query("group == 'placebo' and measure == 'symmetry'")
     assert ax.lines[1].get_xydata().tolist() == (
-        placebo[["lambda", "median_unbiased_estimate"]].to_numpy()[::-1].tolist()
+        placebo[["lambda", "estimate"]].to_numpy()[::-1].tolist()
     )
     band = ax.collections[2].get_paths()[0].vertices[:, 1]
-    assert set(band) == {*placebo.inversion_low, *placebo.inversion_high}
+    assert set(band) == {*placebo.low, *placebo.high}
     assert labels(ax.get_legend().get_texts()) == list(ARMS)
 
 
@@ -39,7 +39,7 @@ def test_a_table_alone_gets_a_new_figure():
     ax = psm.plot_lambda_profile(CELLS, psm.partial_symmetry)
     plt.close(ax.figure)
     assert ax.lines[0].get_ydata()[7] == psm.partial_symmetry(CELLS).estimate
-    assert "unreliable" in ax.get_xlabel()
+    assert ax.get_xlabel() == "λ. Estimate and 95% inversion interval"
 
 
 @pytest.mark.parametrize(
@@ -76,10 +76,15 @@ def test_mirrored_margins_are_back_to_back(ax):
 def test_a_forest_has_a_row_for_each(ax, source, rows):
     psm.plot_forest(source, ax=ax)
     assert labels(ax.get_yticklabels()) == rows
-    for (low, high), centre in zip(
-        ax.collections[0].get_segments(), ax.lines[1].get_xydata(), strict=True
-    ):
-        assert (low + high) / 2 == pytest.approx(centre)
+
+
+def test_a_forest_has_the_recommended_interval_unless_another_is_asked_for():
+    results = {arm: psm.symmetry(table) for arm, table in ARMS.items()}
+    for options in ({}, {"method": "wald"}):
+        ax = psm.plot_forest(results, ax=Figure().subplots(), **options)
+        drawn = [tuple(segment[:, 0]) for segment in ax.collections[0].get_segments()]
+        assert drawn == [tuple(x.confidence_interval(**options)) for x in results.values()]
+        assert list(ax.lines[1].get_xdata()) == [x.estimate for x in results.values()]
 
 
 def test_coverage_is_drawn_against_the_sample_size(ax):

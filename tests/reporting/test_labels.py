@@ -15,7 +15,7 @@ from tests.samples import AWKWARD, awkward_tables
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph .* missing")
 ANALYSIS = psm.analyze(
     awkward_tables(), lambdas=[0, 1], measures=["symmetry", "marginal_point_symmetry"]
-)
+).full()
 
 
 class Page(HTMLParser):
@@ -67,7 +67,7 @@ def test_latex_escapes_the_labels():
 def test_latex_sets_a_table_smaller_when_its_headings_are_wide():
     def latex(levels):
         table = psm.Table([[5, 2, 1], [4, 6, 2], [3, 5, 7]], levels=levels)
-        return psm.analyze(table, measures=["symmetry"]).to_latex()
+        return psm.analyze(table, measures=["symmetry"]).full().to_latex()
 
     narrow, wide = latex(["a", "b", "c"]), latex([letter * 25 for letter in "abc"])
     small_counts = re.compile(r"\\footnotesize.*\n.*\n\\toprule\nrow .* column &")
@@ -79,8 +79,9 @@ def test_the_command_line_formats_keep_groups_as_text(run, write):
     rows = "".join(f"{g},{x},{y}\n" for g in ("=1+1", "@x") for x, y in [(1, 2), (1, 2), (2, 1)])
     path = write(f"arm,x,y\n{rows}")
     options = ["analyze", path, "--by", "arm", "--measure", "symmetry", "--lambda", 1, "--format"]
-    groups = [row["group"] for row in csv.DictReader(io.StringIO(run(*options, "csv")[1]))]
-    assert groups == ["'=1+1", "'@x", "'=1+1 - @x"]
+    lines = list(csv.DictReader(io.StringIO(run(*options, "csv")[1])))
+    names = {line[column] for line in lines for column in ("group", "first", "second")}
+    assert names == {"'=1+1", "'@x", ""}
     assert json.loads(run(*options, "json")[1])["differences"][0]["first"] == "=1+1"
 
 
@@ -98,21 +99,22 @@ def test_the_command_line_formats_keep_groups_as_text(run, write):
     ],
 )
 def test_the_page_reads_each_measure_in_plain_words(cells, measure, expected):
-    html = psm.analyze(cells, measures=measure, lambdas=1, intervals="inversion", rng=4).to_html()
+    html = psm.analyze(cells, measures=measure, lambdas=1, rng=4).full().to_html()
     assert expected in html
     assert "The seed for resampling was 4." in html
 
 
 def test_the_page_draws_no_conclusion_from_a_doubtful_interval():
     assert (
-        "No interval shown can be relied on" in psm.analyze([[5, 3], [1, 5]], lambdas=1).to_html()
+        "No interval shown can be relied on"
+        in psm.analyze([[5, 3], [1, 5]], lambdas=1, intervals="wald").full().to_html()
     )
 
 
 def test_the_page_reads_a_difference():
     tables = {"a": [[5, 50], [50, 5]], "b": [[5, 10], [90, 5]]}
     analysis = psm.analyze(tables, measures="directional_symmetry", intervals="inversion", rng=1)
-    assert "excludes 0: it is larger in b." in analysis.to_html()
+    assert "excludes 0: it is larger in b." in analysis.full().to_html()
 
 
 def test_a_label_that_looks_like_a_measure_is_not_reworded():
