@@ -49,7 +49,7 @@ class Comparison(Judged, Result):
         return [self._row]
 
     def _blocks(self) -> list[Block]:
-        first, second = number(self.first.estimate), number(self.second.estimate)
+        first, second = (number(self._row.more[f"{x}_estimate"]) for x in ("first", "second"))
         about = f"The first sample ({first}) less the second ({second}). {relation(self._row)}"
         named, title = [("difference", self._row)], estimate_of(self.first).title
         return [Heading(title), Paragraph(about), estimates_grid("", named), shared_notes(named)]

@@ -69,7 +69,12 @@ def point_row(*estimates: MeasureEstimate) -> Row:
         estimate=gap.value,
         standard_error=gap.standard_error,
         n=math.nan,
-        more={"independent": both.independent, "correlation": float(both.correlations[0, 1])},
+        more={
+            "first_estimate": first.value,
+            "second_estimate": others[0].value,
+            "independent": both.independent,
+            "correlation": float(both.correlations[0, 1]),
+        },
         recipe=Recipe("comparison", estimates, {}),
     )
 

@@ -45,8 +45,8 @@ def test_json_is_strict_and_has_the_promised_fields(run, write):
 
 def test_csv_has_every_digit_and_says_what_was_left_out(run, write):
     _, out, err = run("analyze", write("1,5,9\n7,3,2"), "--format", "csv", "--lambda", "1", *WALD)
-    frame = pd.read_csv(io.StringIO(out), float_precision="round_trip")
-    assert frame.estimate[0] == psm.marginal_point_symmetry([[1, 5, 9], [7, 3, 2]]).estimate
+    frame = pd.read_csv(io.StringIO(out), dtype=object)
+    assert float(frame.estimate[0]) == psm.marginal_point_symmetry([[1, 5, 9], [7, 3, 2]]).estimate
     assert "symmetry cannot be used" in err
 
 

@@ -131,7 +131,7 @@ def test_each_number_is_equal_in_every_form(kind, rows):
     document = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert as_lines(pd.DataFrame(records_in(document))) == as_lines(frame[frame.kind != "cell"])
 
-    as_csv = pd.read_csv(io.StringIO(render_csv(frame)), float_precision="round_trip")
+    as_csv = pd.read_csv(io.StringIO(render_csv(frame)), dtype=object)
     np.testing.assert_array_equal(as_csv[SCHEMA].astype(float), frame[SCHEMA].astype(float))
 
     _, checked = claimed(result)
