@@ -15,7 +15,7 @@ import pysymmeasure
 project, release = "pysymmeasure", pysymmeasure.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/**", "r_reference/README.md"]
+include_patterns = ["README.md", "CHANGELOG.md", "docs/**", "r_reference/README.md"]
 html_theme = "furo"
 html_title = project
 # Reports are 100 columns wide.

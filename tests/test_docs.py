@@ -21,7 +21,7 @@ from scripts import write_notes
 
 mpl.use("agg")
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
 SIMULATIONS = [ROOT / "examples" / name for name in ("own_measure.py", "yamamoto2011_section5.py")]
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
 
@@ -50,6 +50,12 @@ def test_the_examples_of_a_page(name, run, tmp_path, monkeypatch):
         elif kind == "text":
             assert printed.strip() == code.strip()
     plt.close("all")
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/tutorials/*.md")), ids=lambda x: x.name)
+def test_no_output_in_a_tutorial_takes_a_number_back(page):
+    outputs = " ".join(re.findall(r"^```pycon\n(.*?)^```", TEXTS[page.name], re.M | re.S))
+    assert outputs and not re.search(r"Do not\s+rely|†|not\s+reliable", outputs)
 
 
 def test_every_page_with_a_command_is_run():
