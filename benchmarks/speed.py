@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 import pysymmeasure as psm
-from pysymmeasure.cli.analyze import DEFAULT_INTERVALS
 from pysymmeasure.measures.catalogue import MEASURES
 from validation.coverage.populations import heavy_tailed
 from validation.pages import ROOT
@@ -81,16 +80,15 @@ def inversion() -> Iterator[Figure]:
             offered = {"lambda_": 0.6, "direction": (1, 0)}
             parameters = {key: offered[key] for key in offered if key in measure.parameter_names}
             result = getattr(psm, name)(cells, **parameters)
-            solve = partial(
-                result.confidence_interval, method="inversion", rng=np.random.default_rng(0)
-            )
+            # With a seed, the result does not keep the interval for the next call.
+            solve = partial(result.confidence_interval, rng=1)
             costs[name] = ratio(
                 partial(seconds, solve), partial(seconds, partial(draws, cells, 100_000))
             )
         slowest = max(costs, key=costs.__getitem__)
         unit = "times the cost of 100,000 draws"
         yield Figure(
-            f"An inversion interval for {about}: `symmetry`", unit, costs["symmetry"], 0.25
+            f"The default interval for {about}: `symmetry`", unit, costs["symmetry"], 0.15
         )
         yield Figure(f"The same, for the slowest measure: `{slowest}`", unit, costs[slowest], 1)
 
@@ -108,9 +106,9 @@ def sparse_tables() -> Iterator[Figure]:
         cuts = np.linspace(-1.3, 1.3, size - 1)
         p = psm.bivariate_normal(cuts, means=(0, 0.3), correlation=0.5).to_array()
         cells = rng.multinomial(3500, p.ravel() / p.sum()).reshape(p.shape)
-        return partial(seconds, lambda: str(psm.analyze(cells, intervals=DEFAULT_INTERVALS, rng=1)))
+        return partial(seconds, lambda: str(psm.analyze(cells)))
 
-    task = "The command line's default analysis of a 15×15 table, n = 3,500, without its start-up"
+    task = "The default analysis of a 15×15 table, n = 3,500, printed"
     yield Figure(task, "times that of a 5×5 table", ratio(report(15), report(5), 3), 3)
 
 
@@ -120,20 +118,12 @@ def analyses() -> Iterator[Figure]:
     groups = {name: rng.multinomial(120, p.ravel() / p.sum()).reshape(4, 4) for name in "ABCDE"}
     unit, drawing = "times the cost of 100,000 draws", partial(draws, BRITAIN, 100_000)
 
-    def report() -> str:
-        return str(psm.analyze(groups, intervals=DEFAULT_INTERVALS, rng=1))
+    def cost(form: Callable[[psm.Analysis], object]) -> float:
+        timed = partial(seconds, lambda: form(psm.analyze(groups)))
+        return ratio(timed, partial(seconds, drawing), 3)
 
-    def summary() -> str:
-        return str(psm.analyze(groups, rng=1).summary())
-
-    task = "The command line's default analysis of five 4×4 groups of 120"
-    yield Figure(task, unit, ratio(partial(seconds, report), partial(seconds, drawing), 3), 15)
-    yield Figure(
-        "Its summary alone",
-        unit,
-        ratio(partial(seconds, summary), partial(seconds, drawing), 3),
-        15,
-    )
+    yield Figure("The default analysis of five 4×4 groups of 120, printed", unit, cost(str), 10)
+    yield Figure("Its whole frame, with every interval", unit, cost(psm.Analysis.to_frame))
 
     def grid(size: int) -> Callable[[], float]:
         options = {"measures": "symmetry", "lambdas": list(np.linspace(0, 3, size))}

@@ -33,6 +33,7 @@ WEIGHTS = ("validation/test_survey.py",)
 DESIGNS = (*WEIGHTS, "tests/analysis/test_related.py", "tests/tables/test_subjects.py")
 READING = ("tests/readers", "tests/tables")
 PLANNING = ("tests/simulation/test_power.py", "tests/simulation/test_validation.py")
+FORMS = ("tests/results", "tests/claims", "tests/analysis", "tests/releases")
 
 
 class Fault(NamedTuple):
@@ -62,6 +63,63 @@ FAULTS = [
         _PAIRS,
         "start + size - 1 - steps",
         "start + size // 2 + steps",
+    ),
+    Fault(
+        "the median in the place of the summary's estimate",
+        "pysymmeasure/summary/cells.py",
+        'f"{numbers.number(row.estimate)} {numbers.limits',
+        'f"{numbers.number(row.median_unbiased_estimate if row.has_median else row.estimate)} '
+        "{numbers.limits",
+        FORMS,
+    ),
+    Fault(
+        "a plain p-value under Holm's name",
+        "pysymmeasure/summary/lines.py",
+        "return difference.adjusted_p_value if difference.is_adjusted else difference.p_value",
+        "return difference.p_value",
+        FORMS,
+    ),
+    Fault(
+        "the summary's tests missing from its frame",
+        "pysymmeasure/summary/content.py",
+        "        yield from self.findings.tests\n",
+        "",
+        FORMS,
+    ),
+    Fault(
+        "an earlier visit less a later one",
+        "pysymmeasure/analysis/families.py",
+        "[(later, earlier) for earlier, later in",
+        "[(earlier, later) for earlier, later in",
+        FORMS,
+    ),
+    Fault(
+        "a claim's difference turned around",
+        "pysymmeasure/claims/naming.py",
+        "keys = self._about(*inputs)",
+        "keys = self._about(*inputs[::-1])",
+        FORMS,
+    ),
+    Fault(
+        "claims saved with fixed decimals",
+        "pysymmeasure/claims/precision.py",
+        "size = max(abs(value), scale if math.isfinite(scale) else 0) or 1",
+        "size = 1",
+        FORMS,
+    ),
+    Fault(
+        "a claim with no method checked by inversion",
+        "pysymmeasure/claims/computing.py",
+        'options.setdefault("method", "wald")',
+        'options.setdefault("method", "recommended")',
+        FORMS,
+    ),
+    Fault(
+        "an old p-value held to its old tolerance",
+        "pysymmeasure/claims/upgrading.py",
+        'if is_drawn and "p_value" in entry:',
+        "if False:",
+        FORMS,
     ),
     Fault("the last diagonal counted too", _PAIRS, "np.arange(1, size - 1)", "np.arange(1, size)"),
     Fault(
@@ -471,7 +529,7 @@ def first_failure(fault: Fault | None) -> str | None:
         files = (
             fault.tests
             if fault
-            else (*FORMULAS, *INTERVALS, *MODELS, *DESIGNS, *PLANNING, *READING)
+            else (*FORMULAS, *INTERVALS, *MODELS, *DESIGNS, *PLANNING, *READING, *FORMS)
         )
         run = subprocess.run(
             [
