@@ -52,7 +52,7 @@ def _summary_of_laboratory(rows: pd.DataFrame) -> str:
     with warnings.catch_warnings(action="ignore", category=psm.DataWarning):
         table = psm.Table.from_long(rows, **form, by=["parameter", "arm"])
     analysis = psm.analyze(table, measures="net_shift", within="parameter", reference="placebo")
-    return str(analysis.summary())
+    return str(analysis)
 
 
 def parameters() -> Iterator[Figure]:

@@ -64,7 +64,7 @@ usual = {
     "100-classes": psm.Table(classes.reshape(100, 100), levels=[f"class {i}" for i in range(100)]),
 }
 for name, tables in usual.items():
-    analysis = psm.analyze(tables, intervals=["wald", "inversion"], rng=1)
+    analysis = psm.analyze(tables, intervals=["wald", "recommended"]).full()
     compile_latex(name, analysis.to_latex(), "pdflatex")
     open_page(name, analysis.to_html())
 
@@ -78,15 +78,17 @@ shapes = {
     "nominal": psm.analyze(psm.Table(usual["one-table"].to_array(), ordered=False)),
 }
 for name, analysis in shapes.items():
-    compile_latex(name, analysis.summary().to_latex(), "pdflatex")
-    open_page(name, analysis.summary().to_html())
+    compile_latex(name, analysis.to_latex(), "pdflatex")
+    open_page(name, analysis.to_html())
 
-awkward = psm.analyze(awkward_tables(), lambdas=[0, 1])
+awkward = psm.analyze(awkward_tables(), lambdas=[0, 1]).full()
 latin = [label if label.isascii() else "é ß" for label in AWKWARD]
 cells = awkward.tables[next(iter(awkward.tables))].to_array()
 
 compile_latex(
-    "latin", psm.analyze(psm.Table(cells, levels=latin), measures="all").to_latex(), "pdflatex"
+    "latin",
+    psm.analyze(psm.Table(cells, levels=latin), measures="all").full().to_latex(),
+    "pdflatex",
 )
 compile_latex("awkward", awkward.to_latex(), "lualatex")
 document = open_page("awkward", awkward.to_html())

@@ -167,8 +167,8 @@ class Intervals:
             return None
         return (
             "The inversion interval is left out for the measures for which it is slow, past "
-            f"{self.inversion_limit:,} cells, and the table has {max(drawn):,}. To get it, ask for "
-            f"that one interval, or give the analysis a higher {arg('inversion_limit')}."
+            f"{self.inversion_limit:,} cells, and the table has {max(drawn):,}. One estimate's "
+            f"confidence_interval gives it, and so does a higher {arg('inversion_limit')}."
         )
 
     def rows(self, *estimates: MeasureEstimate) -> list[Row]:
