@@ -1,7 +1,7 @@
 """All that the R package calls: plain values in, and the fields of an R object out.
 
-It is not part of Python's public interface. R objects that were saved keep their arguments for
-these functions, so those must stay acceptable.
+It is not part of Python's public interface. Saved R objects keep their arguments for these
+functions, so a change to those needs a step in the R package's `upgraded`.
 """
 
 import warnings
@@ -34,7 +34,7 @@ _R_NAMES = {
     "vectorized=True": "`vectorized = TRUE`",
     "square=True": "`square = TRUE`",
     "square=False": "`square = FALSE`",
-    "rng": "a seed with set.seed()",
+    "rng": "`seed`",
 }
 
 

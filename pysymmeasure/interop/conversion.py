@@ -13,23 +13,16 @@ from .._notes import Note
 from .._types import Record
 from ..measures.result import MeasureLike
 from ..measures.user_defined import define_measure, pair_measure
+from ..models.result import ModelFit
 from ..simulation.own_estimator import Estimator
+from ..tables.table import Table
 
 # R is told of a missing text by this.
 NO_TEXT = "\x01"
 # The kinds of column, as R's `unpacked` reads them.
 LOGICAL, NUMERIC, TEXT = "l", "n", "t"
 # These columns are numeric even when all their values are missing.
-_NUMBERS = (
-    "lambda",
-    "d",
-    "n",
-    "order",
-    "estimate",
-    "standard_error",
-    "median_unbiased_estimate",
-    "correlation",
-)
+_NUMBERS = ("lambda", "d", "order")
 
 
 class Frame(NamedTuple):
@@ -37,6 +30,22 @@ class Frame(NamedTuple):
 
     rows: Sequence[Record]
     names: Sequence[str] = ()
+
+
+class Labelled(NamedTuple):
+    """An array with its dimnames. If those have names, it is a table in R."""
+
+    values: Any
+    labels: Any
+
+    @classmethod
+    def of(cls, frame: "pd.DataFrame | pd.Series[float]") -> "Labelled":
+        return cls(frame.to_numpy(), [list(map(str, side)) for side in frame.axes])
+
+
+def dimnames(labelled: Table | ModelFit) -> dict[str, list[str]]:
+    sides = zip(labelled.variables, labelled.levels, strict=True)
+    return {name: list(map(str, levels)) for name, levels in sides}
 
 
 def notes_frame(notes: Iterable[Note]) -> Frame:
@@ -49,6 +58,12 @@ def plain(value: Any) -> Any:
         return packed({name: [row.get(name) for row in value.rows] for name in names})
     if isinstance(value, pd.DataFrame):
         return packed({str(name): value[name].to_numpy() for name in value})
+    if isinstance(value, pd.Series):
+        return plain(Labelled.of(value))
+    if isinstance(value, Table):
+        return plain(Labelled(value.to_array(), dimnames(value)))
+    if isinstance(value, Labelled):
+        return {"array_": np.array(value.values, dtype=float), "labels": value.labels}
     if isinstance(value, dict):
         return {name: plain(item) for name, item in value.items()}
     # R's integers stop at 2^31.
@@ -82,8 +97,7 @@ def _kind(name: str, values: Any) -> str:
         return LOGICAL if values.dtype.kind == "b" else NUMERIC
     types = {type(value) for value in values if not _is_missing(value)}
     if not types:
-        is_numeric = name in _NUMBERS or name.endswith(("_low", "_high", "p_value", "df"))
-        return NUMERIC if is_numeric else TEXT
+        return NUMERIC if name in _NUMBERS else TEXT
     if types <= {bool, np.bool_}:
         return LOGICAL
     are_numbers = all(issubclass(value_type, int | float | np.number) for value_type in types)

@@ -1,7 +1,4 @@
-"""From the `input` that an R object keeps to its recipe, and so to Python's result.
-
-R's results have a row for each value of λ, so those kinds are a list here.
-"""
+"""From the `input` that an R object keeps to its recipe, and so to Python's result."""
 
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -9,16 +6,19 @@ from typing import Any
 
 from .._arguments import whole_number
 from .._types import Record
-from ..analysis.analyze import findings_of
+from ..analysis.comparison import compare_measures
 from ..measures.catalogue import resolve
+from ..measures.declaration import Measure
+from ..measures.estimate import MeasureEstimate
 from ..measures.result import MeasureResult, estimate, estimate_of
 from ..recipes import run
 from ..results.recipe import Recipe
 from ..tables.table import data_of
-from .conversion import estimator_from, measure_from
+from .conversion import CallbackError, estimator_from, measure_from
+from .grids import Comparisons, Estimates
 from .r_models import model_from
 from .r_tables import from_r
-from .stored import check_unchanged, probe, restored
+from .stored import check_unchanged, restored
 
 # The fields that hold the input of another result, and its kind.
 _INNER_KINDS = {
@@ -32,26 +32,25 @@ _INNER_KINDS = {
 
 
 def build(kind: str, input: Record) -> Any:
+    """An input with `stored` numbers must give them again."""
+    options = {name: value for name, value in input.items() if name != "stored"}
     match kind:
+        case "result" if "results" in input:
+            named = _named_estimates(options.pop("results"))
+            return Estimates([*named.values()], names=[*named], **options)
         case "result":
-            return result(**input)
-        case "interval":
-            return [run(recipe) for recipe in _intervals(**input)]
+            return Estimates(estimates(**options.pop("of")), **options)
         case "comparison":
-            return [run(recipe) for recipe in _comparisons(**input)]
-        case "summary":
-            return run(Recipe(kind, [build("analysis", input)], {}))
-        case "analysis":
-            analysis = run(_analysis(**input))
-            check_unchanged(
-                [row.estimate for row in findings_of(analysis).bare], input.get("stored")
-            )
-            return analysis
-        case "fit" if "stored" in input:
-            fit = build(kind, {name: x for name, x in input.items() if name != "stored"})
-            check_unchanged([fit.g_squared], input["stored"], "model")
-            return fit
-    recipe = _recipe(kind, input)
+            return _comparisons(**input)
+        case "summary" | "full":
+            return getattr(build("analysis", input), kind)()
+    result = _run(_recipe(kind, options))
+    if "stored" in input:
+        check_unchanged(result, input["stored"])
+    return result
+
+
+def _run(recipe: Recipe) -> Any:
     if (workers := whole_number(recipe.options.pop("workers", 1), "workers")) == 1:
         return run(recipe)
     # R exits without Python's clean-up, so the processes must end here and not be kept for reuse.
@@ -64,6 +63,8 @@ def _recipe(kind: str, input: Record) -> Recipe:
     options, inputs = dict(input), list[Any]()
     if "measure" in options:
         inputs.append(measure_from(options.pop("measure")))
+    if options.get("measures") is not None:
+        options["measures"] = [measure_from(spec) for spec in options["measures"]]
     if "own_estimator" in options:
         options["estimator"] = estimator_from(**options.pop("own_estimator"))
     if "procedure" in options:
@@ -77,58 +78,47 @@ def _recipe(kind: str, input: Record) -> Recipe:
     if "populations" in options:
         inputs.append({name: from_r(spec) for name, spec in options.pop("populations").items()})
     if "results" in options:
-        inputs.append(_named_results(options.pop("results")))
+        named = _named_estimates(options.pop("results"))
+        inputs.append({name: MeasureResult(estimate) for name, estimate in named.items()})
     if kind in _INNER_KINDS:
         inner = [options.pop(name) for name in ("of", "first", "second") if name in options]
         inputs += [build(_INNER_KINDS[kind], fields) for fields in inner]
-    return Recipe(options.pop("function") if kind == "test" else kind, inputs, options)
+    return Recipe(kind, inputs, options)
 
 
-def result(
-    measure: Any,
-    table: Record,
-    settings: list[Record],
-    n: Any,
-    stored: Any = None,
-    probes: Any = None,
-    kept: list[Record] | None = None,
-) -> list[MeasureResult]:
+def estimates(
+    measure: Any, table: Record, settings: list[Record], n: Any, stored: Any = None
+) -> list[MeasureEstimate]:
     """One for each setting of the parameters. A setting can itself hold a grid.
 
-    With `kept`, the numbers are taken from there. Otherwise they must equal any that are `stored`.
+    A measure with a user's function comes with the `stored` numbers of each.
     """
-    converted, declared = from_r(table), resolve(measure_from(measure))
+    converted, declared = from_r(table), _declared(measure, stored)
     n_variables = len(converted.shape)
     chosen = [setting for grids in settings for setting in declared.settings(grids, n_variables)]
-    if kept:
-        return [
-            MeasureResult(restored(setting, data_of(converted), n, numbers))
-            for setting, numbers in zip(chosen, kept, strict=True)
-        ]
-    results = [estimate(declared, converted, n, **setting.values) for setting in chosen]
-    check_unchanged([result.estimate for result in results], stored)
-    if probes is not None:
-        check_unchanged([probe(estimate_of(result)) for result in results], probes)
-    return results
+    if not stored:
+        return [estimate_of(estimate(declared, converted, n, **x.values)) for x in chosen]
+    each = zip(chosen, stored, strict=True)
+    return [restored(setting, data_of(converted), n, numbers) for setting, numbers in each]
 
 
-def _intervals(of: Record, component: Any, **options: Any) -> list[Recipe]:
-    parts = [whole if component is None else whole.components[component] for whole in result(**of)]
-    return [Recipe("interval", [part], options) for part in parts]
+def _declared(spec: Any, stored: Any) -> Measure:
+    if isinstance(spec, Measure):
+        return spec
+    try:
+        return resolve(measure_from(spec))
+    except CallbackError:
+        if not stored:
+            raise
+        # A score is tried as it is declared. With another in its place, `restored` sees the change.
+        return resolve(measure_from(spec | {"score": abs}))
 
 
-def _comparisons(first: Record, second: Record, same_measure: bool, **options: Any) -> list[Recipe]:
-    shared: Record = {"measure": measure_from(first["measure"])}
-    sides = result(**first | shared), result(**second | (shared if same_measure else {}))
-    return [Recipe("comparison", pair, options) for pair in zip(*sides, strict=True)]
-
-
-def _analysis(
-    tables: Any, grouped: bool, by: Any, measures: Any, stored: Any = None, **options: Any
-) -> Recipe:
-    _convert_models(options, "models")
-    chosen = None if measures is None else [measure_from(spec) for spec in measures]
-    return Recipe("analysis", [_tables(tables, grouped, by)], options | {"measures": chosen})
+def _comparisons(first: Record, second: Record, same_measure: bool, **options: Any) -> Comparisons:
+    shared: Record = {"measure": _declared(first["measure"], first.get("stored"))}
+    sides = estimates(**first | shared), estimates(**second | (shared if same_measure else {}))
+    pairs = zip(*(map(MeasureResult, side) for side in sides), strict=True)
+    return Comparisons([compare_measures(*pair, **options) for pair in pairs])
 
 
 def _tables(tables: Any, grouped: bool, by: Any) -> Any:
@@ -147,16 +137,15 @@ def _convert_models(options: Record, *names: str) -> None:
             options[name] = list(map(model_from, given))
 
 
-def _named_results(parts: list[Record]) -> dict[str, MeasureResult]:
+def _named_estimates(parts: list[Record]) -> dict[str, MeasureEstimate]:
     """Each part has a result's input as `of`, a name for each row, and any `component`."""
-    named: dict[str, MeasureResult] = {}
-    built: dict[Any, list[MeasureResult]] = {}
+    named: dict[str, MeasureEstimate] = {}
+    built: dict[Any, list[MeasureEstimate]] = {}
     for part in parts:
         # The components of one result come from one table.
         if part["number"] not in built:
-            built[part["number"]] = result(**part["of"])
+            built[part["number"]] = estimates(**part["of"])
         for name, whole in zip(part["names"], built[part["number"]], strict=True):
-            named[name] = (
-                whole if part["component"] is None else whole.components[part["component"]]
-            )
+            component = part["component"]
+            named[name] = whole if component is None else whole.components[component]
     return named

@@ -79,7 +79,7 @@ def _without_steps(spec: Record) -> Table:
 
 
 def _from_saved(saved: Record) -> TableData:
-    """The reverse of `spec_of`. What an earlier release saved may lack some fields."""
+    """The reverse of `spec_of`."""
     data = from_sample_record(saved["sample"])
     orders = (Order[name] for name in saved["orders"])
     *axes, last = (

@@ -10,7 +10,6 @@ import pandas as pd
 
 from .. import datasets
 from .._arguments import checked_level, whole_number
-from .._note_codes import CODES, Topic
 from .._types import Record
 from ..claims.checking import check_claims
 from ..claims.saving import save_claims
@@ -18,111 +17,133 @@ from ..inference.uncertainty import tail_of
 from ..inference.wald import wald_limits
 from ..measures.batch import evaluate_batch
 from ..measures.catalogue import resolve
-from ..measures.own_parameters import TAKEN_NAMES
-from ..measures.result import estimate_of
+from ..measures.result import MeasureResult
+from ..measures.rows import point_row
 from ..plots.pairs import figure_values
 from ..readers.read import read_table
 from ..reporting.numbers import typeset
 from ..reporting.reportable import MOST_DIGITS, latex_of
 from ..reporting.text import render_text
+from ..results.forms import frame_of
+from ..results.row import or_nan
 from ..simulation.populations import bivariate_normal, multivariate_normal
 from ..simulation.validation import validate_measure
 from ..tables.table import MOST_SHOWN_CELLS, Table, data_of
-from . import r_inputs, replies
-from .conversion import called, estimator_from, measure_from, notes_frame
+from . import replies
+from .conversion import called, dimnames, estimator_from, measure_from, notes_frame, packed
+from .r_inputs import build, estimates
 from .r_models import model_from
 from .r_tables import from_r, spec_of
+from .stored import numbers_to_store
 
 # R gets the cells of a table up to this size, which is far beyond what is printed.
 MOST_SENT_CELLS = 400 * MOST_SHOWN_CELLS
 
 
-def make(kind: str, input: Record, **options: Any) -> Record:
-    return getattr(replies, kind)(r_inputs.build(kind, input), **options)
+def make(kind: str, input: Record, brief: bool = False) -> Record:
+    return replies.reply(build(kind, input), brief)
 
 
-def latex(kind: str, input: Record, level: Any, **options: Any) -> str:
-    return latex_of(partial(replies.blocks, r_inputs.build(kind, input), level), **options)
+def measure(input: Record, level: Any, has_function: bool) -> Record:
+    """What a result has from the start. It is kept small, since loops wait for it."""
+    checked_level(level)
+    each = estimates(**input)
+    settings, sample = [x.setting.to_dict() for x in each], each[0].sample
+    reply: Record = {
+        "measure": settings[0]["measure"],
+        "lambda": [_number(setting["lambda"]) for setting in settings],
+        "estimate": [x.value for x in each],
+        "standard_error": [x.standard_error for x in each],
+        "n": or_nan(sample.n),
+        "df": sample.df,
+    }
+    if notes := [note for x in each for note in x.notes]:
+        reply["notes"] = notes_frame(notes)
+    if len(each) > 1:
+        reply["settings"] = frame_of(map(point_row, each))
+    if has_function:
+        reply["stored"] = [numbers_to_store(x) for x in each]
+    return reply
+
+
+def _number(value: Any) -> float:
+    return float(value) if isinstance(value, int | float) else np.nan
+
+
+def latex(kind: str, input: Record, **options: Any) -> str:
+    return latex_of(partial(replies.blocks, build(kind, input)), **options)
 
 
 def several(results: list[Record], form: str, **options: Any) -> str:
     """A list of results as one report."""
-    named = [
-        (item["name"], r_inputs.build(item["kind"], item["input"]), item["level"])
-        for item in results
-    ]
+    named = [(item["name"], build(item["kind"], item["input"])) for item in results]
     blocks = partial(replies.blocks_of_several, named)
     return latex_of(blocks, **options) if form == "latex" else replies.renderings(blocks())[form]
 
 
-def text(kind: str, input: Record, level: Any, digits: Any) -> str:
-    built = r_inputs.build(kind, input)
+def text(kind: str, input: Record, digits: Any) -> str:
+    result = build(kind, input)
     with typeset(whole_number(digits, "digits", least=0, most=MOST_DIGITS)):
-        return render_text(replies.blocks(built, level))
+        return render_text(replies.blocks(result))
 
 
 def page(kind: str, input: Record) -> str:
-    return r_inputs.build(kind, input).to_html()
+    return build(kind, input).to_html()
 
 
-def figure(input: Record, row: Any) -> Record:
-    return figure_values(estimate_of(r_inputs.result(**input)[int(row) - 1]))
+def figure(of: Record, row: Any) -> Record:
+    return figure_values(estimates(**of)[int(row) - 1])
 
 
 def save(results: list[Record], path: str) -> None:
-    named = [(item["name"], r_inputs.build(item["kind"], item["input"])) for item in results]
-    save_claims([{name: built} if name else built for name, built in named], path)
+    named = [(item["name"], build(item["kind"], item["input"])) for item in results]
+    save_claims([{name: result} if name else result for name, result in named], path)
 
 
 def claims(path: str, measures: Any = (), models: Any = (), estimators: Any = ()) -> Record:
     users: Record = {"measures": map(measure_from, measures), "models": map(model_from, models)}
-    report = check_claims(path, **users, estimators=[estimator_from(**spec) for spec in estimators])
-    return {
-        "passed": report.passed,
-        "frame": report.to_frame(),
-        **replies.renderings(replies.blocks(report)),
-    }
+    own_estimators = [estimator_from(**spec) for spec in estimators]
+    return replies.reply(check_claims(path, **users, estimators=own_estimators))
 
 
-def medians(of: Record, **options: Any) -> Any:
-    return np.array(
-        [result.median_unbiased_estimate(**options) for result in r_inputs.result(**of)]
-    )
+def component_names(of: Record) -> list[str]:
+    return list(estimates(**of)[0].components)
 
 
-def wald(estimates: Any, errors: Any, level: Any, df: Any) -> Record:
-    """From stored numbers. `codes` are those of the notes that an interval repeats."""
-    limits = wald_limits(
-        estimates, errors, tail_of(checked_level(level)), np.inf if df is None else df
-    )
-    codes = [code for code, declared in CODES.items() if declared.topic is Topic.STANDARD_ERROR]
-    return {"limits": np.array(limits).T, "codes": codes}
+def medians(of: Record, **options: Any) -> list[float]:
+    return [MeasureResult(x).median_unbiased_estimate(**options) for x in estimates(**of)]
 
 
-def batch(measure: Any, tables: Any, **options: Any) -> Record:
-    evaluated = evaluate_batch(measure_from(measure), tables, **options)
-    return {"frame": evaluated.to_frame(), "notes": notes_frame(evaluated.notes)}
+def coefficients(values: Any, covariance: Any, level: Any, as_odds: bool) -> Record:
+    """Wald's limits and the odds, from a fit's stored numbers. Its model is not run again."""
+    errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    low, high = wald_limits(values, errors, tail_of(checked_level(level)))
+    if as_odds:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values, low, high = np.exp([values, low, high])
+            errors, covariance = errors * values, covariance * np.outer(values, values)
+    columns = {"estimate": values, "standard_error": errors, "low": low, "high": high}
+    return {"rows": packed(columns), "covariance": covariance}
 
 
-def validate(measure: Any, reference: Any, wanted: list[str], **options: Any) -> Record:
+def batch(measure: Any, tables: Any, n: Any, parameters: Record) -> Record:
+    evaluated = evaluate_batch(measure_from(measure), tables, n=n, **parameters)
+    return {"rows": evaluated.to_frame(), "notes": notes_frame(evaluated.notes)}
+
+
+def validate(
+    measure: Any, reference: Any, wanted: list[str], parameters: Record, **options: Any
+) -> Record:
     """`wanted` names the parameters that the reference takes."""
-    converted = measure_from(measure)
+    converted, function = measure_from(measure), reference and partial(called, reference)
     defaults = {p.name: p.default for p in resolve(converted).parameters if p.key in wanted}
-    validation = validate_measure(
-        converted, reference and partial(called, reference), **defaults | options
-    )
-    table = validation.counterexample and validation.counterexample.to_array().astype(float)
-    about = {"passed": validation.passed, "counterexample": table, "frame": validation.to_frame()}
-    return about | replies.renderings(replies.blocks(validation))
+    options["parameters"] = defaults | parameters
+    return replies.reply(validate_measure(converted, function, **options))
 
 
 def model(spec: Record) -> None:
     """Raise any error in its definition."""
     model_from(spec)
-
-
-def reserved_names() -> list[str]:
-    return sorted(TAKEN_NAMES)
 
 
 def parameter_names(measure: Any) -> list[str]:
@@ -136,7 +157,7 @@ def table(spec: Record) -> Record:
     return {
         "token": spec.get("token") or hashlib.sha256(pickle.dumps(spec)).hexdigest(),
         "cells": converted.to_array().astype(float) if is_small else None,
-        "labels": replies.dimnames(converted),
+        "labels": dimnames(converted),
         "grouped": data_of(converted).grouped,
         "n": converted.n,
         "dropped": converted.dropped,
@@ -154,27 +175,20 @@ def read(path: str, **options: Any) -> str:
 
 
 def dataset(name: str) -> Record:
-    return _cells(datasets.load(name))
+    table = datasets.load(name)
+    return {"table": table, "source": table.source}
 
 
 def dataset_names() -> list[str]:
     return datasets.names()
 
 
-def normal(**options: Any) -> Record:
-    return _cells(bivariate_normal(**options))
+def normal(**options: Any) -> Table:
+    return bivariate_normal(**options)
 
 
-def normal_of_several(**options: Any) -> Record:
-    return _cells(multivariate_normal(**options))
-
-
-def _cells(table: Table) -> Record:
-    return {
-        "cells": table.to_array().astype(float),
-        "labels": replies.dimnames(table),
-        "source": table.source,
-    }
+def normal_of_several(**options: Any) -> Table:
+    return multivariate_normal(**options)
 
 
 def study_latex(columns: Record, **options: Any) -> str:

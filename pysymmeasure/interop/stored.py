@@ -1,19 +1,22 @@
 """Results that R has kept. A user's function in one may use variables that have since changed."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn, cast
 
 import numpy as np
 
-from .._errors import InputError
-from .._notes import Note
+from .._errors import InputError, NotApplicableError, UndefinedMeasureError
 from .._types import Floats, Record
-from ..formulas.statistic import unevenness
+from ..formulas.statistic import Statistic, unevenness
 from ..inference.samples import sample_of
 from ..measures.declaration import Setting
-from ..measures.estimate import MeasureEstimate, prepared
+from ..measures.estimate import MeasureEstimate, estimated, prepared
+from ..models.result import ModelFit
+from ..models.several import ModelFits
+from ..summary.result import Summary, content_of
 from ..tables.data import TableData
 from .conversion import CallbackError
 
@@ -22,36 +25,70 @@ from .conversion import CallbackError
 PROBE_POWER = 9
 # Relative and absolute: what another platform's rounding may change of a stored number.
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-8, 1e-14
+CHANGED = (
+    "A function of yours no longer gives the numbers that this object holds. It uses something "
+    "that has changed or gone since. Restore that, or compute the object again."
+)
+
+
+class _ChangedStatistic:
+    """Whatever needs the function is refused."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise NotApplicableError(CHANGED)
 
 
 @dataclass(frozen=True, eq=False)
 class StoredEstimate(MeasureEstimate):
-    """It has the numbers that Wald's methods need, and never calls the function."""
+    """Its function has changed. It has the numbers that Wald's methods need."""
 
     stored: Record = field(default_factory=dict)
 
     @property
     def own_gradient(self) -> Floats:
-        gradient = self.stored["gradient"]
+        gradient = self.stored.get("gradient")
         return np.full((len(self.data.cells), 1), np.nan) if gradient is None else np.c_[gradient]
 
     @cached_property
-    def notes(self) -> tuple[Note, ...]:
-        return tuple(map(Note, self.stored["codes"], self.stored["messages"]))
+    def components(self) -> Mapping[str, MeasureEstimate]:
+        return {
+            part["component"]: replace(self, component=part["component"], whole=self, stored=part)
+            for part in self.stored.get("components") or ()
+        }
+
+    @cached_property
+    def doubt(self) -> str:
+        return "the measure's function has changed, so the normal approximation cannot be checked"
 
     @cached_property
     def _linearized(self) -> tuple[float, float]:
-        value, error = np.array([self.stored["estimate"], self.stored["standard_error"]], float)
+        value, error = np.array([self.stored.get(x) for x in ("estimate", "standard_error")], float)
         return float(value), float(error) ** 2
 
 
+def numbers_to_store(estimate: MeasureEstimate) -> Record:
+    """What `restored` takes."""
+    numbers: Record = {"estimate": estimate.value, "standard_error": estimate.standard_error}
+    numbers["gradient"] = estimate.gradient.ravel()
+    if estimate.component:
+        return numbers | {"component": estimate.component}
+    parts = [numbers_to_store(part) for part in estimate.components.values()]
+    return numbers | {"probe": _probe(estimate), "components": parts}
+
+
 def restored(setting: Setting, data: TableData, n: Any, stored: Record) -> MeasureEstimate:
+    """The estimate itself if the function still gives it, and otherwise the stored numbers."""
+    with suppress(InputError, UndefinedMeasureError, CallbackError):
+        estimate = estimated(setting, data, n)
+        now = {"estimate": estimate.value, "probe": _probe(estimate)}
+        if all(_are_close(x, stored[name]) for name, x in now.items() if name in stored):
+            return estimate
     table, size = prepared(setting.measure, data, n)
-    statistic = setting.measure.statistic(table.shape, setting.values)
+    statistic = cast(Statistic, _ChangedStatistic())
     return StoredEstimate(statistic, sample_of(table, size), setting, table, stored=stored)
 
 
-def probe(estimate: MeasureEstimate) -> float:
+def _probe(estimate: MeasureEstimate) -> float:
     """The value on one fixed table, which tells two functions apart where their estimates agree."""
     with suppress(InputError, CallbackError):
         cells = unevenness(len(estimate.sample.cells))[:, np.newaxis] ** PROBE_POWER
@@ -59,14 +96,26 @@ def probe(estimate: MeasureEstimate) -> float:
     return np.nan
 
 
-def check_unchanged(now: Any, stored: Any, kind: str = "measure") -> None:
-    if stored is None:
-        return
-    is_unchanged = np.size(stored) == len(now) and np.allclose(
-        now, np.ravel(stored), RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE, equal_nan=True
-    )
-    if not is_unchanged:
-        raise InputError(
-            f"The {kind} no longer gives the estimate that this object holds. Its function uses "
-            "something that has changed since. Restore that, or compute the object again."
-        )
+def fingerprint(result: ModelFit | ModelFits | Summary) -> Floats:
+    """The numbers that would show a change in a user's measure or model."""
+    if not isinstance(result, Summary):
+        fits = result.values() if isinstance(result, ModelFits) else [result]
+        return np.array([fit.g_squared for fit in fits])
+    findings = content_of(result).findings
+    values = [x.value for estimates in findings.estimates.values() for x in estimates]
+    if findings.chosen_models:
+        values += [fit.g_squared for name in findings.fitted for fit in findings.fits(name)]
+    return np.array(values)
+
+
+def check_unchanged(result: ModelFit | ModelFits | Summary, stored: Any) -> None:
+    """Each stored number must still be one of the result's."""
+    now = np.sort(fingerprint(result))
+    for number in np.ravel(stored):
+        place = np.searchsorted(now, number)
+        if not _are_close(now[max(place - 1, 0) : place + 1], number).any():
+            raise InputError(CHANGED)
+
+
+def _are_close(now: Any, stored: Any) -> Any:
+    return np.isclose(now, stored, RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE, equal_nan=True)

@@ -2,23 +2,24 @@
 #'
 #' The measures are computed over a grid of `lambda`, since a ranking can change with it.
 #' Differences are given between groups within one pair of variables, and between pairs within one
-#' group. The report opens with a summary, which `summary` gives alone.
+#' group. An analysis prints as its summary, and `full` gives the rest.
 #'
 #' @inheritParams measures
 #' @param x As in [measures], or a named list of tables, one for each group.
 #' @param by The groups: columns of `data`, a vector, or the name of a dimension of `x`. Those of a
 #'   grouped data frame are used too.
-#' @param measures Names or functions, or `"all"`. By default, the five of the papers. The summary
-#'   also has [net_shift()], which says whether subjects moved along the scale.
+#' @param measures Names or functions, or `"all"`. By default, the five of the papers. [net_shift()]
+#'   is added wherever it applies, and says whether subjects moved along the scale.
 #' @param lambda By default -0.4, 0, 0.6, 1 and 1.8.
 #' @param direction A pattern, or a list of them. By default, every pattern up to sign.
-#' @param intervals Those of the full report: any of `"wald"`, `"score"`, `"recommended"`,
-#'   `"inversion"` and `"bootstrap"`. Use [set.seed()] with the last three. The summary always has
-#'   the recommended one.
+#' @param d For [diagonals_parameter_symmetry()], whose default is 1.
+#' @param intervals Any of `"recommended"`, `"wald"`, `"score"`, `"inversion"` and `"bootstrap"`. Of
+#'   several, the summary shows the best.
 #' @param conf.level The level of all intervals.
-#' @param n_resamples The number of resamples.
-#' @param inversion_limit The inversion interval is left out for a table of more cells than this.
-#'   For `symmetry`, `point_symmetry` and `cohens_g` it is fast, and only a lower limit applies.
+#' @param n_resamples The number of draws, where a method needs any.
+#' @param seed The seed of those draws. By default it is fixed. R's own random numbers are not used.
+#' @param inversion_limit An inversion interval that needs draws is left out, with a note, for a
+#'   table of more cells than this. That of `symmetry` needs none.
 #' @param pairs For three or more visits or raters: `"first"` pairs the first with each other,
 #'   `"consecutive"` each with the next, and `"all"` every two. Long form defaults to `"first"`.
 #' @param reference The group to compare the others with.
@@ -29,49 +30,67 @@
 #'   or `"all"`. By default, the first nine of [fit_model()].
 #' @param within One of the columns in `by`, or several, whose groups are never compared. The
 #'   others are, inside each of its values, and `reference` then names one of those.
-#' @param ... For a measure of your own, the values of its other parameters, by name.
-#' @return A list of class `symmeasure_analysis`. `as.data.frame` gives its estimates. It also has
-#'   the data frames `fits`, `differences`, `equality_tests`, `interaction_tests`, `tests`,
-#'   `components`, `left_out` and `notes`.
+#' @param parameters,... For a measure of your own, the values of its other parameters, by name. One
+#'   that has the name of an argument here goes in the list `parameters`.
+#' @param analysis The result of `analyze`.
+#' @return A list of class `symmeasure_analysis`. `as.data.frame` gives every number that it or
+#'   `full` prints, and `summary` an object with only those that it prints. Its `measures`,
+#'   `components`, `differences`, `fits`, `tests`, `equality_tests` and `interaction_tests` are
+#'   selections of its rows. It also has `left_out`, `notes` and `seed`.
+#'
+#'   `full` gives the same analysis, to be printed or [written][to_latex()] whole.
 #' @examples
 #' arms <- list(active = load_dataset("insomnia_active"),
 #'              placebo = load_dataset("insomnia_placebo"))
-#' set.seed(1)
-#' analysis <- analyze(arms, measures = "symmetry", lambda = c(0, 1), intervals = "inversion")
-#' analysis$differences
+#' analysis <- analyze(arms, measures = "symmetry", lambda = c(0, 1))
+#' analysis
+#' analysis$differences[c("measure", "lambda", "estimate", "low", "high", "p_value")]
 #' plot(analysis)
+#' full(analysis)
 #' @export
-analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, lambda = NULL, d = 1,
-                    direction = NULL, intervals = "wald", conf.level = 0.95, levels = NULL,
-                    weights = NULL, n = NULL, n_resamples = 1999, inversion_limit = 225, ...,
-                    missing = NULL, pairs = NULL, reference = NULL, baseline = NULL,
-                    subset = NULL, ordered = NULL, models = NULL, within = NULL) {
+analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, ..., lambda = NULL,
+                    d = NULL, direction = NULL, parameters = NULL, models = NULL, pairs = NULL,
+                    reference = NULL, within = NULL, intervals = "recommended", conf.level = 0.95,
+                    n_resamples = 1999, seed = NULL, inversion_limit = 225, levels = NULL,
+                    ordered = NULL, weights = NULL, missing = NULL, subset = NULL, baseline = NULL,
+                    n = NULL) {
+  if (is.function(measures)) measures <- list(measures)
+  parameters <- passed_on(parameters, list(...), sys.call(), analyze, measures)
   tables <- tables_input(x, y, data, levels, substitute(weights), substitute(by), parent.frame(),
                          argument_names(substitute(x), substitute(y)), missing,
                          list(baseline = substitute(baseline)), substitute(subset), ordered)
   if (is.list(direction)) direction <- lapply(direction, scalars)
-  input <- list(
-    measures = if (is.function(measures)) list(measures) else measures,
-    lambdas = scalar(lambda), d = if (!base::missing(d)) scalar(d),
+  input <- c(tables, list(
+    measures = measures, lambdas = scalar(lambda), d = scalar(d), parameters = parameters,
     directions = if (is.list(direction)) unname(direction) else scalar(direction),
     pairs = if (is.list(pairs)) lapply(unname(pairs), scalars) else scalar(pairs),
-    reference = scalar(reference), confidence_level = scalar(conf.level), n = scalar(n),
-    rng = draw_seed(!all(intervals %in% "wald")), n_resamples = scalar(n_resamples),
-    inversion_limit = scalar(inversion_limit)
-  )
-  # A user's measure may have a parameter of that name.
-  is_parameter <- "models" %in% unlist(lapply(Filter(is.function, input$measures), function(fun) {
-    names(formals(fun))
-  }))
-  if (!is.null(models)) {
-    input$models <- if (is_parameter) scalar(models) else unname(model_list(models))
-  }
-  input$within <- scalar(names_in(substitute(within), parent.frame()))
-  input <- c(tables, input, dotted_parameters(list(...), sys.call(), analyze, input$measures))
-  if (!base::missing(intervals)) input$intervals <- scalars(intervals)
-  reply <- call_python("make", list(kind = "analysis", input = for_python(input)))
-  structure(c(apart_from_components(reply), list(conf.level = conf.level, input = input)),
-            class = c("symmeasure_analysis", "symmeasure"))
+    reference = scalar(reference), within = scalar(names_in(substitute(within), parent.frame())),
+    intervals = scalars(intervals), confidence_level = scalar(conf.level), n = scalar(n),
+    rng = scalar(seed), n_resamples = scalar(n_resamples), inversion_limit = scalar(inversion_limit)
+  ))
+  if (!is.null(models)) input$models <- unname(model_list(models))
+  new_analysis(input)
+}
+
+renderings <- c("text", "latex", "markdown")
+
+# Its summary is computed now, and its other rows when they are first needed.
+new_analysis <- function(input) {
+  reply <- made("analysis", input, warn = TRUE, brief = TRUE)
+  level <- list(conf.level = input$confidence_level)
+  summary <- with_recipe(c(reply$summary, level), "summary", reply$recipe$input)
+  reply$summary <- as_object(summary, classes_of("summary"))
+  as_object(c(reply, summary[renderings], level), classes_of("analysis"))
+}
+
+#' @rdname analyze
+#' @export
+full <- function(analysis) {
+  if (!inherits(analysis, "symmeasure_analysis")) fail("`analysis` must come from analyze().")
+  analysis <- upgraded(analysis)
+  analysis[renderings] <- report_of(analysis)[renderings]
+  analysis$recipe$kind <- "full"
+  analysis
 }
 
 is_names <- function(value) is.character(value) && !anyDuplicated(value)

@@ -28,7 +28,7 @@ check_claims <- function(path, measures = NULL, models = NULL, estimators = NULL
   arguments <- list(path = scalar(path), measures = lapply(unname(measures), measure_spec),
                     models = lapply(unname(model_list(models)), model_spec),
                     estimators = unname(Map(estimator_spec, estimators, names(estimators))))
-  structure(call_python("claims", arguments), class = c("symmeasure_claims", "symmeasure"))
+  as_object(call_python("claims", arguments), classes_of("claims"))
 }
 
 #' @rdname check_claims
@@ -55,9 +55,7 @@ save_claims <- function(results, path) {
 }
 
 named_recipes <- function(results, name = character()) {
-  if (!is_plain_list(results)) {
-    return(list(c(recipe_of(results), list(name = toString(name), level = level_of(results)))))
-  }
+  if (!is_plain_list(results)) return(list(c(recipe_of(results), name = toString(name))))
   names <- if (is.null(names(results))) character(length(results)) else names(results)
   under_name <- function(item, item_name) named_recipes(item, c(name, item_name[nzchar(item_name)]))
   do.call(c, unname(Map(under_name, results, names)))

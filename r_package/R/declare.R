@@ -1,21 +1,18 @@
 # From a measure's name and arguments to its result.
 
-# The function for a measure. `parameters` lists its own arguments with their defaults, which stand
-# after the first `after` of the others.
-measure_function <- function(measure, parameters = list(lambda = 1), after = 2) {
+# The function for a measure. `parameters` lists its own arguments with their defaults.
+measure_function <- function(measure, parameters = list(lambda = 1)) {
   force(measure)
-  fun <- function(x, y = NULL, data = NULL, levels = NULL, weights = NULL, n = NULL,
-                  conf.level = 0.95, missing = NULL, subset = NULL) {
+  fun <- function(x, y = NULL, data = NULL, levels = NULL, weights = NULL, missing = NULL,
+                  subset = NULL, n = NULL, conf.level = 0.95) {
     settings <- settings_of(mget(as.character(names(parameters)), environment()), measure)
     table <- table_spec(x, y, data, levels, substitute(weights), caller = parent.frame(),
                         names = argument_names(substitute(x), substitute(y)), missing = missing,
-                        subset = if (!"subset" %in% names(parameters)) substitute(subset))
+                        subset = substitute(subset))
     new_result(list(measure = measure, table = table, settings = settings, n = scalar(n)),
                conf.level)
   }
-  # A user's measure may have a parameter of its own that is called `subset`.
-  shared <- formals(fun)[setdiff(names(formals(fun)), names(parameters))]
-  formals(fun) <- append(shared, parameters, after)
+  formals(fun) <- append(formals(fun), parameters, after = 2)
   structure(fun, measure = measure)
 }
 
@@ -46,20 +43,23 @@ measure_spec <- function(measure) {
   if (is.list(measure)) with_callbacks(measure) else scalar(measure)
 }
 
+no_notes <- data.frame(code = character(), message = character(), severity = character())
+
 new_result <- function(input, level) {
-  reply <- call_python("make", list(kind = "result", input = for_python(input),
-                                    level = scalar(level),
-                                    has_function = has_function(input$measure)))
-  frame <- unclass(reply$frame)
-  fields <- list(
-    measure = frame$measure[1], lambda = frame$lambda, estimate = frame$estimate,
-    standard_error = frame$standard_error, n = frame$n[1], conf.level = level
-  )
-  `class<-`(c(fields, reply, list(input = input)), c("symmeasure_result", "symmeasure"))
+  sent <- input
+  sent$measure <- measure_spec(input$measure)
+  fields <- call_python("measure", list(input = sent, level = scalar(level),
+                                        has_function = has_function(input$measure)))
+  for (name in c("lambda", "standard_error", "n")) fields[[name]][is.nan(fields[[name]])] <- NA
+  if (is.null(fields$notes)) fields$notes <- no_notes
+  as_result(fields, input, level)
 }
 
-apart_from_components <- function(reply) {
-  parts <- split(reply$frame, factor(is.na(reply$frame$component), c(TRUE, FALSE)))
-  reply[c("frame", "components")] <- lapply(parts, `rownames<-`, NULL)
-  reply
+# Its rows and its text are computed when they are first needed, and then `kept`.
+as_result <- function(fields, input, level) {
+  input$stored <- fields[["stored"]]
+  fields$stored <- NULL
+  recipe <- list(kind = "result", input = list(of = input, confidence_level = level))
+  more <- list(conf.level = level, recipe = recipe, kept = new.env(parent = emptyenv()))
+  as_object(c(fields, more), c("symmeasure_result", "symmeasure"))
 }

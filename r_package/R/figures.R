@@ -53,7 +53,7 @@ plot_margins <- function(pairs, total, settings) {
 #' @param col Its colour.
 #' @export
 plot.symmeasure_region <- function(x, add = FALSE, col = "#0072B2", ...) {
-  edge <- x$frame
+  edge <- upgraded(x)$rows
   title <- sprintf("%g%% joint Wald region%s", 100 * x$conf.level,
                    if ("wald_unreliable" %in% x$notes$code) " (unreliable here)" else "")
   if (!add) {

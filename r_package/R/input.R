@@ -117,5 +117,3 @@ array_spec <- function(x) {
 side_labels <- function(labels) {
   if (!is.null(labels)) scalars(replace(labels, labels == "NaN", NA))
 }
-
-as_r_table <- function(cells, labels) as.table(array(cells, dim(cells), lapply(labels, unlist)))

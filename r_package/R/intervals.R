@@ -1,101 +1,117 @@
 #' Confidence intervals and the median-unbiased estimate
 #'
-#' The Wald interval is the one that the papers print. It often covers far too seldom in small
-#' tables and near the model. The inversion interval, which is this package's own method and not a
-#' published one, holds its level there, and has a note where that has not been shown. In a sparse
-#' table the plain estimate is biased upward and can lie above it, so it comes with a
-#' median-unbiased estimate. Use [set.seed()] to get the same numbers every time.
+#' The default is the recommended interval: the score interval for [net_shift()], and otherwise
+#' inversion, which is this package's own method and not a published one. Where no method is known
+#' to hold, its limits are `NA`, and a note says why. In a sparse table the plain estimate is biased
+#' upward, so inversion comes with a median-unbiased estimate.
 #'
-#' @param object A result of one of the [measures].
-#' @param parm The name of a component. By default, the whole measure.
-#' @param level,conf.level The confidence level, under either name.
-#' @param method `"wald"`, `"score"`, `"inversion"` or `"bootstrap"` (BCa). `"recommended"` is what
-#'   a summary prints: the score interval for [net_shift()], and otherwise inversion.
-#' @param n_resamples The number of resamples.
+#' The Wald interval is the one that the papers print. It often covers far too seldom in small
+#' tables and near the model, and then has a note.
+#'
+#' The same data give the same limits, on every call and in Python. R's random numbers are neither
+#' used nor moved.
+#'
+#' @param object A result of one of the [measures], a comparison, joint estimates, a contrast, an
+#'   analysis, its summary, or [fits][fit-methods].
+#' @param parm Which rows, by name or number. For a measure, the name of a component.
+#' @param level,conf.level The confidence level, under either name. By default, the object's.
+#' @param method `"recommended"`, `"wald"`, `"score"`, `"inversion"` or `"bootstrap"` (BCa). By
+#'   default, the best that the object was made with. For a fit, `"profile"` or `"wald"`.
+#' @param n_resamples The number of draws, where a method needs any. By default 1999.
+#' @param seed The seed of those draws. By default it is fixed.
+#' @param scale For a fit, `"link"`, or `"odds"` for the exponentials of coefficients that are logs.
 #' @param ... Not used.
-#' @return `confint` gives a matrix with a row per `lambda`. Its attributes `notes` and, for
+#' @return `confint` gives a matrix with a row for each estimate. Its attributes `notes` and, for
 #'   inversion, `median_unbiased_estimate` are printed with it. `method` says which interval it is,
-#'   and `reliable` whether each row can be relied on.
-#'   `median_unbiased_estimate` gives a
-#'   number per `lambda`.
+#'   and `reliable` whether each row can be relied on. `median_unbiased_estimate` gives a number per
+#'   `lambda`.
 #' @examples
 #' result <- symmetry(load_dataset("insomnia_placebo"))
 #' confint(result)
-#' set.seed(1)
-#' confint(result, method = "inversion")
+#' confint(result, method = "wald")
 #' median_unbiased_estimate(result)
 #' @exportS3Method stats::confint
-confint.symmeasure_result <- function(object, parm = NULL, level = conf.level, method = "wald",
-                                      n_resamples = 1999, conf.level = object$conf.level, ...) {
-  no_more_arguments(...)
-  known <- unique(object$components$component)
-  if (!is.null(parm) && !(length(parm) == 1 && parm %in% known)) {
-    listed <- if (length(known) > 0) toString(known) else "this measure has none"
-    fail("`parm` must name one of the components (", listed, "). Give `level` by name.")
-  }
-  input <- list(of = as_stored(object), component = parm, confidence_level = scalar(level),
-                method = scalar(method), n_resamples = scalar(n_resamples),
-                rng = draw_seed(!all(method %in% c("wald", "score"))))
-  reply <- if (identical(method, "wald")) {
-    c(stored_wald(object, parm, level), list(recipe = list(kind = "interval", input = input)))
+confint.symmeasure <- function(object, parm = NULL, level = conf.level, method = NULL,
+                               n_resamples = NULL, seed = NULL, scale = "link",
+                               conf.level = level_of(object), ...) {
+  # A misspelt argument must not leave a default in force unnoticed.
+  if (...length() > 0) fail("Unknown argument: ", toString(...names()), ".")
+  # Another package's function may pass on a `parm` that it was not given.
+  if (missing(parm) || isTRUE(parm)) parm <- NULL
+  rows <- interval_rows(object, level, method, scale, n_resamples, seed, parm)
+  if (!is.null(attr(rows, "refusal"))) fail(attr(rows, "refusal"))
+  percents <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 6), "%")
+  limits <- matrix(c(rows$low, rows$high), ncol = 2, dimnames = list(rows$term, percents))
+  notes <- attr(rows, "notes")
+  is_of_rows <- vapply(notes$message, function(x) any(grepl(x, rows$notes, fixed = TRUE)), NA)
+  medians <- rows$median_unbiased_estimate
+  structure(limits, median_unbiased_estimate = if (!all(is.na(medians))) medians,
+            method = if (length(unique(rows$method)) == 1) rows$method[1] else rows$method,
+            reliable = rows$reliable, notes = `rownames<-`(notes[is_of_rows, ], NULL),
+            recipe = attr(rows, "recipe"), format = current_format,
+            class = c("symmeasure_interval", class(limits)))
+}
+
+# A row for each estimate, with the interval that is asked for. Its attributes are the `notes`, any
+# `refusal`, and the `recipe` of an interval that can be claimed by itself.
+interval_rows <- function(x, level, method, scale, n_resamples = NULL, seed = NULL, parm = NULL,
+                          components = FALSE) {
+  x <- upgraded(x)
+  check_estimates(x)
+  check_scale(x, scale)
+  if (is_fitted(x)) return(coefficient_rows(x, level, method, scale, parm))
+  is_measure <- inherits(x, "symmeasure_result")
+  changes <- Filter(Negate(is.null), lapply(FUN = scalar, list(
+    confidence_level = if (!identical(level, level_of(x))) level, n_resamples = n_resamples,
+    rng = seed, component = if (is_measure) parm
+  )))
+  reply <- reply_with(x, method, changes, components)
+  rows <- estimate_rows(x, reply$rows, components || !is.null(changes$component))
+  recipe <- if (is_measure) reply$recipe
+  if (is_measure) recipe$input$with_components <- FALSE else rows <- chosen_rows(rows, parm)
+  structure(rows, notes = reply$notes, refusal = reply$refusal, recipe = recipe)
+}
+
+# An object that holds the interval gives it. Otherwise Python makes the object again with it.
+reply_with <- function(x, method, changes, components) {
+  if (length(changes) == 0 && is.null(method)) return(report_of(x, components))
+  rows <- .subset2(x, "rows")
+  held <- rows[rows$method %in% method, ]
+  is_held <- !is.null(rows) && length(changes) == 0 &&
+    nrow(estimate_rows(x, held)) == nrow(estimate_rows(x, rows))
+  if (is_held) return(list(rows = held, notes = x$notes))
+  if (inherits(x, "symmeasure_contrast")) {
+    is_wald <- all(method %in% "wald") && all(names(changes) == "confidence_level")
+    if (!is_wald) fail("A contrast has only Wald's interval.")
+  } else if (inherits(x, c("symmeasure_analysis", "symmeasure_summary"))) {
+    changes$intervals <- scalar(method)
   } else {
-    made("interval", input, warn = FALSE)
+    changes$method <- scalar(method)
+    if (!inherits(x, "symmeasure_comparison")) changes$with_components <- components
   }
-  medians <- if (reply$method == "inversion") as.vector(reply$medians)
-  limits <- interval_matrix(reply$limits, row_labels(object$frame), level, reply$notes, medians,
-                            reply$recipe)
-  structure(limits, method = reply$method, reliable = as.vector(reply$reliable))
+  remade(x, changes)
 }
 
-# The stored estimates and errors are enough, so a user's function is not run again.
-stored_wald <- function(object, component, level) {
-  rows <- if (is.null(component)) object$frame else object$components
-  rows <- rows[is.null(component) | rows$component %in% component, ]
-  reply <- call_python("wald", list(estimates = as.array(rows$estimate),
-                                    errors = as.array(rows$standard_error),
-                                    level = scalar(level), df = object[["df"]]))
-  doubting_codes <- unlist(reply$codes)
-  # An object from an earlier release has its notes, but not their codes by row.
-  has_row_codes <- !is.null(rows$note_codes)
-  by_row <- if (has_row_codes) strsplit(rows$note_codes, " ") else list(object$notes$code)
-  doubts <- intersect(doubting_codes, unlist(by_row))
-  notes <- object$notes[object$notes$code %in% doubts, ]
-  if (!is.null(component) && length(doubts) > 0) {
-    notes <- data.frame(code = "wald_unreliable", message = rows$notes[nzchar(rows$notes)][1],
-                        severity = "unreliable")
-  }
-  is_doubted <- vapply(by_row, function(codes) any(codes %in% doubting_codes), NA)
-  list(limits = reply$limits, notes = `rownames<-`(notes, NULL), method = "wald",
-       reliable = !is_doubted & (rows$standard_error > 0) %in% TRUE)
+chosen_rows <- function(rows, parm) {
+  if (is.null(parm)) return(rows)
+  chosen <- stats::setNames(seq_len(nrow(rows)), rows$term)[parm]
+  if (anyNA(chosen)) fail("`parm` must name some of: ", paste(rows$term, collapse = "; "), ".")
+  rows[chosen, ]
 }
 
-#' @rdname confint.symmeasure_result
+#' @rdname confint.symmeasure
 #' @export
-median_unbiased_estimate <- function(object, n_resamples = 1999) {
+median_unbiased_estimate <- function(object, n_resamples = 1999, seed = NULL) {
   check_result(object, "object")
-  arguments <- list(n_resamples = scalar(n_resamples), rng = draw_seed())
-  as.vector(call_python("medians", c(list(of = for_python(as_stored(object))), arguments),
-                        warn = FALSE))
+  call_python("medians", warn = FALSE, list(
+    of = for_python(input_of(object)), n_resamples = scalar(n_resamples), rng = scalar(seed)
+  ))
 }
 
 check_result <- function(value, name) {
   if (!inherits(value, "symmeasure_result")) {
     fail("`", name, "` must be a result, such as symmetry(x).")
   }
-}
-
-# A misspelt argument must not leave a default in force unnoticed.
-no_more_arguments <- function(...) {
-  if (...length() > 0) fail("Unknown argument: ", toString(...names()), ".")
-}
-
-interval_matrix <- function(limits, rows, level, notes = NULL, medians = NULL, recipe = NULL) {
-  tails <- (1 + c(-level, level)) / 2
-  percents <- paste(format(100 * tails, trim = TRUE, digits = 6), "%")
-  limits <- matrix(replace(limits, is.na(limits), NA), ncol = 2, dimnames = list(rows, percents))
-  if (NROW(notes) == 0 && is.null(medians) && is.null(recipe)) return(limits)
-  structure(limits, median_unbiased_estimate = medians, notes = notes, recipe = recipe,
-            class = c("symmeasure_interval", class(limits)))
 }
 
 #' @export

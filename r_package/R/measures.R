@@ -50,10 +50,11 @@
 #' @param levels The categories from low to high: a vector, or a list by variable.
 #' @param weights Sampling weights, as a column of `data` or a vector. They are not counts.
 #' @param n The sample size, when the cells are proportions.
-#' @param conf.level The level of the Wald interval that is printed.
+#' @param conf.level The level of the interval that is printed.
 #' @return A list of class `symmeasure_result`. It has `estimate` and `standard_error`, with an
-#'   element per `lambda`; `n`; and the data frames `components`, `contributions` and `notes`. See
-#'   [confint.symmeasure_result()] for an interval that holds its level in small tables.
+#'   element per `lambda`; `n`; and the data frames `components`, `contributions` and `notes`. Its
+#'   [interval][confint.symmeasure] is computed when it is first printed or asked for. See also
+#'   [symmeasure-methods].
 #' @examples
 #' result <- symmetry(occupationalStatus, lambda = c(0, 1))
 #' result

@@ -1,29 +1,36 @@
-#' Methods for results, analyses, comparisons and fits
+#' Methods for every result
 #'
-#' These work on an object that was saved and read back. Python is started only by `confint` of a
-#' result or a fit, by `digits`, and for an interval that the object does not hold.
+#' Every result is a set of rows with the same columns, and these methods select from them. The
+#' interval is the recommended one, unless you ask for another: see [confint.symmeasure()]. It is
+#' computed when it is first needed, and then kept with the object, also by [saveRDS()].
 #'
-#' `tidy` has broom's column names. It and `confint` show the best interval that the object holds:
-#' inversion, or else bootstrap, or else Wald.
+#' `coef` and `tidy` give the measures of an analysis, the measures and differences of its summary,
+#' and the coefficients of a fit. Of several intervals, `tidy` shows the best.
 #'
+#' @inheritParams confint.symmeasure
 #' @param x,object A result of one of the [measures], or of [analyze()], [compare_measures()],
-#'   [fit_model()] or [check_claims()].
+#'   [joint_estimates()], [fit_model()] and so on.
 #' @param row.names,optional,... Not used.
 #' @param digits The decimals of every number.
-#' @param conf.int,conf.level Whether to give the interval, and its level.
-#' @param components Whether to add a row for each component.
-#' @param parm Which rows, by name or number.
-#' @param level The level of the object's intervals. Another needs a new call.
-#' @param method Which interval. For a result, `tidy` computes one that it does not hold.
-#' @return `as.data.frame` and `tidy` give a data frame, `coef` the named estimates, and `confint` a
-#'   matrix. `summary` adds the pairs that contribute most, or a fit's residuals, to what is
-#'   printed. Of an analysis it gives the summary alone. `glance` gives one row.
+#' @param components Whether to add the rows of a measure's components, or of a fit's coefficients.
+#'   `as.data.frame` has them by default for an analysis.
+#' @param conf.int,conf.level Whether to give the interval, and its level. For a fit, as in broom,
+#'   the default is to give none.
+#' @param exponentiate broom's name for `scale = "odds"`.
+#' @return `as.data.frame` gives the rows. Its `kind` says whether one is of a measure, a
+#'   difference, a test, a fit and so on. It has `estimate`, `standard_error` and
+#'   `median_unbiased_estimate`; `method`, `low` and `high`, with a row for each interval;
+#'   `statistic`, `df`, `p_value` and `adjusted_p_value`; and `reliable` and `notes`.
+#'
+#'   `tidy` has broom's column names, `coef` gives the named estimates, and `glance` one row.
+#'   `summary` adds the pairs that contribute most, or a fit's residuals, to what is printed. Of an
+#'   analysis it gives only the rows that are printed.
 #' @examples
 #' result <- marginal_point_symmetry(load_dataset("mobility_britain"))
 #' summary(result)
 #' coef(result)
 #' as.data.frame(result, components = TRUE)
-#' if (requireNamespace("broom", quietly = TRUE)) broom::tidy(result)
+#' if (requireNamespace("generics", quietly = TRUE)) generics::tidy(result)
 #' @name symmeasure-methods
 NULL
 
@@ -32,10 +39,9 @@ NULL
 print.symmeasure <- function(x, ..., digits = NULL) {
   warn_of_unused(...)
   if (is.null(digits)) {
-    writeLines(x$text)
+    writeLines(upgraded(x)$text)
   } else {
-    options <- list(level = level_of(x), digits = scalar(digits))
-    writeLines(call_python("text", c(recipe_of(x), options), warn = FALSE))
+    writeLines(call_python("text", c(recipe_of(x), list(digits = scalar(digits))), warn = FALSE))
   }
   invisible(x)
 }
@@ -44,20 +50,17 @@ print.symmeasure <- function(x, ..., digits = NULL) {
 #' @export
 summary.symmeasure <- function(object, ...) {
   warn_of_unused(...)
-  if (!is.null(object[["summary"]])) {
-    recipe <- list(kind = "summary", input = analysis_input(object))
-    fields <- c(object$summary, list(recipe = recipe, conf.level = object$conf.level))
-    return(structure(fields, class = c("symmeasure_summary", "symmeasure")))
-  }
+  object <- upgraded(object)
+  if (!is.null(object$summary)) return(object$summary)
   more <- if (!is.null(object$contributions)) {
-    pairs <- leading_pairs(object)
-    pairs <- Filter(function(column) !all(is.na(column)), pairs)
+    pairs <- Filter(function(column) !all(is.na(column)), leading_pairs(object))
     c("", "The pairs that contribute most:",
       utils::capture.output(print(pairs, digits = 3, row.names = FALSE)))
   } else if (!is.null(object$residuals)) {
     c("", "Pearson residuals:", utils::capture.output(print(round(object$residuals, 2))))
   }
-  structure(list(frame = object$frame, text = c(object$text, more)), class = "symmeasure")
+  object$text <- c(object$text, more)
+  object
 }
 
 # Other packages pass arguments of their own to these methods, so an unknown one is no error.
@@ -77,137 +80,143 @@ leading_lambda <- function(lambda) if (1 %in% lambda) 1 else lambda[1]
 #' @rdname symmeasure-methods
 #' @export
 as.data.frame.symmeasure <- function(x, row.names = NULL, optional = FALSE, ...,
-                                     components = FALSE) {
-  if (components) rbind(x$frame, x$components) else x$frame
+                                     components = inherits(x, "symmeasure_analysis")) {
+  rows <- report_of(x, components)$rows
+  if (components || is.null(rows[["kind"]])) return(rows)
+  rows_of_kind(rows, setdiff(rows$kind, c("component", "coefficient")))
 }
+
+#' @export
+as.data.frame.symmeasure_test <- as.data.frame.symmeasure
 
 #' @rdname symmeasure-methods
 #' @exportS3Method stats::coef
-coef.symmeasure <- function(object, ...) {
-  check_estimates(object)
-  stats::setNames(object$frame$estimate, row_labels(object$frame))
+coef.symmeasure <- function(object, scale = "link", ...) {
+  object <- upgraded(object)
+  check_scale(object, scale)
+  # These have their estimates before any interval is computed.
+  if (inherits(object, "symmeasure_joint")) return(object$estimates)
+  if (inherits(object, "symmeasure_result")) {
+    names <- if (is.null(object$settings)) object$measure else row_labels(object$settings)
+    return(stats::setNames(object$estimate, names))
+  }
+  rows <- estimate_rows(object, object$rows)
+  stats::setNames(as.double(if (scale == "odds") rows[["odds"]] else rows$estimate), rows$term)
 }
 
 #' @rdname symmeasure-methods
-#' @exportS3Method stats::confint
-confint.symmeasure <- function(object, parm = TRUE, level = object$conf.level, method = NULL, ...) {
-  no_more_arguments(...)
-  check_estimates(object)
-  if (!identical(level, object$conf.level)) {
-    fail("The intervals are at the level ", object$conf.level, ". For another, set `conf.level` ",
-         "in the call that made them.")
+#' @exportS3Method stats::vcov
+vcov.symmeasure <- function(object, scale = "link", ...) {
+  warn_of_unused(...)
+  object <- upgraded(object)
+  check_scale(object, scale)
+  covariance <- object$covariance
+  if (scale == "odds") covariance[] <- from_coefficients(object, scale)$covariance
+  if (!is.null(covariance)) return(covariance)
+  if (length(object$standard_error) == 1) {
+    return(matrix(object$standard_error^2, dimnames = rep(list(names(stats::coef(object))), 2)))
   }
-  frame <- object$frame
-  rownames(frame) <- row_labels(frame)
-  if (!missing(parm) && is.character(parm) && !all(parm %in% rownames(frame))) {
-    fail("`parm` must name some of: ", paste(rownames(frame), collapse = "; "), ".")
-  }
-  frame <- frame[parm, ]
-  method <- chosen_method(frame, method)
-  limits <- as.matrix(frame[paste0(method, c("_low", "_high"))])
-  interval_matrix(limits, rownames(frame), level,
-                  medians = if (method == "inversion") frame$median_unbiased_estimate)
+  if (inherits(object, "symmeasure_result")) return(joint_estimates(object)$covariance)
+  fail("This has no covariance. For results, use joint_estimates().")
 }
 
 #' @rdname symmeasure-methods
 #' @exportS3Method generics::tidy
-tidy.symmeasure <- function(x, ..., method = NULL, components = FALSE, conf.int = TRUE,
-                            conf.level = x$conf.level) {
+tidy.symmeasure <- function(x, ..., conf.int = !is_fitted(x), conf.level = level_of(x),
+                            method = NULL, n_resamples = NULL, seed = NULL, components = FALSE,
+                            scale = if (exponentiate) "odds" else "link", exponentiate = FALSE) {
   warn_of_unused(...)
-  frame <- as.data.frame(x, components = components)
-  if (is.null(frame[["standard_error"]])) return(frame)
-  is_new <- !identical(conf.level, x$conf.level) || !all(method %in% "wald")
-  if (is_new && inherits(x, "symmeasure_result") && !components) {
-    frame <- with_interval(x, c(method, "wald")[1], conf.level)
-    method <- attr(frame, "method")
-  } else if (!identical(conf.level, x$conf.level)) {
-    fail("Set `conf.level` in the call that makes the result. This one has ", x$conf.level, ".")
-  }
-  method <- chosen_method(frame, method)
-  keys <- intersect(c("group", "pair", "measure", parameter_columns(frame), "component"),
-                    names(frame))
+  if (!has_estimates(x)) return(as.data.frame(x))
+  # Wald's limits cost nothing, and are left out below.
+  if (!conf.int && is_fitted(x)) method <- "wald"
+  rows <- interval_rows(x, conf.level, method, scale, n_resamples, seed, components = components)
+  keys <- c("name", "group", "pair", "first", "second", "measure", parameter_columns(rows),
+            "component")
   # At its default, the d of one measure would only add a column to every analysis.
-  if (all(frame[["d"]] %in% c(1, NA))) keys <- setdiff(keys, "d")
-  names <- c(
-    estimate = "estimate", std.error = "standard_error",
-    median.unbiased = if (method == "inversion") "median_unbiased_estimate",
-    stats::setNames(paste0(method, c("_low", "_high", "_p_value")),
-                    c("conf.low", "conf.high", "p.value"))
-  )
-  names <- names[names %in% names(frame) & (conf.int | !startsWith(names(names), "conf."))]
-  data.frame(term = row_labels(frame), Filter(function(column) !all(is.na(column)), frame[keys]),
-             stats::setNames(frame[names], names(names)), method = method, notes = frame$notes)
-}
-
-with_interval <- function(result, method, level) {
-  limits <- stats::confint(result, level = level, method = method)
-  method <- attr(limits, "method")
-  frame <- structure(result$frame, method = method)
-  frame[paste0(method, c("_low", "_high"))] <- list(unname(limits[, 1]), unname(limits[, 2]))
-  if (method == "inversion") {
-    frame$median_unbiased_estimate <- attr(limits, "median_unbiased_estimate")
-  }
-  if (method != "wald") {
-    kept <- result$notes[result$notes$code != "wald_unreliable", ]
-    frame$notes <- paste(unique(c(kept$message, attr(limits, "notes")$message)), collapse = " ")
-  }
-  frame
-}
-
-#' @rdname symmeasure-methods
-#' @exportS3Method generics::glance
-glance.symmeasure <- function(x, ...) {
-  warn_of_unused(...)
-  frame <- x$frame
-  if (is.null(frame[["measure"]])) fail("There is nothing to glance at. Use as.data.frame().")
-  sizes <- unique(frame[intersect(c("group", "pair", "n"), names(frame))])[["n"]]
-  may_overlap <- length(sizes) > 1 && any(c("pair", "name") %in% names(frame))
-  data.frame(measure = toString(unique(frame$measure)), estimates = nrow(frame),
-             nobs = if (is.null(sizes) || may_overlap) NA else sum(sizes),
-             conf.level = level_of(x), notes = toString(unique(x$notes$code)))
-}
-
-check_estimates <- function(x) {
-  if (is.null(x$frame[["estimate"]])) fail("This object has no estimates. Use as.data.frame().")
+  if (all(rows[["d"]] %in% c(1, NA))) keys <- setdiff(keys, "d")
+  names <- c(median.unbiased = "median_unbiased_estimate", conf.low = "low", conf.high = "high",
+             p.value = "p_value", adj.p.value = "adjusted_p_value")
+  limits <- c("low", "high")
+  is_used <- function(name) if (name %in% limits) conf.int else !all(is.na(rows[[name]]))
+  names <- c(term = "term", stats::setNames(nm = Filter(is_used, keys)), estimate = "estimate",
+             std.error = "standard_error", Filter(is_used, names),
+             if (conf.int) c(method = "method"), notes = "notes")
+  stats::setNames(rows[names], names(names))
 }
 
 #' @rdname symmeasure-methods
 #' @exportS3Method generics::tidy
 tidy.symmeasure_study <- function(x, ...) {
   warn_of_unused(...)
-  structure(x, recipe = NULL, class = "data.frame")
+  structure(x, recipe = NULL, format = NULL, class = "data.frame")
 }
 
-chosen_method <- function(frame, method = NULL) {
-  held <- Filter(function(name) paste0(name, "_low") %in% names(frame),
-                 c("score", "inversion", "bootstrap", "wald"))
-  method <- c(method, held)[1]
-  if (!isTRUE(method %in% held)) {
-    fail("`method` must be an interval that is held: ", toString(held), ". For another, use ",
-         "confint(result, method = ) or analyze(intervals = ).")
+#' @rdname symmeasure-methods
+#' @exportS3Method generics::glance
+glance.symmeasure <- function(x, ...) {
+  warn_of_unused(...)
+  rows <- if (has_estimates(x)) estimate_rows(x, report_of(x, components = FALSE)$rows)
+  if (is.null(rows[["measure"]])) fail("There is nothing to glance at. Use as.data.frame().")
+  places <- intersect(c("group", "pair", "name", "n"), names(rows))
+  sizes <- unique(rows[rows$kind == "measure", places, drop = FALSE])[["n"]]
+  may_overlap <- length(sizes) > 1 && any(c("pair", "name") %in% places)
+  data.frame(measure = toString(unique(rows$measure)), estimates = nrow(rows),
+             nobs = if (length(sizes) == 0 || may_overlap) NA else sum(sizes),
+             conf.level = level_of(x), notes = toString(unique(upgraded(x)$notes$code)))
+}
+
+is_fitted <- function(x) inherits(x, c("symmeasure_fit", "symmeasure_fits"))
+
+has_estimates <- function(x) {
+  kinds <- c("result", "comparison", "joint", "contrast", "analysis", "summary")
+  is_fitted(x) || inherits(x, paste0("symmeasure_", kinds))
+}
+
+check_estimates <- function(x) {
+  if (!has_estimates(x)) fail("This object has no estimates. Use as.data.frame().")
+}
+
+# The rows that coef, confint and tidy show, each with its name as `term`. Of the rows of one
+# estimate, the first has its best interval.
+estimate_rows <- function(x, rows, components = FALSE) {
+  check_estimates(x)
+  kinds <- if (is_fitted(x)) {
+    "coefficient"
+  } else if (inherits(x, "symmeasure_analysis")) {
+    "measure"
+  } else {
+    c("measure", "difference", "contrast")
   }
-  method
+  rows <- rows_of_kind(rows, c(kinds, if (components) "component"))
+  rows$term <- row_labels(rows)
+  `rownames<-`(rows[!duplicated(rows$term), ], NULL)
 }
 
 # A name for each row, from the columns that tell the rows apart.
-row_labels <- function(frame) {
-  if (!is.null(frame[["name"]])) return(frame$name)
-  labels <- lapply(varying_parameters(frame), function(name) {
-    prefixed(paste0(name, if (name == "direction") " " else " = "), frame[[name]])
+row_labels <- function(rows) {
+  if (nrow(rows) == 0) return(character())
+  if (rows$kind[1] == "contrast") return("contrast")
+  varying <- Filter(function(name) length(unique(rows[[name]])) > 1, parameter_columns(rows))
+  values <- lapply(varying, function(name) {
+    prefixed(paste0(name, if (name == "direction") " " else " = "), rows[[name]])
   })
-  parts <- c(list(frame$group, frame[["pair"]], frame$measure), labels, list(frame$component))
+  parts <- if (rows$kind[1] == "coefficient") {
+    list(rows[["name"]], rows$coefficient)
+  } else if (!is.null(rows[["name"]])) {
+    list(rows$name)
+  } else {
+    sides <- if (!is.null(rows[["first"]])) prefixed(paste(rows$first, "less "), rows$second)
+    c(list(sides, rows[["group"]], rows[["pair"]], rows$measure), values, list(rows$component))
+  }
   apply(do.call(cbind, parts), 1, function(row) toString(row[!is.na(row)]))
 }
 
 prefixed <- function(prefix, values) ifelse(is.na(values), NA, paste0(prefix, values))
 
-parameter_columns <- function(frame) {
-  others <- paste0("^(group|pair|name|first|second|measure|component|n|confidence_level|notes|",
-                   "note_codes|independent|correlation|method|low|high|reliable|p_value)$")
-  grep(paste0(others, "|^(median_unbiased_)?estimate$|^standard_error$|_(low|high|p_value)$"),
-       names(frame), value = TRUE, invert = TRUE)
-}
-
-varying_parameters <- function(frame) {
-  Filter(function(name) length(unique(frame[[name]])) > 1, parameter_columns(frame))
+# What a row is about stands before its title: its place, and the parameters of its measure.
+parameter_columns <- function(rows) {
+  places <- c("kind", "name", "group", "pair", "within", "first", "second", "measure", "component",
+              "model", "coefficient")
+  about <- setdiff(names(rows)[seq_len(match("title", names(rows)) - 1)], places)
+  Filter(function(name) !all(is.na(rows[[name]])), if (!is.null(rows[["measure"]])) about)
 }

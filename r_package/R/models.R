@@ -34,9 +34,9 @@
 #' anova(fit_model(countries, "conditional_symmetry", common = TRUE),
 #'       fit_model(countries, "conditional_symmetry"))
 #' @export
-fit_model <- function(x, model, y = NULL, order = NULL, df = "adjusted", data = NULL,
-                      levels = NULL, missing = NULL, subset = NULL, scores = NULL, common = NULL,
-                      by = NULL) {
+fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = NULL,
+                      df = "adjusted", data = NULL, by = NULL, levels = NULL, missing = NULL,
+                      subset = NULL) {
   if (is_model(y) || (is.character(y) && length(y) == 1 && !is.function(model))) {
     fail("Give the model before a second factor or the data, or name it: model = ",
          deparse1(substitute(y)), ".")
@@ -45,49 +45,37 @@ fit_model <- function(x, model, y = NULL, order = NULL, df = "adjusted", data = 
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
   options <- lapply(list(order = order, df = df, scores = scores, common = common), scalar)
-  as_fit(made("fit", c(tables, list(model = model), options)))
+  as_fit(made("fit", c(tables, list(model = model), options), warn = TRUE))
 }
 
 #' @rdname fit_model
 #' @export
-fit_models <- function(x, models, y = NULL, df = "adjusted", data = NULL, levels = NULL,
-                       missing = NULL, subset = NULL, scores = NULL, common = NULL, by = NULL) {
+fit_models <- function(x, models, y = NULL, scores = NULL, common = NULL, df = "adjusted",
+                       data = NULL, by = NULL, levels = NULL, missing = NULL, subset = NULL) {
   tables <- tables_input(x, y, data, levels, NULL, substitute(by), parent.frame(),
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
-  models <- model_list(models)
   options <- lapply(list(df = df, scores = scores, common = common), scalar)
-  is_by_row <- !is.null(names(common))
-  if (is_by_row) options$common <- lapply(common, scalar)
-  reply <- made("fits", c(tables, list(models = models), options))
+  if (!is.null(names(common))) options$common <- lapply(common, scalar)
+  new_fits(c(tables, list(models = model_list(models)), options))
+}
+
+# Each of the fits gets the recipe that would make it alone.
+new_fits <- function(input) {
+  reply <- made("fits", input, warn = TRUE)
   reply$fits <- Map(function(fit, model, row) {
-    if (is_by_row) options$common <- options$common[[row]]
-    options$scores <- if (fit$has_scores) options$scores
-    input <- c(tables, list(model = model), options)
-    as_fit(c(fit, list(recipe = list(kind = "fit", input = input))))
-  }, reply$fits, models, names(reply$fits))
-  structure(reply, class = c("symmeasure_fits", "symmeasure"))
+    own <- c(input[names(input) != "models"], list(model = model))
+    if (!is.null(names(input$common))) own$common <- input$common[[row]]
+    if (!fit$has_scores) own$scores <- NULL
+    as_fit(with_recipe(fit, "fit", own))
+  }, reply$fits, input$models, names(reply$fits))
+  as_object(reply, classes_of("fits"))
 }
 
 as_fit <- function(reply) {
-  statistics <- as.list(reply$frame[names(reply$frame) != "notes"])
-  terms <- as.character(unlist(reply$terms))
-  estimates <- list(
-    coefficients = stats::setNames(as.vector(reply$coefficients), terms),
-    covariance = matrix(reply$covariance, length(terms), length(terms), FALSE, list(terms, terms))
-  )
-  # A user's function may use something that changes. A later use of the fit checks for that.
-  if (is_model(reply$recipe$input$model)) reply$recipe$input$stored <- statistics$g_squared
-  kept <- c("by_odds", "parameters", "notes", "frame", "text", "latex", "markdown", "recipe")
-  structure(c(statistics, lapply(reply$arrays, as_r_table, reply$labels), estimates, reply[kept]),
-            class = c("symmeasure_fit", "symmeasure"))
-}
-
-fit_input <- function(fit) {
-  if (!is.null(fit$recipe)) return(fit$recipe$input)
-  # A fit from the first release has only its table.
-  list(table = table_spec(fit$observed, NULL, NULL, NULL), model = fit$model,
-       order = scalar(fit$order))
+  statistics <- c("model", "order", "g_squared", "x_squared", "df", "nominal_df", "p_value", "aic",
+                  "relative_aic", "n", "converged", "on_boundary", "reliable")
+  as_object(with_columns(reply[names(reply) != "has_scores"], statistics), classes_of("fit"))
 }
 
 #' Compare nested models by the difference in G-squared
@@ -103,8 +91,8 @@ compare_fits <- function(first, second) {
   if (!inherits(first, "symmeasure_fit") || !inherits(second, "symmeasure_fit")) {
     fail("Give two fits, as fit_model() makes them.")
   }
-  inputs <- list(first = fit_input(first), second = fit_input(second))
-  as_htest(made("nested", inputs, warn = FALSE), paste(first$model, "and", second$model))
+  inputs <- list(first = own_recipe(first)$input, second = own_recipe(second)$input)
+  as_htest(made("nested", inputs), paste(first$model, "and", second$model))
 }
 
 #' @rdname compare_fits
@@ -150,5 +138,5 @@ validate_decomposition <- function(model, parts, shapes = NULL) {
   if (!is.null(shapes)) shapes <- lapply(if (is.list(shapes)) unname(shapes) else shapes, scalars)
   input <- list(model = model, parts = unname(model_list(parts)), shapes = shapes,
                 rng = draw_seed())
-  structure(made("decomposition", input), class = c("symmeasure_decomposition", "symmeasure"))
+  as_object(made("decomposition", input, warn = TRUE), classes_of("decomposition"))
 }

@@ -2,7 +2,7 @@
 #'
 #' `define_measure` takes any function of the cell probabilities. `pair_measure` takes the mean of a
 #' score over pairs (a, b). Both kinds work in [analyze()], [compare_measures()] and
-#' [simulate_measure()], and have a note where the Wald interval fails.
+#' [simulate_measure()].
 #'
 #' With borrowed pairs and a named score the gradient is exact. Otherwise it is numerical.
 #'
@@ -41,13 +41,11 @@ define_measure <- function(fun, name, square = NULL, ordered = TRUE, bounds = NU
   if (!is.null(components) && !is.function(components)) fail("`components` must be a function.")
   defaults <- constant_defaults(fun)
   measure <- list(fun = fun, name = scalar(name), square = square, ordered = ordered)
-  # Only what is used is stored, so that the measure equals the same one from the first release.
   measure$parameters <- if (length(defaults) > 0) python_parameters(defaults)
   measure$bounds <- if (!is.null(bounds)) scalars(bounds)
   measure$vectorized <- if (isTRUE(vectorized)) TRUE
   measure$components <- components
-  # The parameters follow `conf.level`, the seventh argument, so that the others keep their places.
-  measure_function(measure, defaults, after = 7)
+  measure_function(measure, defaults)
 }
 
 #' @rdname define_measure
@@ -66,8 +64,7 @@ pair_measure <- function(pairs, name, score = "power", mean = "arithmetic", squa
 constant_defaults <- function(fun) {
   arguments <- as.list(formals(fun))
   if (length(arguments) < 2) return(list())
-  taken <- c(setdiff(names(formals(symmetry)), "lambda"), "...", "parameters", "settings",
-             unlist(call_python("reserved_names")))
+  taken <- c(setdiff(names(formals(symmetry)), "lambda"), "...", "table", "measure")
   defaults <- list()
   for (name in setdiff(names(arguments)[-1], taken)) {
     if (any(all.vars(arguments[[name]]) %in% names(arguments))) next
@@ -140,16 +137,22 @@ guarded <- function(fun, measure = NULL) {
   }
 }
 
-# The values that `...` gives for parameters. R would match a short name to a longer argument.
-dotted_parameters <- function(dots, call, fun, measures) {
-  if (length(dots) > 0 && (is.null(names(dots)) || !all(nzchar(names(dots))))) {
-    fail("Give the parameters of a measure by name.")
+# The values for the parameters of `measures`, from the list `parameters` and the `...` of a `call`
+# of `fun`. R gives a name to `fun` if that has such an argument, or one that starts with it.
+passed_on <- function(parameters, dots, call, fun, measures) {
+  values <- c(as.list(parameters), dots)
+  if (sum(nzchar(unique(names(values)))) < length(values)) {
+    fail("Give each parameter of a measure once, by name.")
   }
-  functions <- Filter(is.function, measures)
-  parameters <- unlist(lapply(functions, function(measure) names(formals(measure))))
-  for (name in setdiff(intersect(names(call), parameters), c(names(dots), names(formals(fun))))) {
-    fail("R takes `", name, "` as short for another argument here. Give that parameter a longer ",
-         "name.")
+  declared <- do.call(c, lapply(unname(Filter(is.function, measures)), function(measure) {
+    if (is.list(attr(measure, "measure"))) attr(measure, "measure")$parameters
+  }))
+  not_given <- setdiff(names(declared), c(names(values), "lambda_", "d", "direction"))
+  for (name in intersect(names(call), not_given)) {
+    fail("`", name, "` is a parameter of the measure, and R takes it for another argument here. ",
+         "Give the measure's in `parameters`, even if that is its default.")
   }
-  python_parameters(dots)
+  # Python gets all of the function's arguments, and must know that they are not the measure's.
+  shared <- intersect(not_given, c(names(formals(fun)), "confidence_level", "rng", "progress"))
+  as_mapping(c(python_parameters(values), declared[shared]))
 }

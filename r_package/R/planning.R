@@ -18,8 +18,9 @@
 #' @param width Count the intervals that are at most this wide.
 #' @param margin Count the intervals that lie within this distance of 0. That is how one shows that
 #'   a table is nearly symmetric.
-#' @param ... The measure's parameters, such as `lambda`, or the test's options. A model has `df`,
-#'   `scores`, `order` and `common`.
+#' @param parameters,... The measure's parameters, such as `lambda`, or the test's options. A model
+#'   has `df`, `scores`, `order` and `common`. One that has the name of an argument here goes in the
+#'   list `parameters`.
 #' @return `simulate_power` gives a data frame with `n`, `power` and its Monte Carlo error
 #'   `power_se`, which `plot` draws. `required_sample_size` gives a list with the same three. Both
 #'   say whether the power is `reliable`, which it is not if a test also rejects a true hypothesis
@@ -31,30 +32,30 @@
 #' plot(simulate_power(net_shift, arms, n = c(60, 90, 120, 180)))
 #' required_sample_size(symmetry_test, matrix(c(4, 1, 2, 3), 2))
 #' @export
-simulate_power <- function(procedure, populations, n, alpha = 0.05, method = NULL,
-                           replications = 1000, workers = 1, width = NULL, margin = NULL, ...) {
+simulate_power <- function(procedure, populations, n, ..., parameters = NULL, alpha = 0.05,
+                           method = NULL, width = NULL, margin = NULL, replications = 1000,
+                           workers = 1) {
   options <- list(alpha = alpha, method = method, replications = replications, width = width,
                   margin = margin)
-  parameters <- dotted_parameters(list(...), sys.call(), simulate_power, list(procedure))
-  input <- c(plan_input(procedure, populations, options, workers), parameters,
-             list(n = scalars(n)))
-  as_study(made("power", input), "symmeasure_power")
+  parameters <- passed_on(parameters, list(...), sys.call(), simulate_power, list(procedure))
+  input <- c(plan_input(procedure, populations, options, parameters, workers), list(n = scalars(n)))
+  as_study(made("power", input, warn = TRUE), "symmeasure_power")
 }
 
 #' @rdname simulate_power
 #' @export
-required_sample_size <- function(procedure, populations, power = 0.8, alpha = 0.05, method = NULL,
-                                 replications = NULL, workers = 1, width = NULL, margin = NULL,
-                                 ...) {
+required_sample_size <- function(procedure, populations, power = 0.8, ..., parameters = NULL,
+                                 alpha = 0.05, method = NULL, width = NULL, margin = NULL,
+                                 replications = NULL, workers = 1) {
   options <- list(power = power, alpha = alpha, method = method, replications = replications,
                   width = width, margin = margin)
-  parameters <- dotted_parameters(list(...), sys.call(), required_sample_size, list(procedure))
-  reply <- made("size", c(plan_input(procedure, populations, options, workers), parameters))
-  fields <- as.list(reply$frame[setdiff(names(reply$frame), names(reply))])
-  structure(c(fields, reply), class = c("symmeasure_size", "symmeasure"))
+  parameters <- passed_on(parameters, list(...), sys.call(), required_sample_size, list(procedure))
+  input <- plan_input(procedure, populations, options, parameters, workers)
+  fields <- c("n", "power", "power_se", "n_se", "method", "replications", "arms", "reliable")
+  as_object(with_columns(made("size", input, warn = TRUE), fields), classes_of("size"))
 }
 
-plan_input <- function(procedure, populations, options, workers) {
+plan_input <- function(procedure, populations, options, parameters, workers) {
   tests <- mget(c("symmetry_test", "marginal_homogeneity_test", "partial_symmetry_test"), topenv())
   is_test <- vapply(tests, identical, NA, procedure)
   if (any(is_test)) procedure <- names(tests)[is_test]
@@ -63,7 +64,7 @@ plan_input <- function(procedure, populations, options, workers) {
   specs <- lapply(populations, table_spec, NULL, NULL, NULL)
   planned <- if (is_model(procedure)) list(procedure = procedure) else list(measure = procedure)
   c(lapply(options, scalar), planned, list(
-    populations = stats::setNames(specs, seq_along(specs)),
+    populations = stats::setNames(specs, seq_along(specs)), parameters = parameters,
     workers = scalar(workers), rng = draw_seed(), progress = interactive()
   ))
 }
@@ -82,5 +83,6 @@ check_workers <- function(measure, workers) {
 as_study <- function(reply, class) {
   # How a study was run does not change it, so that is not kept.
   reply$recipe$input[c("workers", "progress")] <- list(1L, FALSE)
-  structure(reply$frame, recipe = reply$recipe, class = c(class, "symmeasure_study", "data.frame"))
+  structure(reply$rows, recipe = reply$recipe, format = current_format,
+            class = c(class, "symmeasure_study", "data.frame"))
 }

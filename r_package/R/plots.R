@@ -1,6 +1,6 @@
 #' Plot a result, an analysis, a comparison, a fit, a region or a simulation
 #'
-#' These use base graphics. Only the map and the margins need Python.
+#' These use base graphics. They draw each estimate with the best of its intervals.
 #'
 #' @param x The object.
 #' @param which `"profile"` draws the estimate against lambda, with its interval. `"forest"` draws
@@ -19,43 +19,45 @@
 #' plot(marginal_point_symmetry(occupationalStatus))
 #' plot(fit_model(occupationalStatus, "quasi_symmetry"))
 #' @export
-plot.symmeasure <- function(x, which = NULL, measure = NULL, ..., within = NULL) {
+plot.symmeasure <- function(x, which = NULL, measure = NULL, within = NULL, ...) {
   if (identical(which, "visits") || inherits(x, "symmeasure_summary")) {
-    plot_summary(if (is.null(x[["summary"]])) x else x$summary, which, measure, within, list(...))
-    return(invisible(x))
+    plot_summary(summary(x), which, measure, within, list(...))
+  } else if (inherits(x, paste0("symmeasure_", c("result", "analysis", "comparison", "joint")))) {
+    plot_estimates(upgraded(x), which, measure, list(...))
+  } else {
+    fail("This object has no figure. Plot the result that it came from.")
   }
-  drawn <- paste0("symmeasure_", c("result", "analysis", "comparison", "joint"))
-  if (!inherits(x, drawn)) fail("This object has no figure. Plot the result that it came from.")
-  measure <- match.arg(measure, unique(x$frame$measure))
-  frame <- x$frame[x$frame$measure == measure, ]
+  invisible(x)
+}
+
+plot_estimates <- function(x, which, measure, settings) {
+  report <- unclass(report_of(x))
+  frame <- estimate_rows(x, report$rows)
+  measure <- match.arg(measure, unique(frame$measure))
+  frame <- frame[frame$measure == measure, ]
   if (all(is.na(frame$estimate))) fail(measure, " has no value to plot.")
   rows <- frame[frame$lambda %in% leading_lambda(frame$lambda), ]
   if (nrow(rows) == 1 && inherits(x, "symmeasure_result")) {
-    rows <- rbind(rows, x$components[x$components$lambda %in% rows$lambda, ])
-  }
-  # An object from the first release has only the codes of all its rows together.
-  if (is.null(frame$note_codes)) {
-    frame$note_codes <- rows$note_codes <- paste(x$notes$code, collapse = " ")
+    rows <- report$rows[report$rows$lambda %in% rows$lambda, ]
   }
   offered <- c(profile = length(unique(frame$lambda)) > 1, forest = nrow(rows) > 1,
                pairs = !is.null(x$contributions), forest = TRUE,
                map = !is.null(x$contributions), margins = !is.null(x$contributions))
   which <- match.arg(which, unique(names(offered)[offered]))
-  title <- if (is.null(x$titles)) x$title else x$titles[[measure]]
+  title <- c(report$titles[[measure]], measure)[1]
+  if (inherits(x, "symmeasure_comparison")) title <- paste0(title, ": difference")
   if (which != "profile" && !is.na(rows$lambda[1])) {
     title <- paste0(title, ", lambda = ", rows$lambda[1])
   }
-  settings <- utils::modifyList(list(main = title, cex.main = 1), list(...))
-  ends <- if (is.list(x[["ends"]])) x$ends[[measure]] else x[["ends"]]
+  settings <- utils::modifyList(list(main = title, cex.main = 1), settings)
   # R's pdf() has no arrows.
-  ends <- gsub("\u2192", "->", gsub("\u2190", "<-", toString(ends)))
+  ends <- gsub("\u2192", "->", gsub("\u2190", "<-", toString(report$ends[[measure]])))
   switch(which,
     profile = plot_profile(frame, settings),
     forest = plot_forest(rows, settings, ends),
     pairs = plot_pairs(leading_pairs(x), settings),
     plot_table(x, which, settings)
   )
-  invisible(x)
 }
 
 plot_summary <- function(summary, which, measure, within, settings) {
@@ -81,7 +83,7 @@ plot_visits <- function(points, settings) {
   visits <- unique(points$visit)
   arms <- unique(points$arm)
   colours <- palette_of(length(arms))
-  heights <- range(0, points[c("centre", "low", "high")], finite = TRUE)
+  heights <- range(0, points[c("estimate", "low", "high")], finite = TRUE)
   draw(plot, list(x = c(0.5, length(visits) + 0.5), y = heights, type = "n", xaxt = "n", xlab = "",
                   ylab = "", sub = points$caption[1]), settings)
   graphics::axis(1, seq_along(visits), visits)
@@ -90,7 +92,7 @@ plot_visits <- function(points, settings) {
     arm <- points[points$arm == arms[i], ]
     x <- match(arm$visit, visits) + 0.3 * (i - (length(arms) + 1) / 2) / length(arms)
     graphics::segments(x, arm$low, x, arm$high, col = colours[i])
-    graphics::lines(x, arm$centre, type = "o", col = colours[i], pch = 14 + i)
+    graphics::lines(x, arm$estimate, type = "o", col = colours[i], pch = 14 + i)
   }
   if (length(arms) > 1) {
     graphics::legend("topleft", arms, col = colours, pch = 14 + seq_along(arms), bty = "n")
@@ -99,8 +101,8 @@ plot_visits <- function(points, settings) {
 
 plot_table <- function(x, which, settings) {
   lambda <- leading_lambda(x$lambda)
-  figure <- call_python("figure", list(input = recipe_of(x)$input, row = match(lambda, x$lambda)),
-                        FALSE)
+  figure <- call_python("figure", list(of = for_python(input_of(x)), row = match(lambda, x$lambda)),
+                        warn = FALSE)
   if (which == "map" && !is.null(figure$shares)) return(plot_map(figure, settings))
   if (which == "map" || figure$kind != "bars") fail(x$measure, " has no figure \"", which, "\".")
   plot_margins(x$contributions[x$contributions$lambda %in% lambda, ], figure$total, settings)
@@ -113,17 +115,15 @@ palette_of <- function(count) {
 
 draw <- function(fun, defaults, settings) do.call(fun, utils::modifyList(defaults, settings))
 
-with_limits <- function(frame) {
-  method <- chosen_method(frame)
-  centre <- if (method == "inversion") frame$median_unbiased_estimate else frame$estimate
-  caption <- sprintf("%s and %g%% %s interval",
-                     if (method == "inversion") "Median-unbiased estimate" else "Estimate",
-                     100 * max(frame$confidence_level, na.rm = TRUE), sub("wald", "Wald", method))
-  if (paste0(method, "_unreliable") %in% unlist(strsplit(frame$note_codes, " "))) {
-    caption <- paste(caption, "(unreliable here)")
-  }
-  data.frame(centre, low = frame[[paste0(method, "_low")]], high = frame[[paste0(method, "_high")]],
-             caption)
+# The points of a figure, with a caption that says what they are.
+with_limits <- function(rows) {
+  limited <- rows[!is.na(rows$low), ]
+  names <- sprintf("%g%% %s interval", 100 * limited$confidence_level,
+                   sub("wald", "Wald", gsub("_", " ", limited$method)))
+  caption <- paste0("Estimate", if (nrow(limited) > 0) " and ",
+                    paste(unique(names), collapse = " or "),
+                    if (!all(limited$reliable)) " (unreliable here)")
+  data.frame(rows[c("estimate", "low", "high")], caption)
 }
 
 # Labels get up to half the figure, and are set smaller if they need more.
@@ -148,7 +148,7 @@ plot_profile <- function(frame, settings) {
     graphics::polygon(c(frame$lambda[banded], rev(frame$lambda[banded])),
                       c(points$low[banded], rev(points$high[banded])),
                       col = paste0(colours[i], "30"), border = NA)
-    graphics::lines(frame$lambda[in_group], points$centre[in_group], type = "o", col = colours[i],
+    graphics::lines(frame$lambda[in_group], points$estimate[in_group], type = "o", col = colours[i],
                     pch = 14 + i)
   }
   if (all(nzchar(names))) {
@@ -163,11 +163,11 @@ plot_forest <- function(frame, settings, ends) {
 
 draw_forest <- function(points, labels, settings) {
   labels[!nzchar(labels)] <- "overall"
-  widths <- range(0, points[c("centre", "low", "high")], finite = TRUE)
+  widths <- range(0, points[c("estimate", "low", "high")], finite = TRUE)
   rows <- rev(seq_along(labels))
   before <- widen_left_margin(labels)
   on.exit(graphics::par(before))
-  draw(plot, list(x = points$centre, y = rows, xlim = widths,
+  draw(plot, list(x = points$estimate, y = rows, xlim = widths,
                   ylim = c(0.5, length(rows) + 0.5), pch = 15, col = palette_of(1), yaxt = "n",
                   xlab = points$caption[1], ylab = ""), settings)
   graphics::segments(points$low, rows, points$high, col = palette_of(1), lwd = 2)

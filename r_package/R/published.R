@@ -10,7 +10,7 @@
 #' @export
 load_dataset <- function(name) {
   reply <- call_python("dataset", list(name = scalar(name)))
-  structure(as_r_table(reply$cells, reply$labels), comment = reply$source)
+  structure(reply$table, comment = reply$source)
 }
 
 #' @rdname load_dataset

@@ -112,8 +112,18 @@ as_mapping <- function(values) structure(values, names = as.character(names(valu
 
 from_python <- function(value) {
   if (!is.list(value)) return(value)
-  is_frame <- identical(names(value)[1], "columns_")
-  if (is_frame) unpacked(value$columns_, value$numbers) else lapply(value, from_python)
+  first <- names(value)[1]
+  if (identical(first, "columns_")) return(unpacked(value$columns_, value$numbers))
+  if (identical(first, "array_")) return(labelled(value$array_, lapply(value$labels, unlist)))
+  for (i in seq_along(value)) if (is.list(value[[i]])) value[[i]] <- from_python(value[[i]])
+  value
+}
+
+# A table if its variables have names, and otherwise a matrix or a named vector.
+labelled <- function(values, labels) {
+  if (!is.null(names(labels))) return(as.table(`dimnames<-`(values, labels)))
+  if (length(labels) > 1) return(`dimnames<-`(values, labels))
+  stats::setNames(as.vector(values), as.character(labels[[1]]))
 }
 
 # A data frame, from its kinds, names and texts in one vector, and its size and numbers in another.
@@ -136,8 +146,8 @@ unpacked <- function(texts, numbers) {
                  list(names = names, class = "data.frame", row.names = .set_row_names(size)))
 }
 
-# A seed from R's own stream, so that set.seed() makes resampling reproducible.
-draw_seed <- function(needed = TRUE) if (needed) sample.int(.Machine$integer.max, 1) else 0L
+# A seed from R's own stream, so that set.seed() makes a simulation reproducible.
+draw_seed <- function() sample.int(.Machine$integer.max, 1)
 
 # reticulate would send NA as a number, as TRUE or as the text "NA".
 scalars <- function(values) {

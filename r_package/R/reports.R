@@ -1,9 +1,10 @@
 #' Write a report
 #'
 #' @param x Any result of this package, or a list of them. Measures then make one table, as do fits,
-#'   with the list's names. `to_html` takes an analysis or its summary.
+#'   with the list's names. An analysis gives its summary, and [full()] the rest. `to_html` takes
+#'   either of those.
 #' @param digits The decimals of every estimate and statistic.
-#' @param caption,label These make a floating table. Of an analysis, that is the summary.
+#' @param caption,label These make a floating table.
 #' @param bare Whether to give only the tabular environments.
 #' @return Text, for [writeLines()]. The LaTeX needs the booktabs package. The HTML is one page that
 #'   needs no other file. It has figures if Python has matplotlib: see [symmeasure-package].
@@ -16,18 +17,22 @@ to_latex <- function(x, digits = NULL, caption = NULL, label = NULL, bare = FALS
   options <- lapply(list(digits = digits, caption = caption, label = label), scalar)
   if (is_plain_list(x)) return(report_of_several(x, "latex", c(options, list(bare = bare))))
   if (inherits(x, "symmeasure_interval")) x <- interval_frame(x)
-  if (is.null(unlist(options)) && !bare && !is.data.frame(x)) return(rendering(x, "latex"))
-  if (inherits(x, "symmeasure_study")) {
-    # The rows as they are now, without running the simulation again.
-    return(call_python("study_latex", c(options, list(columns = lapply(x, scalars), bare = bare))))
+  x <- upgraded(x)
+  is_plain <- is.null(unlist(options)) && !bare
+  if (is_plain && !is.data.frame(x) && !is.null(rendering(x, "latex"))) return(x$latex)
+  options$bare <- bare
+  if (inherits(x, "symmeasure_test") && is.null(x$recipe)) {
+    x <- as_table_of_numbers(Filter(function(column) !anyNA(column), x$rows[-1]))
   }
-  call_python("latex", c(recipe_of(x), options, list(level = level_of(x), bare = bare)), FALSE)
+  if (!inherits(x, "symmeasure_study")) return(call_python("latex", c(recipe_of(x), options), FALSE))
+  # The rows as they are now, without running the simulation again.
+  call_python("study_latex", c(options, list(columns = lapply(x, scalars))))
 }
 
 #' @rdname to_latex
 #' @export
 to_markdown <- function(x) {
-  if (is_plain_list(x)) report_of_several(x, "markdown") else rendering(x, "markdown")
+  if (is_plain_list(x)) report_of_several(x, "markdown") else rendering(upgraded(x), "markdown")
 }
 
 #' @rdname to_latex
@@ -52,14 +57,16 @@ interval_frame <- function(x) {
   frame$median_unbiased_estimate <- attr(x, "median_unbiased_estimate")
   frame[colnames(x)] <- list(unname(x[, 1]), unname(x[, 2]))
   frame$notes <- paste(attr(x, "notes")$message, collapse = " ")
-  structure(frame, class = c("symmeasure_study", "data.frame"))
+  as_table_of_numbers(frame)
 }
 
+as_table_of_numbers <- function(frame) structure(frame, class = c("symmeasure_study", "data.frame"))
+
 rendering <- function(x, form) {
-  if (!inherits(x, c("symmeasure", "symmeasure_test")) || is.null(x[[form]])) {
+  if (!inherits(x, c("symmeasure", "symmeasure_test"))) {
     fail("`x` must be a result, an analysis, a comparison or a fit.")
   }
   x[[form]]
 }
 
-level_of <- function(x) if (!is.list(x) || is.null(x[["conf.level"]])) 0.95 else x[["conf.level"]]
+level_of <- function(x) c(x[["conf.level"]], 0.95)[1]

@@ -5,10 +5,8 @@
 #'
 #' @param first,second Results of the same measure and parameters. For others, use
 #'   [joint_estimates()].
-#' @param method `"inversion"` combines the two inversion intervals. `"recommended"` is the same,
-#'   but combines the `"score"` intervals for [net_shift()]. `"wald"` and `"bootstrap"` can report a
-#'   difference that is only the difference between the two estimates' biases.
-#'   For a measure of your own that has no `bounds`, the default is `"wald"`, with a note.
+#' @param method The default combines the two [recommended intervals][confint.symmeasure]. `"wald"`
+#'   and `"bootstrap"` can report a difference that is only that between the two estimates' biases.
 #' @inheritParams analyze
 #' @return A list of class `symmeasure_comparison`, for `first` less `second`. It has `estimate`,
 #'   `standard_error`, `p_value` and the matrix `interval`, with an element or row per `lambda`;
@@ -16,45 +14,35 @@
 #' @examples
 #' active <- symmetry(load_dataset("insomnia_active"))
 #' placebo <- symmetry(load_dataset("insomnia_placebo"))
-#' set.seed(1)
 #' compare_measures(active, placebo)
 #' @export
-compare_measures <- function(first, second, method = "inversion", conf.level = 0.95,
-                             n_resamples = 1999) {
+compare_measures <- function(first, second, method = "recommended", conf.level = 0.95,
+                             n_resamples = 1999, seed = NULL) {
   check_result(first, "first")
   check_result(second, "second")
   if (length(first$estimate) != length(second$estimate)) {
     fail("The results differ in `lambda`, or in the values of another parameter.")
   }
-  measure <- first$input$measure
-  is_unbounded <- is.list(measure) && !is.null(measure$fun) && is.null(measure$bounds)
-  if (missing(method) && is_unbounded) method <- "recommended"
-  is_wald <- identical(method, "wald") || (identical(method, "recommended") && is_unbounded)
-  reply <- made("comparison", warn = FALSE, list(
-    method = scalar(method),
-    first = as_stored(first, is_wald), second = as_stored(second, is_wald),
-    same_measure = are_of_one_measure(first, second), confidence_level = scalar(conf.level),
-    n_resamples = scalar(n_resamples), rng = draw_seed(!identical(method, "wald"))
-  ))
-  reply$reliable <- as.vector(reply$reliable)
-  comparison <- structure(
-    c(as.list(reply$frame[c("estimate", "standard_error", "independent")]), reply, list(
-      p_value = reply$frame[[paste0(chosen_method(reply$frame), "_p_value")]],
-      conf.level = conf.level, title = paste0(first$title, ": difference")
-    )),
-    class = c("symmeasure_comparison", "symmeasure")
-  )
-  comparison$interval <- stats::confint(comparison)
-  comparison
+  sides <- list(first = input_of(first), second = input_of(second))
+  reply <- made("comparison", c(sides, list(
+    same_measure = are_of_one_measure(sides$first, sides$second), method = scalar(method),
+    confidence_level = scalar(conf.level), n_resamples = scalar(n_resamples), rng = scalar(seed)
+  )))
+  fields <- reply$rows[c("estimate", "standard_error", "p_value", "independent", "reliable")]
+  with_interval(as_object(c(fields, reply, conf.level = conf.level), classes_of("comparison")))
 }
 
+with_interval <- function(x) replace(x, "interval", list(stats::confint(x)))
+
 #' See how a measure and its intervals do in samples from a known population
+#'
+#' Use [set.seed()] to get the same numbers every time.
 #'
 #' @inheritParams analyze
 #' @param measure A name, one of the [measures], or [your own][define_measure()].
 #' @param population A table. Scaled to add up to 1, its cells are the true probabilities.
 #' @param n One or more sample sizes.
-#' @param methods Any of `"wald"`, `"inversion"` and `"bootstrap"`.
+#' @param methods Any of `"recommended"`, `"wald"`, `"score"`, `"inversion"` and `"bootstrap"`.
 #' @param replications The number of samples of each size.
 #' @param lambda,d,direction The parameters that the measure has. Several values give a row for
 #'   each, from the same samples.
@@ -79,53 +67,48 @@ compare_measures <- function(first, second, method = "inversion", conf.level = 0
 #' @examples
 #' population <- bivariate_normal(c(-0.6, 0, 0.6), means = c(0, 0.4), correlation = 0.6)
 #' set.seed(1)
-#' study <- simulate_measure(symmetry, population, n = c(50, 500, 5000))
+#' study <- simulate_measure(symmetry, population, n = c(50, 500, 5000), methods = "wald")
 #' study
 #' plot(study)
 #' @export
-simulate_measure <- function(measure, population, n, methods = "wald", replications = 1000,
-                             lambda = NULL, d = NULL, direction = NULL, conf.level = 0.95,
-                             n_resamples = 1999, workers = 1, ..., per_replication = FALSE,
-                             estimator = NULL, widths = NULL) {
-  dotted <- dotted_parameters(list(...), sys.call(), simulate_measure, list(measure))
-  check_workers(measure, workers)
-  given <- list(lambda = lambda, d = d, direction = direction, widths = widths)
-  if (is.function(estimator)) {
-    check_workers(list(estimator), workers)
-    dotted$own_estimator <- list(fun = estimator, name = deparse1(substitute(estimator)))
-  } else {
-    given$estimator <- estimator
-  }
-  parameters <- python_parameters(given)
-  study <- made("simulation", c(Filter(Negate(is.null), parameters), dotted, list(
+simulate_measure <- function(measure, population, n, ..., lambda = NULL, d = NULL, direction = NULL,
+                             parameters = NULL, methods = "recommended", estimator = NULL,
+                             conf.level = 0.95, n_resamples = 1999, replications = 1000,
+                             per_replication = FALSE, widths = NULL, workers = 1) {
+  dots <- c(Filter(Negate(is.null), list(lambda = lambda, d = d, direction = direction)), list(...))
+  input <- list(
+    parameters = passed_on(parameters, dots, sys.call(), simulate_measure, list(measure)),
     measure = measure, population = table_spec(population, NULL, NULL, NULL), n = scalars(n),
-    methods = scalars(methods), replications = scalar(replications),
+    methods = scalars(methods), replications = scalar(replications), widths = scalar(widths),
     confidence_level = scalar(conf.level), n_resamples = scalar(n_resamples),
     workers = scalar(workers), rng = draw_seed(), progress = interactive(),
     per_replication = isTRUE(per_replication)
-  )))
-  as_study(study, "symmeasure_simulation")
+  )
+  check_workers(measure, workers)
+  if (!is.null(estimator)) {
+    check_workers(list(estimator), workers)
+    input$own_estimator <- list(fun = estimator, name = deparse1(substitute(estimator)))
+  }
+  as_study(made("simulation", input, warn = TRUE), "symmeasure_simulation")
 }
 
 #' @rdname simulate_measure
 #' @export
 bivariate_normal <- function(cutpoints, means = c(0, 0), variances = c(1, 1), correlation = 0) {
-  reply <- call_python("normal", list(
+  call_python("normal", list(
     cutpoints = if (is.list(cutpoints)) lapply(unname(cutpoints), scalars) else scalars(cutpoints),
     means = scalars(means), variances = scalars(variances), correlation = scalar(correlation)
   ))
-  as_r_table(reply$cells, reply$labels)
 }
 
 #' @rdname simulate_measure
 #' @export
 multivariate_normal <- function(cuts, means, covariance) {
   rows <- apply(unname(as.matrix(covariance)), 1, scalars, simplify = FALSE)
-  reply <- call_python("normal_of_several", list(
+  call_python("normal_of_several", list(
     cuts = if (is.list(cuts)) lapply(unname(cuts), scalars) else scalars(cuts),
     means = scalars(means), covariance = rows
   ))
-  as_r_table(reply$cells, reply$labels)
 }
 
 estimator_spec <- function(fun, name) {

@@ -28,9 +28,9 @@
 #' compare_measures(net_shift(select_variables(visits, 0, 4)),
 #'                  net_shift(select_variables(visits, 0, 12)), method = "wald")
 #' @export
-as_table <- function(x, y = NULL, data = NULL, by = NULL, levels = NULL, weights = NULL,
-                     missing = NULL, baseline = NULL, strata = NULL, clusters = NULL,
-                     covariance = NULL, n = NULL, df = NULL, subset = NULL, ordered = NULL) {
+as_table <- function(x, y = NULL, data = NULL, by = NULL, levels = NULL, ordered = NULL,
+                     weights = NULL, missing = NULL, subset = NULL, baseline = NULL, strata = NULL,
+                     clusters = NULL, covariance = NULL, n = NULL, df = NULL) {
   extra <- list(baseline = substitute(baseline), strata = substitute(strata),
                 clusters = substitute(clusters))
   spec <- table_spec(x, y, data, levels, substitute(weights), substitute(by), parent.frame(),
@@ -105,7 +105,7 @@ split.symmeasure_table <- function(x, f = NULL, drop = FALSE, ...) {
 #' @export
 as.table.symmeasure_table <- function(x, ...) {
   if (is.null(x$cells)) fail("The table has too many cells. Select some of its variables.")
-  as_r_table(x$cells, x$labels)
+  labelled(x$cells, lapply(x$labels, unlist))
 }
 
 #' @export

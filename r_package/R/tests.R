@@ -14,7 +14,8 @@
 #'   clusters, or for 2 by 2 `"mid_p"`. For marginal homogeneity,
 #'   `"stuart_maxwell"` or `"bhapkar"`.
 #' @param df `"adjusted"` counts only what the data can test; `"nominal"` counts everything.
-#' @param n_resamples For an exact test that is too large to list, and is simulated.
+#' @param n_resamples,seed For an exact test that is too large to list, and is simulated. By default
+#'   the seed is fixed. R's own random numbers are not used.
 #' @param correction For 2 by 2, McNemar's continuity correction.
 #' @param alternative For 2 by 2, `"two-sided"`, `"less"` or `"greater"`. The last is that `x[1, 2]`
 #'   exceeds `x[2, 1]`.
@@ -27,14 +28,14 @@
 #' marginal_homogeneity_test(occupationalStatus, method = "bhapkar")
 #' partial_symmetry_test(occupationalStatus)
 #' @export
-symmetry_test <- function(x, y = NULL, method = "bowker", df = "adjusted", n_resamples = 99999,
-                          data = NULL, levels = NULL, missing = NULL, weights = NULL,
-                          correction = FALSE, alternative = "two-sided", subset = NULL) {
+symmetry_test <- function(x, y = NULL, method = "bowker", df = "adjusted", correction = FALSE,
+                          alternative = "two-sided", n_resamples = NULL, seed = NULL, data = NULL,
+                          levels = NULL, weights = NULL, missing = NULL, subset = NULL) {
   table <- table_spec(x, y, data, levels, substitute(weights), caller = parent.frame(),
                       missing = missing, subset = substitute(subset))
   new_test("symmetry_test", table, substitute(x), substitute(y), list(
     method = scalar(method), df = scalar(df), n_resamples = scalar(n_resamples),
-    rng = draw_seed(identical(method, "exact")), correction = scalar(correction),
+    rng = scalar(seed), correction = scalar(correction),
     alternative = scalar(sub("two.sided", "two-sided", alternative))
   ))
 }
@@ -42,8 +43,8 @@ symmetry_test <- function(x, y = NULL, method = "bowker", df = "adjusted", n_res
 #' @rdname symmetry_test
 #' @export
 marginal_homogeneity_test <- function(x, y = NULL, method = "stuart_maxwell", df = "adjusted",
-                                      data = NULL, levels = NULL, missing = NULL, weights = NULL,
-                                      scores = NULL, subset = NULL) {
+                                      scores = NULL, data = NULL, levels = NULL, weights = NULL,
+                                      missing = NULL, subset = NULL) {
   table <- table_spec(x, y, data, levels, substitute(weights), caller = parent.frame(),
                       missing = missing, subset = substitute(subset))
   new_test("marginal_homogeneity_test", table, substitute(x), substitute(y),
@@ -60,22 +61,23 @@ partial_symmetry_test <- function(x, y = NULL, data = NULL, levels = NULL, missi
 }
 
 new_test <- function(name, table, x, y, options = list()) {
-  reply <- made("test", c(list(`function` = name, table = table), options))
+  reply <- made(name, c(list(table = table), options), warn = TRUE)
   names <- argument_names(x, y)
   as_htest(reply, if (is.null(y)) names[1] else paste(names, collapse = " and "))
 }
 
 as_htest <- function(reply, data_name) {
-  symbol <- if (reply$method == "likelihood_ratio") "G-squared" else "X-squared"
-  if (!is.null(reply$denominator_df)) symbol <- "F"
+  row <- reply$rows
+  symbol <- if (row$method == "likelihood_ratio") "G-squared" else "X-squared"
+  if (!is.na(row$denominator_df)) symbol <- "F"
+  freedoms <- c(df = row$df, `denom df` = row$denominator_df)
   fields <- list(
-    statistic = stats::setNames(reply$statistic, symbol),
-    parameter = c(df = reply[["df"]], `denom df` = reply$denominator_df), p.value = reply$p_value,
-    method = reply$title, data.name = data_name
+    statistic = stats::setNames(row$statistic, symbol),
+    parameter = if (!is.na(row$df)) freedoms[!is.na(freedoms)], p.value = row$p_value,
+    method = row$title, data.name = data_name, reliable = row$reliable
   )
-  if (reply$alternative != "two-sided") fields$alternative <- reply$alternative
-  structure(c(fields, reply[c("pairs", "reliable", "notes", "latex", "markdown", "recipe")]),
-            class = c("symmeasure_test", "htest"))
+  if (row$alternative != "two-sided") fields$alternative <- row$alternative
+  as_object(c(fields, reply), c("symmeasure_test", "htest"))
 }
 
 #' @export

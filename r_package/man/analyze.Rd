@@ -2,6 +2,7 @@
 % Please edit documentation in R/analyze.R
 \name{analyze}
 \alias{analyze}
+\alias{full}
 \title{Fit every model, and compute every measure that applies}
 \usage{
 analyze(
@@ -10,26 +11,30 @@ analyze(
   data = NULL,
   by = NULL,
   measures = NULL,
-  lambda = NULL,
-  d = 1,
-  direction = NULL,
-  intervals = "wald",
-  conf.level = 0.95,
-  levels = NULL,
-  weights = NULL,
-  n = NULL,
-  n_resamples = 1999,
-  inversion_limit = 225,
   ...,
-  missing = NULL,
+  lambda = NULL,
+  d = NULL,
+  direction = NULL,
+  parameters = NULL,
+  models = NULL,
   pairs = NULL,
   reference = NULL,
-  baseline = NULL,
-  subset = NULL,
+  within = NULL,
+  intervals = "recommended",
+  conf.level = 0.95,
+  n_resamples = 1999,
+  seed = NULL,
+  inversion_limit = 225,
+  levels = NULL,
   ordered = NULL,
-  models = NULL,
-  within = NULL
+  weights = NULL,
+  missing = NULL,
+  subset = NULL,
+  baseline = NULL,
+  n = NULL
 )
+
+full(analysis)
 }
 \arguments{
 \item{x}{As in \link{measures}, or a named list of tables, one for each group.}
@@ -42,71 +47,79 @@ analyze(
 \item{by}{The groups: columns of \code{data}, a vector, or the name of a dimension of \code{x}. Those of a
 grouped data frame are used too.}
 
-\item{measures}{Names or functions, or \code{"all"}. By default, the five of the papers. The summary
-also has \code{\link[=net_shift]{net_shift()}}, which says whether subjects moved along the scale.}
+\item{measures}{Names or functions, or \code{"all"}. By default, the five of the papers. \code{\link[=net_shift]{net_shift()}}
+is added wherever it applies, and says whether subjects moved along the scale.}
 
 \item{lambda}{By default -0.4, 0, 0.6, 1 and 1.8.}
 
-\item{d}{The largest share of a pair that one side can hold, above 0.5 and at most 1.}
+\item{d}{For \code{\link[=diagonals_parameter_symmetry]{diagonals_parameter_symmetry()}}, whose default is 1.}
 
 \item{direction}{A pattern, or a list of them. By default, every pattern up to sign.}
 
-\item{intervals}{Those of the full report: any of \code{"wald"}, \code{"score"}, \code{"recommended"},
-\code{"inversion"} and \code{"bootstrap"}. Use \code{\link[=set.seed]{set.seed()}} with the last three. The summary always has
-the recommended one.}
+\item{parameters, ...}{For a measure of your own, the values of its other parameters, by name. One
+that has the name of an argument here goes in the list \code{parameters}.}
 
-\item{conf.level}{The level of all intervals.}
-
-\item{levels}{The categories from low to high: a vector, or a list by variable.}
-
-\item{weights}{Sampling weights, as a column of \code{data} or a vector. They are not counts.}
-
-\item{n}{The sample size, when the cells are proportions.}
-
-\item{n_resamples}{The number of resamples.}
-
-\item{inversion_limit}{The inversion interval is left out for a table of more cells than this.
-For \code{symmetry}, \code{point_symmetry} and \code{cohens_g} it is fast, and only a lower limit applies.}
-
-\item{...}{For a measure of your own, the values of its other parameters, by name.}
-
-\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
-by variable. Their subjects are dropped, and counted.}
+\item{models}{The models to fit, which the summary then shows: names, \link[=pair_model]{your own},
+or \code{"all"}. By default, the first nine of \code{\link[=fit_model]{fit_model()}}.}
 
 \item{pairs}{For three or more visits or raters: \code{"first"} pairs the first with each other,
 \code{"consecutive"} each with the next, and \code{"all"} every two. Long form defaults to \code{"first"}.}
 
 \item{reference}{The group to compare the others with.}
 
-\item{baseline}{In long form, a column with the response before the first occasion.}
+\item{within}{One of the columns in \code{by}, or several, whose groups are never compared. The
+others are, inside each of its values, and \code{reference} then names one of those.}
 
-\item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
-their clusters in the design.}
+\item{intervals}{Any of \code{"recommended"}, \code{"wald"}, \code{"score"}, \code{"inversion"} and \code{"bootstrap"}. Of
+several, the summary shows the best.}
+
+\item{conf.level}{The level of all intervals.}
+
+\item{n_resamples}{The number of draws, where a method needs any.}
+
+\item{seed}{The seed of those draws. By default it is fixed. R's own random numbers are not used.}
+
+\item{inversion_limit}{An inversion interval that needs draws is left out, with a note, for a
+table of more cells than this. That of \code{symmetry} needs none.}
+
+\item{levels}{The categories from low to high: a vector, or a list by variable.}
 
 \item{ordered}{\code{FALSE} declares the categories nominal, even if they are numbers or factors, so
 that nothing is computed that depends on their order.}
 
-\item{models}{The models to fit, which the summary then shows: names, \link[=pair_model]{your own},
-or \code{"all"}. By default, the first nine of \code{\link[=fit_model]{fit_model()}}.}
+\item{weights}{Sampling weights, as a column of \code{data} or a vector. They are not counts.}
 
-\item{within}{One of the columns in \code{by}, or several, whose groups are never compared. The
-others are, inside each of its values, and \code{reference} then names one of those.}
+\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
+by variable. Their subjects are dropped, and counted.}
+
+\item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
+their clusters in the design.}
+
+\item{baseline}{In long form, a column with the response before the first occasion.}
+
+\item{n}{The sample size, when the cells are proportions.}
+
+\item{analysis}{The result of \code{analyze}.}
 }
 \value{
-A list of class \code{symmeasure_analysis}. \code{as.data.frame} gives its estimates. It also has
-the data frames \code{fits}, \code{differences}, \code{equality_tests}, \code{interaction_tests}, \code{tests},
-\code{components}, \code{left_out} and \code{notes}.
+A list of class \code{symmeasure_analysis}. \code{as.data.frame} gives every number that it or
+\code{full} prints, and \code{summary} an object with only those that it prints. Its \code{measures},
+\code{components}, \code{differences}, \code{fits}, \code{tests}, \code{equality_tests} and \code{interaction_tests} are
+selections of its rows. It also has \code{left_out}, \code{notes} and \code{seed}.
+
+\code{full} gives the same analysis, to be printed or \link[=to_latex]{written} whole.
 }
 \description{
 The measures are computed over a grid of \code{lambda}, since a ranking can change with it.
 Differences are given between groups within one pair of variables, and between pairs within one
-group. The report opens with a summary, which \code{summary} gives alone.
+group. An analysis prints as its summary, and \code{full} gives the rest.
 }
 \examples{
 arms <- list(active = load_dataset("insomnia_active"),
              placebo = load_dataset("insomnia_placebo"))
-set.seed(1)
-analysis <- analyze(arms, measures = "symmetry", lambda = c(0, 1), intervals = "inversion")
-analysis$differences
+analysis <- analyze(arms, measures = "symmetry", lambda = c(0, 1))
+analysis
+analysis$differences[c("measure", "lambda", "estimate", "low", "high", "p_value")]
 plot(analysis)
+full(analysis)
 }

@@ -13,16 +13,16 @@ as_table(
   data = NULL,
   by = NULL,
   levels = NULL,
+  ordered = NULL,
   weights = NULL,
   missing = NULL,
+  subset = NULL,
   baseline = NULL,
   strata = NULL,
   clusters = NULL,
   covariance = NULL,
   n = NULL,
-  df = NULL,
-  subset = NULL,
-  ordered = NULL
+  df = NULL
 )
 
 read_table(path, ..., subset = NULL)
@@ -44,10 +44,16 @@ grouped data frame are used too.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
 
+\item{ordered}{\code{FALSE} declares the categories nominal, even if they are numbers or factors, so
+that nothing is computed that depends on their order.}
+
 \item{weights}{Sampling weights, as a column of \code{data} or a vector. They are not counts.}
 
 \item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
 by variable. Their subjects are dropped, and counted.}
+
+\item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
+their clusters in the design.}
 
 \item{baseline}{In long form, a column with the response before the first occasion.}
 
@@ -58,12 +64,6 @@ other design, give an object of the survey package as \code{data}.}
 \code{c(x)}.}
 
 \item{n, df}{With \code{covariance}, the number of subjects and the design's degrees of freedom.}
-
-\item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
-their clusters in the design.}
-
-\item{ordered}{\code{FALSE} declares the categories nominal, even if they are numbers or factors, so
-that nothing is computed that depends on their order.}
 
 \item{path}{A text, Excel, Stata, SPSS, SAS or Parquet file.}
 

@@ -7,23 +7,24 @@
 compare_measures(
   first,
   second,
-  method = "inversion",
+  method = "recommended",
   conf.level = 0.95,
-  n_resamples = 1999
+  n_resamples = 1999,
+  seed = NULL
 )
 }
 \arguments{
 \item{first, second}{Results of the same measure and parameters. For others, use
 \code{\link[=joint_estimates]{joint_estimates()}}.}
 
-\item{method}{\code{"inversion"} combines the two inversion intervals. \code{"recommended"} is the same,
-but combines the \code{"score"} intervals for \code{\link[=net_shift]{net_shift()}}. \code{"wald"} and \code{"bootstrap"} can report a
-difference that is only the difference between the two estimates' biases.
-For a measure of your own that has no \code{bounds}, the default is \code{"wald"}, with a note.}
+\item{method}{The default combines the two \link[=confint.symmeasure]{recommended intervals}. \code{"wald"}
+and \code{"bootstrap"} can report a difference that is only that between the two estimates' biases.}
 
 \item{conf.level}{The level of all intervals.}
 
-\item{n_resamples}{The number of resamples.}
+\item{n_resamples}{The number of draws, where a method needs any.}
+
+\item{seed}{The seed of those draws. By default it is fixed. R's own random numbers are not used.}
 }
 \value{
 A list of class \code{symmeasure_comparison}, for \code{first} less \code{second}. It has \code{estimate},
@@ -37,6 +38,5 @@ used. Others are taken as independent. The result says which.
 \examples{
 active <- symmetry(load_dataset("insomnia_active"))
 placebo <- symmetry(load_dataset("insomnia_placebo"))
-set.seed(1)
 compare_measures(active, placebo)
 }

@@ -64,7 +64,7 @@ A function that is used like those in \link{measures}.
 \description{
 \code{define_measure} takes any function of the cell probabilities. \code{pair_measure} takes the mean of a
 score over pairs (a, b). Both kinds work in \code{\link[=analyze]{analyze()}}, \code{\link[=compare_measures]{compare_measures()}} and
-\code{\link[=simulate_measure]{simulate_measure()}}, and have a note where the Wald interval fails.
+\code{\link[=simulate_measure]{simulate_measure()}}.
 }
 \details{
 With borrowed pairs and a named score the gradient is exact. Otherwise it is numerical.

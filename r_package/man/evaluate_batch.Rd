@@ -4,7 +4,7 @@
 \alias{evaluate_batch}
 \title{A measure on many tables at once}
 \usage{
-evaluate_batch(measure, tables, n = NULL, ...)
+evaluate_batch(measure, tables, n = NULL, ..., parameters = NULL)
 }
 \arguments{
 \item{measure}{A name, one of the \link{measures}, or \link[=define_measure]{your own}.}
@@ -14,7 +14,7 @@ shape, such as \code{\link[=r2dtable]{r2dtable()}} gives. Categories are taken b
 
 \item{n}{The sample sizes, when the cells are proportions.}
 
-\item{...}{One value of each of the measure's parameters.}
+\item{parameters, ...}{One value of each of the measure's parameters.}
 }
 \value{
 A data frame with \code{estimate} and \code{standard_error}, which are \code{NA} where they do not

@@ -2,46 +2,16 @@
 % Please edit documentation in R/fit_methods.R
 \name{fit-methods}
 \alias{fit-methods}
-\alias{coef.symmeasure_fit}
-\alias{vcov.symmeasure_fit}
-\alias{confint.symmeasure_fit}
-\alias{tidy.symmeasure_fit}
 \title{The coefficients of a fit, and its other methods}
-\usage{
-\method{coef}{symmeasure_fit}(object, scale = NULL, ...)
-
-\method{vcov}{symmeasure_fit}(object, scale = NULL, ...)
-
-\method{confint}{symmeasure_fit}(object, parm = TRUE, level = 0.95, method = NULL, scale = NULL, ...)
-
-\method{tidy}{symmeasure_fit}(x, conf.int = FALSE, conf.level = 0.95, method = NULL, scale = NULL, ...)
-}
-\arguments{
-\item{object, x}{A result of \code{\link[=fit_model]{fit_model()}}.}
-
-\item{scale}{\code{"link"}, or \code{"odds"} for the exponentials of coefficients that are logs.}
-
-\item{...}{Not used.}
-
-\item{parm}{Which coefficients, by name or number.}
-
-\item{level, conf.level}{The confidence level.}
-
-\item{method}{\code{"profile"} or \code{"wald"}.}
-
-\item{conf.int}{Whether to give the intervals.}
-}
-\value{
-As for \code{\link[=glm]{glm()}}. A profile limit is \code{NA} if a fit that it needs does not converge.
-}
 \description{
-Coefficients are on the scale of the model's link, and have profile-likelihood intervals. One is
-infinite if the fit lies on the boundary, and \code{NaN} if the data leave it open.
+\code{coef}, \code{vcov}, \code{confint} and broom's \code{tidy} are on the scale of the model's link, whatever the
+model. Where the coefficients are logs, \code{scale = "odds"} gives their exponentials. One is
+infinite if the fit lies on the boundary, and missing if the data leave it open.
 }
 \details{
-Five models of two variables are reported by their odds, with Wald intervals from the log scale:
-quasi-symmetry, conditional symmetry and the three diagonals-parameter models. \code{scale} and
-\code{method} choose otherwise.
+Intervals are by profile likelihood, or with \code{method = "wald"} by Wald's method. A profile limit
+is \code{NA} if a fit that it needs does not converge. See \code{\link[=confint.symmeasure]{confint.symmeasure()}} and
+\link{symmeasure-methods} for the arguments.
 
 \code{residuals}, \code{fitted}, \code{deviance}, \code{df.residual}, \code{logLik}, \code{AIC}, \code{nobs}, \code{anova} and broom's
 \code{glance} work too. \code{BIC} takes the number of subjects as the sample size. That of \code{\link[=glm]{glm()}} takes
@@ -52,4 +22,5 @@ fit <- fit_model(load_dataset("vision_women"), "generalized_marginal_homogeneity
 coef(fit)
 vcov(fit)
 confint(fit)
+confint(fit, scale = "odds")
 }

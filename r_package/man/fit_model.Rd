@@ -10,28 +10,28 @@ fit_model(
   model,
   y = NULL,
   order = NULL,
-  df = "adjusted",
-  data = NULL,
-  levels = NULL,
-  missing = NULL,
-  subset = NULL,
   scores = NULL,
   common = NULL,
-  by = NULL
+  df = "adjusted",
+  data = NULL,
+  by = NULL,
+  levels = NULL,
+  missing = NULL,
+  subset = NULL
 )
 
 fit_models(
   x,
   models,
   y = NULL,
-  df = "adjusted",
-  data = NULL,
-  levels = NULL,
-  missing = NULL,
-  subset = NULL,
   scores = NULL,
   common = NULL,
-  by = NULL
+  df = "adjusted",
+  data = NULL,
+  by = NULL,
+  levels = NULL,
+  missing = NULL,
+  subset = NULL
 )
 }
 \arguments{
@@ -43,10 +43,18 @@ fit_models(
 
 \item{order}{Of quasi-symmetry, marginal homogeneity or marginal point-symmetry. By default 1.}
 
+\item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...}
+
+\item{common}{For independent groups: \code{TRUE}, or the names of the terms that they share.
+For \code{fit_models}, a named list gives that for some of its rows.}
+
 \item{df}{\code{"adjusted"} counts only what the data can test; \code{"nominal"} counts everything.}
 
 \item{data}{For the formula: a data frame, a design of the survey package, or a table from
 \code{\link[=as_table]{as_table()}}.}
+
+\item{by}{The groups: columns of \code{data}, a vector, or the name of a dimension of \code{x}. Those of a
+grouped data frame are used too.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
 
@@ -55,14 +63,6 @@ by variable. Their subjects are dropped, and counted.}
 
 \item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
 their clusters in the design.}
-
-\item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...}
-
-\item{common}{For independent groups: \code{TRUE}, or the names of the terms that they share.
-For \code{fit_models}, a named list gives that for some of its rows.}
-
-\item{by}{The groups: columns of \code{data}, a vector, or the name of a dimension of \code{x}. Those of a
-grouped data frame are used too.}
 
 \item{models}{A vector of names, or a list of models. Its names, if it has them, name the rows.}
 }

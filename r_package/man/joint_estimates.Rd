@@ -6,7 +6,6 @@
 \alias{equality_test}
 \alias{test}
 \alias{region}
-\alias{vcov.symmeasure}
 \title{Several estimates at once}
 \usage{
 joint_estimates(results, components = FALSE)
@@ -18,8 +17,6 @@ equality_test(x)
 test(x, contrasts)
 
 region(x, conf.level = 0.95, names = NULL)
-
-\method{vcov}{symmeasure}(object, ...)
 }
 \arguments{
 \item{results}{A named list of results of the \link{measures}, or one result. A result with several
@@ -27,8 +24,7 @@ rows gives an estimate for each.}
 
 \item{components}{Whether to take each result's components, in the place of the whole measure.}
 
-\item{x, object}{The result of \code{joint_estimates}. \code{vcov} also takes a result, a single
-comparison, or a fit whose parameters are independent.}
+\item{x}{The result of \code{joint_estimates}.}
 
 \item{weights}{A number for each estimate in order, or for some by name.}
 
@@ -37,8 +33,6 @@ comparison, or a fit whose parameters are independent.}
 \item{contrasts}{A matrix with such \code{weights} in each row, or a list of them.}
 
 \item{names}{Which two estimates, if there are more.}
-
-\item{...}{Not used.}
 }
 \value{
 \code{joint_estimates} gives a list with \code{estimates}, \code{covariance} and \code{independent}.

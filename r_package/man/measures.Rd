@@ -29,10 +29,10 @@ symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 partial_symmetry(
@@ -42,10 +42,10 @@ partial_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 diagonals_parameter_symmetry(
@@ -56,10 +56,10 @@ diagonals_parameter_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 marginal_point_symmetry(
@@ -69,10 +69,10 @@ marginal_point_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 directional_marginal_point_symmetry(
@@ -82,10 +82,10 @@ directional_marginal_point_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 point_symmetry(
@@ -95,10 +95,10 @@ point_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 conditional_symmetry(
@@ -108,10 +108,10 @@ conditional_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 cumulative_symmetry(
@@ -121,10 +121,10 @@ cumulative_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 marginal_homogeneity(
@@ -134,10 +134,10 @@ marginal_homogeneity(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 ordinal_marginal_homogeneity(
@@ -147,10 +147,10 @@ ordinal_marginal_homogeneity(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 directional_symmetry(
@@ -159,10 +159,10 @@ directional_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 directional_marginal_homogeneity(
@@ -171,10 +171,10 @@ directional_marginal_homogeneity(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 net_shift(
@@ -183,10 +183,10 @@ net_shift(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 relative_position(
@@ -195,10 +195,10 @@ relative_position(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 cohens_g(
@@ -207,10 +207,10 @@ cohens_g(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 local_symmetry(
@@ -220,10 +220,10 @@ local_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 quasi_symmetry(
@@ -233,10 +233,10 @@ quasi_symmetry(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 
 matusita_marginal_homogeneity(
@@ -245,10 +245,10 @@ matusita_marginal_homogeneity(
   data = NULL,
   levels = NULL,
   weights = NULL,
-  n = NULL,
-  conf.level = 0.95,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
 )
 }
 \arguments{
@@ -267,15 +267,15 @@ formula, such as \code{~ before + after}, \code{Freq ~ before + after} or, for l
 
 \item{weights}{Sampling weights, as a column of \code{data} or a vector. They are not counts.}
 
-\item{n}{The sample size, when the cells are proportions.}
-
-\item{conf.level}{The level of the Wald interval that is printed.}
-
 \item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
 by variable. Their subjects are dropped, and counted.}
 
 \item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
 their clusters in the design.}
+
+\item{n}{The sample size, when the cells are proportions.}
+
+\item{conf.level}{The level of the interval that is printed.}
 
 \item{d}{The largest share of a pair that one side can hold, above 0.5 and at most 1.}
 
@@ -284,8 +284,9 @@ and 0 if its first does.}
 }
 \value{
 A list of class \code{symmeasure_result}. It has \code{estimate} and \code{standard_error}, with an
-element per \code{lambda}; \code{n}; and the data frames \code{components}, \code{contributions} and \code{notes}. See
-\code{\link[=confint.symmeasure_result]{confint.symmeasure_result()}} for an interval that holds its level in small tables.
+element per \code{lambda}; \code{n}; and the data frames \code{components}, \code{contributions} and \code{notes}. Its
+\link[=confint.symmeasure]{interval} is computed when it is first printed or asked for. See also
+\link{symmeasure-methods}.
 }
 \description{
 Most are a weighted mean of a score over pairs of probabilities that a model says are equal, and

@@ -14,7 +14,7 @@
 
 \method{plot}{symmeasure_simulation}(x, ...)
 
-\method{plot}{symmeasure}(x, which = NULL, measure = NULL, ..., within = NULL)
+\method{plot}{symmeasure}(x, which = NULL, measure = NULL, within = NULL, ...)
 
 \method{plot}{symmeasure_fit}(x, ...)
 }
@@ -42,7 +42,7 @@ is drawn over its visits or as a forest, with the intervals that it prints.}
 \code{x}, invisibly.
 }
 \description{
-These use base graphics. Only the map and the margins need Python.
+These use base graphics. They draw each estimate with the best of its intervals.
 }
 \examples{
 plot(symmetry(occupationalStatus, lambda = seq(-0.4, 2, by = 0.2)))

@@ -10,18 +10,19 @@ simulate_measure(
   measure,
   population,
   n,
-  methods = "wald",
-  replications = 1000,
+  ...,
   lambda = NULL,
   d = NULL,
   direction = NULL,
+  parameters = NULL,
+  methods = "recommended",
+  estimator = NULL,
   conf.level = 0.95,
   n_resamples = 1999,
-  workers = 1,
-  ...,
+  replications = 1000,
   per_replication = FALSE,
-  estimator = NULL,
-  widths = NULL
+  widths = NULL,
+  workers = 1
 )
 
 bivariate_normal(
@@ -40,30 +41,31 @@ multivariate_normal(cuts, means, covariance)
 
 \item{n}{One or more sample sizes.}
 
-\item{methods}{Any of \code{"wald"}, \code{"inversion"} and \code{"bootstrap"}.}
-
-\item{replications}{The number of samples of each size.}
-
 \item{lambda, d, direction}{The parameters that the measure has. Several values give a row for
 each, from the same samples.}
 
-\item{conf.level}{The level of all intervals.}
+\item{parameters, ...}{For a measure of your own, the values of its other parameters, by name. One
+that has the name of an argument here goes in the list \code{parameters}.}
 
-\item{n_resamples}{The number of resamples.}
-
-\item{workers}{The number of processes. It does not change the result. A measure with an R
-function in it needs 1.}
-
-\item{...}{For a measure of your own, the values of its other parameters, by name.}
-
-\item{per_replication}{Whether to give a row for each sample, in the place of the summary.}
+\item{methods}{Any of \code{"recommended"}, \code{"wald"}, \code{"score"}, \code{"inversion"} and \code{"bootstrap"}.}
 
 \item{estimator}{A function of an array of counts, and of any of the measure's parameters, that
 returns an estimate or \code{c(estimate, standard_error)}. It is judged against the measure's true
 value, and Wald's interval is put around it.}
 
+\item{conf.level}{The level of all intervals.}
+
+\item{n_resamples}{The number of draws, where a method needs any.}
+
+\item{replications}{The number of samples of each size.}
+
+\item{per_replication}{Whether to give a row for each sample, in the place of the summary.}
+
 \item{widths}{Whether to solve for the limits of each inversion interval. Its coverage needs far
 less. By default they are left out of the summary for a function that is not \code{vectorized}.}
+
+\item{workers}{The number of processes. It does not change the result. A measure with an R
+function in it needs 1.}
 
 \item{cutpoints, cuts}{Increasing numbers, or a list with such a vector for each variable.}
 
@@ -82,12 +84,12 @@ is the share of samples with no estimate. Among the others it has \code{bias}, \
 and \code{multivariate_normal} that of up to eight variables.
 }
 \description{
-See how a measure and its intervals do in samples from a known population
+Use \code{\link[=set.seed]{set.seed()}} to get the same numbers every time.
 }
 \examples{
 population <- bivariate_normal(c(-0.6, 0, 0.6), means = c(0, 0.4), correlation = 0.6)
 set.seed(1)
-study <- simulate_measure(symmetry, population, n = c(50, 500, 5000))
+study <- simulate_measure(symmetry, population, n = c(50, 500, 5000), methods = "wald")
 study
 plot(study)
 }

@@ -9,26 +9,28 @@ simulate_power(
   procedure,
   populations,
   n,
+  ...,
+  parameters = NULL,
   alpha = 0.05,
   method = NULL,
-  replications = 1000,
-  workers = 1,
   width = NULL,
   margin = NULL,
-  ...
+  replications = 1000,
+  workers = 1
 )
 
 required_sample_size(
   procedure,
   populations,
   power = 0.8,
+  ...,
+  parameters = NULL,
   alpha = 0.05,
   method = NULL,
-  replications = NULL,
-  workers = 1,
   width = NULL,
   margin = NULL,
-  ...
+  replications = NULL,
+  workers = 1
 )
 }
 \arguments{
@@ -40,24 +42,25 @@ subjects each. Two arms need a measure. A model takes any number, as its groups.
 
 \item{n}{One or more sample sizes.}
 
+\item{parameters, ...}{The measure's parameters, such as \code{lambda}, or the test's options. A model
+has \code{df}, \code{scores}, \code{order} and \code{common}. One that has the name of an argument here goes in the
+list \code{parameters}.}
+
 \item{alpha}{The level of the test. An interval has the confidence level 1 - \code{alpha}.}
 
 \item{method}{That of the test or the interval. For a measure, the default is the recommended
 interval. Where that is inversion, it is far slower than \code{"wald"}.}
-
-\item{replications}{The number of samples of each size. \code{required_sample_size} takes 10,000, or
-1,000 where each is slow.}
-
-\item{workers}{The number of processes. It does not change the result. A measure with an R
-function in it needs 1.}
 
 \item{width}{Count the intervals that are at most this wide.}
 
 \item{margin}{Count the intervals that lie within this distance of 0. That is how one shows that
 a table is nearly symmetric.}
 
-\item{...}{The measure's parameters, such as \code{lambda}, or the test's options. A model has \code{df},
-\code{scores}, \code{order} and \code{common}.}
+\item{replications}{The number of samples of each size. \code{required_sample_size} takes 10,000, or
+1,000 where each is slow.}
+
+\item{workers}{The number of processes. It does not change the result. A measure with an R
+function in it needs 1.}
 
 \item{power}{The power to reach.}
 }

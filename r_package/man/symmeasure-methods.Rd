@@ -6,70 +6,93 @@
 \alias{summary.symmeasure}
 \alias{as.data.frame.symmeasure}
 \alias{coef.symmeasure}
-\alias{confint.symmeasure}
+\alias{vcov.symmeasure}
 \alias{tidy.symmeasure}
-\alias{glance.symmeasure}
 \alias{tidy.symmeasure_study}
-\title{Methods for results, analyses, comparisons and fits}
+\alias{glance.symmeasure}
+\title{Methods for every result}
 \usage{
 \method{print}{symmeasure}(x, ..., digits = NULL)
 
 \method{summary}{symmeasure}(object, ...)
 
-\method{as.data.frame}{symmeasure}(x, row.names = NULL, optional = FALSE, ..., components = FALSE)
+\method{as.data.frame}{symmeasure}(
+  x,
+  row.names = NULL,
+  optional = FALSE,
+  ...,
+  components = inherits(x, "symmeasure_analysis")
+)
 
-\method{coef}{symmeasure}(object, ...)
+\method{coef}{symmeasure}(object, scale = "link", ...)
 
-\method{confint}{symmeasure}(object, parm = TRUE, level = object$conf.level, method = NULL, ...)
+\method{vcov}{symmeasure}(object, scale = "link", ...)
 
 \method{tidy}{symmeasure}(
   x,
   ...,
+  conf.int = !is_fitted(x),
+  conf.level = level_of(x),
   method = NULL,
+  n_resamples = NULL,
+  seed = NULL,
   components = FALSE,
-  conf.int = TRUE,
-  conf.level = x$conf.level
+  scale = if (exponentiate) "odds" else "link",
+  exponentiate = FALSE
 )
 
-\method{glance}{symmeasure}(x, ...)
-
 \method{tidy}{symmeasure_study}(x, ...)
+
+\method{glance}{symmeasure}(x, ...)
 }
 \arguments{
 \item{x, object}{A result of one of the \link{measures}, or of \code{\link[=analyze]{analyze()}}, \code{\link[=compare_measures]{compare_measures()}},
-\code{\link[=fit_model]{fit_model()}} or \code{\link[=check_claims]{check_claims()}}.}
+\code{\link[=joint_estimates]{joint_estimates()}}, \code{\link[=fit_model]{fit_model()}} and so on.}
 
 \item{digits}{The decimals of every number.}
 
 \item{row.names, optional, ...}{Not used.}
 
-\item{components}{Whether to add a row for each component.}
+\item{components}{Whether to add the rows of a measure's components, or of a fit's coefficients.
+\code{as.data.frame} has them by default for an analysis.}
 
-\item{parm}{Which rows, by name or number.}
+\item{scale}{For a fit, \code{"link"}, or \code{"odds"} for the exponentials of coefficients that are logs.}
 
-\item{level}{The level of the object's intervals. Another needs a new call.}
+\item{conf.int, conf.level}{Whether to give the interval, and its level. For a fit, as in broom,
+the default is to give none.}
 
-\item{method}{Which interval. For a result, \code{tidy} computes one that it does not hold.}
+\item{method}{\code{"recommended"}, \code{"wald"}, \code{"score"}, \code{"inversion"} or \code{"bootstrap"} (BCa). By
+default, the best that the object was made with. For a fit, \code{"profile"} or \code{"wald"}.}
 
-\item{conf.int, conf.level}{Whether to give the interval, and its level.}
+\item{n_resamples}{The number of draws, where a method needs any. By default 1999.}
+
+\item{seed}{The seed of those draws. By default it is fixed.}
+
+\item{exponentiate}{broom's name for \code{scale = "odds"}.}
 }
 \value{
-\code{as.data.frame} and \code{tidy} give a data frame, \code{coef} the named estimates, and \code{confint} a
-matrix. \code{summary} adds the pairs that contribute most, or a fit's residuals, to what is
-printed. Of an analysis it gives the summary alone. \code{glance} gives one row.
+\code{as.data.frame} gives the rows. Its \code{kind} says whether one is of a measure, a
+difference, a test, a fit and so on. It has \code{estimate}, \code{standard_error} and
+\code{median_unbiased_estimate}; \code{method}, \code{low} and \code{high}, with a row for each interval;
+\code{statistic}, \code{df}, \code{p_value} and \code{adjusted_p_value}; and \code{reliable} and \code{notes}.
+
+\code{tidy} has broom's column names, \code{coef} gives the named estimates, and \code{glance} one row.
+\code{summary} adds the pairs that contribute most, or a fit's residuals, to what is printed. Of an
+analysis it gives only the rows that are printed.
 }
 \description{
-These work on an object that was saved and read back. Python is started only by \code{confint} of a
-result or a fit, by \code{digits}, and for an interval that the object does not hold.
+Every result is a set of rows with the same columns, and these methods select from them. The
+interval is the recommended one, unless you ask for another: see \code{\link[=confint.symmeasure]{confint.symmeasure()}}. It is
+computed when it is first needed, and then kept with the object, also by \code{\link[=saveRDS]{saveRDS()}}.
 }
 \details{
-\code{tidy} has broom's column names. It and \code{confint} show the best interval that the object holds:
-inversion, or else bootstrap, or else Wald.
+\code{coef} and \code{tidy} give the measures of an analysis, the measures and differences of its summary,
+and the coefficients of a fit. Of several intervals, \code{tidy} shows the best.
 }
 \examples{
 result <- marginal_point_symmetry(load_dataset("mobility_britain"))
 summary(result)
 coef(result)
 as.data.frame(result, components = TRUE)
-if (requireNamespace("broom", quietly = TRUE)) broom::tidy(result)
+if (requireNamespace("generics", quietly = TRUE)) generics::tidy(result)
 }

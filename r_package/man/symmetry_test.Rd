@@ -11,13 +11,14 @@ symmetry_test(
   y = NULL,
   method = "bowker",
   df = "adjusted",
-  n_resamples = 99999,
-  data = NULL,
-  levels = NULL,
-  missing = NULL,
-  weights = NULL,
   correction = FALSE,
   alternative = "two-sided",
+  n_resamples = NULL,
+  seed = NULL,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  missing = NULL,
   subset = NULL
 )
 
@@ -26,11 +27,11 @@ marginal_homogeneity_test(
   y = NULL,
   method = "stuart_maxwell",
   df = "adjusted",
+  scores = NULL,
   data = NULL,
   levels = NULL,
-  missing = NULL,
   weights = NULL,
-  scores = NULL,
+  missing = NULL,
   subset = NULL
 )
 
@@ -56,22 +57,23 @@ clusters, or for 2 by 2 \code{"mid_p"}. For marginal homogeneity,
 
 \item{df}{\code{"adjusted"} counts only what the data can test; \code{"nominal"} counts everything.}
 
-\item{n_resamples}{For an exact test that is too large to list, and is simulated.}
+\item{correction}{For 2 by 2, McNemar's continuity correction.}
+
+\item{alternative}{For 2 by 2, \code{"two-sided"}, \code{"less"} or \code{"greater"}. The last is that \code{x[1, 2]}
+exceeds \code{x[2, 1]}.}
+
+\item{n_resamples, seed}{For an exact test that is too large to list, and is simulated. By default
+the seed is fixed. R's own random numbers are not used.}
 
 \item{data}{For the formula: a data frame, a design of the survey package, or a table from
 \code{\link[=as_table]{as_table()}}.}
 
 \item{levels}{The categories from low to high: a vector, or a list by variable.}
 
-\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
-by variable. Their subjects are dropped, and counted.}
-
 \item{weights}{Sampling weights, as a column of \code{data} or a vector. They are not counts.}
 
-\item{correction}{For 2 by 2, McNemar's continuity correction.}
-
-\item{alternative}{For 2 by 2, \code{"two-sided"}, \code{"less"} or \code{"greater"}. The last is that \code{x[1, 2]}
-exceeds \code{x[2, 1]}.}
+\item{missing}{Values or labels that stand for a missing one, such as 99: a vector, or a list
+by variable. Their subjects are dropped, and counted.}
 
 \item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
 their clusters in the design.}

@@ -14,11 +14,12 @@ to_html(x)
 }
 \arguments{
 \item{x}{Any result of this package, or a list of them. Measures then make one table, as do fits,
-with the list's names. \code{to_html} takes an analysis or its summary.}
+with the list's names. An analysis gives its summary, and \code{\link[=full]{full()}} the rest. \code{to_html} takes
+either of those.}
 
 \item{digits}{The decimals of every estimate and statistic.}
 
-\item{caption, label}{These make a floating table. Of an analysis, that is the summary.}
+\item{caption, label}{These make a floating table.}
 
 \item{bare}{Whether to give only the tabular environments.}
 }

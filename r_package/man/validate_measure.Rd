@@ -8,9 +8,10 @@ validate_measure(
   measure,
   reference = NULL,
   ...,
+  parameters = NULL,
   max_examples = 200,
   shapes = NULL,
-  seed = 0
+  seed = NULL
 )
 }
 \arguments{
@@ -20,13 +21,14 @@ validate_measure(
 estimate, or \code{c(estimate, standard_error)}. A table for which it gives \code{NA} is counted as
 skipped. An error is a failure, unless the table has an empty cell or no standard error.}
 
-\item{...}{The measure's parameters, each with one value or several.}
+\item{parameters, ...}{The measure's parameters, each with one value or several. One that has the
+name of an argument here goes in the list \code{parameters}.}
 
 \item{max_examples}{The number of tables.}
 
 \item{shapes}{A list of \code{dim}s to try. By default 2 by 2 to 6 by 6.}
 
-\item{seed}{The seed. It is fixed, so that a check does not change from run to run.}
+\item{seed}{By default it is fixed, so that a check does not change from run to run.}
 }
 \value{
 A list with \code{passed} and \code{counterexample}, which is a matrix or \code{NULL}. \code{as.data.frame}
