@@ -165,8 +165,18 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         ),
         "inversion_unreliable": (
             "unreliable",
-            "The inversion interval has not been shown to hold with so many empty cells or so few"
-            " clusters, or your function has no gradient to follow, or is often infinite",
+            "The inversion interval has not been shown to hold with so few clusters or such uneven "
+            "weights, or for your function: it is curved among many empty cells, has no gradient "
+            "to follow, or is often infinite",
+        ),
+        "no_interval": (
+            "unreliable",
+            "No method is known to hold, so the recommended one gives no limits",
+        ),
+        "open_limit": ("info", "A limit is infinite, because your measure has no `bounds`"),
+        "unseen_pairs": (
+            "caution",
+            "A lower limit is 0, because a pair of an unused category may be tied",
         ),
         "no_standard_error": (
             "unreliable",
@@ -179,7 +189,10 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "undefined_resamples": ("caution", "Some resamples had no value, and were dropped"),
         "own_estimator": ("info", "Which intervals of a simulation follow from your estimator"),
         "slow_function": ("info", "A simulation called your function once for each table"),
-        "widths_left_out": ("info", "A simulation found the coverage without the limits"),
+        "widths_left_out": (
+            "info",
+            "A simulation solved for the limits of only some of its samples",
+        ),
         "upper_limit_floor": ("info", "The inversion interval's upper limit is its floor"),
         "zero_width": ("unreliable", "The interval has no width, so it shows no certainty"),
     },

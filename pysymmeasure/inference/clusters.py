@@ -20,8 +20,9 @@ from .covariance import rows_of
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# The coverage study has no design with fewer degrees of freedom.
-LEAST_STUDIED_DF = 10
+# The coverage study backs no design with fewer degrees of freedom: for the tests and Wald's
+# interval, and for the intervals that we recommend.
+LEAST_STUDIED_DF, LEAST_INTERVAL_DF = 10, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +86,11 @@ class Clusters:
         return max(1.0, float(ratios.mean())) if varies.any() else 1.0
 
 
-def too_few_clusters(df: float) -> str | None:
-    """The reason to doubt any method, under a design with so few degrees of freedom."""
-    if df >= LEAST_STUDIED_DF:
+def too_few_clusters(df: float, least: int = LEAST_STUDIED_DF) -> str | None:
+    """The reason to doubt a method, under a design with so few degrees of freedom."""
+    if df >= least:
         return None
     return (
         f"The design has {df:g} degrees of freedom, and the method has not been shown to hold "
-        f"below {LEAST_STUDIED_DF}."
+        f"below {least}."
     )

@@ -29,6 +29,8 @@ class OneSided(Uncertainty):
 
     lowest: float
     highest: float
+    # How near to 0 a limit is taken, in standard errors, to find the p-value of a difference.
+    resolution: float
 
     @property
     @abstractmethod
@@ -46,7 +48,8 @@ class OneSided(Uncertainty):
     def high(self, tail: float) -> float: ...
 
     @abstractmethod
-    def doubts(self) -> list[Note]: ...
+    def doubts(self) -> list[Note]:
+        """`doubt` as a note."""
 
     def limits(self, tail: float) -> tuple[float, float]:
         return self.low(tail), self.high(tail)
@@ -70,7 +73,11 @@ class CombinedLimits(Difference):
 
     @property
     def least_p_value(self) -> float:
-        return 2 * self.first.least_tail
+        return 2 * max(self.first.least_tail, self.second.least_tail)
+
+    @property
+    def doubt(self) -> str | None:
+        return self.first.doubt or self.second.doubt
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         notes = self.first.doubts() or self.second.doubts()
@@ -91,7 +98,8 @@ class CombinedLimits(Difference):
             lambda tried: mover_low(larger, smaller, tried, self.correlation),
             larger.centre - smaller.centre,
             tail,
-            larger.least_tail,
+            self.least_p_value / 2,
+            max(larger.resolution, smaller.resolution),
         )
 
 

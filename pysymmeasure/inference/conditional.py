@@ -1,28 +1,46 @@
-"""Populations that keep the total of each pair, for a mean of scores over disjoint pairs.
+"""The tests of the inversion interval for a mean of scores over disjoint pairs. Nothing is drawn.
 
-They belong to the inversion interval, which is our own method.
+Given the pairs' totals, each pair is binomial. So the estimate, or its log or reciprocal, is a sum
+of independent terms, whose distribution is computed. Normal noise stands for the chance in the
+totals. The method is our own.
 
-Empty pairs play no part, so nothing is added to them, and the cost goes with the occupied ones.
+Empty pairs play no part, and pairs with the same counts are worked on once.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit, ndtri
 
-from .._types import Bools, Floats, Ints
-from ..formulas.numerical import block_size
+from .._types import Floats, Ints
+from ..formulas.means import Mean
 from ..formulas.scores import Score
-from .paths import Path
-from .tails import LOW, Sampler
+from ..formulas.statistic import Statistic
+from .convolution import LEAST_TAIL, MOST_ENUMERATED, Tails, Terms, tails
+from .equivalents import Equivalent
+from .samples import Sample, WeightedSample
+from .tails import HIGH, LOW, Tests
+from .uncertainty import COMPUTED_RESOLUTION
 
 # With more pairs than this, the small imbalances that chance gives each of them add up.
 MANY_PAIRS = 32
 # A smaller standard deviation of the estimate is rounding error: all pairs have one score.
 LEAST_SPREAD = 1e-14
+# A binomial count is further from its mean than so many standard deviations, and so many subjects
+# more, with a chance below 1e-13.
+BINOMIAL_REACH, BINOMIAL_MARGIN = 7.5, 8
+# A pair with more outcomes than its part of MOST_ENUMERATED, or than this, has evenly spaced ones.
+LEAST_OUTCOMES = 128
+# With log odds beyond this, the largest sample has nobody on the other side.
+MOST_LOG_ODDS = 80
+# A limit is solved for to within this many standard errors.
+PRECISION = 1e-5
+# The search for a limit gives up after so many doublings of its step.
+MOST_DOUBLINGS = 200
 
 
 class Start(NamedTuple):
@@ -42,137 +60,241 @@ IN_CLEAR_PAIRS = Start(5, 4)
 
 @dataclass(frozen=True, eq=False)
 class OccupiedPairs:
-    """The pairs of one table. They are sorted, so the categories' order has no effect.
+    """The kinds of pair in one table. They are sorted, so the categories' order has no effect.
 
-    The sides are whole counts, or else sums of weights, and `squares` then has each pair's Σw².
+    `repeats` pairs have the same total, the same gap between their sides and the same weight in
+    the mean. The weights of all pairs add up to the effective number of subjects.
     """
 
     score: Score
-    first: Floats
-    second: Floats
-    squares: Floats | None = None
+    mean: Mean
+    totals: Floats
+    gaps: Floats
+    weights: Floats
+    repeats: Ints
+
+    @classmethod
+    def of(cls, statistic: Statistic, sample: Sample) -> "OccupiedPairs | None":
+        """The pairs of one table, if the test can condition on their totals."""
+        squares = sample.squares if isinstance(sample, Equivalent | WeightedSample) else None
+        columns = sample.counts if squares is None else np.column_stack([sample.cells, squares])
+        if (independent := statistic.independent_pairs(columns)) is None:
+            return None
+        score, mean, first, second = independent
+        is_occupied = (first + second)[:, 0] > 0
+        sides = np.array([first[is_occupied], second[is_occupied]])
+        if squares is None:
+            if (np.abs(sides - np.rint(sides)) > 1e-6 + 1e-12 * sides).any():
+                return None
+            sides = np.rint(sides[:, np.rint(sides).any(axis=(0, 2))])
+        if not sides.size:
+            return None
+        totals, gaps = sides.sum(axis=0)[:, 0], np.abs(sides[0] - sides[1])[:, 0]
+        weights = totals
+        if squares is not None:
+            # Each pair becomes a binomial sample of Kish's effective size, (Σw)² / Σw².
+            of_pairs = sides.sum(axis=0)[:, 1]
+            weights = totals * max(totals.sum() / of_pairs.sum(), 1 / totals.sum())
+            sizes = np.maximum(1, np.rint(totals * totals / of_pairs))
+            totals, gaps = sizes, gaps / totals * sizes
+        pairs = np.array([totals, gaps, weights])[:, np.lexsort((weights, gaps, totals))]
+        firsts = np.flatnonzero(np.diff(pairs, prepend=-1).any(axis=0))
+        totals, gaps, weights = pairs[:, firsts]
+        return cls(score, mean, totals, gaps, weights, np.diff(firsts, append=pairs.shape[1]))
 
     @property
     def count(self) -> int:
-        return int(np.count_nonzero(self.first + self.second))
+        return int(self.repeats.sum())
 
-    @property
-    def totals(self) -> Floats:
-        return self._sorted[0]
+    def value(self, log_odds: Floats) -> float:
+        """The measure in the population whose pairs have these log odds."""
+        with np.errstate(all="ignore"):
+            return float(self.mean(self._scores(log_odds), self.weights * self.repeats))
 
-    @property
-    def gaps(self) -> Floats:
-        return self._sorted[1]
-
-    @property
-    def weights(self) -> Floats:
-        """Each pair's weight in the mean. They add up to the effective number of subjects."""
-        return self._sorted[2]
+    def tails(self, log_odds: Floats) -> Tails:
+        """How the estimates of samples from that population lie to this table's."""
+        fewer, chances, pair = _binomial_outcomes(self.totals, log_odds)
+        values = self._terms(fewer, self.totals[pair], self.weights[pair])
+        terms = Terms(values, chances, pair, self._observed, self.repeats)
+        return tails(terms, self._noise(log_odds))
 
     @cached_property
-    def _sorted(self) -> tuple[Floats, Floats, Floats]:
-        totals, gaps = self.first + self.second, np.abs(self.first - self.second)
-        order = np.lexsort((gaps, totals))[len(totals) - self.count :]
-        totals, gaps = totals[order], gaps[order]
-        if self.squares is None:
-            return totals, gaps, totals
-        squares = self.squares[order]
-        # Each pair becomes a binomial sample of Kish's effective size, (Σw)² / Σw².
-        sizes = np.maximum(1, np.rint(totals * totals / squares))
-        subjects_per_weight = max(totals.sum() / squares.sum(), 1 / totals.sum())
-        return sizes, gaps / totals * sizes, totals * subjects_per_weight
+    def _observed(self) -> Floats:
+        return self._terms((self.totals - self.gaps) / 2, self.totals, self.weights)
 
-    def starts(self, side: int) -> list[Start]:
-        """Those that must all reject a value, for the limit on this side.
+    def _terms(self, side: Floats, totals: Floats, weights: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return weights * self.mean.summand(self.score(side, totals - side, totals)[0])
 
-        An estimate is most biased when most pairs are tied. That matters to the lower limit when
-        there are many pairs, or the score may rise steeply from a tie.
+    def _scores(self, log_odds: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.score(expit(log_odds), expit(-log_odds), np.ones(len(log_odds)))[0]
+
+    def _noise(self, log_odds: Floats) -> float:
+        """The standard deviation that multinomial totals add to the sum of the terms.
+
+        Near a tie a population's log or reciprocal score has no bound, and says little of a
+        sample's. So those means take the table's own scores.
         """
-        is_sensitive = len(self.totals) > MANY_PAIRS or self.score.curvature is None
-        starts = [IN_RARE_PAIRS, IN_COMMON_PAIRS]
-        if side == LOW and is_sensitive:
-            starts.append(IN_CLEAR_PAIRS)
-        return starts
-
-    def scores(self, imbalances: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            return self.score(1 + imbalances, 1 - imbalances, np.full(imbalances.shape, 2.0))[0]
-
-    def mean(self, scores: Floats) -> float:
-        return float(self.weights @ scores / self.weights.sum())
-
-    def draw(self, imbalances: Floats, _: Bools, count: int, rng: np.random.Generator) -> Floats:
-        """Estimates from binomial samples of the pairs, plus noise for chance in the weights."""
-        scores, size = self.scores(imbalances), self.weights.sum()
-        spread = math.sqrt(self.mean((scores - self.mean(scores)) ** 2) / size)
-        sums, step = np.zeros(count), block_size(count)
-        for start in range(0, len(self.totals), step):
-            totals = self.totals[start : start + step, np.newaxis]
-            shares = (1 - imbalances[start : start + step, np.newaxis]) / 2
-            fewer = rng.binomial(totals.astype(np.int64), shares, (len(totals), count))
-            sums += self.weights[start : start + step] @ self._scores_of_counts(fewer, totals)
-        noise_size = spread if spread > LEAST_SPREAD else 0.0
-        noisy = sums / size + noise_size * rng.standard_normal(count)
-        return noisy.clip(*self.score.range[:2])[np.newaxis]
-
-    def _scores_of_counts(self, fewer: Ints, totals: Floats) -> Floats:
-        """A row per pair. Its draws take few values, so each of those is scored once."""
-        least = fewer.min(axis=1, keepdims=True)
-        fewer -= least
-        width = fewer.max() + 1
-        use_lookup = width < fewer.shape[1]
-        sides = np.minimum(least + (np.arange(width) if use_lookup else fewer), totals)
-        with np.errstate(all="ignore"):
-            scores = self.score(sides, totals - sides, np.broadcast_to(totals, sides.shape))[0]
-        if not use_lookup:
-            return scores
-        row_starts = width * np.arange(len(totals))[:, np.newaxis]
-        return scores.take(fewer + row_starts)
+        if not self.mean.zero_at_a_tie:
+            summands = self._scores(log_odds)
+        elif np.isfinite(self._observed).all():
+            summands = self._observed / self.weights
+        else:
+            return 0.0
+        weights = self.weights * self.repeats
+        size = weights.sum()
+        noise = math.sqrt(weights @ (summands - weights @ summands / size) ** 2)
+        return noise if noise > LEAST_SPREAD * size * np.abs(summands).max() else 0.0
 
 
-class ConditionalPath(Path):
-    """Pair k has the imbalance tanh(t z_k), for the t that gives the candidate value.
+def _binomial_outcomes(totals: Floats, log_odds: Floats) -> tuple[Floats, Floats, Ints]:
+    """The likely counts on the rarer side of all pairs, their chances, and the pair of each.
 
-    A position is the distance from the model of a population with the same value whose pairs are
-    all equally imbalanced. It counts from near the estimate.
+    Each chance follows from the one before it, since the log of a huge factorial has no digits.
+    """
+    log_odds = np.minimum(log_odds, MOST_LOG_ODDS)
+    means = totals * expit(-log_odds)
+    reach = BINOMIAL_REACH * np.sqrt(means * expit(log_odds)) + BINOMIAL_MARGIN
+    least = np.maximum(np.floor(means - reach), 0)
+    widths = np.minimum(np.ceil(means + reach), totals) - least + 1
+    strides = np.ceil(widths / max(LEAST_OUTCOMES, MOST_ENUMERATED // len(totals)))
+    counts = np.ceil(widths / strides).astype(np.int64)
+    pair, starts = np.repeat(np.arange(len(totals)), counts), counts.cumsum() - counts
+    stride = strides[pair]
+    fewer = least[pair] + (np.arange(len(pair)) - starts[pair]) * stride
+    # P(x) / P(x - 1) is (n - x + 1) / x over the odds. A stride takes that at its middle.
+    middle = np.maximum(fewer - (stride - 1) / 2, 1)
+    log_ratios = stride * (np.log((totals[pair] - middle + 1) / middle) - log_odds[pair])
+    logs = log_ratios.cumsum()
+    chances = np.exp(logs - np.maximum.reduceat(logs, starts)[pair])
+    return fewer, chances / np.add.reduceat(chances, starts)[pair], pair
+
+
+class ConditionalPath:
+    """Populations with ever higher values, from the lowest at t = 0 through the start at t = 1.
+
+    It follows the measure's gradient, as that is near a tie. For an arithmetic mean, all log odds
+    are t times the start's. For a geometric or harmonic one the least are, and the squares or the
+    fourth powers of all change by the same amount.
     """
 
-    def __init__(self, pairs: OccupiedPairs, estimate: float, start: Start) -> None:
-        self._pairs, self._root = pairs, math.sqrt(pairs.weights.sum())
+    def __init__(self, pairs: OccupiedPairs, start: Start) -> None:
+        self._pairs, self._power = pairs, 2 - 2 * pairs.mean.power
         # A tied pair gets half a subject's gap, so that it can move too.
         gaps = np.maximum(pairs.gaps, 0.5)
-        self._slopes = np.arctanh(gaps / (pairs.totals + 2 * start.addition))
-        self._slopes /= 1 + (start.evidence**2 * pairs.totals / gaps**2) ** 2
-        self._origin = self._root * math.asin(_solved(self._of_all, estimate))
+        log_odds = np.log1p(2 * gaps / (pairs.totals - gaps + 2 * start.addition))
+        self._start = log_odds / (1 + (start.evidence**2 * pairs.totals / gaps**2) ** 2)
+        slopes = self._start * (self._start.min() / self._start) ** self._power
+        variances = pairs.repeats * pairs.totals * expit(self._start) * expit(-self._start)
+        # The change in t that is one standard error.
+        self._unit = 1 / math.sqrt(variances @ slopes**2)
+        self._tails: dict[float, Tails] = {}
+        self._places: dict[float, float] = {}
 
-    def clipped(self, position: float) -> float:
-        return min(max(position, -self._origin), self._root * math.pi / 2 - self._origin)
+    def log_odds(self, t: float) -> Floats:
+        if not self._power:
+            return t * self._start
+        least, power = self._start.min(), self._power
+        return (self._start**power - least**power + (t * least) ** power) ** (1 / power)
 
-    def value_at(self, position: float) -> float:
-        return self._of_all(math.sin((self._origin + self.clipped(position)) / self._root))
+    def value(self, t: float) -> float:
+        lowest, highest, _ = self._pairs.score.range
+        return min(max(self._pairs.value(self.log_odds(t)), lowest), highest) if t else lowest
 
-    def sampler_at(self, position: float) -> Sampler:
-        return self.sampler_with(self.value_at(position))
+    def tails(self, t: float) -> Tails:
+        if t not in self._tails:
+            self._tails[t] = self._pairs.tails(self.log_odds(t))
+        return self._tails[t]
 
-    def sampler_with(self, value: float) -> Sampler:
-        pairs = self._pairs
-        part = _solved(lambda part: pairs.mean(pairs.scores(self._imbalances(part))), value)
-        return partial(pairs.draw, self._imbalances(part))
+    def tails_with(self, value: float) -> Tails:
+        """For the population that has this value."""
+        if value not in self._places:
+            self._places[value] = self._root(lambda t: self.value(t) - value, 0)
+        return self.tails(self._places[value])
 
-    def _imbalances(self, part: float) -> Floats:
-        """At the t for which t / (1 + t) is `part`."""
-        return np.tanh(self._slopes * (part / (1 - part) if part < 1 else math.inf))
+    def crossing(self, side: int, tail: float, ties: float = 1) -> float:
+        """The value at which the p-value is `tail`. On the normal scale it is nearly straight."""
+        z = float(ndtri(tail))
 
-    def _of_all(self, imbalance: float) -> float:
-        return self._pairs.scores(np.array([imbalance])).item()
+        def excess(t: float) -> float:
+            p_value = _p_value(self.tails(t), side, ties)
+            return side * (float(ndtri(min(max(p_value, LEAST_TAIL / 2), 1 - LEAST_TAIL))) - z)
+
+        return self.value(self._root(excess, round(side * z)))
+
+    def _root(self, rising: Callable[[float], float], guess: int) -> float:
+        """The t at which a rising function is 0, or else 0. `guess` is in standard errors from 1.
+
+        It is bracketed at whole standard errors, where other searches have made tests already.
+        """
+        from scipy.optimize import brentq
+
+        def at(place: int) -> float:
+            return max(0.0, 1 + place * self._unit)
+
+        near = max(guess, math.floor(-1 / self._unit))
+        is_below = rising(at(near)) < 0
+        step = 1 if is_below else -1
+        for _ in range(MOST_DOUBLINGS):
+            if at(near) == 0 and not is_below:
+                break
+            if (rising(at(near + step)) < 0) != is_below:
+                return brentq(rising, at(near), at(near + step), xtol=PRECISION * self._unit)
+            near, step = near + step, 2 * step
+        return at(near)
 
 
-def _solved(rising: Callable[[float], float], value: float) -> float:
-    """Where in [0, 1] a rising function has the value, or else the nearer end."""
-    from scipy.optimize import brentq
+def _p_value(found: Tails, side: int, ties: float = 1) -> float:
+    return (found.above if side == LOW else found.below) + ties * found.tied
 
-    if value <= rising(0.0):
-        return 0.0
-    if value >= rising(1.0):
-        return 1.0
-    return brentq(lambda x: rising(x) - value, 0, 1, xtol=1e-15, rtol=1e-11, maxiter=500)
+
+class ComputedTests(Tests):
+    """The tests of one table's pairs."""
+
+    least_tail, resolution = LEAST_TAIL, COMPUTED_RESOLUTION
+
+    def __init__(self, pairs: OccupiedPairs, estimate: float) -> None:
+        self._pairs, self._estimate = pairs, estimate
+        self._lowest, self._highest, _ = pairs.score.range
+        self._path = cache(lambda start: ConditionalPath(pairs, start))
+
+    def _paths(self, side: int) -> list[ConditionalPath]:
+        """Those that must all reject a value, for the limit on this side.
+
+        An arithmetic mean is most biased when most pairs are tied. That matters to the lower limit
+        when there are many pairs, or the score may rise steeply from a tie.
+        """
+        pairs, starts = self._pairs, [IN_RARE_PAIRS, IN_COMMON_PAIRS]
+        is_sensitive = pairs.count > MANY_PAIRS or pairs.score.curvature is None
+        if side == LOW and is_sensitive and not pairs.mean.zero_at_a_tie:
+            starts.append(IN_CLEAR_PAIRS)
+        # With one kind of pair, all paths are the same.
+        return [self._path(start) for start in (starts if len(pairs.totals) > 1 else [IN_BETWEEN])]
+
+    @cached_property
+    def _p_value_of_symmetry(self) -> float:
+        return _p_value(self._pairs.tails(np.zeros(len(self._pairs.totals))), LOW)
+
+    def _is_at_the_end(self, side: int, tail: float) -> bool:
+        """Whether the end of the range on that side is accepted."""
+        if tail < LEAST_TAIL or self._estimate == (self._lowest if side == LOW else self._highest):
+            return True
+        return side == LOW and self._p_value_of_symmetry > tail
+
+    def limit(self, side: int, tail: float) -> float:
+        if self._is_at_the_end(side, tail):
+            return self._lowest if side == LOW else self._highest
+        limits = [path.crossing(side, tail) for path in self._paths(side)]
+        return min(limits) if side == LOW else max(limits)
+
+    def reaches(self, side: int, tail: float, value: float) -> bool:
+        if value <= self._lowest:
+            return side == HIGH or self._is_at_the_end(side, tail)
+        return any(_p_value(path.tails_with(value), side) > tail for path in self._paths(side))
+
+    @cached_property
+    def median(self) -> float:
+        if self._estimate in (self._lowest, self._highest):
+            return self._estimate
+        return self._path(IN_BETWEEN).crossing(LOW, 0.5, ties=0.5)

@@ -22,6 +22,7 @@ LEAST_SUBJECTS = 20
 # A statistic is tried on this many pairs of nearby tables, or on fewer of this many cells in all.
 PROBES, PROBED_CELLS = 32, 2**21
 _FEW, _BIASED = "the cells hold few data", "the estimate is biased"
+_FEW_SUBJECTS = "the standard error rests on few subjects"
 _NEAR_AN_END = "an end of the range is only a few standard errors away"
 
 
@@ -50,6 +51,13 @@ def doubts(statistic: Statistic, counts: Floats, estimate: float, error: float) 
         yield _NEAR_AN_END
 
 
+def is_nearly_linear(statistic: Statistic, counts: Floats, estimate: float, error: float) -> bool:
+    """Whether it is so within a sampling error of the table, and in the empty cells."""
+    if not error > 0:
+        return False
+    return set(_doubts_from_probing(statistic, counts, estimate, error)) <= {_FEW_SUBJECTS}
+
+
 def _doubts_from_probing(
     statistic: Statistic, counts: Floats, estimate: float, error: float
 ) -> Iterator[str]:
@@ -57,7 +65,7 @@ def _doubts_from_probing(
     table = counts[:, 0]
     influence = np.where(table > 0, statistic.slopes(counts)[1][:, 0], 0) / table.sum()
     if (table @ influence**2) ** 2 < LEAST_SUBJECTS * (table @ influence**4):
-        yield "the standard error rests on few subjects"
+        yield _FEW_SUBJECTS
     count = min(PROBES, max(1, PROBED_CELLS // len(table)))
     # NumPy promises not to change this generator, so a table gets the same note everywhere.
     signs = 2 * np.random.RandomState(0).randint(2, size=(len(table), count), dtype=np.int8) - 1

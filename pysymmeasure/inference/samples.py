@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import stdtrit
 
+from .._notes import Note
 from .._types import Floats
 from .._wording import arg
 from ..formulas.statistic import Statistic
@@ -257,6 +258,11 @@ class Estimate:
     def reduced(self) -> "Estimate":
         """The same estimate, without the cells that resampling can leave out."""
         return self
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What its measure says of it."""
+        return ()
 
     @cached_property
     def doubt(self) -> str | None:

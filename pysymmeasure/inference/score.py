@@ -2,23 +2,24 @@
 
 It is the one that R's contingencytables gives for a paired difference, on the counts up, stayed
 and down. For a survey, we take those of the simple sample that is as precise, and Student's t.
-That extension is our own.
+That extension is our own, and so is the modified interval, which takes an exact limit near ±1.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import betaincinv, ndtr, ndtri, stdtrit
 
 from .._notes import Note
 from .._types import Floats
-from .clusters import too_few_clusters
+from .clusters import LEAST_INTERVAL_DF, too_few_clusters
 from .combined import CombinedLimits, OneSided, cautious_correlation, combined_low
 from .joint import Joint
 from .samples import Estimate, WeightedSample
-from .uncertainty import NO_FLOOR, Method
+from .uncertainty import EXACT_RESOLUTION, NO_FLOOR, Method
 from .wald import Values
 
 # They take the range from -1 to 1 down to the precision of a float.
@@ -45,6 +46,23 @@ def lower_limits(up: Values, down: Values, n: float, z: float) -> Values:
     return limit
 
 
+def _nearly_all(share: Values, n: float) -> Any:
+    """Whether so many move one way, though not all, that the limit on that side stops short."""
+    return (share >= NEARLY_ALL) & (share < 1) & ((1 - share) * n < FEWEST_EXCEPTIONS)
+
+
+def modified_lower_limits(up: Values, down: Values, n: float, z: float) -> Any:
+    """Where nearly all move down, the limit is no higher than the exact one for minus their share.
+
+    That share is never less than the net shift down. Its limit is Clopper and Pearson's (1934).
+    """
+    limits, is_modified = lower_limits(up, down, n, z), _nearly_all(down, n)
+    if not np.any(is_modified):
+        return limits
+    exact = betaincinv((1 - down) * n, down * n + 1, ndtr(-z)) - 1
+    return np.where(is_modified, np.minimum(limits, exact), limits)
+
+
 @dataclass(frozen=True)
 class ScoreLimits(OneSided):
     """`up` and `down` are shares of `n`. The quantile is on `df`, of the design's `design_df`."""
@@ -54,7 +72,8 @@ class ScoreLimits(OneSided):
     n: float
     df: float
     design_df: float
-    lowest, highest = -1.0, 1.0
+    is_modified: bool
+    lowest, highest, resolution = -1.0, 1.0, EXACT_RESOLUTION
 
     @property
     def centre(self) -> float:
@@ -66,7 +85,8 @@ class ScoreLimits(OneSided):
 
     def _lower(self, up: float, down: float, tail: float) -> float:
         z = -float(ndtri(tail) if math.isinf(self.df) else stdtrit(self.df, tail))
-        return lower_limits(up, down, self.n, z)
+        formula = modified_lower_limits if self.is_modified else lower_limits
+        return float(formula(up, down, self.n, z))
 
     def low(self, tail: float) -> float:
         return self._lower(self.up, self.down, tail)
@@ -74,14 +94,24 @@ class ScoreLimits(OneSided):
     def high(self, tail: float) -> float:
         return 0.0 - self._lower(self.down, self.up, tail)
 
+    @property
+    def stops_short(self) -> bool:
+        """Whether one of Tango's limits is too far from ±1."""
+        return bool(_nearly_all(max(self.up, self.down), self.n))
+
+    @property
+    def doubt(self) -> str | None:
+        if self.stops_short and not self.is_modified:
+            return (
+                "When all but a few subjects move one way, it stops too far from ±1. The "
+                '"modified_score" method does not.'
+            )
+        return too_few_clusters(self.design_df, LEAST_INTERVAL_DF)
+
     def doubts(self) -> list[Note]:
-        reason, most = too_few_clusters(self.design_df), max(self.up, self.down)
-        exceptions = (1 - most) * self.n
-        if not reason and NEARLY_ALL <= most < 1 and exceptions < FEWEST_EXCEPTIONS:
-            reason = "When all but a few subjects move one way, it stops too far from ±1."
-        if not reason:
+        if self.doubt is None:
             return []
-        return [Note("score_unreliable", f"Do not rely on the score interval here. {reason}")]
+        return [Note("score_unreliable", f"Do not rely on the score interval here. {self.doubt}")]
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         return self.doubts()
@@ -90,6 +120,7 @@ class ScoreLimits(OneSided):
 class Score(Method):
     name = title = "score"
     resamples = False
+    is_modified: ClassVar[bool] = False
 
     def why_not(self, estimate: Estimate) -> str | None:
         if estimate.statistic.moves(estimate.sample.column) is None:
@@ -104,7 +135,7 @@ class Score(Method):
         if isinstance(sample, WeightedSample):
             size = sample.design_effects(estimate.own_gradient)[1]
         size = sample.effective_size if math.isnan(size) else size
-        return ScoreLimits(up, down, float(size), sample.effective_df, sample.df)
+        return ScoreLimits(up, down, float(size), sample.effective_df, sample.df, self.is_modified)
 
     def of_difference(self, both: Joint) -> CombinedLimits:
         first, second = map(self.of, both.estimates)
@@ -117,7 +148,8 @@ class Score(Method):
         assert moves is not None
         up, down = (amounts / n for amounts in moves)
         z = -float(ndtri(tail))
-        return np.array([lower_limits(up, down, n, z), -lower_limits(down, up, n, z)])
+        formula = modified_lower_limits if self.is_modified else lower_limits
+        return np.array([formula(up, down, n, z), -formula(down, up, n, z)])
 
     def differences_of_batch(
         self,
@@ -132,3 +164,9 @@ class Score(Method):
         one, other = (self.limits_of_batch(arm, cells, n, seeds, tail) for arm, cells in pairs)
         low = combined_low((first, one[0], -1), (second, other[1], 1), 0)
         return np.array([low, -combined_low((second, other[0], -1), (first, one[1], 1), 0)])
+
+
+class ModifiedScore(Score):
+    """Tango's, with an exact limit on the side to which all but a few subjects move."""
+
+    name, title, is_modified = "modified_score", "modified score", True

@@ -1,8 +1,9 @@
-"""A Monte Carlo test of whether an estimate is too extreme for a candidate population.
+"""Tests of whether an estimate is too extreme for a candidate population.
 
-The test is that of Barnard (1963). Our rule for stopping early saves most of the samples.
+The Monte Carlo test is that of Barnard (1963). Our rule for stopping early saves most samples.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -21,6 +22,42 @@ CLEAR, CLEAR_MARGIN = 3, 2
 ROUNDING = 1e-12
 # From a choice among populations, a count and a generator, to a row of estimates for each.
 Sampler: TypeAlias = Callable[[Bools, int, np.random.Generator], Floats]
+
+
+class Tests(ABC):
+    """The tests of one sample that the inversion interval inverts, computed or drawn."""
+
+    # The smallest p-value that they can give.
+    least_tail: float
+    # How near to 0 a limit is taken, in standard errors, to find the p-value of a difference.
+    resolution: float
+
+    @abstractmethod
+    def limit(self, side: int, tail: float) -> float:
+        """The furthest value on that side that some start does not reject."""
+
+    @abstractmethod
+    def reaches(self, side: int, tail: float, value: float) -> bool:
+        """Whether a test or two show that the limit lies past `value`. Finding it takes many."""
+
+    @property
+    @abstractmethod
+    def median(self) -> float:
+        """The value at which the estimate is the median of its sampling distribution."""
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether no population was found for which the estimate is typical."""
+        return False
+
+    @property
+    def undefined(self) -> float:
+        """The share of samples, from a population like the table, that have no estimate."""
+        return 0.0
+
+    def back_from(self, end: float, value: float, distance: float) -> float:
+        """The value `distance` standard errors from `end`, if that is known and past `value`."""
+        return end
 
 
 class TailTest:

@@ -11,15 +11,16 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
 from .._arguments import generator
-from .._errors import NotApplicableError
+from .._errors import InputError, NotApplicableError
 from .._notes import Note
 from .._types import Floats, Seed
+from .._wording import arg
 from .joint import Joint
 from .samples import Estimate
 
 # A p-value is sought until a limit is this many standard errors from 0, which is less than the
-# Monte Carlo error of a limit. Limits that need no resampling are exact, and their p-value can be.
-RESOLUTION, EXACT_RESOLUTION = 0.05, 1e-9
+# Monte Carlo error of a limit. The others are for computed limits, and for those of a formula.
+RESOLUTION, COMPUTED_RESOLUTION, EXACT_RESOLUTION = 0.05, 1e-3, 1e-9
 MOST_STEPS = 100
 # Past the level in use, the search aims a little beyond its guess, and z grows by at least a tenth.
 OVERSHOOT, LEAST_GROWTH = 1.03, 1.1
@@ -41,12 +42,22 @@ def normal_tail(tail: float, df: float) -> float:
     return tail if math.isinf(df) else float(ndtr(stdtrit(df, tail)))
 
 
+def least_resamples(level: float) -> int:
+    """The fewest B with 1 / (B + 1) at most the tail. The factor allows for rounding in that."""
+    return math.ceil(1 / tail_of(level) * (1 - 1e-9)) - 1
+
+
 class Uncertainty(ABC):
     """What a method has found out about one quantity: its limits at any level."""
 
     @property
     def median(self) -> float | None:
         """The median-unbiased estimate, if the method has one."""
+        return None
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the limits have not been shown to hold for such data, in whole sentences."""
         return None
 
     @abstractmethod
@@ -82,6 +93,8 @@ class Method(ABC):
 
     n_resamples: int
     seed: int | np.random.Generator
+    # The confidence level that it was asked for. Limits can be had at any other.
+    level: float = 0.95
     # The user's seed, if it was a number.
     given_seed: int | None = field(default=None, kw_only=True)
 
@@ -106,6 +119,20 @@ class Method(ABC):
         """The method that this one stands for."""
         return self
 
+    def draws_for(self, *estimates: Estimate) -> bool:
+        """Whether the result for these estimates depends on the seed."""
+        return self.resamples
+
+    def why_too_few_resamples(self, *estimates: Estimate) -> str | None:
+        """Whether the draws could never see the tails of the level."""
+        least = least_resamples(self.level)
+        if self.n_resamples >= least or not self.draws_for(*estimates):
+            return None
+        return (
+            f"At a confidence level of {self.level:.10g}, {arg('n_resamples')} must be at least "
+            f"{least:,}, and is better at 50 times that; got {self.n_resamples:,}."
+        )
+
     def why_not(self, estimate: Estimate) -> str | None:
         """Why the method is not valid, or not practical, for this estimate."""
         return estimate.sample.why_not_resampled() if self.resamples else None
@@ -118,6 +145,12 @@ class Method(ABC):
                 )
                 advice = ' Use the "wald" method.' if is_wald_sound else ""
                 raise NotApplicableError(f"The {self.name} method cannot be used. {reason}{advice}")
+        if reason := self.why_too_few_resamples(*estimates):
+            raise InputError(reason)
+
+    def contains(self, estimate: Estimate, value: float, tail: float) -> bool | None:
+        """Whether the interval holds a value, or None if the method gives no interval."""
+        return self.of(estimate).contains(value, tail)
 
     def limits_of_batch(
         self, estimate: Estimate, tables: Floats, n: int, seeds: Sequence[int], tail: float
@@ -146,7 +179,11 @@ class Method(ABC):
 
 
 def matching_p_value(
-    lower_limit: Callable[[float], float], centre: float, tail: float, least_tail: float
+    lower_limit: Callable[[float], float],
+    centre: float,
+    tail: float,
+    least_tail: float,
+    resolution: float = RESOLUTION,
 ) -> float:
     """Twice the smallest tail at which a lower limit is above 0. It starts from `centre` at 1/2.
 
@@ -155,7 +192,6 @@ def matching_p_value(
     """
     if centre <= 0:
         return 1.0
-    resolution = RESOLUTION if least_tail > NO_FLOOR else EXACT_RESOLUTION
     last_z = -float(ndtri(min(tail, least_tail)))
     # The largest z at which the limit is above 0, and the smallest at which it is not.
     z_above, limit_above = 0.0, centre
@@ -175,15 +211,15 @@ def matching_p_value(
 
     # Close in on the z at which it is 0.
     for step in count():
+        # A limit can jump, or stay at the end of its range, where a secant is of no use.
+        has_slope = -math.inf < limit_below < 0
         share = limit_above / (limit_above - limit_below)
         z = z_above + share * (z_below - z_above)
         standard_error = (centre - limit_below) / z_below
-        is_near = limit_below < 0 and min(limit_above, -limit_below) < resolution * standard_error
+        is_near = has_slope and min(limit_above, -limit_below) < resolution * standard_error
         if z_below - z_above < resolution or is_near or step > MOST_STEPS:
             break
-        # A limit can jump, or stay at the end of its range, where a secant is of no use.
-        use_secant = limit_below < 0 and (step + 1) % BISECTION_PERIOD != 0
-        if not use_secant:
+        if not has_slope or (step + 1) % BISECTION_PERIOD == 0:
             z = (z_above + z_below) / 2
         limit = lower_limit(float(ndtr(-z)))
         if limit > 0:

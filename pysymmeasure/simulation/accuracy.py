@@ -24,9 +24,9 @@ from ..reporting.reportable import made_of
 from ..reporting.study import Study
 from ..tables.data import TableData
 from ..tables.table import TableLike, data_of, wrap
-from .loop import totals_over_samples
+from .loop import SLOW_BLOCK, totals_over_samples
 from .own_estimator import Estimator, OwnEstimator
-from .tally import STUDY_COLUMNS, Tally, Target, summary
+from .tally import STUDY_COLUMNS, Tally, Target, Tried, summary, typical_sample
 from .workers import Workers
 
 
@@ -35,7 +35,7 @@ def simulate_measure(
     population: TableLike,
     *,
     n: int | Iterable[int],
-    methods: MethodName | Iterable[MethodName] = ("wald",),
+    methods: MethodName | Iterable[MethodName] = "recommended",
     replications: int = 1000,
     confidence_level: float = 0.95,
     n_resamples: int = 1999,
@@ -55,8 +55,9 @@ def simulate_measure(
     population : table
         Its cells, scaled to add up to 1, are the true probabilities.
     n : int, or several
-    methods : any of "recommended", "wald", "score", "inversion" and "bootstrap"
-        All are tried on the same samples.
+    methods : one or several methods of `confidence_interval`, default "recommended"
+        All are tried on the same samples. The papers' is "wald". The column `method` names the one
+        that "recommended" stands for, and a method that is named twice is tried as it first was.
     replications : int, default 1000
     confidence_level, n_resamples
         As in `confidence_interval`.
@@ -68,14 +69,15 @@ def simulate_measure(
         Show a bar on standard error once a run has taken three seconds.
     per_replication : bool, default False
         Return a row for each sample and method, with its `estimate`, `standard_error`, `low`,
-        `high` and `covered`, in the place of the summary.
+        `high`, `covered` and `withheld`, in the place of the summary.
     estimator : callable, optional
         `estimator(counts)` returns an estimate, or that and its standard error. It is judged
-        against the measure's true value, and Wald's interval is put around it. It gets any of the
-        measure's parameters that it takes.
+        against the measure's true value, and the method "wald" puts its interval around it. It gets
+        any of the measure's parameters that it takes.
     widths : bool, optional
         Whether to solve for the limits of each inversion interval. Its coverage needs far less. By
-        default they are left out of the summary for a function that is called table by table.
+        default `mean_width` is from one sample in 20, and is left out for a function that is called
+        table by table.
     **parameters
         The measure's own, such as `lambda_`. Several values give a row for each, and a column. All
         are tried on the same samples.
@@ -86,6 +88,8 @@ def simulate_measure(
         A row per sample size and method. `undefined` is the share of samples with no estimate.
         Among the others: the estimate's `bias` and `rmse`; `coverage` with its Monte Carlo error
         `coverage_se`; the share with `no_interval`, which count as misses; and `mean_width`.
+        `withheld` is the share for which the recommended method gives no limits. Those are left
+        out of `coverage`.
 
     Notes
     -----
@@ -94,7 +98,7 @@ def simulate_measure(
 
     Examples
     --------
-    >>> study = simulate_measure("symmetry", [[4, 3], [1, 4]], n=[50, 5000], rng=1)
+    >>> study = simulate_measure("symmetry", [[4, 3], [1, 4]], n=[50, 5000], methods="wald", rng=1)
     >>> study.true_value.tolist(), bool(study.coverage[0] < study.coverage[1])
     ([0.25, 0.25], True)
     """
@@ -109,14 +113,20 @@ def simulate_measure(
         for name, value in (("estimator", estimator), ("widths", widths))
     )
     targets = _targets(measure, population, parameters, max(sizes), estimator)
-    truth, chosen = targets[0].truth, list(named.values())
-    for method in chosen:
-        method.check(*(target.truth for target in targets))
-    if widths is None:
-        widths = per_replication or not truth.statistic.is_slow
-    tally, rng = Tally(targets, chosen, tail_of(level), bool(widths)), known_seed(rng)
+    truth = targets[0].truth
+    typical = [typical_sample(target.truth, max(sizes)) for target in targets]
+    by_name: dict[str, Tried] = {}
+    for method in named.values():
+        method.check(*typical)
+        used = method.chosen_for(*typical)
+        by_name.setdefault(used.name, Tried(method, used))
+    chosen = list(by_name.values())
+    if widths is None and (per_replication or truth.statistic.is_slow):
+        widths = per_replication
+    widths = None if widths is None else bool(widths)
+    tally, rng = Tally(targets, chosen, tail_of(level), widths), known_seed(rng)
     notes = _notes(tally)
-    any_resamples = any(method.chosen_for(truth).resamples for method in chosen)
+    any_resamples = any(method.used.resamples for method in chosen)
     could_be_faster = any(note.code == "slow_function" for note in notes)
     totals = totals_over_samples(
         tally.listed if per_replication else tally,
@@ -136,8 +146,8 @@ def simulate_measure(
         return Study(frame)
 
     study = Study(
-        {"n": size, "method": method.name, **target.label}
-        | summary(sums, target.true_value, count)
+        {"n": size, "method": method.used.name, **target.label}
+        | summary(sums, target.true_value, count, method.withholds)
         | {"replications": count, "confidence_level": level}
         for size in sizes
         for (target, method), sums in zip(product(targets, chosen), totals[size], strict=True)
@@ -217,7 +227,7 @@ def _targets(
 
 def _notes(tally: Tally) -> list[Note]:
     target, notes = tally.targets[0], []
-    methods = [method.chosen_for(target.truth) for method in tally.methods]
+    methods = [method.used for method in tally.methods]
     if target.estimator:
         message = (
             "Wald's interval is around your estimator, with its standard error if it gives one, "
@@ -225,7 +235,9 @@ def _notes(tally: Tally) -> list[Note]:
         )
         notes.append(Note("own_estimator", message))
     if not tally.widths and any(isinstance(method, Inversion) for method in methods):
-        message = f"For the widths of the inversion intervals, give {arg('widths=True')}."
+        of_some = f"The mean width is of one inversion interval in {SLOW_BLOCK}. For all"
+        start = of_some if tally.widths is None else "For the widths of the inversion intervals"
+        message = f"{start}, give {arg('widths=True')}."
         notes.append(Note("widths_left_out", message))
     if target.truth.statistic.could_be_vectorized and any(x.resamples for x in methods):
         message = f"With {arg('vectorized=True')} in define_measure, this would be far faster."

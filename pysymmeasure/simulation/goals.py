@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,15 @@ from ..formulas.pairs import transposed_cells
 from ..hypotheses.homogeneity import marginal_homogeneity_test
 from ..hypotheses.result import HypothesisTest
 from ..hypotheses.symmetry import batch_p_values, partial_symmetry_test, symmetry_test
-from ..inference.inversion import Inversion, is_backed
+from ..inference.inversion import Inversion
+from ..inference.methods import Recommended
 from ..inference.score import Score
 from ..inference.uncertainty import Method
 from ..measures.estimate import MeasureEstimate
 from ..tables.data import TableData
 from ..tables.order import arranged
 from ..tables.table import wrap
+from .tally import typical_sample
 
 RAKING_ROUNDS = 500
 # The resamples of an exact test of each sample: far fewer than for one table, to save time.
@@ -126,11 +129,19 @@ class IntervalGoal:
         for arm in self.arms:
             if math.isnan(arm.value):
                 raise UndefinedMeasureError(f"In the population, {arm.why_undefined()}")
-        self.interval_method.check(*self.arms)
+        self.interval_method.check(*self._typical)
+
+    @cached_property
+    def _typical(self) -> list[MeasureEstimate]:
+        return [typical_sample(arm, arm.sample.n or 1) for arm in self.arms]
+
+    @cached_property
+    def _used(self) -> Method:
+        return self.interval_method.chosen_for(*self._typical)
 
     @property
     def method(self) -> str:
-        return self.interval_method.name
+        return self._used.name
 
     @property
     def populations(self) -> list[Floats]:
@@ -138,27 +149,27 @@ class IntervalGoal:
 
     @property
     def slow(self) -> bool:
-        return self.interval_method.resamples or not self.arms[0].statistic.exact
+        return self._used.resamples or not self.arms[0].statistic.exact
 
     def notes(self, n: int) -> list[Note]:
         """Those against the interval of a table of this size.
 
-        For Wald's method that is the expected table, and for inversion one that is drawn, since it
+        For Wald's method that is the expected table, and for the others one that is drawn, since it
         is the empty cells that count.
         """
-        shares = [arm.sample.cells / arm.sample.cells.sum() for arm in self.arms]
-        pairs = list(zip(self.arms, shares, strict=True))
-        if self.method == Inversion.name:
-            rng = np.random.default_rng(0)
-            drawn = (arm.of_counts(rng.multinomial(n, p).astype(float), n) for arm, p in pairs)
-            message = (
-                "Do not rely on this power: inversion has not been shown to hold with so many "
-                "empty cells."
-            )
-            return [] if all(map(is_backed, drawn)) else [Note("inversion_unreliable", message)]
-        expected = (arm.of_counts(n * p, n) for arm, p in pairs)
+        if isinstance(self.interval_method, Recommended | Inversion):
+            drawn = (typical_sample(arm, n) for arm in self.arms)
+            doubts = (self.interval_method.of(x).doubt for x in drawn if not math.isnan(x.value))
+            if (reason := next(filter(None, doubts), None)) is None:
+                return []
+            if isinstance(self.interval_method, Inversion):
+                return [Note("inversion_unreliable", f"Do not rely on this power. {reason}")]
+            message = f"Samples of this size can have no interval, and count as failures. {reason}"
+            return [Note("no_interval", message)]
+        shares = (arm.sample.cells / arm.sample.cells.sum() for arm in self.arms)
+        expected = (arm.of_counts(n * p, n) for arm, p in zip(self.arms, shares, strict=True))
         doubt = next(filter(None, (estimate.doubt for estimate in expected)), None)
-        if self.method == Score.name or doubt is None:
+        if isinstance(self.interval_method, Score) or doubt is None:
             return []
         message = (
             f"Do not rely on this power: the {self.interval_method.title} method may not hold its "

@@ -76,8 +76,7 @@ def plan_of(
     enough = max(RESAMPLES, math.ceil(RESAMPLES_IN_TAILS / level) - 1)
     resamples = parameters.pop("n_resamples", enough)
     estimates = [true_estimate(procedure, arm, parameters, NOMINAL_SIZE) for arm in arms]
-    requested = method_named(method or Recommended.name, 1 - level, resamples, 0)
-    interval_method = requested.chosen_for(*estimates)
+    interval_method = method_named(method or Recommended.name, 1 - level, resamples, 0)
     tables = {str(place): wrap(arm.data) for place, arm in enumerate(estimates)}
     options = {
         "method": interval_method.name,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._types import Floats, Ints, Record
 from ..inference.inversion import Inversion
+from ..inference.methods import Recommended
 from ..inference.samples import delta_method
 from ..inference.uncertainty import ROUNDING, Method
 from ..inference.wald import Wald, wald_limits
@@ -17,7 +18,7 @@ from .own_estimator import OwnEstimator
 
 STUDY_COLUMNS = (
     *("method", "true_value", "bias", "rmse", "coverage", "coverage_se", "mean_width"),
-    *("undefined", "no_interval", "replication", "low", "high", "covered"),
+    *("undefined", "no_interval", "withheld", "replication", "low", "high", "covered"),
 )
 
 
@@ -51,28 +52,48 @@ class Target:
         return rows
 
 
+def typical_sample(truth: MeasureEstimate, n: int) -> MeasureEstimate:
+    """One that is drawn, since the expected table has no empty cells and no whole counts."""
+    shares = truth.sample.cells / truth.sample.cells.sum()
+    return truth.of_counts(np.random.default_rng(0).multinomial(n, shares).astype(float), n)
+
+
+class Tried(NamedTuple):
+    """A method as it was asked for, and the one that it stands for on a typical sample."""
+
+    asked: Method
+    used: Method
+
+    @property
+    def withholds(self) -> bool:
+        return isinstance(self.asked, Recommended)
+
+
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """Without `widths`, an inversion interval is only asked whether it holds the true value."""
+    """An inversion interval is first only asked whether it holds the true value.
+
+    Its limits are solved for in all samples with `widths`, and with None in the first of a block.
+    """
 
     targets: Sequence[Target]
-    methods: Sequence[Method]
+    methods: Sequence[Tried]
     tail: float
-    widths: bool
+    widths: bool | None
 
     def __call__(self, tables: Floats, n: int, seeds: Ints) -> Floats:
         """For each target and method, the sums that `summary` takes."""
         rows = []
         for target in self.targets:
-            has_wald = any(isinstance(x.chosen_for(target.truth), Wald) for x in self.methods)
+            has_wald = any(isinstance(method.asked, Wald) for method in self.methods)
             estimates = target.estimates(tables, n, with_errors=has_wald)
             errors = estimates[0, ~np.isnan(estimates[0])] - target.true_value
             for method in self.methods:
                 low, high, covered = self._intervals(target, method, estimates, tables, n, seeds)
-                has_interval = ~np.isnan(covered)
                 of_estimates = len(errors), errors.sum(), (errors * errors).sum()
-                widths = (high - low)[has_interval].sum()
-                rows.append([*of_estimates, np.nansum(covered), has_interval.sum(), widths])
+                of_intervals = np.nansum(covered), np.count_nonzero(~np.isnan(covered))
+                of_widths = np.nansum(high - low), np.count_nonzero(~np.isnan(high - low))
+                rows.append([*of_estimates, *of_intervals, *of_widths])
         return np.array(rows, dtype=float)
 
     def listed(self, tables: Floats, n: int, seeds: Ints) -> list[pd.DataFrame]:
@@ -82,34 +103,36 @@ class Tally:
             estimates = target.estimates(tables, n, with_errors=True)
             for method in self.methods:
                 low, high, covered = self._intervals(target, method, estimates, tables, n, seeds)
-                columns = {"n": n, "method": method.name, **target.label}
+                withheld = method.withholds & np.isnan(covered) & ~np.isnan(estimates[0])
+                columns = {"n": n, "method": method.used.name, **target.label}
                 columns |= {"true_value": target.true_value, "estimate": estimates[0]}
                 columns |= {"standard_error": estimates[1], "low": low, "high": high}
-                frames.append(pd.DataFrame(columns | {"covered": covered > 0}))
+                columns |= {"covered": covered > 0, "withheld": withheld}
+                frames.append(pd.DataFrame(columns))
         return frames
 
     def _intervals(
-        self, target: Target, method: Method, estimates: Floats, tables: Floats, n: int, seeds: Ints
+        self, target: Target, tried: Tried, estimates: Floats, tables: Floats, n: int, seeds: Ints
     ) -> Intervals:
-        truth, value = target.truth, target.true_value
-        method = method.chosen_for(truth)
-        low, high, covered = np.full((3, len(seeds)), np.nan)
-        defined = ~np.isnan(estimates[0])
+        truth, value, method = target.truth, target.true_value, tried.asked
         if isinstance(method, Wald):
-            low, high = wald_limits(estimates[0], estimates[1], self.tail)
-            return _with_coverage(low, high, value)
+            return _with_coverage(*wald_limits(estimates[0], estimates[1], self.tail), value)
+        defined = ~np.isnan(estimates[0])
         if target.estimator:
             defined &= ~np.isnan(truth.statistic.values(tables))
-        if isinstance(method, Inversion) and not self.widths:
-            for place in np.flatnonzero(defined):
-                sample = truth.of_counts(tables[:, place], n)
-                test = replace(method, seed=int(seeds[place])).of(sample)
-                covered[place] = test.contains(value, self.tail)
-            return Intervals(low, high, covered)
-        if defined.any():
-            batch = tables[:, defined], n, seeds[defined].tolist(), self.tail
-            low[defined], high[defined] = method.limits_of_batch(truth, *batch)
-        return _with_coverage(low, high, value)
+        solved = defined.copy()
+        if isinstance(tried.used, Inversion) and not self.widths:
+            solved[1 if self.widths is None else 0 :] = False
+        low, high = np.full((2, len(seeds)), np.nan)
+        if solved.any():
+            batch = tables[:, solved], n, seeds[solved].tolist(), self.tail
+            low[solved], high[solved] = method.limits_of_batch(truth, *batch)
+        intervals = _with_coverage(low, high, value)
+        for place in np.flatnonzero(defined & ~solved):
+            sample = truth.of_counts(tables[:, place], n)
+            is_covered = replace(method, seed=int(seeds[place])).contains(sample, value, self.tail)
+            intervals.covered[place] = np.nan if is_covered is None else is_covered
+        return intervals
 
 
 def _with_coverage(low: Floats, high: Floats, value: float) -> Intervals:
@@ -117,17 +140,21 @@ def _with_coverage(low: Floats, high: Floats, value: float) -> Intervals:
     return Intervals(low, high, np.where(np.isnan(high - low), np.nan, covered))
 
 
-def summary(sums: Floats, true_value: float, replications: int) -> Record:
-    defined, error, squared_error, covered, intervals, width = sums
+def summary(sums: Floats, true_value: float, replications: int, withholds: bool) -> Record:
+    """An interval that a method withholds is not counted. One that it fails to give is a miss."""
+    defined, error, squared_error, covered, intervals, width, solved = sums
+    withheld = defined - intervals if withholds else 0.0
+    counted = defined - withheld
     with np.errstate(all="ignore"):
-        coverage = covered / defined
+        coverage = covered / counted
         return {
             "true_value": true_value,
             "bias": error / defined,
             "rmse": np.sqrt(squared_error / defined),
             "coverage": coverage,
-            "coverage_se": np.sqrt(coverage * (1 - coverage) / defined),
-            "mean_width": width / intervals,
+            "coverage_se": np.sqrt(coverage * (1 - coverage) / counted),
+            "mean_width": width / solved,
             "undefined": (replications - defined) / replications,
-            "no_interval": (defined - intervals) / defined,
+            "no_interval": (counted - intervals) / defined,
+            "withheld": withheld / defined,
         }

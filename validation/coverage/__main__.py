@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from . import designs, differences, scenarios, search
+from . import designs, differences, scenarios, search, tiny
 from .page import write
 from .targets import PARTS, RESULTS, misses, saved_rows, worse
 
@@ -67,6 +67,14 @@ def run(part: str, names: Collection[str]) -> pd.DataFrame:
         case "sparse_tables":
             tables = scenarios.on_sparse_tables()
             return over(scenarios.coverage, tables, scenarios.SPARSE_REPLICATIONS)
+        case "tiny_tables":
+            tables = scenarios.on_tiny_tables()
+            return over(scenarios.coverage, tables, scenarios.TINY_REPLICATIONS)
+        case "no_bounds":
+            return over(scenarios.as_simulated, scenarios.without_bounds())
+        case "enumerated":
+            chosen = (case for case in tiny.cases() if case[0] in names)
+            return pd.DataFrame(chain(*each(part, tiny.exact_coverage, chosen)))
         case "power":
             return over(
                 scenarios.power, (s for s in chain(grid(), large()) if s.measure == "symmetry")

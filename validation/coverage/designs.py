@@ -71,10 +71,12 @@ DESIGNS = (
     *(Design(15, 40), Design(30, 20), Design(60, 10, 20, 0.5), Design(20, 20, 4, 1)),
     *(Design(200, 1, 1, 1), Design(600, 1, 3, 1)),
 )
+# The tests are flagged for these, and so only the intervals are studied.
+FEW_CLUSTERS = (Design(5, 60), Design(8, 30, 2, 0.5))
 
 
 def survey_cases() -> Iterator[tuple[str, str, Design]]:
-    return product(MEASURES, POPULATIONS, DESIGNS)
+    return product(MEASURES, POPULATIONS, FEW_CLUSTERS + DESIGNS)
 
 
 def _rng(*case: object) -> np.random.Generator:
@@ -107,10 +109,10 @@ def survey_coverage(
         intervals = [
             result.confidence_interval(method=m, n_resamples=RESAMPLES, rng=rng) for m in methods
         ]
-        found.append([_covers(interval, truth) for interval in intervals])
-    return {"measure": measure, "population": population, "design": str(design)} | _shares(
-        found, ["recommended", "wald"]
-    )
+        if intervals[0].reliable:
+            found.append([_covers(interval, truth) for interval in intervals])
+    about = {"measure": measure, "population": population, "design": str(design)}
+    return about | _shares(found, list(methods)) | {"withheld": 1 - len(found) / count}
 
 
 def size_cases() -> Iterator[tuple[str, str, Design]]:

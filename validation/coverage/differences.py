@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pysymmeasure.inference.combined import mover_low
-from pysymmeasure.inference.inverted import InvertedTest
+from pysymmeasure.inference.inversion import Inverted
 from pysymmeasure.inference.samples import delta_method
 from pysymmeasure.inference.wald import wald_limits
 
@@ -23,7 +23,7 @@ PAIRINGS = ((50, 50), (500, 500), (50, 500), (50, 2500))
 class _Solved:
     """An inversion whose limits are found once."""
 
-    def __init__(self, inversion: InvertedTest) -> None:
+    def __init__(self, inversion: Inverted) -> None:
         self.centre, self.lowest, self.highest = (
             inversion.median,
             inversion.lowest,

@@ -69,3 +69,8 @@ _MEASURES = [
     pair_measure("ordinal_marginal_homogeneity", weights="equal", name="equal weights, cuts"),
 ]
 OWN = {measure.__name__: resolve(measure) for measure in _MEASURES}
+UNBOUNDED = {
+    name: define_measure(_FUNCTIONS[bounded][0], name=name, vectorized=True)
+    for bounded in ("kappa", "Cramér's V²", "Φ_S as a function")
+    for name in [f"{bounded}, no bounds"]
+}

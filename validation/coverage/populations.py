@@ -45,6 +45,14 @@ FIXED = {
 }
 
 
+TINY = {
+    "every model holds, 2×2": _tilted(2, 0.6, 0),
+    "strong departure, 2×2": _normal(2, 0.8, 1, 0.3),
+    "every model holds, 3×3": _tilted(3, 0.6, 0),
+    "strong departure, 3×3": _normal(3, 0.8, 1.5, 0.3),
+}
+
+
 def _with_rare_cells(size: int) -> dict[str, np.ndarray]:
     rng, steep = np.random.default_rng(size), 0.55 ** np.arange(size)
     totals = np.triu(rng.lognormal(0, 2, (size, size)), 1)

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from pysymmeasure import simulate_measure
 from pysymmeasure.formulas.statistic import Statistic
 from pysymmeasure.hypotheses.exact import simulated_p_value
 from pysymmeasure.inference.draws import draw_tables
-from pysymmeasure.inference.inversion import Inversion
-from pysymmeasure.inference.inverted import InvertedTest, too_sparse
+from pysymmeasure.inference.inversion import Inversion, Inverted, is_backed
 from pysymmeasure.inference.reliability import doubts
-from pysymmeasure.inference.samples import Sample, delta_method
+from pysymmeasure.inference.samples import Estimate, Sample, delta_method
 from pysymmeasure.inference.wald import wald_limits
-from pysymmeasure.measures.catalogue import DEFAULT_MEASURES, MEASURES
+from pysymmeasure.measures.catalogue import DEFAULT_MEASURES, MEASURES, resolve
 from pysymmeasure.measures.estimate import MeasureEstimate, estimated
 from pysymmeasure.tables.axes import Axis, Order
 from pysymmeasure.tables.data import TableData
 
-from .own_measures import OWN
-from .populations import FIXED, LARGE_AND_SPARSE, SPARSE, at_random
+from .own_measures import OWN, UNBOUNDED
+from .populations import FIXED, LARGE_AND_SPARSE, SPARSE, TINY, at_random
 from .shortcut import excludes
 
 TAIL, RESAMPLES = 0.025, 1999
@@ -36,9 +36,13 @@ OWN_SIZES, SPARSE_SIZES, SPARSE_REPLICATIONS = (60, 400), (120, 1000), 300
 CONDITIONAL = {"symmetry": (-0.4, 0, 1), "cohens_g": (1,), "point_symmetry": (1,)}
 LARGE_SIZES = {11: (200, 1200), 20: (400, 4000), 50: (1200, 12_000), 100: (4000, 20_000)}
 LARGE_REPLICATIONS, POWER_REPLICATIONS = 500, 200
-OWN_ON_SPARSE_TABLES = ("kappa", "Cramér's V²", "Φ_S as a function")
+OWN_ON_SPARSE_TABLES = (
+    *("kappa", "Cramér's V²", "Φ_S as a function"),
+    *("harmonic mean of cuts", "equal weights", "equal weights, angle", "equal weights, cuts"),
+)
+TINY_SIZES, TINY_REPLICATIONS, UNBOUNDED_REPLICATIONS = (5, 12, 30), 500, 300
 LARGE = 20_000
-STUDIED = MEASURES | OWN
+STUDIED = MEASURES | OWN | {name: resolve(measure) for name, measure in UNBOUNDED.items()}
 PAPERS = DEFAULT_MEASURES
 
 
@@ -80,14 +84,15 @@ class Scenario:
     def excludes(
         self, tables: np.ndarray, value: float, rng: np.random.Generator, resamples: int = RESAMPLES
     ) -> np.ndarray:
-        """Three rows: the value is below the interval, it is above, the interval has the note."""
+        """Three rows: the value is below the interval, it is above, the interval is withheld."""
         found = np.empty((3, tables.shape[1]), dtype=bool)
         for places, statistic, counts in self.reduced(tables):
             sides = excludes(statistic, counts, value, TAIL, resamples, int(rng.integers(2**63)))
-            found[:, places] = (
-                *sides,
-                [too_sparse(statistic, Sample(own, self.n)) for own in counts.T],
-            )
+            backed = [is_backed(Estimate(statistic, Sample(own, self.n))) for own in counts.T]
+            found[:, places] = (*sides, np.logical_not(backed))
+            # A pair of an unused category may be tied.
+            if len(counts) < len(tables) and len(statistic.decisive_pairs(counts[:, :1])[0]):
+                found[0, places] = False
         return found
 
     @property
@@ -110,7 +115,7 @@ class Scenario:
 
     def inversions(
         self, tables: np.ndarray, rng: np.random.Generator, resamples: int
-    ) -> Iterator[InvertedTest]:
+    ) -> Iterator[Inverted]:
         for cells in tables.T:
             method = Inversion(resamples, int(rng.integers(2**63)))
             yield method.of(self.estimate.of_counts(cells, self.n))
@@ -131,6 +136,16 @@ def of_own_measures() -> Iterator[Scenario]:
 def on_sparse_tables() -> Iterator[Scenario]:
     names = [name for name in (*MEASURES, *OWN_ON_SPARSE_TABLES) if name not in CONDITIONAL]
     for name, (population, cells), n in product(names, SPARSE.items(), SPARSE_SIZES):
+        yield Scenario(name, 1, population, cells, n)
+
+
+def on_tiny_tables() -> Iterator[Scenario]:
+    for name, (population, cells), n in product(MEASURES, TINY.items(), TINY_SIZES):
+        yield Scenario(name, 1, population, cells, n)
+
+
+def without_bounds() -> Iterator[Scenario]:
+    for name, (population, cells), n in product(UNBOUNDED, FIXED.items(), OWN_SIZES):
         yield Scenario(name, 1, population, cells, n)
 
 
@@ -181,6 +196,22 @@ def coverage(scenario: Scenario, replications: int = REPLICATIONS) -> dict[str, 
         "flagged": flagged.mean(),
         "unflagged_miss": (~by_wald & ~flagged).mean(),
     }
+
+
+def as_simulated(scenario: Scenario) -> dict[str, Any]:
+    """The coverage of the recommended interval where it is given, by the package's own study."""
+    row = simulate_measure(
+        UNBOUNDED[scenario.measure],
+        scenario.cells,
+        n=scenario.n,
+        replications=UNBOUNDED_REPLICATIONS,
+        n_resamples=FEWER_RESAMPLES,
+        rng=zlib.crc32(repr(scenario.key).encode()),
+        progress=False,
+        widths=False,
+    ).iloc[0]
+    shares = {"inversion": row.coverage, "error": row.coverage_se, "doubted": row.withheld}
+    return scenario.key | {"truth": row.true_value} | shares
 
 
 def power(scenario: Scenario) -> dict[str, Any]:

@@ -93,7 +93,9 @@ class Case:
             interval = psm.compare_measures(*results, **options).interval
         else:
             interval = results[0].confidence_interval(**options)
-        return not interval.low - 1e-12 <= truth <= interval.high + 1e-12, interval.reliable
+        misses = not interval.low - 1e-12 <= truth <= interval.high + 1e-12
+        # An interval that is withheld cannot err.
+        return misses and interval.reliable, interval.reliable
 
 
 def tried(case: Case, replications: int) -> dict[str, Any]:

@@ -9,8 +9,10 @@ from ..pages import DOCS
 from .populations import FIXED
 
 RESULTS = DOCS / "coverage"
+COVERED = ("large_tables", "scenarios", "sparse_tables", "own_measures", "tiny_tables", "no_bounds")
 PARTS = (
-    *("large_tables", "scenarios", "sparse_tables", "own_measures"),
+    *COVERED,
+    "enumerated",
     *("power", "widths", "large_samples", "differences"),
     *("paired", "surveys", "survey_tests", "search"),
 )
@@ -48,10 +50,13 @@ def _against_targets(saved: dict[str, pd.DataFrame]) -> Iterator[Miss]:
     def named(kind: str, r: NamedTuple) -> str:
         return f"{kind} of `{r.measure}` on {r.population} (setting {r.setting:g}, n = {r.n:,})"
 
-    covered = pd.concat(saved[part] for part in PARTS[:4])
+    covered = pd.concat(saved[part] for part in COVERED)
     for r in covered[covered.doubted < 0.5].itertuples():
         finding = f"is {percent(r.inversion)}% ± {percent(r.error)}"
         yield Miss(named("The coverage", r), finding, LEAST_COVERAGE - r.inversion)
+    for r in saved["enumerated"].itertuples():
+        finding = f"is {percent(r.least)}%"
+        yield Miss(named("The least exact coverage", r), finding, LEAST_COVERAGE - r.least)
     grid = saved["scenarios"]
     grid = grid[grid.population.isin(FIXED) & ~grid.measure.isin(CONSERVATIVE)]
     for name, median in grid.groupby("measure").inversion.median().items():

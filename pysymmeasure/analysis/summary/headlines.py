@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..._notes import are_reliable
-from ...inference.methods import Recommended, least_resamples
+from ...inference.methods import Recommended
+from ...inference.uncertainty import least_resamples
 from ...measures.catalogue import MEASURES
 from ...measures.declaration import Setting
 from ...measures.intervals import ConfidenceInterval
