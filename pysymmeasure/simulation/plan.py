@@ -77,8 +77,7 @@ def plan_of(
     resamples = keywords.pop("n_resamples", enough)
     values = passed_on(parameters, keywords)
     estimates = [true_estimate(procedure, arm, values, NOMINAL_SIZE) for arm in arms]
-    requested = method_named(method or Recommended.name, 1 - level, resamples, 0)
-    interval_method = requested.chosen_for(*estimates)
+    interval_method = method_named(method or Recommended.name, 1 - level, resamples, 0)
     tables = {str(place): wrap(arm.data) for place, arm in enumerate(estimates)}
     options = {
         "method": interval_method.name,
