@@ -87,9 +87,7 @@ def inversion() -> Iterator[Figure]:
             )
         slowest = max(costs, key=costs.__getitem__)
         unit = "times the cost of 100,000 draws"
-        yield Figure(
-            f"The default interval for {about}: `symmetry`", unit, costs["symmetry"], 0.15
-        )
+        yield Figure(f"The default interval for {about}: `symmetry`", unit, costs["symmetry"], 0.15)
         yield Figure(f"The same, for the slowest measure: `{slowest}`", unit, costs[slowest], 1)
 
 

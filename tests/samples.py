@@ -46,6 +46,15 @@ def in_sorted_order(labels=LEVELS, dropped=0):
     return [[labels[i] for i in order]] * 2, cells, dropped
 
 
+def asked_for(analysis):
+    """Its measures, but for the net shift that every summary leads with."""
+    return analysis.measures.query("measure != 'net_shift'")
+
+
+def wald(result):
+    return result.confidence_interval(method="wald")
+
+
 def codes(result):
     return [note.code for note in result.notes]
 

@@ -195,8 +195,9 @@ class ConditionalPath:
     def log_odds(self, t: float) -> Floats:
         if not self._power:
             return t * self._start
-        least, power = self._start.min(), self._power
-        return (self._start**power - least**power + (t * least) ** power) ** (1 / power)
+        powers = self._start**self._power
+        least = powers.min()
+        return (powers - least + t**self._power * least) ** (1 / self._power)
 
     def value(self, t: float) -> float:
         lowest, highest, _ = self._pairs.score.range

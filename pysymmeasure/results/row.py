@@ -113,7 +113,8 @@ def without_doubtful_p_value(row: Row, function: str) -> Row:
     if not (doubts and row.has_p_value):
         return row
     reason = CODES[doubts[0].code].meaning
-    message = f"The p-value is left out. {reason}. For a rough one, use {function}."
+    start = f"{row.title}: the" if row.kind == "test" else "The"
+    message = f"{start} p-value is left out. {reason}. For a rough one, use {function}."
     kept = [x for x in row.notes if x.code == "not_converged" or x not in doubts]
     kept = [note for note in kept if note.code != "small_expected_counts"]
     return replace(row, p_value=math.nan, notes=(*kept, Note("no_p_value", message)))

@@ -186,7 +186,8 @@ def analyze(
     [0.018, 0.008]
     """
     chosen, own = chosen_measures(measures), passed_on(parameters, values)
-    refuse_empty(measures=measures, models=models, lambdas=lambdas, directions=directions, **own)
+    refuse_empty(measures=measures, models=models, lambdas=lambdas, directions=directions)
+    refuse_empty(**own)
     names = [*dict.fromkeys(one_of(name, "interval", METHODS) for name in as_list(intervals))]
     level, seed = checked_level(confidence_level), _seed(rng)
     limit = whole_number(inversion_limit, "inversion_limit")

@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import pysymmeasure as psm
-from tests.samples import CELLS, EVERY_MEASURE, codes, visits
+from tests.samples import CELLS, EVERY_MEASURE, message, visits, wald
 
 pytestmark = pytest.mark.usefixtures("quiet")
 XY = ["x", "y"]
@@ -27,12 +27,17 @@ def test_the_recommended_method_does_not_depend_on_the_counts(name, parameters):
         assert interval == result.confidence_interval(method=expected, **options)
 
 
-def test_without_inversion_wald_is_recommended_with_its_notes():
+def test_a_measure_with_no_bounds_is_inverted_too():
     unbounded = psm.define_measure(lambda p: (p[0, 1] - p[1, 0]) ** 2, name="gap")
-    interval = unbounded(CELLS).confidence_interval(method="recommended")
-    assert (interval.method, interval.reliable) == ("wald", False)
-    proportions = psm.net_shift(np.divide(CELLS, 49)).confidence_interval(method="recommended")
-    assert (proportions.reliable, codes(proportions)) == (False, ["not_counts"])
+    interval = unbounded(CELLS).confidence_interval()
+    assert (interval.method, interval.reliable) == ("inversion", True)
+
+
+def test_where_no_method_holds_there_are_no_limits():
+    proportions = psm.net_shift(np.divide(CELLS, 49)).confidence_interval()
+    assert not proportions.reliable
+    assert np.isnan([*proportions]).all()
+    assert "give the sample size as `n`" in message(proportions, "no_interval")
 
 
 def test_the_summary_prints_the_recommended_interval():
@@ -52,18 +57,15 @@ def test_the_summary_of_a_shipped_table_has_no_flag(name):
 
 def test_a_zero_cell_counts_against_wald_alone():
     result = psm.symmetry([[50, 400, 300], [0, 50, 200], [90, 100, 50]], lambda_=-0.9)
-    assert {note.code: note.severity for note in result.notes}["zero_cell"] == "unreliable"
-    assert not result.confidence_interval().reliable
-    assert result.confidence_interval(method="recommended", rng=1).reliable
+    assert codes(wald(result)) == ["zero_cell", "wald_unreliable"]
+    assert result.confidence_interval().reliable
 
 
 def test_an_unused_category_may_hold_the_tied_pair():
     cells = np.pad([[90, 60, 60], [9, 90, 60], [9, 9, 90]], (0, 1))
-    for method in ("wald", "recommended"):
-        assert not psm.partial_symmetry(cells).confidence_interval(method=method, rng=1).reliable
-    assert (
-        psm.partial_symmetry(cells[:3, :3]).confidence_interval(method="inversion", rng=1).reliable
-    )
+    assert not wald(psm.partial_symmetry(cells)).reliable
+    assert psm.partial_symmetry(cells).confidence_interval().low == 0
+    assert psm.partial_symmetry(cells[:3, :3]).confidence_interval().low > 0.2
 
 
 @pytest.mark.parametrize("method", ["wald", "bootstrap"])
@@ -107,14 +109,14 @@ def test_the_score_p_value_is_the_level_at_which_a_limit_is_zero(level):
 
 def test_a_bound_on_holms_p_value_never_reads_as_a_null_result():
     groups = {f"g{i}": [[20, 10 + i], [10, 20]] for i in range(7)} | {"far": [[20, 90], [2, 20]]}
-    options = {"measures": "symmetry", "lambdas": 1, "n_resamples": 99, "rng": 1}
+    options = {"measures": "net_shift", "n_resamples": 99, "rng": 1}
     analysis = psm.analyze(groups, intervals="inversion", **options)
     far = analysis.differences.set_index("first").loc["far"]
-    assert far.inversion_holm_p_value > 0.05
+    assert far.adjusted_p_value > 0.05
     assert "may well be significant. Set `n_resamples` to 560" in far.notes
-    assert re.search(r"\nfar .*† +≤ 0.140", str(analysis.summary()))
+    assert re.search(r"\nfar .* ≤ 0.140", str(analysis))
     enough = psm.analyze(groups, intervals="inversion", **options | {"n_resamples": 560})
-    assert enough.differences.set_index("first").inversion_holm_p_value["far"] < 0.05
+    assert enough.differences.set_index("first").adjusted_p_value["far"] < 0.05
 
 
 def clustered(tables):
@@ -137,9 +139,9 @@ def test_five_clusters_cannot_show_much():
     )
     assert psm.symmetry_test(table, method="exact").p_value == 2 / 2**5
     summary = psm.analyze(table, measures="net_shift").summary()
-    assert re.search(r"Rao-Scott test of symmetry .*†", str(summary))
+    assert "Rao-Scott test of symmetry: the p-value is left out" in str(summary)
     assert "is not significant (p = 0.062)" in summary.sentences[1]
-    assert "design_test_unreliable" in json.dumps(summary.to_dict())
+    assert "no_p_value" in json.dumps(summary.to_dict())
 
 
 def test_the_exact_test_for_clusters_lists_every_transposition():

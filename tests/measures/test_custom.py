@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import pysymmeasure as psm
 from pysymmeasure.measures.catalogue import MEASURES
-from tests.samples import CELLS, EVERY_MEASURE, LEVELS, codes, subjects
+from tests.samples import CELLS, EVERY_MEASURE, LEVELS, asked_for, codes, subjects, wald
 
 
 def kappa(p):
@@ -88,7 +88,8 @@ def test_a_kink_gives_no_standard_error():
     gap = psm.define_measure(lambda p: abs(p[0, 1] - p[1, 0]) + p[0, 0], name="gap")
     tied, close = gap([[5, 3], [3, 9]]), gap([[0, 10**5], [10**5 + 1, 0]])
     assert math.isnan(tied.standard_error)
-    assert codes(tied) == codes(tied.confidence_interval()) == ["not_differentiable"]
+    assert codes(tied) == ["not_differentiable"]
+    assert codes(wald(tied)) == ["not_differentiable", "no_standard_error"]
     assert close.standard_error == pytest.approx((2 * 10**5 + 1) ** -0.5, rel=1e-6)
 
 
@@ -111,21 +112,24 @@ def test_it_works_wherever_ours_do():
         assert psm.compare_measures(result, other, method=method, rng=1).p_value < 0.01
     assert psm.evaluate_batch(KAPPA, [CELLS]).standard_error[0] == result.standard_error
     analysis = psm.analyze(CELLS, measures=[KAPPA], intervals=["wald", "inversion"])
-    assert codes(analysis) == ["interval_left_out"]
+    assert asked_for(analysis).method.tolist() == ["inversion", "wald"]
     assert "kappa" in analysis.to_html()
-    study = psm.simulate_measure(KAPPA, CELLS, n=500, replications=200, rng=1)
+    study = psm.simulate_measure(KAPPA, CELLS, n=500, methods="wald", replications=200, rng=1)
     assert study.coverage[0] == pytest.approx(0.95, abs=0.05)
 
 
+def test_a_users_measure_wins_over_ours_of_its_name(tmp_path):
+    own = psm.define_measure(kappa, name="symmetry")
+    assert asked_for(psm.analyze(CELLS, measures=own)).estimate.tolist() == [KAPPA(CELLS).estimate]
+    psm.save_claims(own(CELLS), tmp_path / "claims.toml")
+    assert psm.check_claims(tmp_path / "claims.toml", measures=[own]).passed
+
+
 def test_refusals():
-    with pytest.raises(psm.InputError, match="needs the measure's range"):
-        psm.compare_measures(KAPPA(CELLS), KAPPA(CELLS), method="inversion")
     with pytest.raises(psm.InputError, match="must return one number"):
         psm.define_measure(lambda p: p[0], name="row")(CELLS)
     with pytest.raises(psm.UndefinedMeasureError, match="finite number"):
         psm.define_measure(lambda p: 1 / float(p[0, 0]), name="inverse")([[0, 1], [1, 1]])
-    with pytest.raises(psm.InputError, match="Choose another"):
-        psm.define_measure(kappa, name="symmetry")
     with pytest.raises(psm.InputError, match="define_measure first"):
         psm.simulate_measure(kappa, CELLS, n=50)
     with pytest.raises(psm.InputError, match="not made of pairs"):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pysymmeasure as psm
-from tests.samples import CELLS, EVERY_MEASURE, LEVELS, codes, message
+from tests.samples import CELLS, EVERY_MEASURE, LEVELS, codes, message, wald
 
 EMPTY_PAIR = psm.Table([[10, 7, 0], [1, 10, 4], [0, 1, 10]], levels=LEVELS)
 
@@ -19,7 +19,7 @@ def test_an_empty_pair_has_weight_0_and_is_named():
 def test_an_empty_pair_flags_the_wald_interval_of_partial_symmetry():
     result = psm.partial_symmetry(EMPTY_PAIR)
     assert result.estimate == pytest.approx((0.75**2) ** (8 / 13) * (0.6**2) ** (5 / 13))
-    assert "wald_unreliable" in codes(result.confidence_interval())
+    assert "wald_unreliable" in codes(wald(result))
 
 
 @pytest.mark.parametrize("lambda_", [-0.9, -0.5, -0.4, 0, 3])
@@ -77,7 +77,8 @@ def test_a_share_outside_d_is_computed_as_defined():
 def test_a_tie_makes_partial_symmetry_exactly_0(lambda_):
     result = psm.partial_symmetry([[5, 1, 900], [1, 5, 700], [2, 3, 5]], lambda_=lambda_)
     assert result.estimate == 0
-    assert np.isnan([result.standard_error, *result.confidence_interval()]).all()
+    assert np.isnan([result.standard_error, *wald(result)]).all()
+    assert result.confidence_interval().low == 0 < result.confidence_interval().high
     assert "(1, 2) with (2, 1)" in message(result, "tied_pair")
 
 
@@ -98,7 +99,7 @@ def test_a_standard_error_of_0_is_reported_with_a_note(measure, cells, parameter
     result = measure(cells, **parameters)
     assert result.estimate == pytest.approx(value, abs=1e-16)
     assert result.standard_error == 0
-    assert "zero_standard_error" in codes(result.confidence_interval())
+    assert "zero_standard_error" in codes(wald(result))
 
 
 def test_proportions_need_n_for_a_standard_error():

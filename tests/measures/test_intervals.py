@@ -8,7 +8,7 @@ from scipy import stats
 
 import pysymmeasure as psm
 from pysymmeasure.measures.catalogue import MEASURES
-from tests.samples import CELLS, EVERY_MEASURE, codes, subjects
+from tests.samples import CELLS, EVERY_MEASURE, codes, message, subjects, wald
 
 BRITAIN = psm.datasets.load("mobility_britain")
 JAPAN = psm.datasets.load("mobility_japan_a")
@@ -44,7 +44,7 @@ def test_an_inversion_interval_is_in_range_and_never_empty(name, parameters, dat
 
 @pytest.mark.parametrize("method", ["inversion", "bootstrap"])
 def test_a_seed_repeats_the_interval(method):
-    result = psm.symmetry(JAPAN)
+    result = psm.conditional_symmetry(JAPAN)
     seeds = [7, 7.0, np.random.default_rng(7), *range(8, 12)]
     found = [tuple(result.confidence_interval(method=method, rng=seed)) for seed in seeds]
     assert found[0] == found[1] == found[2]
@@ -168,9 +168,8 @@ def test_the_bootstrap_says_where_it_fails():
     ],
 )
 def test_a_doubtful_wald_interval_says_why(result, reason):
-    (note,) = (n for n in result.confidence_interval().notes if n.code == "wald_unreliable")
-    assert reason in note.message
-    assert note in result.notes
+    assert reason in message(wald(result), "wald_unreliable")
+    assert "Wald" not in str(result)
 
 
 def test_a_sound_wald_interval_has_no_note():
@@ -186,16 +185,16 @@ def test_what_cannot_be_resampled_is_refused(method):
     }
     if method == "bootstrap":
         refusals["not valid for weighted data"] = psm.symmetry(weighted)
-    for message, result in refusals.items():
-        with pytest.raises(psm.InputError, match=message):
+    for cause, result in refusals.items():
+        with pytest.raises(psm.InputError, match=cause):
             result.confidence_interval(method=method)
     with pytest.raises(psm.InputError, match="`n_resamples` must be at least 39,"):
-        psm.symmetry(CELLS).confidence_interval(method=method, n_resamples=38)
+        psm.net_shift(CELLS).confidence_interval(method=method, n_resamples=38)
 
 
 def test_a_huge_table_is_refused_at_once():
     with pytest.raises(psm.InputError, match="at most 10,000 cells"):
-        inversion(psm.partial_symmetry(np.ones((101, 101))))
+        inversion(psm.conditional_symmetry(np.ones((101, 101))))
     with pytest.raises(psm.InputError, match="at most 10,000 pairs"):
         inversion(psm.symmetry(np.ones((150, 150))))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pysymmeasure as psm
-from tests.samples import CELLS, codes, message
+from tests.samples import CELLS, asked_for, codes, message, wald
 
 AGREEMENT = 30 / 49
 POWER = psm.define_measure(
@@ -37,22 +37,23 @@ def test_parameters_work_everywhere_and_have_none_of_our_limits():
 def test_an_analysis_runs_over_their_grid():
     tables = {"a": CELLS, "b": np.add(CELLS, 1)}
     analysis = psm.analyze(tables, measures=[POWER, "symmetry"], lambdas=[1, 2], k=np.arange(1, 3))
-    rows = analysis.to_frame().query("measure == 'power' and group == 'a'")
+    rows = analysis.measures.query("measure == 'power' and group == 'a'")
     assert rows[["lambda", "k"]].to_numpy().tolist() == [[1, 1], [1, 2], [2, 1], [2, 2]]
     assert rows.estimate.tolist() == pytest.approx(list(rows.k * AGREEMENT ** rows["lambda"]))
-    assert len(analysis.differences) == 6
-    assert json.loads(json.dumps(analysis.to_dict(), allow_nan=False))["results"][1]["k"] == 2
-    assert "λ, k" in str(analysis)
-    assert "power, over λ" in analysis.to_html()
-    assert len(psm.analyze(CELLS, measures=POWER).to_frame()) == 1
+    assert analysis.differences.measure.tolist().count("power") == 4
+    results = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))["results"]
+    assert {result["k"] for result in results if result["measure"] == "power"} == {1, 2}
+    assert "λ, k" in str(analysis.full())
+    assert "power, over λ" in analysis.full().to_html()
+    assert len(asked_for(psm.analyze(CELLS, measures=POWER))) == 1
     with pytest.raises(psm.InputError, match="'kk' is neither .* lambda_, k"):
         psm.analyze(CELLS, measures=POWER, kk=1)
 
 
 def test_a_parameter_may_share_a_name_with_ours():
     measure = psm.define_measure(lambda p, d: d * p[0, 0], name="m", parameters={"d": 5})
-    assert psm.analyze(CELLS, measures=measure).to_frame().d.tolist() == [5]
-    assert psm.analyze(CELLS, measures=measure, d=1.0).to_frame().d.tolist() == [1]
+    assert asked_for(psm.analyze(CELLS, measures=measure)).d.tolist() == [5]
+    assert asked_for(psm.analyze(CELLS, measures=measure, d=1.0)).d.tolist() == [1]
 
 
 def test_a_parameter_may_be_an_array_or_text():
@@ -66,9 +67,9 @@ def test_a_parameter_may_be_an_array_or_text():
     weights += 1
     assert result.confidence_interval(method="bootstrap", rng=1).low > 0.1
     one = psm.analyze(CELLS, measures=measure, weights=np.eye(3), how=["sum", "max"])
-    assert one.to_frame().estimate.tolist() == pytest.approx([19 / 49, 6 / 49])
+    assert asked_for(one).estimate.tolist() == pytest.approx([19 / 49, 6 / 49])
     assert one.to_dict()["results"][0]["weights"] == np.eye(3).tolist()
-    assert len(psm.analyze(CELLS, measures=measure, weights=[np.eye(3), weights]).to_frame()) == 2
+    assert len(asked_for(psm.analyze(CELLS, measures=measure, weights=[np.eye(3), weights]))) == 2
 
 
 def test_vectorizing_changes_no_number():
@@ -89,9 +90,10 @@ def test_the_default_comparison_works_with_bounds_and_without():
     bounded = psm.compare_measures(PHI(other), PHI(np.ones((3, 3)) * 50), rng=1)
     assert (bounded.interval.method, bounded.p_value) == ("inversion", 0.001)
     measure = psm.define_measure(phi_s, name="phi")
-    unbounded = psm.compare_measures(measure(other), measure(CELLS))
-    assert unbounded.interval.method == "wald"
-    assert "`bounds`" in message(unbounded, "interval_left_out")
+    unbounded = psm.compare_measures(measure(other), measure(np.multiply(CELLS, 9)))
+    with_bounds = psm.compare_measures(PHI(other), PHI(np.multiply(CELLS, 9)))
+    assert (unbounded.interval.method, unbounded.interval.reliable) == ("inversion", True)
+    assert tuple(unbounded.interval) == pytest.approx(tuple(with_bounds.interval))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -105,10 +107,11 @@ def test_a_table_at_an_end_of_the_range_gets_an_interval_of_some_width(sign):
 
 def test_a_biased_function_gets_the_wald_note():
     population = psm.bivariate_normal(np.linspace(-1.3, 1.3, 5), means=(0, 0.05), correlation=0.5)
-    assert psm.simulate_measure(PHI, population, n=1500, replications=300, rng=1).coverage[0] < 0.8
+    study = psm.simulate_measure(PHI, population, n=1500, methods="wald", replications=300, rng=1)
+    assert study.coverage[0] < 0.8
     samples = np.random.default_rng(1).multinomial(1500, population.to_array().ravel(), 100)
-    assert all("wald_unreliable" in codes(PHI(cells.reshape(6, 6))) for cells in samples)
-    assert PHI(10 * psm.datasets.load("mobility_japan_a").to_array()).notes == ()
+    assert all("wald_unreliable" in codes(wald(PHI(cells.reshape(6, 6)))) for cells in samples)
+    assert wald(PHI(10 * psm.datasets.load("mobility_japan_a").to_array())).notes == ()
 
 
 @pytest.mark.parametrize(
@@ -122,12 +125,15 @@ def test_a_biased_function_gets_the_wald_note():
     ],
 )
 def test_a_doubt_about_a_function_says_why(function, cells, reason):
-    assert reason in message(psm.define_measure(function, name="m")(cells), "wald_unreliable")
+    interval = wald(psm.define_measure(function, name="m")(cells))
+    assert reason in message(interval, "wald_unreliable")
 
 
 def test_an_inversion_interval_says_where_it_has_not_been_shown_to_hold():
     sparse = PHI(np.random.default_rng(0).poisson(0.3, (12, 12)))
-    assert "inversion" not in message(sparse, "wald_unreliable")
+    assert "inversion" not in message(wald(sparse), "wald_unreliable")
+    assert np.isnan([*sparse.confidence_interval()]).all()
+    assert 'give `method` as "inversion"' in message(sparse.confidence_interval(), "no_interval")
     options = {"method": "inversion", "n_resamples": 39, "rng": 1}
     assert "inversion_unreliable" in codes(sparse.confidence_interval(**options))
     assert "inversion_unreliable" in codes(psm.compare_measures(sparse, PHI(CELLS), **options))
@@ -136,7 +142,7 @@ def test_an_inversion_interval_says_where_it_has_not_been_shown_to_hold():
 
 def test_a_name_that_was_free_in_a_release_stays_free():
     own = psm.define_measure(lambda p: p[0, 0], name="net_shift")
-    frame = psm.analyze(CELLS, measures=["all", own]).to_frame()
+    frame = asked_for(psm.analyze(CELLS, measures=["all", own]))
     assert frame.query("measure == 'net_shift'").estimate.tolist() == [10 / 49]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pysymmeasure as psm
-from tests.samples import CELLS, OF_PAIRS, codes, message
+from tests.samples import CELLS, OF_PAIRS, asked_for, codes, message, wald
 
 JAPAN = psm.datasets.load("mobility_japan_a")
 
@@ -101,10 +101,10 @@ def test_each_of_ours_can_be_rebuilt(name, parameters):
 
 def test_borrowed_pairs_are_drawn_and_reported():
     measure = psm.pair_measure(psm.cumulative_symmetry, mean="harmonic", name="h")
-    analysis = psm.analyze(JAPAN, measures=measure)
-    assert analysis.to_frame()["lambda"].tolist() == [-0.4, 0, 0.6, 1, 1.8]
-    assert "It is 0 when the two sides of at least one pair are equal" in str(analysis)
-    figures = re.findall(r'<img [^>]*alt="([^"]*)"', analysis.to_html())
+    analysis = psm.analyze(JAPAN, measures=measure, n_resamples=99)
+    assert asked_for(analysis)["lambda"].tolist() == [-0.4, 0, 0.6, 1, 1.8]
+    assert "It is 0 when the two sides of at least one pair are equal" in str(analysis.full())
+    figures = re.findall(r'<img [^>]*alt="([^"]*)"', analysis.full().to_html())
     assert [text for text in figures if "over λ" in text or "pairs" in text] == figures[-2:] != []
     with pytest.raises(psm.InputError, match="not made of pairs of cells or margins"):
         psm.plot_pairs(psm.pair_measure(transposed, name="own")(JAPAN))
@@ -140,7 +140,7 @@ def test_a_tie_is_judged_on_the_sides_that_are_compared(pairs):
         measure(x).confidence_interval(method="inversion", rng=1).low for x in (nearly_tied, clear)
     ]
     assert lows[0] == 0 < lows[1]
-    assert "may be tied" in message(measure(nearly_tied), "wald_unreliable")
+    assert "may be tied" in message(wald(measure(nearly_tied)), "wald_unreliable")
 
 
 @pytest.mark.parametrize("log", [np.log2, math.log2])

@@ -21,7 +21,7 @@ def test_a_result_holds_plain_numbers():
 
 
 def test_the_wald_interval_takes_any_level_and_is_not_clipped():
-    interval = psm.symmetry(CELLS).confidence_interval(0.99)
+    interval = psm.symmetry(CELLS).confidence_interval(0.99, method="wald")
     low, high = interval
     assert (low, high) == pytest.approx((0.228070 - 0.493184, 0.228070 + 0.493184), abs=1e-5)
     assert (interval.low, interval.high, interval.method) == (low, high, "wald")
@@ -68,7 +68,7 @@ def test_the_printed_form_has_the_numbers_the_scale_and_the_notes():
         "λ = 1",
         "n = 43",
         "0.485",
-        "95% Wald interval",
+        "95% inversion interval",
         "It is 0 when",
         "Note: Pairs with no",
     ):

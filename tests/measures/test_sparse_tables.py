@@ -107,7 +107,7 @@ def test_the_order_of_nominal_categories_matters_no_more_than_the_seed(measure):
     assert list(shuffled) == pytest.approx(list(plain), abs=0.07 * (plain.high - plain.low))
 
 
-@pytest.mark.parametrize("measure", [psm.symmetry, psm.conditional_symmetry, psm.net_shift])
+@pytest.mark.parametrize("measure", [psm.conditional_symmetry, psm.net_shift])
 def test_limits_vary_smoothly_with_the_seed(measure):
     result = measure(psm.datasets.load("insomnia_active"))
     highs = [inversion(result, n_resamples=499, rng=seed).high for seed in range(20)]
@@ -123,9 +123,9 @@ def test_a_confusion_table_of_100_classes_is_analysed():
     analysis = psm.analyze(
         cells, lambdas=1, intervals=["wald", "inversion"], n_resamples=199, rng=1
     )
-    row = analysis.to_frame().iloc[0]
-    assert 0 < row.inversion_low < psm.symmetry(population).estimate < row.inversion_high
-    assert row.inversion_high < row.wald_low
+    rows = analysis.measures.query("measure == 'symmetry'").set_index("method")
+    assert 0 < rows.low["inversion"] < psm.symmetry(population).estimate < rows.high["inversion"]
+    assert rows.high["inversion"] < rows.low["wald"]
 
 
 def test_a_constant_measure_has_that_constant_as_its_interval():
@@ -164,19 +164,17 @@ def test_bounds_can_both_be_infinite_and_lost_resamples_are_noted():
 
 
 def test_no_note_or_error_recommends_a_method_that_fails_there():
-    sparse = np.random.default_rng(0).poisson(0.4, (14, 14))
-    assert "Use the inversion" in message(psm.symmetry(sparse), "wald_unreliable")
-    assert "inversion" not in message(psm.quasi_symmetry(sparse), "wald_unreliable")
     huge = np.random.default_rng(0).poisson(1, (101, 101))
-    assert "inversion" not in message(psm.partial_symmetry(huge), "wald_unreliable")
+    withheld = psm.conditional_symmetry(huge).confidence_interval()
+    assert message(withheld, "no_interval").endswith('give `method` as "wald".')
     with pytest.raises(psm.InputError, match=r"the table has 10,201\.$"):
-        inversion(psm.partial_symmetry(huge))
+        inversion(psm.conditional_symmetry(huge))
     with pytest.raises(psm.InputError, match='Use the "wald" method'):
         inversion(psm.net_shift(huge))
 
 
 def test_a_p_value_at_its_floor_prints_as_a_bound():
-    far, near = psm.symmetry([[0, 90], [5, 0]]), psm.symmetry([[0, 50], [45, 0]])
+    far, near = psm.net_shift([[0, 90], [5, 0]]), psm.net_shift([[0, 50], [45, 0]])
     for method in ("inversion", "bootstrap"):
         comparison = psm.compare_measures(far, near, method=method, n_resamples=199, rng=1)
         assert "≤ 0.010" in str(comparison)
@@ -192,7 +190,7 @@ def test_the_ranking_of_models_ignores_unused_categories(model):
     assert padded.relative_aic == pytest.approx(plain.relative_aic, abs=1e-5)
     assert plain.relative_aic == plain.g_squared - 2 * plain.df
     assert padded.aic > plain.aic
-    assert f"  {plain.relative_aic:.1f}\n" in str(psm.analyze(PAIN, measures="symmetry"))
+    assert f"  {plain.relative_aic:.1f}\n" in str(psm.analyze(PAIN, measures="symmetry").full())
 
 
 def test_a_long_analysis_shows_its_progress_on_a_terminal_only(monkeypatch):
@@ -201,8 +199,8 @@ def test_a_long_analysis_shows_its_progress_on_a_terminal_only(monkeypatch):
         stream = io.StringIO()
         stream.isatty = lambda answer=is_terminal: answer
         monkeypatch.setattr("sys.stderr", stream)
-        psm.analyze(CELLS, measures="symmetry")
-        assert ("0/5" in stream.getvalue()) == is_terminal
+        str(psm.analyze(CELLS, measures="symmetry").full())
+        assert ("0/6" in stream.getvalue()) == is_terminal
 
 
 def distances(p):
@@ -243,8 +241,9 @@ def test_a_true_extreme_inside_loose_bounds_is_no_cause_for_doubt():
     assert "inversion_unreliable" not in codes(interval)
 
 
-def test_a_measure_of_margins_has_the_note_on_a_sparse_table_too():
+def test_a_measure_of_margins_has_an_interval_on_a_sparse_table_too():
     banded = 20 * np.eye(30) + 3 * np.eye(30, k=1) + np.eye(30, k=-1)
-    assert "inversion_unreliable" in codes(
-        inversion(psm.marginal_homogeneity(banded), n_resamples=39)
-    )
+    result = psm.marginal_homogeneity(banded)
+    interval = result.confidence_interval(n_resamples=39)
+    assert interval.reliable
+    assert interval.low <= result.estimate < interval.high

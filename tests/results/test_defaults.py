@@ -80,6 +80,8 @@ def test_a_coefficient_has_one_default_scale():
     low, high = limits = fit.confidence_intervals().iloc[0]
     assert low < log_odds < high
     assert list(fit.confidence_intervals(scale="odds").iloc[0]) == list(np.exp(limits))
-    linear = psm.define_model(lambda p: p[0].sum() - p[:, 0].sum(), lambda shape: {"gap": [1]}, name="linear")
+    linear = psm.define_model(
+        lambda p: p[0].sum() - p[:, 0].sum(), lambda shape: {"gap": [1]}, name="linear"
+    )
     with pytest.raises(psm.InputError, match="not logarithms"):
         psm.fit_model(ACTIVE, linear).confidence_intervals(scale="odds")

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -58,7 +59,7 @@ def test_an_estimator_is_judged_against_the_measures_own_value(tmp_path):
 def test_walds_interval_is_around_the_estimator():
     def rows(estimator):
         options = {"n": 200, "estimator": estimator, "per_replication": True, **QUICK}
-        return psm.simulate_measure("net_shift", SHIFTED, **options)
+        return psm.simulate_measure("net_shift", SHIFTED, methods="wald", **options)
 
     assert rows(lambda counts: (0.25, 1)).high.tolist() == pytest.approx([2.209964] * 60)
     assert rows(lambda counts: 0.25).standard_error.equals(rows(None).standard_error)
@@ -74,11 +75,15 @@ def test_an_estimator_must_follow_a_grid_and_return_numbers():
 
 
 @pytest.mark.parametrize("name", ["estimator", "widths", "models"])
-def test_a_parameter_keeps_a_name_that_became_an_argument(name, tmp_path):
+def test_a_parameter_with_the_name_of_an_argument_goes_in_parameters(name, tmp_path):
     measure = psm.define_measure(lambda p, **k: k[name] * p[0, 0], name="m", parameters={name: 1})
-    study = psm.simulate_measure(measure, np.ones((2, 2)), n=9, replications=5, **{name: 2})
-    assert study.true_value[0] == 0.5
-    assert psm.analyze(np.ones((2, 2)), measures=measure, **{name: 2}).to_frame().estimate[0] == 0.5
+    cells, own = np.ones((2, 2)), {"parameters": {name: 2}}
+    simulate = partial(psm.simulate_measure, measure, cells, n=9, methods="wald", replications=5)
+    analyze = partial(psm.analyze, cells, measures=measure)
+    study = simulate(**own)
+    assert study.true_value[0] == analyze(**own).measures.estimate[0] == 0.5
+    with pytest.raises(psm.InputError, match="Give the measure's in `parameters`"):
+        (analyze if name == "models" else simulate)(**{name: 2})
     psm.save_claims(study, tmp_path / "c.toml")
     assert psm.check_claims(tmp_path / "c.toml", measures=[measure]).passed
 

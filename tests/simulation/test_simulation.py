@@ -40,7 +40,8 @@ def test_the_columns_match_an_exact_sum_over_all_samples():
         "mean_width": mean(2 * margins),
         "undefined": 0.7**n,
     }
-    row = psm.simulate_measure("symmetry", population, n=n, replications=400_000, rng=0).iloc[0]
+    options = {"methods": "wald", "replications": 400_000, "rng": 0}
+    row = psm.simulate_measure("symmetry", population, n=n, **options).iloc[0]
     assert row[list(expected)].to_dict() == pytest.approx(expected, abs=0.004)
     assert row.coverage_se == pytest.approx(
         (row.coverage * (1 - row.coverage) / 394_000) ** 0.5, 0.01
@@ -48,15 +49,16 @@ def test_the_columns_match_an_exact_sum_over_all_samples():
 
 
 def test_a_missing_interval_is_a_miss():
-    row = psm.simulate_measure("partial_symmetry", CELLS, n=50, rng=0).iloc[0]
+    row = psm.simulate_measure("partial_symmetry", CELLS, n=50, methods="wald", rng=0).iloc[0]
     assert row.no_interval > 0.1
     assert row.coverage <= 1 - row.no_interval
 
 
 def test_d_scales_the_values_and_not_the_coverage():
+    cells = [[1, 5, 1], [1, 1, 1], [1, 4, 1]]
     plain, scaled = (
         psm.simulate_measure(
-            "diagonals_parameter_symmetry", [[1, 5, 1], [1, 1, 1], [1, 4, 1]], n=99, d=d, rng=0
+            "diagonals_parameter_symmetry", cells, n=99, methods="wald", d=d, rng=0
         )
         for d in (1, 0.9)
     )
@@ -87,7 +89,7 @@ def test_a_dask_cluster_gives_the_same_result():
 
 def test_a_lambda_can_go_to_other_processes():
     corner = psm.define_measure(lambda p: p[0, 0], name="corner")
-    run = partial(psm.simulate_measure, corner, CELLS, n=50, replications=40, rng=1)
+    run = partial(psm.simulate_measure, corner, CELLS, n=50, methods="wald", replications=40, rng=1)
     assert run(workers=2).equals(run())
 
 
@@ -95,7 +97,7 @@ def test_memory_does_not_grow_with_the_replications():
     peaks = []
     for replications in (20_000, 400_000):
         tracemalloc.start()
-        psm.simulate_measure("symmetry", CELLS, n=50, replications=replications, progress=False)
+        STUDY(n=50, methods="wald", replications=replications, progress=False)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
