@@ -15,8 +15,6 @@ class Mean(ABC):
 
     # Whether one score of 0 makes it 0. Such a mean is never above the arithmetic one.
     zero_at_a_tie: ClassVar[bool] = False
-    # It is the power mean of this order.
-    power: ClassVar[int] = 1
 
     @abstractmethod
     def __call__(self, scores: Floats, totals: Floats) -> Floats: ...
@@ -28,10 +26,6 @@ class Mean(ABC):
     @abstractmethod
     def contributions(self, scores: Floats, weights: Floats) -> Floats:
         """Each pair's part in the mean."""
-
-    def summand(self, scores: Floats) -> Floats:
-        """The rising function of the scores whose arithmetic mean decides this one."""
-        return scores
 
     def of_equal_scores(self, score: Any) -> Any:
         """Its value when every pair has this score."""
@@ -60,10 +54,7 @@ class Arithmetic(Mean):
 class Geometric(Mean):
     """Π ω^w. The contributions multiply to it. At 0 it has no gradient."""
 
-    zero_at_a_tie, power = True, 0
-
-    def summand(self, scores: Floats) -> Floats:
-        return np.log(scores)
+    zero_at_a_tie = True
 
     def __call__(self, scores: Floats, totals: Floats) -> Floats:
         logs = np.log(np.where(totals > 0, scores, 1))
@@ -82,10 +73,7 @@ class Geometric(Mean):
 class Harmonic(Mean):
     """1 / Σ (w / ω). The contributions divide it as the terms divide the sum."""
 
-    zero_at_a_tie, power = True, -1
-
-    def summand(self, scores: Floats) -> Floats:
-        return -1 / np.abs(scores)
+    zero_at_a_tie = True
 
     def __call__(self, scores: Floats, totals: Floats) -> Floats:
         return 1 / Arithmetic()(1 / np.where(totals > 0, scores, 1), totals)

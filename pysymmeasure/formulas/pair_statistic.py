@@ -157,11 +157,10 @@ class PairStatistic(Statistic):
             tables[cells] *= counts[cells].sum(axis=0) / tables[cells].sum(axis=0)
         return tables / tables.sum(axis=0)
 
-    def independent_pairs(self, counts: Floats) -> tuple[Score, Mean, Floats, Floats] | None:
-        if self.equal_weights or not (self.mean == Arithmetic() or self.zero_at_a_tie):
-            return None
-        if self.pairs.are_independent and self.score.rises:
-            return self.score, self.mean, *self.pairs.sides(counts)
+    def independent_pairs(self, counts: Floats) -> tuple[Score, Floats, Floats] | None:
+        is_plain_mean = self.mean == Arithmetic() and not self.equal_weights
+        if is_plain_mean and self.pairs.are_independent and self.score.rises:
+            return self.score, *self.pairs.sides(counts)
         return None
 
     def decisive_pairs(self, counts: Floats) -> tuple[Floats, Floats]:

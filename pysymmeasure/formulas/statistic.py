@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._types import Bools, Floats
-from .means import Mean
 from .numerical import one_cell_moved, roughly_differentiated
 from .ranges import Range
 from .scores import Score
@@ -81,8 +80,8 @@ class Statistic(ABC):
         tables = counts + amount * unevenness(len(counts))[:, np.newaxis]
         return tables / tables.sum(axis=0)
 
-    def independent_pairs(self, counts: Floats) -> tuple[Score, Mean, Floats, Floats] | None:
-        """Its score, mean and sides, if it is a power mean of a rising score of disjoint pairs."""
+    def independent_pairs(self, counts: Floats) -> tuple[Score, Floats, Floats] | None:
+        """Its score and sides, if it is the arithmetic mean of a rising score of disjoint pairs."""
         return None
 
     def moves(self, cells: Floats) -> tuple[Floats, Floats] | None:

@@ -1,8 +1,7 @@
 """The tests of the inversion interval for a mean of scores over disjoint pairs. Nothing is drawn.
 
-Given the pairs' totals, each pair is binomial. So the estimate, or its log or reciprocal, is a sum
-of independent terms, whose distribution is computed. Normal noise stands for the chance in the
-totals. The method is our own.
+Given the pairs' totals, each pair is binomial. So the estimate is a sum of independent terms, whose
+distribution is computed. Normal noise stands for the chance in the totals. The method is our own.
 
 Empty pairs play no part, and pairs with the same counts are worked on once.
 """
@@ -17,7 +16,7 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from .._types import Floats, Ints
-from ..formulas.means import Mean
+from ..formulas.means import Arithmetic
 from ..formulas.scores import Score
 from ..formulas.statistic import Statistic
 from .convolution import LEAST_TAIL, MOST_ENUMERATED, Tails, Terms, tails
@@ -67,7 +66,6 @@ class OccupiedPairs:
     """
 
     score: Score
-    mean: Mean
     totals: Floats
     gaps: Floats
     weights: Floats
@@ -80,7 +78,7 @@ class OccupiedPairs:
         columns = sample.counts if squares is None else np.column_stack([sample.cells, squares])
         if (independent := statistic.independent_pairs(columns)) is None:
             return None
-        score, mean, first, second = independent
+        score, first, second = independent
         is_occupied = (first + second)[:, 0] > 0
         sides = np.array([first[is_occupied], second[is_occupied]])
         if squares is None:
@@ -100,7 +98,7 @@ class OccupiedPairs:
         pairs = np.array([totals, gaps, weights])[:, np.lexsort((weights, gaps, totals))]
         firsts = np.flatnonzero(np.diff(pairs, prepend=-1).any(axis=0))
         totals, gaps, weights = pairs[:, firsts]
-        return cls(score, mean, totals, gaps, weights, np.diff(firsts, append=pairs.shape[1]))
+        return cls(score, totals, gaps, weights, np.diff(firsts, append=pairs.shape[1]))
 
     @property
     def count(self) -> int:
@@ -108,8 +106,7 @@ class OccupiedPairs:
 
     def value(self, log_odds: Floats) -> float:
         """The measure in the population whose pairs have these log odds."""
-        with np.errstate(all="ignore"):
-            return float(self.mean(self._scores(log_odds), self.weights * self.repeats))
+        return float(Arithmetic()(self._scores(log_odds), self.weights * self.repeats))
 
     def tails(self, log_odds: Floats) -> Tails:
         """How the estimates of samples from that population lie to this table's."""
@@ -124,28 +121,18 @@ class OccupiedPairs:
 
     def _terms(self, side: Floats, totals: Floats, weights: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return weights * self.mean.summand(self.score(side, totals - side, totals)[0])
+            return weights * self.score(side, totals - side, totals)[0]
 
     def _scores(self, log_odds: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return self.score(expit(log_odds), expit(-log_odds), np.ones(len(log_odds)))[0]
 
     def _noise(self, log_odds: Floats) -> float:
-        """The standard deviation that multinomial totals add to the sum of the terms.
-
-        Near a tie a population's log or reciprocal score has no bound, and says little of a
-        sample's. So those means take the table's own scores.
-        """
-        if not self.mean.zero_at_a_tie:
-            summands = self._scores(log_odds)
-        elif np.isfinite(self._observed).all():
-            summands = self._observed / self.weights
-        else:
-            return 0.0
-        weights = self.weights * self.repeats
+        """The standard deviation that multinomial totals add to the sum of the terms."""
+        scores, weights = self._scores(log_odds), self.weights * self.repeats
         size = weights.sum()
-        noise = math.sqrt(weights @ (summands - weights @ summands / size) ** 2)
-        return noise if noise > LEAST_SPREAD * size * np.abs(summands).max() else 0.0
+        noise = math.sqrt(weights @ (scores - weights @ scores / size) ** 2)
+        return noise if noise > LEAST_SPREAD * size * np.abs(scores).max() else 0.0
 
 
 def _binomial_outcomes(totals: Floats, log_odds: Floats) -> tuple[Floats, Floats, Ints]:
@@ -172,40 +159,27 @@ def _binomial_outcomes(totals: Floats, log_odds: Floats) -> tuple[Floats, Floats
 
 
 class ConditionalPath:
-    """Populations with ever higher values, from the lowest at t = 0 through the start at t = 1.
-
-    It follows the measure's gradient, as that is near a tie. For an arithmetic mean, all log odds
-    are t times the start's. For a geometric or harmonic one the least are, and the squares or the
-    fourth powers of all change by the same amount.
-    """
+    """Populations with ever higher values. At t, each pair's log odds are t times the start's."""
 
     def __init__(self, pairs: OccupiedPairs, start: Start) -> None:
-        self._pairs, self._power = pairs, 2 - 2 * pairs.mean.power
+        self._pairs = pairs
         # A tied pair gets half a subject's gap, so that it can move too.
         gaps = np.maximum(pairs.gaps, 0.5)
         log_odds = np.log1p(2 * gaps / (pairs.totals - gaps + 2 * start.addition))
         self._start = log_odds / (1 + (start.evidence**2 * pairs.totals / gaps**2) ** 2)
-        slopes = self._start * (self._start.min() / self._start) ** self._power
         variances = pairs.repeats * pairs.totals * expit(self._start) * expit(-self._start)
         # The change in t that is one standard error.
-        self._unit = 1 / math.sqrt(variances @ slopes**2)
+        self._unit = 1 / math.sqrt(variances @ self._start**2)
         self._tails: dict[float, Tails] = {}
         self._places: dict[float, float] = {}
 
-    def log_odds(self, t: float) -> Floats:
-        if not self._power:
-            return t * self._start
-        powers = self._start**self._power
-        least = powers.min()
-        return (powers - least + t**self._power * least) ** (1 / self._power)
-
     def value(self, t: float) -> float:
         lowest, highest, _ = self._pairs.score.range
-        return min(max(self._pairs.value(self.log_odds(t)), lowest), highest) if t else lowest
+        return min(max(self._pairs.value(t * self._start), lowest), highest) if t else lowest
 
     def tails(self, t: float) -> Tails:
         if t not in self._tails:
-            self._tails[t] = self._pairs.tails(self.log_odds(t))
+            self._tails[t] = self._pairs.tails(t * self._start)
         return self._tails[t]
 
     def tails_with(self, value: float) -> Tails:
@@ -263,12 +237,12 @@ class ComputedTests(Tests):
     def _paths(self, side: int) -> list[ConditionalPath]:
         """Those that must all reject a value, for the limit on this side.
 
-        An arithmetic mean is most biased when most pairs are tied. That matters to the lower limit
+        The estimate is most biased when most pairs are tied. That matters to the lower limit
         when there are many pairs, or the score may rise steeply from a tie.
         """
         pairs, starts = self._pairs, [IN_RARE_PAIRS, IN_COMMON_PAIRS]
         is_sensitive = pairs.count > MANY_PAIRS or pairs.score.curvature is None
-        if side == LOW and is_sensitive and not pairs.mean.zero_at_a_tie:
+        if side == LOW and is_sensitive:
             starts.append(IN_CLEAR_PAIRS)
         # With one kind of pair, all paths are the same.
         return [self._path(start) for start in (starts if len(pairs.totals) > 1 else [IN_BETWEEN])]

@@ -1,8 +1,8 @@
 """How often a sum of independent discrete terms, plus normal noise, is above an observed sum.
 
-Three things make this hard. With few terms and no noise the sum has atoms, and the observed sum is
+Two things make this hard. With few terms and no noise the sum has atoms, and the observed sum is
 one of them: a grid that smeared it would count only half of it. With thousands of terms, the small
-errors of a grid add up. And a term can be -∞, as the log of a tied pair's score is.
+errors of a grid add up.
 
 So a sum with few outcomes is enumerated. Any other is put on a grid, where its Fourier transform
 is the product of the terms'. The two ways of putting the terms on the grid are our own.
@@ -76,10 +76,6 @@ class Terms:
 
 def tails(terms: Terms, noise: float) -> Tails:
     """`noise` is the standard deviation of the normal term."""
-    if np.isinf(terms.observed).any():
-        finite = terms.by_term(np.add, terms.chances * np.isfinite(terms.values))
-        all_finite = float(np.prod(finite**terms.repeats))
-        return Tails(all_finite, 1 - all_finite, 0.0)
     tie = TIE * float(terms.repeats @ np.abs(terms.observed))
     if terms.repeats @ np.log(np.diff(terms.starts)) <= math.log(MOST_ENUMERATED + 0.5):
         return _counted(*_enumerated(terms), noise, tie)

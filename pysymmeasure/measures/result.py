@@ -103,7 +103,7 @@ class MeasureResult(Result):
         >>> result = symmetry([[10, 6, 2], [2, 10, 6], [1, 2, 10]])
         >>> low, high = result.confidence_interval()
         >>> low, round(high, 1)
-        (0.0, 0.6)
+        (0.0, 0.5)
         """
         level = checked_level(confidence_level)
         if rng is None and isinstance(method, str) and isinstance(n_resamples, int):

@@ -58,8 +58,7 @@ def simulate_measure(
         Its cells, scaled to add up to 1, are the true probabilities.
     n : int, or several
     methods : one or several methods of `confidence_interval`, default "recommended"
-        All are tried on the same samples. The papers' is "wald". The column `method` names the one
-        that "recommended" stands for, and a method that is named twice is tried as it first was.
+        All are tried on the same samples. The papers' is "wald".
     replications : int, default 1000
     confidence_level, n_resamples
         As in `confidence_interval`.
@@ -115,12 +114,9 @@ def simulate_measure(
     targets = _targets(measure, population, passed_on(parameters, values), max(sizes), estimator)
     truth = targets[0].truth
     typical = [typical_sample(target.truth, max(sizes)) for target in targets]
-    by_name: dict[str, Tried] = {}
     for method in named.values():
         method.check(*typical)
-        used = method.chosen_for(*typical)
-        by_name.setdefault(used.name, Tried(method, used))
-    chosen = list(by_name.values())
+    chosen = [Tried(method, method.chosen_for(*typical)) for method in named.values()]
     if widths is None and (per_replication or truth.statistic.is_slow):
         widths = per_replication
     widths = None if widths is None else bool(widths)
@@ -146,7 +142,7 @@ def simulate_measure(
         return Study(frame)
 
     study = Study(
-        {"n": size, "method": method.used.name, **target.label}
+        {"n": size, "method": method.asked.name, **target.label}
         | summary(sums, target.true_value, count, method.withholds)
         | {"replications": count, "confidence_level": level}
         for size in sizes

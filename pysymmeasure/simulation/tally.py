@@ -111,7 +111,7 @@ class Tally:
             for method in self.methods:
                 low, high, covered = self._intervals(target, method, estimates, tables, n, seeds)
                 withheld = method.withholds & np.isnan(covered) & ~np.isnan(estimates[0])
-                columns = {"n": n, "method": method.used.name, **target.label}
+                columns = {"n": n, "method": method.asked.name, **target.label}
                 columns |= {"true_value": target.true_value, "estimate": estimates[0]}
                 columns |= {"standard_error": estimates[1], "low": low, "high": high}
                 columns |= {"covered": covered > 0, "withheld": withheld}

@@ -48,11 +48,11 @@ coefficient_rows <- function(x, level, method, scale, parm = NULL) {
     columns <- c("estimate", "standard_error", "method", "low", "high")
     each <- lapply(x$fits, function(fit) coefficient_rows(fit, level, method, scale)[columns])
     rows[columns] <- do.call(rbind, each)
-    return(structure(chosen_rows(rows, parm), notes = x$notes))
+    return(structure(rows_named(rows, parm), notes = x$notes))
   }
   on_scale <- from_coefficients(x, scale, level)$rows
   rows[names(on_scale)] <- on_scale
-  rows <- chosen_rows(rows, parm)
+  rows <- rows_named(rows, parm)
   if (is.null(method)) method <- "profile"
   input <- list(of = x$recipe$input, confidence_level = scalar(level), method = scalar(method),
                 coefficients = as.list(rows$term), scale = if (nrow(rows) > 0) scale else "link")

@@ -68,7 +68,7 @@ interval_rows <- function(x, level, method, scale, n_resamples = NULL, seed = NU
   reply <- reply_with(x, method, changes, components)
   rows <- estimate_rows(x, reply$rows, components || !is.null(changes$component))
   recipe <- if (is_measure) reply$recipe
-  if (is_measure) recipe$input$with_components <- FALSE else rows <- chosen_rows(rows, parm)
+  if (is_measure) recipe$input$with_components <- FALSE else rows <- rows_named(rows, parm)
   structure(rows, notes = reply$notes, refusal = reply$refusal, recipe = recipe)
 }
 
@@ -92,7 +92,7 @@ reply_with <- function(x, method, changes, components) {
   remade(x, changes)
 }
 
-chosen_rows <- function(rows, parm) {
+rows_named <- function(rows, parm) {
   if (is.null(parm)) return(rows)
   chosen <- stats::setNames(seq_len(nrow(rows)), rows$term)[parm]
   if (anyNA(chosen)) fail("`parm` must name some of: ", paste(rows$term, collapse = "; "), ".")

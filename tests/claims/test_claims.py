@@ -77,7 +77,7 @@ def test_a_claim_holds_at_its_printed_precision(write, run, claim, passed):
         ("", "no claims"),
         ("version = 1", "no claims"),
         ("version = [", "not valid TOML"),
-        (JAPAN.replace("version = 1", "") + "estimate = 0.252", "version = 1"),
+        (JAPAN.replace("version = 1", "") + "estimate = 0.252", "version = 2"),
         (JAPAN.replace("version = 1", "version = 3") + "estimate = 0.252", "versions 1 and 2"),
         (JAPAN.replace("[claim]", "[claims]"), "Unknown key 'claims'"),
         (JAPAN, "nothing to check"),

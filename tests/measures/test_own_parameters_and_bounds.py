@@ -142,7 +142,7 @@ def test_an_inversion_interval_says_where_it_has_not_been_shown_to_hold():
 
 def test_a_name_that_was_free_in_a_release_stays_free():
     own = psm.define_measure(lambda p: p[0, 0], name="net_shift")
-    frame = asked_for(psm.analyze(CELLS, measures=["all", own]))
+    frame = psm.analyze(CELLS, measures=["all", own]).measures
     assert frame.query("measure == 'net_shift'").estimate.tolist() == [10 / 49]
 
 

@@ -15,7 +15,7 @@ import pysymmeasure as psm
 SIZES = {2: (5, 10, 20, 30), 3: (5, 10, 15, 20)}
 SETTINGS = (
     *(("symmetry", setting) for setting in (-0.5, 0, 1)),
-    *((name, 1) for name in ("cohens_g", "partial_symmetry", "local_symmetry", "net_shift")),
+    *((name, 1) for name in ("cohens_g", "net_shift")),
 )
 POPULATIONS = 300
 
@@ -55,11 +55,10 @@ def exact_coverage(
     name: str, setting: float, size: int, sizes: tuple[int, ...] = (), count: int = POPULATIONS
 ) -> list[dict[str, Any]]:
     """A row for each n: over the populations, among the samples that have an estimate."""
-    takes_lambda = name not in ("cohens_g", "net_shift")
     pairs, rows = math.comb(size, 2), []
 
     def measured(sides: np.ndarray) -> psm.MeasureResult:
-        options = {"lambda_": setting} if takes_lambda else {}
+        options = {"lambda_": setting} if name == "symmetry" else {}
         return getattr(psm, name)(_table(sides, size), **options)
 
     @cache
@@ -71,7 +70,7 @@ def exact_coverage(
     for n in sizes or SIZES[size]:
         samples = keys = _samples(pairs, n)
         if name != "net_shift":
-            # These need somebody to move. They ignore the diagonal, and the order of sides and pairs.
+            # These need a mover. They ignore the diagonal, and the order of sides and pairs.
             samples = samples[samples[:, -1] < n]
             sides = np.sort(samples[:, :-1].reshape(-1, 2, pairs), axis=1)
             order = np.argsort(sides[:, :1] * (n + 1) + sides[:, 1:], axis=2)
