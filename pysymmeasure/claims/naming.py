@@ -104,7 +104,8 @@ class Namer:
 
     def _measure_keys(self, setting: Setting) -> Record:
         measure = setting.measure
-        if self._measures.setdefault(measure.name, measure) != measure:
+        other = self._measures.setdefault(measure.name, measure)
+        if (other.definition or other) != (measure.definition or measure):
             raise InputError(f"Two different measures are named {measure.name!r}. Rename one.")
         keys = {key: value for key, value in setting.to_dict().items() if value is not None}
         others = {key: keys.pop(key) for key in list(keys) if key not in ("measure", *PARAMETERS)}

@@ -1,6 +1,7 @@
 """Values on their way to R, and R's functions on their way here."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from inspect import Parameter, Signature
 from keyword import iskeyword
@@ -11,7 +12,7 @@ import pandas as pd
 
 from .._notes import Note
 from .._types import Record
-from ..measures.result import MeasureLike
+from ..measures.result import MeasureLike, computes, measure_of
 from ..measures.user_defined import define_measure, pair_measure
 from ..models.result import ModelFit
 from ..simulation.own_estimator import Estimator
@@ -148,6 +149,9 @@ def measure_from(spec: Any) -> MeasureLike:
         key: partial(components_from if key == "components" else called, x) if callable(x) else x
         for key, x in spec.items()
     }
+    definition = spec.pop("definition")
     if "pairs" in spec:
-        return pair_measure(measure_from(spec.pop("pairs")), **spec)
-    return define_measure(spec.pop("fun"), **spec)
+        function = pair_measure(measure_from(spec.pop("pairs")), **spec)
+    else:
+        function = define_measure(spec.pop("fun"), **spec)
+    return computes(replace(measure_of(function), definition=definition))(function)

@@ -37,6 +37,8 @@ class Measure(ABC):
     meaning: str | PartBuilder[str] = ""
     source: str | None = None
     needs_every_cell: bool = True
+    # R declares a measure anew for each result. This text of its definition says which are one.
+    definition: str | None = None
 
     @property
     @abstractmethod

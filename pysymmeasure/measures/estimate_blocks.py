@@ -124,7 +124,7 @@ def result_blocks(rows: Sequence[Row]) -> list[Block]:
 
 def measure_blocks(rows: Sequence[Row], said: Collection[Note] = ()) -> list[Block]:
     """One measure at several settings, with the components of one of them."""
-    wholes = [row for row in rows if row.kind == "measure"]
+    wholes = [row for row in rows if row.kind == rows[0].kind]
     title, grid, notes = settings_blocks(wholes, said)
     blocks: list[Block] = [title]
     leads = leading(wholes)

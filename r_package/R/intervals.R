@@ -39,7 +39,7 @@ confint.symmeasure <- function(object, parm = NULL, level = conf.level, method =
   # Another package's function may pass on a `parm` that it was not given.
   if (missing(parm) || isTRUE(parm)) parm <- NULL
   rows <- interval_rows(object, level, method, scale, n_resamples, seed, parm)
-  if (!is.null(attr(rows, "refusal"))) fail(attr(rows, "refusal"))
+  if (!is.null(attr(rows, "refusal")) && anyNA(rows$low)) fail(attr(rows, "refusal"))
   percents <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 6), "%")
   limits <- matrix(c(rows$low, rows$high), ncol = 2, dimnames = list(rows$term, percents))
   notes <- attr(rows, "notes")

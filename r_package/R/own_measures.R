@@ -85,6 +85,7 @@ is_plain <- function(value) {
 # The user's functions, in forms that Python can call.
 with_callbacks <- function(measure) {
   original <- measure
+  measure$definition <- deparse1(original)
   if (!is.null(original$fun)) measure$fun <- with_r_parameters(original$fun, original$name)
   if (!is.null(original$components)) {
     measure$components <- with_r_parameters(original$components, original$name, as_named_numbers)

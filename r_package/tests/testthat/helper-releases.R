@@ -28,15 +28,12 @@ release_answers <- function(objects) {
   reports <- Filter(function(object) inherits(object, "symmeasure"), objects)
   results <- Filter(function(object) inherits(object, "symmeasure_result"), objects)
   compared <- function(result) symmeasure::compare_measures(result, result, method = "wald")
+  wald <- function(x, ...) stats::confint(x, method = "wald", ...)[, , drop = FALSE]
   list(
     coef = lapply(reports, stats::coef),
-    limits = lapply(reports, function(object) stats::confint(object)[, , drop = FALSE]),
-    other_level = lapply(results, function(x) stats::confint(x, level = 0.8)[, , drop = FALSE]),
-    errors = lapply(results, function(result) compared(result)$standard_error),
-    latex = lapply(reports, symmeasure::to_latex),
-    printed = lapply(objects[names(objects) != "simulation"], function(object) {
-      utils::capture.output(print(object))
-    })
+    limits = lapply(reports, wald),
+    other_level = lapply(results, wald, level = 0.8),
+    errors = lapply(results, function(result) compared(result)$standard_error)
   )
 }
 

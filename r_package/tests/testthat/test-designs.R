@@ -10,7 +10,7 @@ long <- na.omit(data.frame(wide[c("id", "arm")], week = rep(c(0, 4, 12), each = 
 
 test_that("long form gives pairs of visits, by arm", {
   analysis <- suppressWarnings(analyze(grade ~ week | id, long, by = arm, measures = "net_shift"))
-  expect_equal(analysis$frame$estimate[2],
+  expect_equal(analysis$measures$estimate[2],
                with(wide[wide$arm == "a", ], mean(sign(w12 - w0), na.rm = TRUE)))
   expect_equal(analysis$differences$independent, c(TRUE, TRUE, FALSE, FALSE))
   expect_output(print(summary(analysis)), "a less b")
@@ -49,17 +49,19 @@ test_that("every kind of survey design goes through survey's covariance", {
     ours <- net_shift(~ w0 + w4, data = design)
     expect_equal(c(ours$estimate, ours$standard_error), unname(c(coef(theirs), survey::SE(theirs))),
                  tolerance = 1e-8)
-    expect_equal(c(confint(ours)), c(confint(theirs, df = survey::degf(design))), tolerance = 1e-8)
+    expect_equal(c(confint(ours, method = "wald")), c(confint(theirs, df = survey::degf(design))),
+                 tolerance = 1e-8)
   }
   expect_warning(late <- net_shift(~ w0 + w12, plain), "Dropped")
   expect_equal(late$standard_error,
                c(survey::SE(survey::svymean(~ I(sign(w12 - w0)), plain, na.rm = TRUE))))
   own <- as_table(~ w0 + w4, wide, weights = w, strata = region, clusters = site)
   expect_equal(symmetry_test(~ w0 + w4, data = plain)$p.value, symmetry_test(own)$p.value)
-  expect_equal(analyze(~ w0 + w4, plain, by = arm, measures = "net_shift")$frame$n, c(120, 120))
+  expect_equal(analyze(~ w0 + w4, plain, by = arm, measures = "net_shift")$measures$n, c(120, 120))
   shares <- survey::svymean(~ interaction(w0, w4), plain)
   given <- as_table(matrix(coef(shares), 3), covariance = vcov(shares), df = 21)
-  expect_equal(confint(net_shift(given)), confint(net_shift(own)), ignore_attr = TRUE)
+  expect_equal(c(confint(net_shift(given), method = "wald")),
+               c(confint(net_shift(own), method = "wald")))
   expect_error(symmetry(survey::svytable(~ w0 + w4, plain, round = TRUE)), "design")
 })
 
@@ -67,7 +69,7 @@ test_that("a grouped data frame is never pooled", {
   grouped <- structure(wide, groups = data.frame(arm = c("a", "b"), .rows = NA),
                        class = c("grouped_df", "data.frame"))
   expect_error(symmetry(~ w0 + w4, grouped), "grouped by arm")
-  expect_equal(analyze(~ w0 + w4, grouped, measures = "net_shift")$frame$group, c("a", "b"))
+  expect_equal(analyze(~ w0 + w4, grouped, measures = "net_shift")$measures$group, c("a", "b"))
 })
 
 test_that("a file is read with its groups and its design", {
@@ -81,7 +83,7 @@ test_that("a file is read with its groups and its design", {
 
 test_that("a formula means the same on a cross-table, and is never cut short in silence", {
   expected <- net_shift(~ w0 + w4, wide)
-  expect_equal(net_shift(~ w0 + w4, xtabs(~ w0 + w4 + arm, wide))$frame, expected$frame)
+  expect_equal(net_shift(~ w0 + w4, xtabs(~ w0 + w4 + arm, wide))$measures, expected$measures)
   table <- as_table(~ w0 + w4, wide)
   expect_error(net_shift(~ pmin(w0, 1) + pmin(w4, 1), table), "no function or minus")
   expect_equal(marginal_point_symmetry(~ ., wide[c("w0", "w4", "w")], weights = w)$estimate,

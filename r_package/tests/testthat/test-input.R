@@ -76,8 +76,8 @@ test_that("weights are sampling weights", {
   weighted <- cbind(subjects, w = 7)
   result <- symmetry(~ before + after, weighted, weights = w)
   expect_equal(result$standard_error, symmetry(counts)$standard_error * sqrt(49 / 48))
-  expect_equal(symmetry(~ before + after, weighted, weights = ~w)$frame, result$frame)
-  expect_equal(symmetry(~ before + after, weighted, weights = "w")$frame, result$frame)
+  expect_equal(symmetry(~ before + after, weighted, weights = ~w)$measures, result$measures)
+  expect_equal(symmetry(~ before + after, weighted, weights = "w")$measures, result$measures)
   expect_error(confint(result, method = "bootstrap"), "not valid for weighted data")
 })
 
@@ -113,7 +113,7 @@ test_that("`missing` drops and counts values and margins", {
   expect_warning(result <- symmetry(table(coded), missing = 99), "Dropped 2 observations")
   expect_equal(result$estimate, symmetry(counts)$estimate)
   expect_warning(analysis <- analyze(table(coded), missing = list(before = 99, after = 99)))
-  expect_equal(unique(as.data.frame(analysis)$n), 49)
+  expect_equal(unique(analysis$measures$n), 49)
 })
 
 test_that("haven's columns follow the rules of the files", {

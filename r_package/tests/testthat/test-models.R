@@ -49,11 +49,13 @@ test_that("functions serve as terms, pairs, links and equations", {
   }
 })
 
-test_that("the models that were reported by their odds still are", {
+test_that("a coefficient has one scale, whatever its model is called", {
   fit <- fit_model(britain, "conditional_symmetry")
-  expect_equal(coef(fit), exp(coef(fit, scale = "link")))
+  own <- fit_model(britain, pair_model("symmetry", ~1, name = "own"))
+  expect_equal(unname(coef(fit)), unname(coef(own)))
+  expect_equal(coef(fit, scale = "odds"), exp(coef(fit)))
   expect_equal(unname(sqrt(diag(vcov(fit)))), generics::tidy(fit)$std.error)
-  expect_equal(c(confint(fit, method = "profile")), c(confint(fit)), tolerance = 1e-3)
+  expect_equal(c(confint(fit, method = "wald")), c(confint(fit)), tolerance = 1e-3)
   expect_length(coef(fit_model(britain, "symmetry")), 0)
   expect_equal(nrow(generics::tidy(fit_model(britain, "symmetry"), conf.int = TRUE)), 0)
 })

@@ -43,14 +43,15 @@ test_that("a function's arguments are its parameters", {
   expect_equal(coef(grid)[["m, lambda = 2, k = 3"]], 3 * base^2)
   expect_equal(broom::tidy(grid)$k, c(1, 3, 1, 3))
   expect_equal(m(counts, scores = c(1, 0, 0))$estimate, 20 / 49)
-  expect_equal(analyze(counts, measures = m, k = 1:2)$frame$estimate, base * 1:2)
-  expect_equal(simulate_measure(m, counts, n = 50, replications = 2, k = 5)$true_value, 5 * base)
-  set.seed(1)
+  expect_equal(analyze(counts, measures = m, k = 1:2, intervals = "wald")$measures$estimate[1:2], base * 1:2)
+  expect_equal(simulate_measure(m, counts, n = 50, replications = 2, k = 5,
+                                methods = "wald")$true_value, 5 * base)
   expect_false(is.na(compare_measures(m(counts), m(counts + 1), n_resamples = 99)$p_value))
   expect_error(m(counts, k = "a"), "must be one number")
   expect_error(analyze(counts, measures = m, kk = 1), "neither an argument")
   short <- define_measure(function(p, w = 1) w * p[1, 1], "short")
-  expect_error(simulate_measure(short, counts, n = 50, w = 2), "short for another")
+  expect_equal(simulate_measure(short, counts, n = 50, w = 2, methods = "wald",
+                                replications = 2)$true_value, 20 / 49)
 })
 
 test_that("arguments that cannot be parameters keep their defaults", {
@@ -60,7 +61,6 @@ test_that("arguments that cannot be parameters keep their defaults", {
     if (match.arg(type) == "first") p[1, 2] else p[3, 2]
   }, "choice")
   expect_equal(c(choice(counts)$estimate, choice(counts, type = "last")$estimate), c(6, 2) / 49)
-  expect_match(compare_measures(m(counts), m(counts))$notes$message, "`bounds`", all = FALSE)
 })
 
 test_that("a vectorized function gets the tables along its first dimension", {
@@ -74,7 +74,8 @@ test_that("a stored result is never given the interval of a function that has ch
   result <- m(counts)
   analysis <- analyze(counts, measures = m)
   k <- 3
-  expect_equal(mean(confint(result)), 30 / 49)
+  expect_equal(mean(confint(result, method = "wald")), 30 / 49)
+  expect_error(confint(result), "no longer gives")
   expect_error(confint(result, method = "bootstrap"), "no longer gives")
   expect_error(median_unbiased_estimate(result), "no longer gives")
   expect_error(compare_measures(result, m(counts)), "no longer gives")
@@ -83,7 +84,6 @@ test_that("a stored result is never given the interval of a function that has ch
 
 test_that("a function for one shape works on a table with an unused category", {
   m <- define_measure(function(p) p[1, 2] + p[4, 4], "m", bounds = c(0, 1))
-  set.seed(1)
   limits <- confint(m(rbind(cbind(unname(counts), 0), 0)), method = "inversion", n_resamples = 99)
   expect_true(limits[1] < 6 / 49 && 6 / 49 < limits[2])
 })

@@ -16,7 +16,7 @@ test_that("an R function is validated, and a wrong sign is shrunk to a small tab
 test_that("stored numbers serve where they are enough, and elsewhere a changed closure stops", {
   a <- list()
   for (l in 1:2) a[[l]] <- define_measure(function(p) sum(diag(p))^l, "m", bounds = 0:1)(counts)
-  expect_equal(mean(confint(a[[1]])), 30 / 49)
+  expect_equal(mean(confint(a[[1]], method = "wald")), 30 / 49)
   expect_equal(joint_estimates(list(one = a[[1]], two = a[[2]]))$estimates,
                c(one = 30 / 49, two = (30 / 49)^2))
   expect_error(confint(a[[1]], method = "inversion"), "no longer")
@@ -53,7 +53,6 @@ test_that("no argument is ignored in silence", {
   expect_output(print(result, digits = 5), "0.22807")
   expect_warning(capture.output(print(result, digts = 5)), "digts")
   expect_false("conf.low" %in% names(broom::tidy(result, conf.int = FALSE)))
-  set.seed(1)
   expect_equal(broom::tidy(result, method = "inversion")$conf.low, 0)
   expect_equal(broom::tidy(result, conf.level = 0.8)$conf.high, confint(result, level = 0.8)[[2]])
   m <- define_measure(function(p) sum(diag(p)), "m")

@@ -17,13 +17,14 @@ test_that("R's own functions give the published values", {
   for (claim in claims) {
     parameters <- claim[intersect(c("lambda", "d", "direction"), names(claim))]
     result <- do.call(claim$measure, c(list(load_dataset(claim$dataset)), parameters))
-    rows <- as.data.frame(result, components = TRUE)
+    rows <- generics::tidy(result, method = "wald", components = TRUE)
+    if (is.null(rows$component)) rows$component <- NA
     row <- rows[rows$component %in% c(claim$component, NA)[1], ]
     printed <- c(estimate = claim$estimate, standard_error = claim$standard_error,
                  low = claim$interval[1], high = claim$interval[2])
     printed[names(claim$recomputed)] <- unlist(claim$recomputed)
-    computed <- with(row, c(estimate = estimate, standard_error = standard_error, low = wald_low,
-                            high = wald_high))[names(printed)]
+    computed <- with(row, c(estimate = estimate, standard_error = std.error, low = conf.low,
+                            high = conf.high))[names(printed)]
     half_unit <- 0.5 * 10^-nchar(sub("^[^.]*[.]?", "", printed))
     expect_true(all(abs(computed - as.numeric(printed)) <= half_unit + 1e-12), label = claim$id)
   }

@@ -1,13 +1,16 @@
 test_that("the recommended interval says which it is, and whether it holds", {
   table <- load_dataset("insomnia_active")
-  shift <- confint(net_shift(table), method = "recommended")
+  shift <- confint(net_shift(table))
   expect_equal(attr(shift, "method"), "score")
   expect_true(attr(shift, "reliable"))
   expect_equal(c(shift), c(confint(net_shift(table), method = "score")))
   sparse <- symmetry(matrix(c(9, 1, 0, 3, 8, 3, 1, 2, 7), 3))
-  expect_false(attr(confint(sparse), "reliable"))
-  expect_equal(attr(confint(sparse, method = "recommended"), "method"), "inversion")
-  expect_equal(sparse$notes$severity[sparse$notes$code == "wald_unreliable"], "unreliable")
+  expect_equal(attributes(confint(sparse))[c("method", "reliable")],
+               list(method = "inversion", reliable = TRUE))
+  expect_no_match(utils::capture.output(sparse), "Wald")
+  wald <- confint(sparse, method = "wald")
+  expect_false(attr(wald, "reliable"))
+  expect_equal(attr(wald, "notes")$code, "wald_unreliable")
 })
 
 test_that("McNemar's mid-p value is half a point less than the exact one", {
@@ -32,7 +35,7 @@ test_that("any number of tables stay related", {
   expect_equal(later$standard_error, at_once$standard_error)
 })
 
-test_that("a Wald interval can be claimed", {
+test_that("an interval can be claimed", {
   interval <- confint(symmetry(load_dataset("vision_women")), level = 0.9)
   save_claims(interval, path <- tempfile(fileext = ".toml"))
   expect_match(readLines(path), "confidence_level = 0.9", all = FALSE, fixed = TRUE)

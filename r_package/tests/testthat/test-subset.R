@@ -53,7 +53,7 @@ test_that("a subset of a survey has the standard error that the survey package g
 
 test_that("nominal categories get only what needs no order, also after saving", {
   analysis <- analyze(~ before + after, subjects, lambda = 1, ordered = FALSE)
-  expect_equal(analysis$frame$measure, c("symmetry", "partial_symmetry"))
+  expect_equal(analysis$measures$measure, c("symmetry", "partial_symmetry"))
   path <- tempfile()
   write.csv(counts, path)
   for (table in list(as_table(counts, ordered = FALSE), read_table(path, ordered = FALSE))) {
