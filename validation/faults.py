@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
+FOLDERS = ("pysymmeasure", "r_reference", "r_package", "validation", "tests", "docs", "examples")
 FORMULAS = tuple(
     f"validation/test_{x}.py" for x in ("published", "against_r", "precision", "theorems")
 )
@@ -34,6 +35,7 @@ DESIGNS = (*WEIGHTS, "tests/analysis/test_related.py", "tests/tables/test_subjec
 READING = ("tests/readers", "tests/tables")
 PLANNING = ("tests/simulation/test_power.py", "tests/simulation/test_validation.py")
 FORMS = ("tests/results", "tests/claims", "tests/analysis", "tests/releases")
+R_FRONT = ("validation/test_r_forms.py",)
 
 
 class Fault(NamedTuple):
@@ -121,6 +123,41 @@ FAULTS = [
         "if False:",
         FORMS,
     ),
+    Fault(
+        "R front: confint gives an estimate's worst interval",
+        "r_package/R/methods.R",
+        "rows[!duplicated(rows$term), ]",
+        "rows[!duplicated(rows$term, fromLast = TRUE), ]",
+        R_FRONT,
+    ),
+    Fault(
+        "R front: the odds in the place of a coefficient",
+        "r_package/R/methods.R",
+        'if (scale == "odds") rows[["odds"]]',
+        'if (is_fitted(object)) rows[["odds"]]',
+        R_FRONT,
+    ),
+    Fault(
+        "R front: a difference turned around",
+        "r_package/R/studies.R",
+        "first = input_of(first), second = input_of(second)",
+        "first = input_of(second), second = input_of(first)",
+        R_FRONT,
+    ),
+    Fault(
+        "R front: a seed of its own",
+        "r_package/R/analyze.R",
+        "rng = scalar(seed), n_resamples",
+        "rng = 2L, n_resamples",
+        R_FRONT,
+    ),
+    Fault(
+        "inversion: an atom counts as noise",
+        "pysymmeasure/inference/convolution.py",
+        "kinds = excesses > tie, np.abs(excesses) <= tie, excesses < -tie",
+        "kinds = excesses > tie, excesses != excesses, excesses < -tie",
+        INTERVALS,
+    ),
     Fault("the last diagonal counted too", _PAIRS, "np.arange(1, size - 1)", "np.arange(1, size)"),
     Fault(
         "the pairs weighted equally",
@@ -204,7 +241,7 @@ FAULTS = [
     ),
     Fault(
         "inversion: one start's rejection is enough",
-        "pysymmeasure/inference/inverted.py",
+        "pysymmeasure/inference/conditional.py",
         "min(limits) if side == LOW else max(limits)",
         "max(limits) if side == LOW else min(limits)",
         INTERVALS,
@@ -212,7 +249,7 @@ FAULTS = [
     Fault(
         "inversion: no noise for the weights",
         "pysymmeasure/inference/conditional.py",
-        "spread if spread > LEAST_SPREAD else 0.0",
+        "noise if noise > LEAST_SPREAD * size * np.abs(scores).max() else 0.0",
         "0",
         INTERVALS,
     ),
@@ -225,14 +262,14 @@ FAULTS = [
     ),
     Fault(
         "inversion: a tied pair is overlooked",
-        "pysymmeasure/inference/inverted.py",
+        "pysymmeasure/inference/inversion.py",
         "<= 2 * tail).all(axis=0)",
         "<= 1).all(axis=0)",
         INTERVALS,
     ),
     Fault(
         "inversion: limits on the lattice",
-        "pysymmeasure/inference/crossing.py",
+        "pysymmeasure/inference/paths.py",
         "if rises:",
         "if False:",
         INTERVALS,
@@ -518,10 +555,9 @@ def first_failure(fault: Fault | None) -> str | None:
     """Run the suite on a copy with the fault, and name the first test that fails."""
     with tempfile.TemporaryDirectory() as name:
         copy = Path(name)
-        for folder in ("pysymmeasure", "r_reference", "validation", "tests", "docs"):
-            shutil.copytree(
-                ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__")
-            )
+        for folder in FOLDERS:
+            ignored = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(ROOT / folder, copy / folder, symlinks=True, ignore=ignored)
         for file in ("pyproject.toml", "conftest.py"):
             shutil.copy(ROOT / file, copy)
         if fault:
@@ -529,7 +565,7 @@ def first_failure(fault: Fault | None) -> str | None:
         files = (
             fault.tests
             if fault
-            else (*FORMULAS, *INTERVALS, *MODELS, *DESIGNS, *PLANNING, *READING, *FORMS)
+            else (*FORMULAS, *INTERVALS, *MODELS, *DESIGNS, *PLANNING, *READING, *FORMS, *R_FRONT)
         )
         run = subprocess.run(
             [

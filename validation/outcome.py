@@ -14,10 +14,10 @@ class Outcome(NamedTuple):
 
 
 def in_python(name: str, cells: Any, level: float = 0.95, **parameters: Any) -> list[Outcome]:
-    """The measure and then its components."""
+    """The measure and then its components, with the papers' interval."""
     result = getattr(psm, name)(cells, **parameters)
     return [
-        Outcome(part.estimate, part.standard_error, *part.confidence_interval(level))
+        Outcome(part.estimate, part.standard_error, *part.confidence_interval(level, method="wald"))
         for part in (result, *result.components.values())
     ]
 

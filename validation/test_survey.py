@@ -105,4 +105,6 @@ def test_errors_and_covariances_on_random_designs(r, survey):
     assert ours.covariance.to_numpy() == pytest.approx(theirs[:3, 1:], rel=1e-8, abs=1e-14)
     shift, df = results["shift"], theirs[3, 0]
     margin = stats.t.isf(0.025, df) * shift.standard_error
-    assert shift.confidence_interval().high == pytest.approx(shift.estimate + margin, rel=1e-8)
+    assert shift.confidence_interval(method="wald").high == pytest.approx(
+        shift.estimate + margin, rel=1e-8
+    )

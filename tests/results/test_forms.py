@@ -27,11 +27,15 @@ DECIMAL = re.compile(r"([<≤] )?(-?\d+\.\d+)(%?)(?![\de])")
 NO_RESULT = re.compile(r"λ = [-\d., ]+|(?m:^ *-?\d\.\d(?= ))|^Note:.*(\n {6}.*)*", re.MULTILINE)
 
 
-@st.composite
-def subjects(draw):
+def subjects():
+    return st.builds(
+        drawn_subjects, st.integers(0, 999), st.sampled_from([60, 400]), st.integers(2, 4)
+    )
+
+
+def drawn_subjects(seed, size, categories):
     """Two arms at three visits, from sparse to ample."""
-    rng = np.random.default_rng(draw(st.integers(0, 999)))
-    size, categories = draw(st.sampled_from([60, 400])), draw(st.integers(2, 4))
+    rng = np.random.default_rng(seed)
     arm = np.arange(size) % 2
     latent = rng.normal(size=(size, 1)) + rng.normal(size=(size, 3)) + np.outer(arm, [0, 0.4, 0.8])
     grades = np.digitize(latent, np.linspace(-1, 1, categories + 1)[1:-1])

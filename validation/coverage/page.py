@@ -79,7 +79,7 @@ def own_table(own: pd.DataFrame) -> str:
 
 
 def sparse_table(sparse: pd.DataFrame) -> str:
-    header = ["Measure", "Mostly without the note", "Mostly with it", "Misses with no note"]
+    header = ["Measure", "Mostly with limits", "Mostly without", "Limits that miss"]
     return markdown_table(
         header,
         (
@@ -92,6 +92,17 @@ def sparse_table(sparse: pd.DataFrame) -> str:
             for name, rows in sparse.groupby("measure", sort=False)
         ),
     )
+
+
+def enumerated_table(exact: pd.DataFrame) -> str:
+    rows = (
+        [
+            f"`{name}`" + f", λ = {setting:g}" * (name == "symmetry"),
+            *map(percent, (own.least.min(), own["median"].median(), own.least_at_zero.min())),
+        ]
+        for (name, setting), own in exact.groupby(["measure", "setting"], sort=False)
+    )
+    return markdown_table(["Measure", "Least", "Median", "Least at the value 0"], rows)
 
 
 def large_table(large: pd.DataFrame) -> str:
@@ -136,16 +147,14 @@ def survey_table(surveys: pd.DataFrame, tests: pd.DataFrame) -> str:
     rows = []
     for design, own in surveys.groupby("design", sort=False):
         sizes = tests[tests.design == design].groupby("measure", sort=False)["size"]
-        extremes = (
+        extremes = [
             f"{percent(low)} to {percent(high)}"
             for low, high in zip(sizes.min(), sizes.max(), strict=True)
-        )
-        rows.append(
-            [design, least_and_median(own.recommended), least_and_median(own.wald), *extremes]
-        )
-    return markdown_table(
-        ["Design", "Recommended", "Wald", "Size, symmetry", "Size, marginal homogeneity"], rows
-    )
+        ]
+        coverages = least_and_median(own.recommended), least_and_median(own.wald)
+        rows.append([design, *coverages, percent(own.withheld.max()), *(extremes or ["", ""])])
+    header = ["Design", "Recommended", "Wald", "Largest share with no limits"]
+    return markdown_table([*header, "Size, symmetry", "Size, marginal homogeneity"], rows)
 
 
 def search_table(search: pd.DataFrame) -> str:
@@ -195,6 +204,9 @@ def write() -> None:
         error=percent(rows.error.median()),
         largest_error=percent(rows.error.max()),
         no_inversion=percent(widths.no_inversion.mean()),
+        enumerated=enumerated_table(saved["enumerated"]),
+        tiny=least_and_median(saved["tiny_tables"].inversion),
+        no_bounds=least_and_median(saved["no_bounds"].query("doubted < 0.5").inversion),
         own=own_table(saved["own_measures"]),
         sparse=sparse_table(saved["sparse_tables"]),
         large=large_table(saved["large_tables"]),

@@ -78,7 +78,7 @@ test_that("a stored result is never given the interval of a function that has ch
   expect_error(confint(result), "no longer gives")
   expect_error(confint(result, method = "bootstrap"), "no longer gives")
   expect_error(median_unbiased_estimate(result), "no longer gives")
-  expect_error(compare_measures(result, m(counts)), "no longer gives")
+  expect_error(compare_measures(result, m(counts)), "two different measures")
   expect_error(to_html(analysis), "no longer gives")
 })
 

@@ -36,13 +36,14 @@ test_that("saved objects can be resampled, summarised, plotted and reported", {
     expect_true(all(limits[, 1] < old$grid$estimate & old$grid$estimate < limits[, 2]))
     today <- symmetry(load_dataset("insomnia_active"), lambda = c(0, 1))
     expect_equal(compare_measures(old$grid, today, method = "wald")$estimate, c(0, 0))
-    expect_match(to_html(full(old$analysis)), "agreement")
-    for (object in old[names(old) != "test"]) expect_identical(plot(object), object)
+    expect_identical(plot(old$simulation), old$simulation)
     for (object in Filter(function(x) inherits(x, "symmeasure"), old)) {
+      expect_identical(plot(object), object)
       expect_output(print(summary(object)), "[0-9]")
       expect_gt(nrow(as.data.frame(object)), 0)
     }
   }
+  expect_match(to_html(old$analysis), "agreement")
 })
 
 # The first release had no tables of its own, and saved no claims from R.
