@@ -1,9 +1,11 @@
 # The seconds that each call takes from R, over those of the same call in Python, a line for each.
 pkgload::load_all("r_package", quiet = TRUE)
 x <- load_dataset("mobility_britain")
-reticulate::py_run_string(
-  "import timeit, pysymmeasure as psm; x = psm.datasets.load('mobility_britain').to_array()"
-)
+reticulate::py_run_string("
+import timeit, pysymmeasure as psm
+table = psm.datasets.load('mobility_britain')
+x, labelled = table.to_array(), table.to_frame().rename(index=str, columns=str)
+")
 
 ratio <- function(in_r, in_python, calls) {
   timed <- sprintf("timeit.timeit(%s, number=%d, globals=globals())", deparse(in_python), calls)
@@ -14,7 +16,7 @@ ratio <- function(in_r, in_python, calls) {
 }
 
 ratio(function() symmetry(x), "psm.symmetry(x)", 300)
-ratio(function() capture.output(print(symmetry(x))), "str(psm.symmetry(x))", 300)
-ratio(function() confint(symmetry(x), method = "inversion"),
-      "psm.symmetry(x).confidence_interval(method='inversion')", 10)
+ratio(function() symmetry(x), "psm.symmetry(labelled)", 300)
+ratio(function() capture.output(print(symmetry(x))), "str(psm.symmetry(x))", 20)
+ratio(function() confint(symmetry(x)), "psm.symmetry(x).confidence_interval()", 20)
 ratio(function() capture.output(print(analyze(x))), "str(psm.analyze(x))", 3)

@@ -163,7 +163,11 @@ def growth() -> Iterator[Figure]:
 
 def from_r() -> Iterator[Figure]:
     ratios = subprocess.check_output(["Rscript", "benchmarks/from_r.R"], cwd=ROOT).split()
-    tasks = ("`symmetry`", "`symmetry`, printed", "its inversion interval", "`analyze`, printed")
+    tasks = (
+        "`symmetry`, where Python gets a bare array",
+        "`symmetry`, where Python gets the labels too",
+        *("`symmetry`, printed", "its interval", "`analyze`, printed"),
+    )
     for task, value in zip(tasks, ratios, strict=True):
         unit = "times the same call in Python"
         yield Figure(f"From R, on mobility_britain: {task}", unit, float(value), 3)

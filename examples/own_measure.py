@@ -15,7 +15,8 @@ hellinger = psm.define_measure(
 )
 table = psm.datasets.load("insomnia_placebo")
 print(hellinger(table))
+methods = ["wald", "recommended"]
 study = psm.simulate_measure(
-    hellinger, table, n=120, methods=["wald", "inversion"], replications=40, n_resamples=199, rng=1
+    hellinger, table, n=120, methods=methods, replications=40, n_resamples=199, rng=1
 )
 print(study[["n", "method", "true_value", "bias", "coverage", "coverage_se"]].round(3))

@@ -27,9 +27,8 @@ for title, settings in STUDIES.items():
     rows = []
     for setting, lambda_ in product(settings, (0, 1)):
         population = psm.bivariate_normal([-0.6, 0, 0.6], **setting)
-        study = psm.simulate_measure(
-            "marginal_point_symmetry", population, n=10_000, lambda_=lambda_, rng=2011
-        )
+        options = {"n": 10_000, "lambda_": lambda_, "methods": "wald", "rng": 2011}
+        study = psm.simulate_measure("marginal_point_symmetry", population, **options)
         found = study.loc[0, ["true_value", "bias", "rmse", "coverage"]].to_dict()
         rows.append(setting | {"lambda": lambda_} | found)
     print(f"{title}\n{pd.DataFrame(rows).round(4).to_string(index=False)}\n")

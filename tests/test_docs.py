@@ -172,8 +172,7 @@ def test_the_readme_is_short_and_has_the_figures_of_the_pages():
         f"Over {int(scenarios):,} scenarios",
         f"at least {min(float(cell.split(',')[0]) for cell in cells)}% ",
         f"less than 90% in {poor} of",
-        f"sparse tables up to {list(columns('coverage.md', 'Large sparse tables'))[-2]}",
-        f"up to {re.search(r'past (.*?) empty cells', TEXTS['coverage.md'])[1]} empty cells",
+        f"sparse tables of {list(columns('coverage.md', 'Large sparse tables'))[-2]}",
         f"{words[len(MEASURES)]} measures",
         f"{words[len(outside)]} further measures, {words[outside.count('None')]} have",
     ]

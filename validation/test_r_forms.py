@@ -1,4 +1,4 @@
-"""R's objects have the numbers that Python's have, in their frames, their text and their methods."""
+"""R's objects have Python's numbers, in their frames, their text and their methods."""
 
 import json
 import subprocess

@@ -230,7 +230,7 @@ class TestedPath:
 
 
 def is_sparse(counts: Floats) -> bool:
-    return np.count_nonzero(counts == 0) > MOST_EMPTY_CELLS
+    return int(np.count_nonzero(counts == 0)) > MOST_EMPTY_CELLS
 
 
 def additions(statistic: Statistic, counts: Floats) -> tuple[float, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from inspect import Parameter, Signature
 from keyword import iskeyword
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,7 @@ class Labelled(NamedTuple):
 
     @classmethod
     def of(cls, frame: "pd.DataFrame | pd.Series[float]") -> "Labelled":
-        return cls(frame.to_numpy(), [list(map(str, side)) for side in frame.axes])
+        return cls(frame.to_numpy(), [list(map(str, side)) for side in cast(Any, frame).axes])
 
 
 def dimnames(labelled: Table | ModelFit) -> dict[str, list[str]]:

@@ -117,7 +117,7 @@ _declare(
     lambda i, j: {"alpha": _alpha(j, i)},
     more=[multiway.permuted_cells, multiway.interactions],
     ordered=False,
-    odds_names=lambda levels: [f"from {levels[0]} to {level}" for level in levels[1:]],
+    coefficient_names=lambda levels: [f"from {levels[0]} to {level}" for level in levels[1:]],
     solver=fit_quasi_symmetry,
 )
 # Stuart (1955).
@@ -134,7 +134,7 @@ _declare(
     "Conditional symmetry",
     CELLS,
     lambda i, j: {"delta": 1},
-    odds_names=lambda _: ["all diagonals"],
+    coefficient_names=lambda _: ["all diagonals"],
 )
 # Goodman (1979).
 _declare(
@@ -142,7 +142,7 @@ _declare(
     "Diagonals-parameter symmetry",
     CELLS,
     lambda i, j: {"delta": pd.Categorical(j - i)},
-    odds_names=_diagonals,
+    coefficient_names=_diagonals,
     solver=fit_diagonals_parameter_symmetry,
 )
 # Agresti (1983).
@@ -151,7 +151,7 @@ _declare(
     "Linear diagonals-parameter symmetry",
     CELLS,
     lambda i, j: {"beta": j - i},
-    odds_names=lambda _: ["per diagonal"],
+    coefficient_names=lambda _: ["per diagonal"],
 )
 # Tomizawa (1993).
 _declare(
@@ -159,7 +159,7 @@ _declare(
     "Cumulative diagonals-parameter symmetry",
     CORNERS,
     lambda i, j: {"delta": pd.Categorical(j - i)},
-    odds_names=_diagonals,
+    coefficient_names=_diagonals,
 )
 # Wall and Lienert (1976), and for rectangular tables Tomizawa (1985).
 _declare("point_symmetry", "Point-symmetry", MIRRORED_CELLS, square=False)

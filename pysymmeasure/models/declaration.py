@@ -49,8 +49,8 @@ class Model:
     multiway: "Model | None" = None
     # Whether the coefficients are logs of odds or of ratios.
     on_log_scale: bool = True
-    # The names of the coefficients from the categories. Such a model is printed by its odds.
-    odds_names: Callable[[Sequence[Label]], list[str]] | None = None
+    # The names of the coefficients, from the categories.
+    coefficient_names: Callable[[Sequence[Label]], list[str]] | None = None
     # A faster solver for one table, which a test holds to the general one.
     solver: Solver | None = None
     is_built_in: bool = False
@@ -152,8 +152,8 @@ def equations_of(model: Model, levels: Sequence[Sequence[Label]]) -> Equations:
             sizes = np.abs(design.matrix).max(axis=0)
             is_clear = np.abs(differences) > 1e-13 * sizes
             design = replace(design, matrix=np.where(is_clear, differences, 0))
-        if model.odds_names:
-            design = replace(design, names=model.odds_names(levels[0]))
+        if model.coefficient_names:
+            design = replace(design, names=model.coefficient_names(levels[0]))
         if not design.matrix.any():
             quantities = without_terms(quantities)
         equations = Equations.of(quantities, design)

@@ -76,7 +76,7 @@ class Specification:
     def fitter(self) -> "Fitter":
         model, parts = self.model, () if self.common else self.groups
         if model.solver and not self.common:
-            names = model.odds_names(self.levels[0]) if model.odds_names else []
+            names = model.coefficient_names(self.levels[0]) if model.coefficient_names else []
             return Fitter(model.name, model.solver, self.shape, names, parts)
         equations = self.equations()
         return Fitter(model.name, equations, self.shape, equations.design.reported_names, parts)

@@ -1,12 +1,19 @@
 """Every measure that applies to a table, or to several."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
 from typing import Literal
 
 import pandas as pd
 
-from .._arguments import as_list, checked_level, generator, of_one_table, one_of, whole_number
+from .._arguments import (
+    as_list,
+    checked_level,
+    generator,
+    of_one_table,
+    one_of,
+    whole_number,
+    written_seed,
+)
 from .._types import Seed
 from ..analysis.preparing import findings_for
 from ..analysis.selection import chosen_measures, chosen_models, grids_of, refuse_empty
@@ -212,4 +219,4 @@ def _seed(rng: Seed) -> int:
     if rng is None:
         return DEFAULT_SEED
     source = generator(rng)
-    return int(rng) if isinstance(rng, Real) else int(source.integers(2**31))
+    return int(source.integers(2**31)) if (seed := written_seed(rng)) is None else seed

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ _SIGNS = " _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$"
 _ZERO_DECIMALS = re.compile(r"(?<=[0-9])\.0+$")
 _RANGE = re.compile(r"[<>≤≥]=? ?[\d.]+|[\d.]+ ?(\+|以上|以下|未満|(or|and) \w+|(-|–|to) ?[\d.]+)")
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B])
+# Each label is looked at many times, and a loop over tables meets the same ones again.
+_remembered = lru_cache(maxsize=1024, typed=True)
 
 
 def tidy(value: Any) -> Label | None:
@@ -53,6 +56,7 @@ def plain_digits(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-")
 
 
+@_remembered
 def as_number(label: Label) -> int | float | None:
     """The label's numeric value, if it has one."""
     if not isinstance(label, str):
@@ -72,17 +76,20 @@ def is_range(label: Label) -> bool:
     return _RANGE.fullmatch(str(label)) is not None
 
 
+@_remembered
 def spelling(label: Label) -> Label:
     """Equal for 1, 1.0 and "1", but not for "1.1" and "1.10", or for "1" and "01"."""
     return str(label) if as_number(label) is None else _ZERO_DECIMALS.sub("", str(label))
 
 
+@_remembered
 def exact_key(label: Label) -> Label:
     """Equal for all ways to write one number."""
     number = as_number(label)
     return label if number is None else number
 
 
+@_remembered
 def loose_key(label: Label) -> Label:
     """Also equal for labels that differ in case, width, a joining dash or a last full stop.
 

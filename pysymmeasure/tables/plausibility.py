@@ -117,7 +117,8 @@ def _derived_lines(data: TableData, side: int) -> Iterator[Doubt]:
     axis, lines = data.axes[side], data.array.T if side else data.array
     if axis.vouched or len(axis) < 3:
         return
-    unmatched = _unmatched(data, side)
+    if not (unmatched := _unmatched(data, side)):
+        return
     matched = np.setdiff1d(np.arange(len(axis)), unmatched)
     if len(matched):
         suspects = [place for place in unmatched if place < matched[0] or place > matched[-1]]

@@ -50,6 +50,8 @@ def as_square(data: TableData, remedy: str = "") -> TableData:
     rows, columns = data.axes
     if Order.UNLABELLED in (rows.order, columns.order):
         return _by_position(data, "The table has no labels to match rows and columns by")
+    if vars(columns) | {"name": rows.name} == vars(rows):
+        return data
     key = matching_key(rows.levels, columns.levels)
     disjoint = not shares_labels(data)
     if disjoint and data.crossed and not all_numeric(rows.levels + columns.levels):

@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import pysymmeasure as psm
-from tests.samples import CELLS, codes, EVERY_MEASURE, message, visits, wald
+from tests.samples import CELLS, EVERY_MEASURE, codes, message, visits, wald
 
 pytestmark = pytest.mark.usefixtures("quiet")
 XY = ["x", "y"]
