@@ -2,9 +2,9 @@
 pkgload::load_all("r_package", quiet = TRUE)
 x <- load_dataset("mobility_britain")
 reticulate::py_run_string("
-import timeit, pysymmeasure as psm
-table = psm.datasets.load('mobility_britain')
-x, labelled = table.to_array(), table.to_frame().rename(index=str, columns=str)
+import timeit, pandas as pd, pysymmeasure as psm
+x = psm.datasets.load('mobility_britain').to_array()
+labelled = pd.DataFrame(x, list('12345'), list('12345'))
 ")
 
 ratio <- function(in_r, in_python, calls) {

@@ -15,10 +15,7 @@ def use(folder: Path) -> None:
         command = [folder / "venv" / "bin" / "pysymmeasure", *arguments]
         return subprocess.check_output(command, cwd=folder, encoding="utf-8")
 
-    rows = [
-        line.split()[:3] for line in output("analyze", "--dataset", "insomnia_active").splitlines()
-    ]
-    if ["1,0", "0.564", "0.056"] not in rows:
+    if "0.564 (0.4" not in output("analyze", "--dataset", "insomnia_active"):
         sys.exit("The installed package does not show the directional measure of insomnia_active.")
     if "holding: 392" not in output("reproduce"):
         sys.exit("The installed package does not reproduce the published values.")

@@ -24,7 +24,9 @@ to_latex <- function(x, digits = NULL, caption = NULL, label = NULL, bare = FALS
   if (inherits(x, "symmeasure_test") && is.null(x$recipe)) {
     x <- as_table_of_numbers(Filter(function(column) !anyNA(column), x$rows[-1]))
   }
-  if (!inherits(x, "symmeasure_study")) return(call_python("latex", c(recipe_of(x), options), FALSE))
+  if (!inherits(x, "symmeasure_study")) {
+    return(call_python("latex", c(recipe_of(x), options), warn = FALSE))
+  }
   # The rows as they are now, without running the simulation again.
   call_python("study_latex", c(options, list(columns = lapply(x, scalars))))
 }

@@ -43,7 +43,8 @@ test_that("a function's arguments are its parameters", {
   expect_equal(coef(grid)[["m, lambda = 2, k = 3"]], 3 * base^2)
   expect_equal(broom::tidy(grid)$k, c(1, 3, 1, 3))
   expect_equal(m(counts, scores = c(1, 0, 0))$estimate, 20 / 49)
-  expect_equal(analyze(counts, measures = m, k = 1:2, intervals = "wald")$measures$estimate[1:2], base * 1:2)
+  analysis <- analyze(counts, measures = m, k = 1:2, intervals = "wald")
+  expect_equal(analysis$measures$estimate[1:2], base * 1:2)
   expect_equal(simulate_measure(m, counts, n = 50, replications = 2, k = 5,
                                 methods = "wald")$true_value, 5 * base)
   expect_false(is.na(compare_measures(m(counts), m(counts + 1), n_resamples = 99)$p_value))
