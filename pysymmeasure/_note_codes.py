@@ -163,8 +163,8 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "inversion_unreliable": (
             "unreliable",
             "The inversion interval has not been shown to hold with so few clusters or such uneven "
-            "weights, or for your function: it is curved among many empty cells, has no gradient "
-            "to follow, or is often infinite",
+            "weights, or for your measure: it depends on cells that the sample lacks, has no "
+            "gradient to follow, or is often infinite",
         ),
         "no_interval": (
             "unreliable",

@@ -136,6 +136,9 @@ class PairStatistic(Statistic):
         sums = self.pairs.sums
         return sums.are_counts and not sums.are_cells and not self.range.signed
 
+    def lacks_a_term(self, counts: Floats) -> bool:
+        return self.equal_weights and not np.add(*self.pairs.sides(counts)).all()
+
     def smoothed(self, counts: Floats, amount: float) -> Floats:
         """Add to each side of each pair, and keep the total of the cells that belong to pairs.
 

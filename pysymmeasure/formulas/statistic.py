@@ -75,6 +75,10 @@ class Statistic(ABC):
         """Whether it measures the size of the imbalances between sums of several cells."""
         return False
 
+    def lacks_a_term(self, counts: Floats) -> bool:
+        """Whether one table has no data on a term that weighs much, however rare it is."""
+        return False
+
     def smoothed(self, counts: Floats, amount: float) -> Floats:
         """Cell probabilities, after adding about `amount` to each cell."""
         tables = counts + amount * unevenness(len(counts))[:, np.newaxis]

@@ -83,16 +83,26 @@ def is_conditional(estimate: Estimate) -> bool:
     return bool(OccupiedPairs.of(estimate.reduced.statistic, estimate.reduced.sample))
 
 
-def is_backed(estimate: Estimate) -> bool:
-    """Whether the coverage study backs the method on a table as sparse as this one.
+def why_not_backed(estimate: Estimate) -> str | None:
+    """Why the coverage study does not back the method on a table as sparse as this one.
 
     Among many empty cells, a function of the user's can depend on rare ones that the sample lacks,
     as Cramér's V² does. One that is nearly linear, like kappa, does not.
     """
     statistic, counts = estimate.reduced.statistic, estimate.reduced.sample.counts
+    if statistic.lacks_a_term(counts):
+        return (
+            "Some pairs are empty. With equal weights they count as much as the others, and the "
+            "data say nothing of them. Merge rare categories, or weight pairs by their probability."
+        )
     if statistic.exact or not is_sparse(counts) or is_conditional(estimate):
-        return True
-    return is_nearly_linear(statistic, counts, estimate.value, estimate.standard_error)
+        return None
+    if is_nearly_linear(statistic, counts, estimate.value, estimate.standard_error):
+        return None
+    return (
+        "Your function is far from linear here, and with so many empty cells inversion has not "
+        "been shown to hold for it. Merge rare categories, or check it with simulate_measure."
+    )
 
 
 class Inverted(OneSided):
@@ -164,13 +174,7 @@ class Inverted(OneSided):
                 "No population was found for which this estimate is typical, as happens when a "
                 "function is rounded or has steps, or is often infinite."
             )
-        if not is_backed(self._estimate):
-            return (
-                "Your function is far from linear here, and with so many empty cells inversion has "
-                "not been shown to hold for it. Merge rare categories, or check it with "
-                "simulate_measure."
-            )
-        return None
+        return why_not_backed(self._estimate)
 
     def doubts(self) -> list[Note]:
         if self.doubt is None:

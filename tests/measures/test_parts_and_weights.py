@@ -175,3 +175,13 @@ def test_the_advice_for_a_three_way_array_works():
 def test_the_example_runs(capsys):
     runpy.run_path(str(EXAMPLES / "other_measures.py"), run_name="__main__")
     assert "EMH" in capsys.readouterr().out
+
+
+def test_equal_weights_give_no_limits_if_a_pair_is_empty():
+    equal = psm.pair_measure("symmetry", weights="equal", name="equal")
+    cells = np.array([[9, 8, 1], [2, 9, 7], [0, 3, 9]])
+    assert equal(cells).confidence_interval().reliable
+    cells[0, 2] = 0
+    assert np.isnan([*equal(cells).confidence_interval()]).all()
+    assert "Some pairs are empty" in str(equal(cells))
+    assert psm.symmetry(cells).confidence_interval().reliable

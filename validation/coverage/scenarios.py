@@ -13,7 +13,7 @@ from pysymmeasure import simulate_measure
 from pysymmeasure.formulas.statistic import Statistic
 from pysymmeasure.hypotheses.exact import simulated_p_value
 from pysymmeasure.inference.draws import draw_tables
-from pysymmeasure.inference.inversion import Inversion, Inverted, is_backed
+from pysymmeasure.inference.inversion import Inversion, Inverted, why_not_backed
 from pysymmeasure.inference.reliability import doubts
 from pysymmeasure.inference.samples import Estimate, Sample, delta_method
 from pysymmeasure.inference.wald import wald_limits
@@ -88,8 +88,8 @@ class Scenario:
         found = np.empty((3, tables.shape[1]), dtype=bool)
         for places, statistic, counts in self.reduced(tables):
             sides = excludes(statistic, counts, value, TAIL, resamples, int(rng.integers(2**63)))
-            backed = [is_backed(Estimate(statistic, Sample(own, self.n))) for own in counts.T]
-            found[:, places] = (*sides, np.logical_not(backed))
+            estimates = (Estimate(statistic, Sample(own, self.n)) for own in counts.T)
+            found[:, places] = (*sides, [bool(why_not_backed(x)) for x in estimates])
             # A pair of an unused category may be tied.
             if len(counts) < len(tables) and len(statistic.decisive_pairs(counts[:, :1])[0]):
                 found[0, places] = False
