@@ -31,23 +31,14 @@ class Declared(NamedTuple):
 
 _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
     Topic.CHANGE: {
-        "categories_added": ("caution", "Rows or columns of zeros made the table square"),
-        "scales_differ": (
-            "caution",
-            "For your measure or model, rows and columns that share few labels were not matched",
-        ),
+        "categories_added": ("caution", "Categories that one variable lacks were added, as zeros"),
         "categories_reordered": (
             "caution",
             "Categories were put in numeric order, or in the other variable's",
         ),
-        "counts_guessed": ("caution", "A column was taken for the counts"),
+        "counts_guessed": ("caution", "In a list of cells, a column gave the counts"),
         "empty_cells": ("caution", "Empty cells were counted as 0"),
         "encoding_guessed": ("caution", "The text is not Unicode, and its encoding was detected"),
-        "header_guessed": (
-            "caution",
-            "The first row may name the columns, and was counted as data",
-        ),
-        "hidden_cells": ("caution", "Hidden rows or columns of a sheet were read like the others"),
         "labels_filled": (
             "caution",
             "In a list of cells, an empty label was taken to repeat the one above",
@@ -64,21 +55,13 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "missing_dropped": ("caution", "Subjects with a missing value were dropped"),
         "occasions_ordered": (
             "caution",
-            "Occasions that are text were taken in the order of each subject's rows",
+            "Occasions that are text were put in the order of their numbers, or of each subject's rows",
         ),
-        "paired_by_position": ("caution", "Rows and columns could not be matched by label"),
-        "possible_counts": (
+        "paired_by_position": (
             "caution",
-            "Rows were taken for subjects, but look like a list of cells",
+            "Rows and columns were paired by position, as their labels or lack of them imply",
         ),
-        "possible_misreading": ("caution", "The table shows a sign of a misreading"),
-        "possible_missing": (
-            "caution",
-            "A category such as 99 or 'Unknown' may stand for a missing value, and was kept",
-        ),
-        "possible_totals": ("caution", "The last row and column equal the sums, and were kept"),
         "rates_removed": ("caution", "Percentages beside the counts were left out"),
-        "repeated_ids": ("caution", "Rows were counted as subjects, although an ID repeats"),
         "rows_removed": (
             "caution",
             "Further header rows, or totals under a list of subjects, were left out",
@@ -87,19 +70,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "weight_unused": ("caution", "The file declares a weight, and you chose not to use it"),
     },
     Topic.DATA: {
-        "alphabetical_order": ("caution", "The order matters, and may be only that of a sort"),
-        "categories_differ": (
-            "caution",
-            "Two variables' categories overlap but differ, which moves a midpoint",
-        ),
-        "few_shared_categories": (
-            "caution",
-            "The two variables have at most half of their categories in common",
-        ),
-        "gap_in_codes": (
-            "caution",
-            "Numeric codes skip a value: an unused category, or a code for a missing one",
-        ),
+        "no_header": ("info", "The first row is a subject"),
         "lines_joined": ("info", "A quoted field runs over several lines"),
         "lines_skipped": (
             "info",
@@ -112,7 +83,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "design": ("info", "The strata, clusters and degrees of freedom that were used"),
         "ids_in_several_groups": (
             "info",
-            "In long form, the same IDs occur in several groups, as different subjects",
+            "The same IDs occur in several groups, as different subjects",
         ),
         "no_subjects": (
             "caution",

@@ -38,6 +38,16 @@ class Note:
         return {"code": self.code, "message": self.message, "severity": self.severity}
 
 
+class Question(Note):
+    """A guess about the input that could change a number. The table's check asks it, or drops it.
+
+    Its message names the cause, and the option that settles it.
+    """
+
+    def __init__(self, message: str) -> None:
+        super().__init__("question", message)
+
+
 class Judged:
     """A result whose notes say whether it can be relied on."""
 

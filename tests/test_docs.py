@@ -196,5 +196,5 @@ def test_the_versions_and_the_r_requirements_agree():
     assert f"Version: {psm.__version__}\n" in (ROOT / "r_package/DESCRIPTION").read_text()
     assert f"version: {psm.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
     declared = re.findall(r'"[\w-]+>=[\d.]+"', (ROOT / "r_package/R/python.R").read_text())
-    assert len(declared) == 7
+    assert len(declared) == 8
     assert all(item in (ROOT / "pyproject.toml").read_text() for item in declared)

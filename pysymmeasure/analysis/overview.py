@@ -22,15 +22,12 @@ from ..inference.uncertainty import tail_of
 from ..results.recipe import Recipe
 from ..results.result import rows_of
 from ..results.row import Kind, Row, or_nan, without_doubtful_p_value
-from ..tables.axes import Order
 from ..tables.data import TableData
-from ..tables.labels import is_alphabetical, sort_key
-from ..tables.order import arranged
-from ..tables.table import Table, data_of, wrap
+from ..tables.order import arranged, has_order
+from ..tables.table import wrap
 
 # Past this many cells, a test would take longer than all the rest.
 MOST_TESTED_CELLS, MOST_EXACT_CELLS = 1_000_000, 10_000
-LONGEST_SCALE = 7
 FEW_FLOWS, MANY_FLOWS = 3, 10
 # A table with more categories than this is known by its strongest pairs.
 MOST_SHOWN_CATEGORIES, MOST_SHOWN_LINES = 15, 100
@@ -87,11 +84,11 @@ class Overview:
     @cached_property
     def ends(self) -> tuple[Label, Label] | None:
         """The first and the last category, if their order is known."""
-        if self.square is None or not self.has_moves or is_merely_sorted(self.data):
+        if self.square is None or not self.has_moves:
             return None
         axis = self.square.axes[1]
-        has_order = axis.order is not Order.UNKNOWN and not axis.nominal and len(axis) > 1
-        return (axis.levels[0], axis.levels[-1]) if has_order else None
+        has_ends = len(axis) > 1 and has_order(axis, self.data.as_found)
+        return (axis.levels[0], axis.levels[-1]) if has_ends else None
 
     def _row(self, kind: Kind, title: str, about: Record, **numbers: Any) -> Row:
         return Row(kind=kind, title=title, about=self.place | about, n=or_nan(self.n), **numbers)
@@ -253,24 +250,10 @@ def moves_of(square: TableData) -> Moves:
     return Moves(np.tril(cells, -1).sum(), cells.trace(), np.triu(cells, 1).sum())
 
 
-def is_merely_sorted(data: TableData) -> bool:
-    """A short scale can be in alphabetical order by chance. A list of classes is so by sorting."""
-    return all(
-        axis.order is Order.LAID_OUT and len(axis) > LONGEST_SCALE and is_alphabetical(axis.levels)
-        for axis in data.axes
-    )
-
-
 def _in_some_order(square: TableData) -> TableData:
-    """The order of two categories says only whose share is given, and the summary names that one.
-
-    Where it is unknown it is alphabetical, which puts "yes", "true" and "positive" last.
-    """
-    axis = square.axes[1]
-    if axis.order is not Order.UNKNOWN and not axis.nominal:
+    """Of two nominal categories too, the summary gives the share of the last, and names it."""
+    if not square.axes[1].nominal:
         return square
-    if axis.order is Order.UNKNOWN:
-        square = data_of(Table(wrap(square), levels=sorted(axis.levels, key=sort_key)))
-    axes = tuple(replace(axis, order=Order.STATED, nominal=False) for axis in square.axes)
+    axes = tuple(replace(axis, nominal=False) for axis in square.axes)
     # Its file, read with the same options, would not give this table.
     return replace(square, axes=axes, origin=None)

@@ -14,6 +14,7 @@ from ..measures.declaration import Measure
 from ..measures.rows import Intervals
 from ..models.declaration import Model
 from ..tables.groups import named_groups
+from ..tables.identifiers import check_groups_apart
 from ..tables.table import Table, data_of
 from .design import Design
 from .families import families_of
@@ -89,8 +90,13 @@ def findings_for(
 
 def _design_of(tables: Any, pairs: Any, within: Any) -> tuple[Design, list[Note]]:
     groups = named_groups(tables)
-    columns = by_columns(data_of(tables) if isinstance(tables, Table) else None)
-    apart = checked_within(within, columns)
+    whole = data_of(tables) if isinstance(tables, Table) else None
+    columns = by_columns(whole)
+    apart = checked_within(
+        whole.within if whole and whole.within and within is None else within, columns
+    )
+    if whole:
+        check_groups_apart(whole, apart)
     parts, notes = parts_of(groups, pairs, columns, apart)
     design = Design(parts, groups, tuple(name for name in columns if name not in apart), apart)
     if design.is_crossed:

@@ -11,11 +11,11 @@ from .._types import Record
 from .._wording import arg
 from ..measures.catalogue import DEFAULT_MEASURES, MEASURES, resolve
 from ..measures.declaration import Measure
-from ..measures.estimate import MeasureEstimate, estimate_on, estimated, prepared
+from ..measures.estimate import MeasureEstimate, check_spacing, estimate_on, estimated, prepared
 from ..models.catalogue import MODELS, listed_models
 from ..models.declaration import Model
 from ..tables.data import TableData
-from .overview import Overview, is_merely_sorted
+from .overview import Overview
 
 # An estimate keeps up to one array of the table's size, and working on a table takes a dozen more.
 # The limit is on the numbers in all of those, which then take 3.6 GB.
@@ -98,9 +98,10 @@ def estimates_of(
             needs = (measure.square, measure.ordered, measure.needs_every_cell)
             table, size = arranged[needs] = arranged.get(needs) or prepared(measure, data, n)
             _check_memory(len(table.cells), count)
-            estimates += [
-                estimate_on(measure, setting, table, size) for setting in measure_settings
-            ]
+            found = [estimate_on(measure, setting, table, size) for setting in measure_settings]
+            for estimate in found:
+                check_spacing(estimate)
+            estimates += found
         except NotApplicableError as error:
             left_out.append(LeftOut(group, measure.name, str(error)))
     return estimates, left_out, notes
@@ -108,8 +109,6 @@ def estimates_of(
 
 def shift_of(table: Overview, n: int | None) -> MeasureEstimate | None:
     """The net shift, which an analysis has unasked wherever the order of the categories is real."""
-    if is_merely_sorted(table.data):
-        return None
     try:
         return estimated(
             SHIFT, table.square if table.square and table.is_two_by_two else table.data, n

@@ -8,7 +8,16 @@ from .forms import FORMS, GIVEN_OPTIONS, INTERVAL_OPTIONS, MODEL_OPTIONS, TEST_O
 # A claim's `id` is its own name.
 READING_KEYS = {"id_column" if name == "id" else name: name for name in READING_OPTIONS}
 SOURCES = ("data", "dataset", "cells", "sample")
-TABLE_KEYS = (*SOURCES, *READING_KEYS, "group", "select", "n", "covariance", "design_df")
+TABLE_KEYS = (
+    *SOURCES,
+    *READING_KEYS,
+    "group",
+    "select",
+    "n",
+    "covariance",
+    "design_df",
+    "as_found",
+)
 PARAMETERS = {p.key: p.name for measure in MEASURES.values() for p in measure.parameters}
 MEASURE_KEYS = ("measure", *PARAMETERS, "parameters", "component")
 # What each kind of claim takes beside its table. The first key that a claim has decides its kind.

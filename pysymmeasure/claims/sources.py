@@ -13,11 +13,12 @@ from ..measures.catalogue import MEASURES
 from ..measures.result import MeasureFunction, MeasureResult, estimate, is_measure, measure_of
 from ..models.catalogue import MODELS
 from ..models.declaration import Model
-from ..readers.read import read_claimed
+from ..readers.read import read_file
 from ..simulation.own_estimator import Estimator, name_of
+from ..tables.check import checked
 from ..tables.labels import tidy
 from ..tables.samples import from_sample_record
-from ..tables.table import Table, wrap
+from ..tables.table import Table, from_cells, wrap
 from .claims_file import Claim
 from .keys import PARAMETERS, READING_KEYS, SOURCES
 
@@ -92,7 +93,7 @@ class Sources:
             (
                 claim.file,
                 options if "sample" not in settings else {},
-                [settings.get(x) for x in (*SOURCES, "covariance", "design_df")],
+                [settings.get(x) for x in (*SOURCES, "covariance", "design_df", "as_found")],
                 settings.get("n") if "covariance" in settings else None,
             )
         )
@@ -115,7 +116,8 @@ class Sources:
         if "data" in settings:
             self.files[claim.file.parent / settings["data"]] = None
             with argument_names({"id": "`id_column`"}):
-                return read_claimed(claim.file.parent / settings["data"], options)
+                path, as_found = claim.file.parent / settings["data"], settings.get("as_found")
+                return wrap(read_file(path, options, as_found=bool(as_found)))
         if "dataset" in settings:
             return datasets.load(settings["dataset"])
         if "sample" in settings:
@@ -128,7 +130,9 @@ class Sources:
                 "df": settings.get("design_df"),
                 "n": settings.get("n"),
             }
-        return Table(settings["cells"], **options)
+            return Table(settings["cells"], **options)
+        data = from_cells(settings["cells"], *map(options.get, ("variables", "levels", "missing")))
+        return wrap(checked(data, options.get("ordered"), as_found=True))
 
     def model(self, name: str) -> Model:
         """A user's own comes before ours."""

@@ -1,8 +1,11 @@
 """What claims of version 1 need, so that they hold as they did. No other code knows of them."""
 
+import re
 from collections.abc import Collection
 from contextlib import suppress
+from typing import Any
 
+from .._arguments import as_list
 from .._errors import InputError
 from .._types import Record
 from ..inference.methods import N_RESAMPLES
@@ -14,18 +17,28 @@ from .printed import Printed
 LATER_KEYS = {
     *("where", "ordered", "groups", "common", "given_scores", "given_common", "coefficient"),
     *("failed", "size", "estimator", "contrasts", "scale"),
+    *("hidden", "zeros", "as_found"),
 }
+MISSING_WORDS = ("na", "n/a", "nan", "<na>", "null")
 # The Monte Carlo error of a median-unbiased estimate that has no interval to be judged by.
 MEDIAN_ALLOWANCE = 0.02
 
 
 def upgraded(entry: Record, parameter_keys: Collection[str]) -> Record:
     """`parameter_keys` are those of the users' measures."""
-    entry = _with_parameters(entry, parameter_keys)
-    if isinstance(entry.get("minus"), dict):
-        entry = entry | {"minus": _with_parameters(entry["minus"], parameter_keys)}
-    if isinstance(among := entry.get("among"), list) and all(isinstance(x, dict) for x in among):
-        entry = entry | {"among": [_with_parameters(keys, parameter_keys) for keys in among]}
+
+    def of_table(keys: object) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        return _read_as_before(_with_parameters(keys, parameter_keys))
+
+    entry = of_table(entry)
+    if "minus" in entry:
+        entry = entry | {"minus": of_table(entry["minus"])}
+    if isinstance(entry.get("among"), list):
+        entry = entry | {"among": list(map(of_table, entry["among"]))}
+    if isinstance(entry.get("groups"), dict):
+        entry = entry | {"groups": {name: of_table(x) for name, x in entry["groups"].items()}}
     if "simulate" in entry or "seed" not in entry:
         return entry
     if "test" in entry and entry.get("method") == "exact":
@@ -34,6 +47,21 @@ def upgraded(entry: Record, parameter_keys: Collection[str]) -> Record:
     with suppress(InputError, TypeError, ValueError, ZeroDivisionError):
         return _with_error_of_draws(entry)
     return entry
+
+
+def _read_as_before(keys: Record) -> Record:
+    """Nothing was asked, and in text the words for a missing value counted in any case."""
+    if "data" not in keys:
+        return keys
+    keys = keys | {"as_found": True}
+    if re.search(r"\.(dta|z?sav|xpt|sas7bdat|parquet)", str(keys["data"]), re.I):
+        return keys
+    listed = set(re.findall(r"'(.*?)'", repr(keys.get("levels")).casefold()))
+    words = [word for word in MISSING_WORDS if word not in listed]
+    if isinstance(missing := keys.get("missing", []), dict):
+        names = [*as_list(keys.get("variables", keys.get("response", ()))), *missing]
+        return keys | {"missing": {x: [*as_list(missing.get(x, ())), *words] for x in names}}
+    return keys | {"missing": [*as_list(missing), *words]}
 
 
 def _with_parameters(entry: Record, parameter_keys: Collection[str]) -> Record:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import datasets
-from .._arguments import as_list, one_of
+from .._arguments import one_of
 from .._errors import InputError
 from .._files import as_path, check_destination, write_whole
 from .._types import Record
@@ -25,6 +25,7 @@ from ..reporting.delimited import render_csv
 from ..summary.analyze import analyze
 from ..summary.figures import report_panels, summary_panels
 from ..summary.result import Summary, content_of
+from ..tables.roles import with_within
 from ..tables.table import Table
 from .messages import FLAGS, complain, say
 from .reading_options import Once, add_options, reading_options
@@ -164,7 +165,7 @@ def run(options: argparse.Namespace) -> int:
     if options.full and options.summary:
         raise InputError("Give --full or --summary, and not both.")
     _check_destinations(options)
-    reading = _with_within(reading_options(options), options.within)
+    reading = with_within(reading_options(options), options.within)
     table = _table(options, reading)
     analysis = analyze(
         table.split(reading["by"]) if options.dataset and options.by else table,
@@ -210,15 +211,6 @@ def run(options: argparse.Namespace) -> int:
         for message in filter(None, dict.fromkeys(messages)):
             complain(message)
     return 0
-
-
-def _with_within(reading: Record, within: list[str] | None) -> Record:
-    """Its columns are groups. In long form, a subject may have a series in each of them."""
-    if not within:
-        return reading
-    roles = ("by", "id") if "id" in reading else ("by",)
-    columns = {role: [*as_list(reading.get(role, ())), *within] for role in roles}
-    return reading | {role: list(dict.fromkeys(names)) for role, names in columns.items()}
 
 
 def _check_destinations(options: argparse.Namespace) -> None:

@@ -14,6 +14,9 @@ FLAGS = {
     for name in (*READING_OPTIONS, "n", "direction", "pairs", "reference", "within")
 } | {
     "ordered": "--nominal",
+    "ordered=True": "--ordered",
+    "zeros=True": "--zeros",
+    "counts=False": "--layout subjects",
     "selection": "--variables",
     "directions": "--direction",
     "measures": "--measure",

@@ -7,7 +7,7 @@ from typing import Any
 from .._errors import InputError
 from .._types import Record
 from ..readers.read import READING_OPTIONS
-from ..readers.request import LAYOUTS
+from ..readers.request import HIDDEN, LAYOUTS
 
 MOST_IN_RANGE = 1_000_000
 
@@ -47,6 +47,12 @@ def add_options(add: Any) -> None:
         const=False,
         help="the categories have no order, even if they are numbers",
     )
+    add(
+        "--ordered",
+        action="store_const",
+        const=True,
+        help="a cross-table's categories stand in their real order",
+    )
     add("--counts", metavar="COLUMN", help="a column of frequencies")
     add("--weights", metavar="COLUMN", help="a column of sampling weights")
     add(
@@ -71,6 +77,8 @@ def add_options(add: Any) -> None:
     for side in ("rows", "columns"):
         add(f"--skip-{side}", **several, metavar="WHICH", help="labels, numbers, or a range: 7-12")
     add("--sheet", help="an Excel sheet, by name or by number from 1")
+    add("--hidden", choices=HIDDEN, help="what to do with a sheet's hidden rows and columns")
+    add("--zeros", action="store_const", const=True, help="cells with '.', or lacking, are 0")
     add("--separator", metavar="CHARACTER", type=_separator, help="between fields; 'tab' for a tab")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="the text encoding, such as cp932")

@@ -30,6 +30,8 @@ _R_NAMES = {
     "occasions": "the occasions as an ordered factor",
     "where": "`subset`",
     "selection": "margin.table() or select_variables()",
+    "ordered=True": "as_table(ordered = TRUE)",
+    "counts=False": "data without that column",
     "widths=True": "`widths = TRUE`",
     "vectorized=True": "`vectorized = TRUE`",
     "square=True": "`square = TRUE`",

@@ -14,15 +14,14 @@ from .._quiet import ignoring
 from .._types import Record
 from .._wording import arg
 from ..tables.axes import Order, by_name, levels_by_variable, spread
-from ..tables.crossed import from_labelled, variable_names
+from ..tables.check import checked
+from ..tables.crossed import from_array, from_labelled, variable_names
 from ..tables.data import TableData
 from ..tables.designs import checked_covariance
-from ..tables.identifiers import has_id_name, repeated_ids
+from ..tables.frames import Columns
 from ..tables.labels import all_numeric, is_sorted_text
 from ..tables.long_form import LongForm, from_long
 from ..tables.missing import missing_by_variable
-from ..tables.order import with_declared_order
-from ..tables.plausibility import judged
 from ..tables.records import from_records
 from ..tables.roles import Roles
 from ..tables.samples import from_sample_record, given_covariance, sample_record
@@ -33,7 +32,8 @@ from ..tables.where import Selection, selection_note
 def from_r(spec: Record) -> Table:
     """`spec` is what R's `table_spec` makes. Its `steps` select variables, or take a group.
 
-    Tables whose specs have one `token` are of the same subjects.
+    Tables whose specs have one `token` are of the same subjects. Only with `asks` are there
+    questions.
     """
     if (token := spec.get("token")) is None:
         return _without_steps(spec)
@@ -53,7 +53,16 @@ def from_r(spec: Record) -> Table:
 def spec_of(table: Table) -> str:
     """A table with its subjects, as text for R to keep."""
     data = data_of(table)
-    kept = ("grouped", "long", "occasion", "source", "crossed", "listed", "dropped")
+    kept: tuple[str, ...] = (
+        "grouped",
+        "long",
+        "occasion",
+        "source",
+        "crossed",
+        "listed",
+        "dropped",
+    )
+    kept += ("shared_id", "within")
     about = {name: getattr(data, name) for name in kept}
     notes = [asdict(note) for note in data.notes]
     sample = sample_record([data], table.variables)
@@ -65,6 +74,7 @@ def spec_of(table: Table) -> str:
             "origin": data.origin and data.origin | {"data": str(data.origin["data"])},
             "dropout_note": data.dropout_note and asdict(data.dropout_note),
             "orders": [a.order.name for a in data.axes],
+            "codes": [{} if a.vouched else list(a.codes.items()) for a in data.axes],
             "columns": data.axes[-1].columns,
         }
     )
@@ -72,18 +82,19 @@ def spec_of(table: Table) -> str:
 
 def _without_steps(spec: Record) -> Table:
     if "saved" in spec:
-        return wrap(_from_saved(json.loads(spec["saved"])))
-    if "columns" in spec:
-        return wrap(judged(with_declared_order(_from_columns(spec), spec.get("ordered"))))
-    return Table(_from_cells(spec), ordered=spec.get("ordered"))
+        return wrap(replace(_from_saved(json.loads(spec["saved"])), as_found=not spec.get("asks")))
+    data = _from_columns(spec) if "columns" in spec else _from_cells(spec)
+    return wrap(checked(data, spec.get("ordered"), as_found=not spec.get("asks")))
 
 
 def _from_saved(saved: Record) -> TableData:
     """The reverse of `spec_of`."""
     data = from_sample_record(saved["sample"])
     orders = (Order[name] for name in saved["orders"])
+    codes = saved.get("codes", [()] * len(data.axes))
     *axes, last = (
-        replace(axis, order=order) for axis, order in zip(data.axes, orders, strict=True)
+        replace(axis, order=order, codes=dict(own))
+        for axis, order, own in zip(data.axes, orders, codes, strict=True)
     )
     dropout_note, origin = saved.get("dropout_note"), saved.get("origin")
     data = replace(
@@ -96,7 +107,7 @@ def _from_saved(saved: Record) -> TableData:
     return data.noted(*(Note(**fields) for fields in saved["notes"]))
 
 
-def _from_cells(spec: Record) -> Table:
+def _from_cells(spec: Record) -> TableData:
     cells = np.reshape(spec["cells"], spec["shape"], order="F")
     names, labels = variable_names(spec["variables"], None), spec["labels"]
     levels, missing = spec["levels"], spec.get("missing")
@@ -109,12 +120,12 @@ def _from_cells(spec: Record) -> Table:
             by_name(spread(missing_by_variable, missing, crossed, groups), crossed + groups) or None
         )
     if design := spec.get("covariance"):
-        return _with_covariance(cells, labels, names, levels, missing, design)
+        return data_of(_with_covariance(cells, labels, names, levels, missing, design))
     if all(side is None for side in labels):
-        return Table(cells, variables=names, levels=levels, missing=missing)
+        return from_array(cells, names, levels, missing)
     # Numbers are put in order of value, unless someone has arranged them otherwise.
     stated = [bool(side) and _is_numeric(side) and not _is_sorted(side) for side in labels]
-    return wrap(judged(from_labelled(cells, labels, names, None, levels, stated, missing)))
+    return from_labelled(cells, labels, names, None, levels, stated, missing)
 
 
 def _with_covariance(
@@ -150,30 +161,22 @@ def _from_columns(spec: Record) -> TableData:
     frame |= {f"({role})": spec[role] for role in ("counts", "weights") if spec[role] is not None}
     roles, long = _roles_of(spec), spec.get("long")
     if long:
+        if long["occasion"] in sorted_factors and not roles.as_found:
+            frame[long["occasion"]] = frame[long["occasion"]].as_unordered()
         data = from_long(frame, LongForm(**long), roles)
-        if long["occasion"] in sorted_factors:
-            message = (
-                f"The levels of {long['occasion']!r} are in alphabetical order, which decides the "
-                f"direction of a change. To state the order, give {arg('occasions')}."
-            )
-            data = data.noted(Note("occasions_ordered", message))
         if long["response"] in sorted_factors:
             sorted_factors |= {axis.name for axis in data.variables}
     else:
         others = {name for _, name in roles.columns}
         variables = [name for name in frame if name not in others]
-        data = from_records(dict.fromkeys(spec["unused"]) | frame, variables, roles)
-    # The default order of a factor is kept, with the note that an alphabetical cross-table gets.
+        ids = {name: pd.Series(x).where(x >= 0) for name, x in (spec.get("id_codes") or {}).items()}
+        data = from_records(frame | ids, variables, roles)
+    # The default order of a factor is worth what that of an alphabetical cross-table is.
     axes = [
         replace(x, order=Order.LAID_OUT) if x.name in sorted_factors and not x.vouched else x
         for x in data.axes
     ]
-    data = replace(data, axes=tuple(axes))
-    if not data.listed or long or roles.clusters:
-        return data
-    # R sends the rows of a few subjects only.
-    ids = {name: pd.Series(x) for name, x in (spec.get("ids") or {}).items() if has_id_name(name)}
-    return data.noted(*repeated_ids(ids))
+    return replace(data, axes=tuple(axes))
 
 
 def _frame_of(columns: Record) -> tuple[Record, set[str]]:
@@ -198,6 +201,7 @@ def _roles_of(spec: Record) -> Roles:
     }
     amounts: Record = {x: f"({x})" for x in ("counts", "weights") if spec[x] is not None}
     given: Record = {x: spec.get(x) for x in ("levels", "missing", "by", "strata", "clusters")}
+    given |= {"others": Columns(spec.get("others") or {}), "as_found": not spec.get("asks")}
     roles = Roles(**given, **amounts, value_labels=value_labels)
     if (subset := spec.get("subset")) is not None:
         inside = np.asarray(subset, dtype=bool)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, singledispatch
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from .._arguments import whole_number
-from .._errors import InputError
+from .._errors import InputError, NotApplicableError
 from .._note_codes import Topic
 from .._notes import Note, notes_on
 from .._types import Floats, Record
@@ -19,6 +20,7 @@ from ..inference.samples import Estimate, Sample, sample_of
 from ..tables.data import TableData
 from ..tables.designs import described_design, taken_as_proportions
 from ..tables.order import arranged
+from ..tables.spacing import gap_question, with_gaps_filled
 from .declaration import Measure, Setting
 from .unused_categories import without_unused
 
@@ -158,7 +160,25 @@ def estimate_on(
 
 def estimated(setting: Setting, data: TableData, n: Any = None) -> MeasureEstimate:
     data, n = prepared(setting.measure, data, n)
-    return estimate_on(setting.measure, setting, data, n)
+    estimate = estimate_on(setting.measure, setting, data, n)
+    check_spacing(estimate)
+    return estimate
+
+
+def check_spacing(estimate: MeasureEstimate) -> None:
+    """Ask about a gap in the codes, if categories there would change the estimate."""
+    measure, data = estimate.setting.measure, estimate.data
+    if not measure.ordered or (filled := with_gaps_filled(data)) is None:
+        return
+    try:
+        other = estimate_on(measure, estimate.setting, filled, estimate.sample.n).value
+    except (IndexError, ValueError):
+        # A user's function for tables of one shape shows that no category is lacking.
+        return
+    if not np.isclose(other, estimate.value, rtol=1e-9, atol=1e-12, equal_nan=True):
+        raise NotApplicableError(
+            f"{measure.name} cannot be used on this table. {gap_question(data)}"
+        )
 
 
 def prepared(measure: Measure, data: TableData, n: Any) -> tuple[TableData, int | None]:

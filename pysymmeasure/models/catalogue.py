@@ -135,6 +135,7 @@ _declare(
     CELLS,
     lambda i, j: {"delta": 1},
     coefficient_names=lambda _: ["all diagonals"],
+    uses_distances=False,
 )
 # Goodman (1979).
 _declare(
@@ -188,6 +189,7 @@ _declare(
     "Extended quasi-symmetry",
     CELLS,
     lambda i, j: {"gamma": 1, "alpha": _alpha(j, i)},
+    uses_distances=False,
 )
 _declare(
     "palindromic_symmetry",
@@ -202,7 +204,11 @@ _declare(
     lambda i, j: {"delta": pd.Categorical(i), "alpha": _alpha(i, j - 1)},
 )
 _declare(
-    "extended_marginal_homogeneity", "Extended marginal homogeneity", CUTS, lambda i: {"delta": 1}
+    "extended_marginal_homogeneity",
+    "Extended marginal homogeneity",
+    CUTS,
+    lambda i: {"delta": 1},
+    uses_distances=False,
 )
 _declare(
     "generalized_marginal_homogeneity",
@@ -216,11 +222,12 @@ _declare(
     multiway.cumulative_margins,
     multiway.shift_terms,
     lambda variable, cut: {"cut": pd.Categorical(cut)},
+    uses_distances=False,
     any_variables=True,
 )
 _declare("mean_equality", "Mean equality", multiway.equal_means, any_variables=True)
 # Read (1977).
-_declare("global_symmetry", "Global symmetry", _triangles)
+_declare("global_symmetry", "Global symmetry", _triangles, uses_distances=False)
 _declare("double_symmetry", "Double symmetry", _with_transpose_and_mirror, compares_mirrors=False)
 # Goodman (1968).
 _declare(

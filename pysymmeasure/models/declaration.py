@@ -42,6 +42,8 @@ class Model:
     # As for a measure. A square model is of two variables, unless it takes `any_variables`.
     square: bool | None = True
     ordered: bool = True
+    # Whether an ordered model can change with a category that nobody chose.
+    uses_distances: bool = True
     any_variables: bool = False
     # Whether it is about the cells of a square table against their mirrors in the main diagonal.
     compares_mirrors: bool = False

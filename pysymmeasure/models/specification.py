@@ -18,6 +18,7 @@ from ..hypotheses.counts import require_counts
 from ..inference.covariance import are_dependent
 from ..tables.data import TableData
 from ..tables.order import arranged
+from ..tables.spacing import gap_question, with_gaps_filled
 from ..tables.table import wrap
 from .catalogue import MODELS
 from .declaration import Model, Solver, equations_of, for_variables, naming, option_values
@@ -152,6 +153,9 @@ def specified(
         needs = {"ordered": model.ordered, "two_way": not model.any_variables}
         needs["may_use_midpoints"] = model.is_built_in
         prepared.append(arranged(data, name, square=model.square, **needs).full())
+        needs_spacing = model.ordered and model.uses_distances and "scores" not in model.options
+        if needs_spacing and max(data.shape) > 2 and with_gaps_filled(prepared[-1]):
+            raise NotApplicableError(f"{name} cannot be used here. {gap_question(prepared[-1])}")
         if prepared[-1].cells.size == 1:
             raise NotApplicableError(f"{name} needs at least two categories.")
     levels = [tuple(axis.levels for axis in data.axes) for data in prepared]

@@ -12,9 +12,8 @@ import pandas as pd
 from .._errors import InputError
 from .._types import Bools, Ints
 from ..tables.column_values import recoded
-from ..tables.limits import MAX_CELLS, MAX_COLUMNS
+from ..tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES
 
-ZEROS = str.maketrans("123456789", "0" * 9)
 Texts = np.ndarray[Any, Any]
 # A line's number, and its fields.
 Line = tuple[int, list[str]]
@@ -29,24 +28,14 @@ class Merge(NamedTuple):
     right: int
 
 
-class Body(NamedTuple):
-    """Some columns of all the lines from one on, by their numbers in the file.
-
-    `texts` holds categoricals. `ids` has, for a column of IDs, a number that tells them apart.
-    """
-
-    texts: pd.DataFrame
-    ids: dict[int, Ints]
-
-
 class Document(Protocol):
     """A text file or a sheet. Its `sample` decides how it is written, and which columns to read."""
 
     @property
     def sample(self) -> "Block": ...
 
-    def read(self, first_line: int, columns: Collection[int], ids: Collection[int] = ()) -> Body:
-        """The texts of the `ids` come back with all their digits as 0."""
+    def read(self, first_line: int, columns: Collection[int]) -> pd.DataFrame:
+        """Some columns as categoricals, from one line on. Both go by their numbers in the file."""
 
     def written(self, lines: Iterable[int]) -> Iterator[Line]:
         """All the fields of some lines, which are given in rising order."""
@@ -133,7 +122,7 @@ class Block:
     def whole(self) -> "Block":
         return self
 
-    def read(self, first_line: int, columns: Collection[int], ids: Collection[int] = ()) -> Body:
+    def read(self, first_line: int, columns: Collection[int]) -> pd.DataFrame:
         """A merged cell's value holds for each row and column that it covers."""
         fields = self.fields.copy() if self.merges else self.fields
         for rows, across in self._merged_areas():
@@ -141,13 +130,11 @@ class Block:
         first = int(np.searchsorted(self.lines, first_line))
         places = {number: place for place, number in enumerate(self.columns.tolist())}
         empty = np.full(len(self), "", dtype=object)
-        body = {
-            x: (fields[:, places[x]] if x in places else empty)[first:] for x in (*columns, *ids)
+        texts = {
+            x: categorical((fields[:, places[x]] if x in places else empty)[first:])
+            for x in columns
         }
-        texts = {number: categorical(body[number]) for number in columns}
-        texts |= {x: categorical([text.translate(ZEROS) for text in body[x]]) for x in ids}
-        keys: dict[int, Ints] = {number: pd.factorize(body[number])[0] for number in ids}
-        return Body(pd.DataFrame(texts, self.lines[first:]), keys)
+        return pd.DataFrame(texts, self.lines[first:])
 
     def written(self, lines: Iterable[int]) -> Iterator[Line]:
         for line in lines:
@@ -191,6 +178,6 @@ def check_block_size(rows: int, columns: int) -> None:
 
 def too_large(fields: int) -> InputError:
     return InputError(
-        f"The file is past the limit of {MAX_COLUMNS:,} columns or {fields:,} fields. Keep only "
-        "the columns you need, or load it and use Table.from_records."
+        f"The file is past the limit of {MAX_LINES:,} lines, {MAX_COLUMNS:,} columns or "
+        f"{fields:,} fields. Keep only what you need, or load it and use Table.from_records."
     )

@@ -1,7 +1,8 @@
 """Which columns of a file of records are the variables, and which holds the counts."""
 
+import math
 import re
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -14,11 +15,11 @@ from .._errors import InputError
 from .._notes import Note, quoted
 from .._types import Label, Record
 from .._wording import arg
-from ..tables.frames import Names
-from ..tables.identifiers import has_id_name, long_form_hint
+from ..tables.count_columns import COUNT_NAME, is_stage
+from ..tables.frames import Sampled
+from ..tables.identifiers import has_id_name, holds_categories, long_form_hint
 from ..tables.labels import loose_key, tidy
 from ..tables.limits import FEWEST_TO_JUDGE, MAX_CATEGORIES
-from ..tables.records import COUNT_NAME
 from ..tables.roles import numbered_row
 from ..tables.value_labels import ValueLabels
 from .fields import is_missing
@@ -28,6 +29,8 @@ from .request import Request
 _WEIGHT_NAME = re.compile(r"(.*[ _.])?(weights?|wts?|wgt|pweight|w)", re.I)
 # Fewer rows than this can count 1, 2, 3 by chance, and more tell nothing new.
 FEWEST_NUMBERED, MOST_NUMBERED = 5, 100
+# So many subjects, each in a cell of their own, hardly fill a table by chance.
+FEWEST_FOR_ANY_NAME = 9
 Values = np.ndarray[Any, Any]
 
 
@@ -43,8 +46,11 @@ class Wanted(NamedTuple):
     ids: list[str]
 
 
-class Records(Names, ABC):
-    """A file of rows with named columns. `options` are those that say how it was read."""
+class Records(Sampled):
+    """A file of rows with named columns. `options` are those that say how it was read.
+
+    `absent` has the texts of the variables that `read` took for missing values.
+    """
 
     def __init__(self, names: Iterable[Any]) -> None:
         super().__init__(names)
@@ -52,10 +58,14 @@ class Records(Names, ABC):
         self.options: Record = {}
         self.value_labels: ValueLabels = {}
         self.declared_weight: str | None = None
+        self.absent: tuple[str, ...] = ()
 
     @abstractmethod
     def sample(self, name: str) -> Values:
         """A column's values in some of the rows."""
+
+    def first_values(self, name: str) -> "pd.Series[Any]":
+        return pd.Series(self.sample(name))
 
     @abstractmethod
     def read(self, wanted: Wanted) -> pd.DataFrame: ...
@@ -94,7 +104,7 @@ class _Chooser:
 
     def __init__(self, records: Records, request: Request) -> None:
         self.records, self.request = records, request
-        taken = {*request.names, ""}
+        taken = {*map(records.written, request.names), ""}
         self.unasked = [name for name in dict.fromkeys(records.names) if name not in taken]
         self.notes: list[Note] = []
         self.checks: list[Callable[[pd.DataFrame], None]] = []
@@ -109,7 +119,7 @@ class _Chooser:
 
     def _is_id(self, name: str) -> bool:
         if has_id_name(name) and not COUNT_NAME.fullmatch(name):
-            return True
+            return not self._holds_categories(name)
         if self.request.variables and self.records.is_repeated(name):
             return False
         column = self.records.sample(name)
@@ -124,50 +134,83 @@ class _Chooser:
             is_long and not _is_numeric(column)
         )
 
+    def _holds_categories(self, name: str) -> bool:
+        if self.records.is_repeated(name):
+            return False
+        column = self.records.sample(name)
+        return holds_categories(name, len(pd.unique(column)), len(column))
+
     def counts(self) -> str | None:
+        """Only a list in which no row repeats has counts. Any other doubt is left to the check."""
         variables, is_list = self.request.variables, self.request.layout == "cells"
         named = [x for x in self.unasked if COUNT_NAME.fullmatch(x) and not self._is_id(x)]
         if not (named or is_list) and variables and not self._may_have_counts(variables):
             return None
-        if len(named) == 1 and (is_list or not self.ids):
+        if len(named) == 1 and is_list:
             return named[0]
-        single = (name for name in self.free if not self.records.is_repeated(name))
+        single = (name for name in named or self.free if not self.records.is_repeated(name))
         numeric = [name for name in single if _is_numeric(self.records.sample(name))]
-        candidates = named or numeric[-1:]
-        keys = variables or [name for name in self.free if name not in candidates]
-        if not (named or is_list or (candidates and self._lists_cells(keys))):
+        if not (numeric or is_list):
             return None
+        keys = variables or [name for name in self.free if name not in numeric[-1:]]
         refusal = InputError(
             f"The file may be a list of cells, with counts in "
-            f"{quoted(named or numeric) or 'some column'}. Name that column in {arg('counts')}, or "
+            f"{quoted(numeric) or 'some column'}. Name that column in {arg('counts')}, or "
             f"give {arg('layout')} 'subjects' if each row is one subject. {long_form_hint()}"
         )
-        if len(candidates) != 1 or (variables and len(numeric) != 1):
+        is_only = len(numeric) == 1 or (bool(numeric) and not (named or variables))
+        if is_list and is_only:
+            return self._taken(numeric[-1])
+        if is_list:
             raise refusal
-        if not is_list:
-            if self.ids or self._may_be_other(candidates[0], keys):
+        if named and is_only and not self.ids and self.request.roles.as_found:
+            return self._taken(numeric[-1])
+        if not self._lists_cells(keys, is_named=bool(named)):
+            if named and not variables and not self._is_stage(numeric[-1], keys):
                 raise refusal
-            self.checks.append(partial(_require, partial(self._are_cells, keys), refusal))
-        message = (
-            f"Took {candidates[0]!r} for the counts. If it is not, give {arg('counts')} or "
-            f"{arg('layout')}."
-        )
-        self.notes.append(Note("counts_guessed", message))
-        return candidates[0]
+            return None
+        if not is_only or self.ids or not self._must_be_counts(numeric[-1], keys):
+            raise refusal
+        are_cells = partial(self._are_cells, keys, is_named=bool(named))
+        self.checks.append(partial(_require, are_cells, refusal))
+        return self._taken(numeric[-1])
+
+    def _taken(self, name: str) -> str:
+        if not COUNT_NAME.fullmatch(name):
+            self.notes.append(Note("counts_guessed", f"The counts are those in {name!r}."))
+        return name
 
     def _may_have_counts(self, variables: list[str]) -> bool:
         return not all(map(has_id_name, self.unasked)) and self._lists_cells(variables)
 
-    def _lists_cells(self, keys: list[str]) -> bool:
+    def _sample_of(self, keys: list[str]) -> pd.DataFrame:
         names = [*keys, *self.request.roles.groups, *self.request.conditions]
-        return self._are_cells(keys, pd.DataFrame({x: self.records.sample(x) for x in names}))
+        return pd.DataFrame({name: self.records.sample(name) for name in names})
 
-    def _are_cells(self, keys: list[str], frame: pd.DataFrame) -> bool:
+    def _is_stage(self, name: str, keys: list[str]) -> bool:
+        most_alike = self._sample_of(keys).value_counts(dropna=False).max() if keys else 0
+        return is_stage(name, self.records.sample(name), most_alike)
+
+    def _must_be_counts(self, name: str, keys: list[str]) -> bool:
+        """A few subjects can each be in a cell of their own, and have an age or a stage."""
+        sample, values = self._sample_of(keys), self.records.sample(name)
+        is_complete = len(sample) == math.prod(sample.nunique(dropna=False))
+        if COUNT_NAME.fullmatch(name):
+            are_categories = set(values) <= set(sample[keys].to_numpy().flat)
+            return name != "N" or is_complete or not are_categories
+        is_long = is_complete and len(sample) >= FEWEST_FOR_ANY_NAME
+        return (is_long or self.request.roles.as_found) and not self._may_be_other(name, keys)
+
+    def _lists_cells(self, keys: list[str], *, is_named: bool = False) -> bool:
+        return self._are_cells(keys, self._sample_of(keys), is_named=is_named)
+
+    def _are_cells(self, keys: list[str], frame: pd.DataFrame, *, is_named: bool) -> bool:
         """In a list of cells no combination repeats, while the categories themselves do."""
         names = [*dict.fromkeys([*keys, *self.request.roles.groups, *self.request.conditions])]
-        if len(keys) < 2 or filled_down(frame[names], keys).duplicated().any():
+        if not keys or filled_down(frame[names], keys).duplicated().any():
             return False
-        return all(frame[name].nunique(dropna=False) < len(frame) for name in keys)
+        have_repeats = all(frame[name].nunique(dropna=False) < len(frame) for name in keys)
+        return is_named or (len(keys) > 1 and have_repeats)
 
     def _may_be_other(self, name: str, keys: list[str]) -> bool:
         """Whether a column may hold weights, or the responses of many subjects at a few visits."""
@@ -186,7 +229,7 @@ class _Chooser:
             f"Name the columns to use in {arg('variables')}. The file has "
             f"{quoted(self.records.names)}. {long_form_hint()}"
         )
-        if not free:
+        if not free or (len(free) > 2 and any(map(has_id_name, free))):
             raise refusal
         if len(free) > 2 and not counts:
             # The two ends of a sorted file may have only some of a column's categories.

@@ -54,6 +54,7 @@ def read_cross_table(block: Block, request: Request) -> Reading:
         # pandas writes the name of the columns in the corner, and that of the rows below it.
         names, body = [body.fields[0, 0], header[0] or None], body.rows(slice(1, None))
     _check_one_table(body, header)
+    _check_one_statistic(block)
     across, respelled = _uncut(header[1:], body.column(0))
     reading = _table(body.only_columns(slice(1, None)), [body.column(0), across], names, request)
     reading.data = reading.data.noted(
@@ -76,6 +77,26 @@ def _check_one_table(body: Block, header: list[str]) -> None:
             f"The rows {quoted(repeats)} are there more than once{where}, so the file may hold "
             f"several tables, or one that was printed in parts. Leave other tables out with "
             f"{arg('skip_rows')}, or save the table as CSV."
+        )
+
+
+def _check_one_statistic(block: Block) -> None:
+    """Under each category there may be several columns, such as an estimate and its error."""
+    across = block.row(0)[1:]
+    kinds = list(dict.fromkeys(across))
+    if len(across) >= 2 * len(kinds) and across == kinds * (len(across) // len(kinds)):
+        others = [
+            int(x) for x, kind in zip(block.columns[1:], across, strict=True) if kind != kinds[0]
+        ]
+        remedy = f"that line with {arg('skip_rows')} {block.lines[0]}"
+        if others:
+            remedy += (
+                f", and the other columns with {arg('skip_columns')} {' '.join(map(str, others))}"
+            )
+        raise InputError(
+            f"{block.place(int(block.lines[0])).capitalize()} repeats {quoted(kinds)}, so it says "
+            f"what the columns hold, and not their categories. To count {kinds[0]!r}, leave out "
+            f"{remedy}."
         )
 
 
@@ -107,7 +128,7 @@ def _table(cells: Block, sides: list[Side], names: list[str | None], request: Re
     diagonal = (
         _diagonal(*labels) if all(labels) else [(i, i) for i in range(min(cells.fields.shape))]
     )
-    numbers, notes = read_cells(cells, request.decimal, diagonal, np.logical_or.outer(*are_totals))
+    numbers, notes = read_cells(cells, request, diagonal, np.logical_or.outer(*are_totals))
     for axis, (side, texts) in enumerate(zip(labels, sides, strict=True)):
         # An unlabelled last line holds totals or, as pandas writes it, the missing values.
         if side and texts and not texts[-1] and share_of_sums(numbers.values, axis, -1) < 0.5:
@@ -118,7 +139,7 @@ def _table(cells: Block, sides: list[Side], names: list[str | None], request: Re
     options: Record = {"layout": "table", "decimal": numbers.decimal}
     if all(labels):
         # The categories settle which lines are totals.
-        options["levels"] = {axis.name: list(axis.levels) for axis in data.axes}
+        options["levels"] = [axis.levels for axis in data.axes]
     return Reading(data.noted(*notes), "a cross-table", options)
 
 

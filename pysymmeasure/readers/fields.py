@@ -11,9 +11,9 @@ from .numbers import is_number
 EMPTY_CELL = frozenset({"", ".", "-", "–", "—"})
 # Stands, with the cell's name, for a formula whose value the workbook does not hold.
 UNCALCULATED = "\x01"
-# "None" is not here: it is a category.
+# The words are spelled as pandas takes them, since NAN and Na can be names. "None" is a category.
 _MISSING = re.compile(
-    r"|\.|na|n/a|nan|<na>|null|(?-i:\.[a-zA-Z_])"
+    r"|\.|(?-i:NA|N/A|n/a|-?NaN|-?nan|<NA>|NULL|null|\.[a-zA-Z_])"
     # The label that a pivot table gives to an empty value, in several languages.
     r"|\((blank|empty|leer|vide|leeg|vuoto|en blanco|em branco|vazio|tom|puste"
     r"|пусто|空白|비어 있음)\)"
@@ -40,7 +40,7 @@ _SUMMARY = re.compile(
     r"|media|平均値?|среднее)[.:]?",
     re.I,
 )
-_REMARK = re.compile(
+REMARK = re.compile(
     r"#+ |[*†‡]+ ?\w|(?:notes?|sources?|data|table [\w.]+?) ?[:.]|table \d|n ?= ?\d", re.I
 )
 _DIGIT = re.compile(r"\d")
@@ -49,7 +49,7 @@ _WHOLE = re.compile(r"-?\d+(\.0+)?")
 
 def is_remark(*fields: str) -> bool:
     """Whether a line starts as a comment, a caption or a footnote does."""
-    return _REMARK.match(" ".join(fields)) is not None
+    return REMARK.match(" ".join(fields)) is not None
 
 
 def is_summary_word(text: str) -> bool:

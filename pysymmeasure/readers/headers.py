@@ -32,7 +32,9 @@ def with_one_header(block: Block) -> Reshaped:
         return Reshaped(block, [], False)
     block, kinds_of_rows = _only_counts(_without_row_numbers(block))
     flipped, kinds_of_columns = _only_counts(_transposed(block))
-    block = _merged_header(_transposed(flipped) if kinds_of_columns else block)
+    if kinds_of_columns:
+        block = replace(_transposed(flipped), lengths=block.lengths)
+    block = _merged_header(block)
     named = _name_in_corner(block)
     notes = [RATES_REMOVED] if max(kinds_of_rows, kinds_of_columns) > 1 else []
     return Reshaped(named or block, notes, bool(kinds_of_rows or kinds_of_columns or named))

@@ -3,19 +3,18 @@
 import os
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
-from pathlib import Path
 from typing import IO, Any, Literal
 
 from .._arguments import as_list
 from .._errors import InputError
 from .._types import Record
 from .._wording import arg
-from ..tables.order import with_declared_order
-from ..tables.plausibility import doubts_about, judged
+from ..tables.check import checked
+from ..tables.data import TableData
+from ..tables.roles import with_within, within_names
 from ..tables.table import Levels, Missing, Table, Where, wrap
 from ..tables.where import conditions_of
 from .documents import read_document
-from .doubts import check_overlap, refuse_for
 from .formats import kind_of
 from .reading import Reading
 from .records import read_records
@@ -31,7 +30,7 @@ READING_OPTIONS = (
     *("id", "occasion", "response", "baseline", "occasions"),
     *("layout", "header_row", "skip_rows", "skip_columns"),
     *("sheet", "separator", "decimal", "encoding"),
-    *("where", "ordered"),
+    *("where", "ordered", "hidden", "zeros"),
 )
 
 
@@ -40,7 +39,7 @@ def read_table(
     *,
     variables: Iterable[str] | None = None,
     levels: Levels | None = None,
-    counts: str | None = None,
+    counts: str | Literal[False] | None = None,
     weights: str | None = None,
     layout: Literal["table", "matrix", "cells", "subjects"] | None = None,
     by: str | Iterable[str] | None = None,
@@ -61,6 +60,9 @@ def read_table(
     encoding: str | None = None,
     where: Where | None = None,
     ordered: bool | None = None,
+    within: str | Iterable[str] | None = None,
+    hidden: Literal["keep", "drop"] | None = None,
+    zeros: bool | None = None,
 ) -> Table:
     """Read a table from a text, Excel, Stata, SPSS, SAS or Parquet file.
 
@@ -72,7 +74,7 @@ def read_table(
     path : path, open file, or "-" for standard input
     variables : sequence of str, optional
         The columns to tabulate. For a cross-table, names for its rows and columns.
-    levels, counts, weights, by, missing, strata, clusters, where, ordered
+    levels, counts, weights, by, missing, strata, clusters, where, ordered, within
         As in `Table.from_records`. `missing` also drops rows and columns of a cross-table.
     id, occasion, response, baseline, occasions
         For a row per subject and occasion, as in `Table.from_long`.
@@ -86,13 +88,14 @@ def read_table(
         An Excel sheet, by name or by number from 1.
     separator, decimal, encoding : str, optional
         The character between fields, the decimal mark ("." or ","), and the text encoding.
+    hidden : {"keep", "drop"}, optional
+        What to do with a sheet's hidden rows and columns.
+    zeros : bool, optional
+        Whether a cross-table's cells count as 0 if they hold a full stop, or a short row lacks them.
     """
-    return _read_table(path, {name: x for name, x in locals().items() if name in READING_OPTIONS})
-
-
-def read_claimed(path: Path, options: Record) -> Table:
-    """Claimed numbers show whether a cross-table is the one that was meant, so we do not ask."""
-    return _read_table(path, options, may_ask=False)
+    options = {name: x for name, x in locals().items() if name in READING_OPTIONS}
+    data = read_file(path, with_within(options, within))
+    return wrap(replace(data, within=within_names(within)))
 
 
 def _kept(value: Any) -> Any:
@@ -103,27 +106,29 @@ def _kept(value: Any) -> Any:
     return value if is_single else [*map(_kept, as_list(value))]
 
 
-def _read_table(path: Any, options: Record, *, may_ask: bool = True) -> Table:
+def read_file(path: Any, options: Record, *, as_found: bool = False) -> TableData:
+    """`options` are those of `read_table`. With `as_found`, nothing is asked."""
     given = {name: _kept(value) for name, value in options.items() if value is not None}
     if "where" in given:
         given["where"] = conditions_of(given["where"])
-    request, source = Request.of(given), Source(path)
+    if given.get("counts") is False:
+        given = {"layout": "subjects"} | {name: x for name, x in given.items() if name != "counts"}
+    request, source = Request.of(given, as_found=as_found), Source(path)
     try:
         read, kind = _read(source, request)
-        data = with_declared_order(read.data, given.get("ordered"))
-        doubts = doubts_about(data)
-        refuse_for(doubts, data)
-        if may_ask and data.crossed and request.layout is None:
-            check_overlap(data)
+        data = replace(read.data, source=f"Read {source.name} ({kind}) as {read.how}.")
+        is_crossed = request.layout == "table"
+        data = checked(data, given.get("ordered"), as_found=as_found, is_crossed=is_crossed)
     except InputError as error:
         raise type(error)(f"{source.name}: {error}") from None
-    data = replace(data, source=f"Read {source.name} ({kind}) as {read.how}.")
-    if source.file:
-        # With what was guessed, so that a later release cannot guess otherwise for saved claims.
-        guessed = {name: value for name, value in read.options.items() if value is not None}
-        lines = {"skip_rows": guessed["skip_rows"]} if "skip_rows" in guessed else {}
-        data = replace(data, origin={"data": source.file.absolute(), **guessed, **given, **lines})
-    return wrap(judged(data, doubts))
+    if not source.file:
+        return data
+    # With what was guessed, so that a later release cannot guess otherwise for saved claims.
+    guessed = {name: value for name, value in read.options.items() if value is not None}
+    if "levels" in guessed:
+        guessed["levels"] = {axis.name: list(axis.levels) for axis in data.axes}
+    lines = {"skip_rows": guessed["skip_rows"]} if "skip_rows" in guessed else {}
+    return replace(data, origin={"data": source.file.absolute(), **guessed, **given, **lines})
 
 
 def _read(source: Source, request: Request) -> tuple[Reading, str]:
@@ -131,7 +136,7 @@ def _read(source: Source, request: Request) -> tuple[Reading, str]:
     kind = kind_of(source)
     if kind == "Excel":
         with reading(kind):
-            sheet, name, notes = read_sheet(source.read(), request.sheet)
+            sheet, name, notes = read_sheet(source.read(), request)
         read = read_document(sheet, request, [])
         read.data, read.options["sheet"] = read.data.noted_first(*notes), name
         return read, f"Excel, sheet {name!r}"

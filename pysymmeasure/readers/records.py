@@ -3,23 +3,18 @@
 from contextlib import suppress
 from dataclasses import replace
 
-import pandas as pd
-
 from .._errors import InputError
 from .._notes import Note, quoted
 from .._types import Record
 from .._wording import arg
 from ..tables.axes import levels_by_variable, spread
-from ..tables.identifiers import FIRST_ROWS, id_columns, long_form_hint
+from ..tables.identifiers import id_columns
 from ..tables.long_form import from_long
 from ..tables.records import from_records
 from ..tables.where import conditions_of, levels_without
 from .columns import Choice, Records, Wanted, choose_columns, filled_down
 from .reading import Reading
 from .request import Request
-
-# Where a subject has a row for each occasion, at most this share of the rows have a new ID.
-MOST_NEW_IDS = 0.75
 
 
 def read_records(records: Records, request: Request) -> Reading:
@@ -36,7 +31,8 @@ def read_records(records: Records, request: Request) -> Reading:
         request.roles,
         counts=chosen.counts,
         name_row=records.place,
-        value_labels=records.value_labels,
+        value_labels={x: records.value_labels.get(records.written(x), {}) for x in wanted.labels},
+        absent=records.absent,
     )
     notes = [*records.notes, *unused_weight, *chosen.notes]
     if long:
@@ -44,15 +40,14 @@ def read_records(records: Records, request: Request) -> Reading:
         occasions = [axis.name for axis in data.variables[len(long.responses) - 1 :]]
         options: Record = {"occasions": occasions}
     elif roles.counts:
-        keys = [name for name in records.names if name in (*chosen.variables, *roles.groups)]
+        keys = sorted([*chosen.variables, *roles.groups], key=records.place_of)
         if (filled := filled_down(frame, keys)) is not frame:
             notes.append(Note("labels_filled", "An empty label was taken to repeat the one above."))
         data = from_records(filled, chosen.variables, roles)
         how = f"a list of cells with counts in {roles.counts!r}"
         options = {"layout": "cells", "variables": chosen.variables, "counts": roles.counts}
     else:
-        if request.variables is None and not request.conditions:
-            _check_not_long(frame, wanted.ids, chosen.variables)
+        roles = replace(roles, are_subjects=request.layout == "subjects", others=records)
         data, how = from_records(frame, chosen.variables, roles), "one row per subject"
         options = {"layout": "subjects", "variables": chosen.variables}
     if roles.weights:
@@ -80,30 +75,14 @@ def _wanted(records: Records, request: Request, chosen: Choice) -> Wanted:
     }
     labels |= dict(zip([*chosen.variables, *roles.groups], levels, strict=True))
     may_repeat = request.long or chosen.counts or roles.clusters
-    ids = [] if may_repeat else id_columns(records, [*labels, *amounts])
+    ids = [] if may_repeat else id_columns(records, [*map(records.written, [*labels, *amounts])])
     return Wanted(chosen.variables, labels, amounts, ids)
-
-
-def _check_not_long(frame: pd.DataFrame, ids: list[str], variables: list[str]) -> None:
-    """Where most IDs repeat, but never with one value of a variable, that is the occasion."""
-    for name in ids:
-        first_ids = frame[name].iloc[:FIRST_ROWS].dropna()
-        known = frame[frame[name].isin(first_ids)]
-        if known[name].nunique() > MOST_NEW_IDS * len(known) or known.empty:
-            continue
-        for variable in variables:
-            if not known.duplicated([name, variable]).any():
-                raise InputError(
-                    f"{name!r} repeats, with another {variable!r} each time, so a row may not be a "
-                    f"subject. {long_form_hint()} To count the rows, name the columns in "
-                    f"{arg('variables')}."
-                )
 
 
 def _check_declared_weight(records: Records, request: Request) -> list[Note]:
     """The program that wrote the file weights by this column, so its tables are not counts."""
     name, roles = records.declared_weight, request.roles
-    if name is None or name in (roles.counts, roles.weights):
+    if name is None or name in (records.written(x) for x in (roles.counts, roles.weights) if x):
         return []
     if name not in records.names or roles.counts or roles.weights:
         return [

@@ -14,6 +14,7 @@ from ..tables.where import conditions_of
 from .skips import Skips
 
 LAYOUTS = ("table", "matrix", "cells", "subjects")
+HIDDEN = ("keep", "drop")
 NO_HEADER = 0
 
 
@@ -32,9 +33,11 @@ class Request:
     separator: str | None
     decimal: str | None
     encoding: str | None
+    hidden: str | None
+    zeros: bool
 
     @classmethod
-    def of(cls, given: Record) -> "Request":
+    def of(cls, given: Record, *, as_found: bool) -> "Request":
         """`given` has the options that are not None."""
         option = given.get
         as_given = ("levels", "missing", "by", "strata", "clusters", "where")
@@ -42,7 +45,7 @@ class Request:
         roles |= {name: str(given[name]) for name in ("counts", "weights") if name in given}
         return cls(
             [str(name) for name in as_list(given["variables"])] if "variables" in given else None,
-            Roles(**roles),
+            Roles(**roles, as_found=as_found),
             _long_form(given),
             one_of(given["layout"], "layout", LAYOUTS) if "layout" in given else None,
             _checked_header_row(option("header_row")),
@@ -52,7 +55,14 @@ class Request:
             option("separator"),
             one_of(given["decimal"], "decimal", (".", ",")) if "decimal" in given else None,
             option("encoding"),
+            one_of(given["hidden"], "hidden", HIDDEN) if "hidden" in given else None,
+            bool(option("zeros")),
         )
+
+    def ask(self, question: str) -> None:
+        """Refuse the file, unless every guess is to stand."""
+        if not self.roles.as_found:
+            raise InputError(question)
 
     def __post_init__(self) -> None:
         if self.layout == "subjects" and self.roles.counts is not None:

@@ -4,9 +4,10 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._errors import InputError
+from .._optional import require
 from .._wording import arg
 from .numbers import is_number
 
@@ -21,7 +22,7 @@ SEPARATOR_NAMES = {
     " ": "spaces",
     ALIGNED: "runs of spaces",
 }
-SAMPLE_LINES = 200
+SAMPLE_LINES, SAMPLE_WIDTH = 200, 1000
 
 
 def checked_separator(separator: object) -> str:
@@ -53,51 +54,28 @@ def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
         raise InputError(f"A line cannot be read: {error}.") from None
 
 
-class _Fit(NamedTuple):
-    """How many lines a separator cuts into equally many fields, and those fields."""
-
-    rows: int = 0
-    numeric_share: float = 0
-    fields: tuple[str, ...] = ()
-
-
-def _fit(lines: list[str], separator: str) -> _Fit:
-    # Each line on its own, so that a stray quote spoils no other.
-    rows = [fields for line in lines for fields in split([line], separator) if len(fields) > 1]
-    if not rows:
-        return _Fit()
-    lengths = Counter(map(len, rows))
-    width = max(lengths, key=lambda length: (lengths[length], length))
-    fields = tuple(field for row in rows if len(row) == width for field in row)
-    numbers = sum(uses for field, uses in Counter(fields).items() if is_number(field))
-    return _Fit(lengths[width], numbers / len(fields), fields)
-
-
 def likeliest_separator(lines: list[str]) -> str:
-    unquoted = re.sub(r'"[^"\n]*"', "", "".join(lines))
-    fits = {x: _fit(lines, x) if x[0] in unquoted else _Fit() for x in SEPARATOR_NAMES}
-    mark = max("\t;|,", key=lambda separator: fits[separator][:2])
-    space = max([" ", ALIGNED], key=lambda separator: fits[separator][:2])
-    by_mark, by_space = fits[mark], fits[space]
-    if by_mark.rows < 2:
-        return space if by_space.rows > by_mark.rows else mark
-    # Commas may be decimal commas between spaces, and spaces may be part of labels.
-    cuts_numbers = mark == "," and by_space.numeric_share > by_mark.numeric_share
-    has_loose_commas = any(x.startswith(",") or x.endswith(",") for x in by_space.fields)
-    return (
-        space if cuts_numbers and not has_loose_commas and by_space.rows >= by_mark.rows else mark
-    )
+    """A space stands for runs of spaces too."""
+    clevercsv = require("clevercsv", f"Reading a text file without its {arg('separator')}")
+    sample = "".join(line[:SAMPLE_WIDTH].rstrip("\n") + "\n" for line in lines)
+    dialect = clevercsv.Detector().detect(sample, delimiters=list("\t;|, "))
+    return str(dialect.delimiter) if dialect and dialect.delimiter else ","
 
 
 def find_separator(lines: list[str]) -> str:
     """Also decide whether a space between digits, as in "23 151", parts cells or thousands."""
     separator = likeliest_separator(lines)
-    if separator not in (" ", ALIGNED):
+    words = "".join(lines).split()
+    # Between spaces, a comma inside a number is its decimal mark.
+    has_decimal_commas = len(words) >= 2 * len(lines) and all(
+        is_number(word) and not word.endswith(",") for word in words
+    )
+    if separator != " " and not (separator == "," and has_decimal_commas):
         return separator
-    rows = {x: [row for line in lines for row in split([line], x) if row] for x in (ALIGNED, " ")}
+    rows = {x: [row for line in lines for row in split([line], x) if row] for x in (" ", ALIGNED)}
     joined = [field for row in rows[ALIGNED] for field in row if " " in field and is_number(field)]
     if not joined:
-        return separator
+        return max(rows, key=lambda candidate: _equally_long(rows[candidate]))
     fitting = [candidate for candidate in rows if _is_rectangle(rows[candidate])]
     if len(fitting) == 2:
         raise InputError(
@@ -105,6 +83,13 @@ def find_separator(lines: list[str]) -> str:
             "is two, or two spaces if it is one."
         )
     return fitting[0] if fitting else " "
+
+
+def _equally_long(rows: list[list[str]]) -> tuple[int, float]:
+    """How many rows have the usual length, and the share of numbers among all fields."""
+    fields = [field for row in rows for field in row]
+    lengths = Counter(len(row) for row in rows if len(row) > 1)
+    return max(lengths.values(), default=0), sum(map(is_number, fields)) / max(len(fields), 1)
 
 
 def _is_rectangle(rows: list[list[str]]) -> bool:

@@ -1,7 +1,7 @@
 """Where a table starts, under any titles, and whether its first row names the columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +11,11 @@ from .._errors import InputError
 from .._notes import Note, quoted
 from .._types import Bools, Ints
 from .._wording import arg
+from ..tables.count_columns import COUNT_NAME
 from ..tables.identifiers import has_id_name
 from ..tables.limits import FEWEST_TO_JUDGE
-from ..tables.records import COUNT_NAME
 from .block import Block, Texts
-from .fields import STATISTIC, is_cell, is_missing, is_remark
+from .fields import STATISTIC, are_row_numbers, is_cell, is_missing, is_remark
 from .numbers import is_number
 from .request import NO_HEADER, Request
 
@@ -72,7 +72,7 @@ class _Head:
     def first_row(self, names: Sequence[str]) -> int:
         head = range(min(len(self.sample) - 1, MOST_TITLES))
         for index in head if names else ():
-            if set(names) <= set(self.sample.row(index)) and not self._is_too_short(index):
+            if are_among(names, self.sample.row(index)) and not self._is_too_short(index):
                 return index
         return next((index for index in head if not self._is_title(index)), len(head))
 
@@ -158,6 +158,11 @@ def _lacks_corner(block: Block) -> bool:
     return header <= labels or len(header & labels) > 1
 
 
+def are_among(names: Iterable[str], fields: Iterable[str]) -> bool:
+    """The names of columns match whatever their case."""
+    return {name.casefold() for name in names} <= {field.casefold() for field in fields}
+
+
 def are_usual_names(names: Sequence[str]) -> bool:
     """Whether these are what people call two variables, such as "pre" and "post"."""
     return _USUAL_NAMES.fullmatch(" ".join(filter(None, names))) is not None
@@ -168,7 +173,7 @@ def has_header(block: Block, request: Request) -> tuple[bool, list[Note]]:
     first = block.row(0)
     if request.header_row is not None:
         return request.header_row != NO_HEADER, []
-    if request.names and set(request.names) <= set(first):
+    if request.names and are_among(request.names, first):
         return True, []
     if any(map(_names_column, first, block.fields[1:].T)):
         return True, []
@@ -178,18 +183,29 @@ def has_header(block: Block, request: Request) -> tuple[bool, list[Note]]:
     names = block.filled(0)
     recurs = (others.fields == block.fields[0])[:, block.is_filled[0]].any()
     recurs |= set(names) <= set(others.fields.flat)
+    doubt = (
+        f"{block.place(block.lines[0]).capitalize()} ({quoted(first)}) may name the columns, or be "
+        f"a subject. Give {arg('header_row')}: {block.lines[0]} if it names them, or 'none' if it "
+        "is a subject."
+    )
+    values = set(others.fields.flat)
     if not recurs and not all(map(is_number, names)):
+        if _look_like_categories(names, values):
+            request.ask(doubt)
         return True, []
-    if len(set(first)) < len(first) or any(map(is_missing, first)):
-        return False, []
-    doubt = f"{block.place(block.lines[0]).capitalize()} ({quoted(first)})"
-    if are_usual_names(names) or (not recurs and len(block) >= FEWEST_TO_JUDGE):
-        raise InputError(
-            f"{doubt} may name the columns, or be a subject. Give {arg('header_row')}: "
-            f"{block.lines[0]} if it names them, or 'none' if it is a subject."
-        )
-    message = f"{doubt} was counted as data. If it names the columns, give the {arg('header_row')}."
-    return False, [Note("header_guessed", message)]
+    if len(set(first)) == len(first) and not any(map(is_missing, first)):
+        counts_up = len(names) > 1 and are_row_numbers(names)
+        is_new = len(block) >= FEWEST_TO_JUDGE and not set(names) <= values
+        if are_usual_names(names) or counts_up or is_new or not recurs:
+            request.ask(doubt)
+    return False, [Note("no_header", "The first row was counted, and the columns have no names.")]
+
+
+def _look_like_categories(names: list[str], values: set[str]) -> bool:
+    """Whether each is a category of the rows below with one more word, as "very high" is."""
+    categories = {x.casefold() for x in values if len(x) > 1 and not is_cell(x)}
+    endings = (name.casefold().partition(" ")[2] for name in names)
+    return all(ending in categories for ending in endings)
 
 
 def _names_column(name: str, values: Texts) -> bool:

@@ -7,16 +7,15 @@ So the signs are looked for in whole columns, and then only the suspects are fet
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from .._types import Ints, Label
 from ..tables.labels import as_number, loose_key
-from ..tables.subjects import BLOCK
-from .block import ZEROS, Block, Document
-from .fields import is_missing, is_remark, is_summary_word
+from .block import Block, Document
+from .fields import REMARK, is_missing, is_summary_word
 
 MOST_HEADINGS, MOST_FOOTNOTES = 3, 50
 LABEL_COLUMNS = 2
@@ -81,7 +80,7 @@ class Listing:
         self._texts: dict[int, set[str]] = {}
         # A row with a sign vouches for no category, unless the sign may be a category itself.
         signs = [
-            self._rows_where({self.first_column: is_remark}),
+            self._rows_where({self.first_column: REMARK.match}),
             self._rows_like_header(),
             self._rows_at(self.skipped),
         ]
@@ -98,17 +97,16 @@ class Listing:
         self._fetch(list(words.values()), with_sign)
         self._mark_trailing()
 
-    def _rows_where(self, tests: dict[int, Callable[[str], bool]]) -> Ints:
+    def _rows_where(self, tests: dict[int, Callable[[str], object]]) -> Ints:
         """The places of the rows whose texts pass the test for each of some columns."""
-        columns = [self.rows[column].array for column in tests]
-        passes = [
-            np.array(list(map(test, texts.categories.tolist())), dtype=bool)
-            for test, texts in zip(tests.values(), columns, strict=True)
-        ]
-        if not all(map(np.any, passes)):
-            return np.arange(0)
-        marks = (marks[texts.codes] for marks, texts in zip(passes, columns, strict=True))
-        return np.flatnonzero(reduce(np.logical_and, marks))
+        passes = np.ones(len(self.rows), dtype=bool)
+        for column, test in tests.items():
+            texts = self.rows[column].array
+            if passes.any():
+                passes &= np.array(list(map(test, texts.categories.tolist())), dtype=bool)[
+                    texts.codes
+                ]
+        return np.flatnonzero(passes)
 
     def _rows_at(self, lines: list[int]) -> Ints:
         places = self.rows.index.get_indexer(pd.Index(lines, dtype=int))
@@ -117,22 +115,21 @@ class Listing:
     def _rows_like_header(self) -> Ints:
         if not self.header:
             return np.arange(0)
-        first = self.header[self.first_column - 1]
-        # A column of IDs has all its digits as 0.
-        forms = {self.first_column: {first, first.translate(ZEROS)}}
-        forms |= {column: {self.header[column - 1]} for column in self.variables}
-        return self._rows_where({column: texts.__contains__ for column, texts in forms.items()})
+        columns = (*self.variables, self.first_column)
+        return self._rows_where({column: self.header[column - 1].__eq__ for column in columns})
 
     def _rows_with_summary_word(self, column: int) -> Ints:
         texts = self.sample.fields[:, self.sample.columns == column].ravel().tolist()
         most = max(MOST_FOOTNOTES, MOST_SUMMARIES * len(texts))
-        return self._rows_where({column: lambda x: is_summary_word(x) and texts.count(x) <= most})
+
+        def is_sign(text: str) -> bool:
+            return not text[-1:].isdigit() and is_summary_word(text) and texts.count(text) <= most
+
+        return self._rows_where({column: is_sign})
 
     def _count_texts(self, column: int, with_sign: Ints) -> dict[str, int]:
         texts = self.rows[column].array
-        counts = -np.bincount(texts.codes[with_sign], minlength=len(texts.categories))
-        for start in range(0, len(texts), BLOCK):
-            counts += np.bincount(texts.codes[start : start + BLOCK], minlength=len(counts))
+        counts = np.bincount(np.delete(texts.codes, with_sign), minlength=len(texts.categories))
         pairs = zip(texts.categories.tolist(), counts.tolist(), strict=True)
         return {text: count for text, count in pairs if count}
 
@@ -143,7 +140,7 @@ class Listing:
         self.last_line = max(lines, default=0)
         self._first_lines, self._last_lines = lines[:MOST_HEADINGS], lines[-MOST_FOOTNOTES:]
         at_ends = self._rows_at(self._first_lines + self._last_lines)
-        seem_empty = self._rows_where(dict.fromkeys(self.rows, "".__eq__))  # type: ignore[arg-type]
+        seem_empty = self._rows_where(dict.fromkeys([*self.variables, *self.rows], "".__eq__))
         places = np.concatenate([with_sign, *with_word, at_ends, seem_empty])
         places = np.setdiff1d(places, self._rows_at(self.skipped))
         written = self.document.written(self.rows.index.take(places).tolist())

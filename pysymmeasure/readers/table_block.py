@@ -29,7 +29,7 @@ def table_block(
     table = replace(table, fields=fields, lengths=lengths)
     is_stray = remarks_in_table(table)
     remarks, table = table.lines[is_stray].tolist(), table.rows(~is_stray)
-    rows = table.read(start.line, length_columns(table, start)).texts
+    rows = table.read(start.line, length_columns(table, start))
     check_lengths(block, start, rows, [start.line])
     _check_no_data(block, remarks if request.header_row else start.titles + remarks, table)
     table = table.only_columns(table.is_filled.any(axis=0))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -10,11 +11,13 @@ import pandas as pd
 from .._errors import InputError
 from .._notes import Note
 from .._types import Bools, Floats
+from .._wording import arg
 from ..tables.limits import check_full_array
 from .block import Block, Texts
 from .fields import EMPTY_CELL, PAIR, RATE, UNCALCULATED, check_calculated, is_missing
 from .headers import MOST_LINES, RATES_REMOVED
 from .numbers import Numbers, is_number, is_whole, read_numbers
+from .request import Request
 
 # How authors mark a diagonal that cannot occur, as in a table of moves.
 _VOID = re.compile(r"[xX×*\\/]+|[-–—.…]+")
@@ -42,7 +45,7 @@ def _hold_no_rates(lines: Texts) -> Bools:
 
 
 def read_cells(
-    cells: Block, decimal: str | None, diagonal: Sequence[tuple[int, int]], is_total: Bools
+    cells: Block, request: Request, diagonal: Sequence[tuple[int, int]], is_total: Bools
 ) -> tuple[Numbers, list[Note]]:
     """The numbers, with NaN for empty cells. `is_total` marks those that only check the others."""
     check_full_array(cells.fields.shape)
@@ -52,6 +55,8 @@ def read_cells(
     if len(marks) > 1 and all(is_missing(x) or _VOID.fullmatch(x) for x in marks):
         fields[tuple(np.transpose(diagonal))] = ""
     fields[is_total] = ["" if x.startswith(UNCALCULATED) else x for x in fields[is_total]]
+    if not request.zeros:
+        _ask_about_lost_cells(replace(cells, fields=fields), is_total, request)
     codes, distinct = pd.factorize(fields.ravel())
     shown = np.flatnonzero([text not in EMPTY_CELL for text in distinct])
     texts = distinct[shown].tolist()
@@ -61,7 +66,7 @@ def read_cells(
         row, column = np.unravel_index((codes == shown[index]).argmax(), fields.shape)
         return f"{cells.place(int(cells.lines[row]))}, column {cells.columns[column]}"
 
-    def numbers(parts: list[str], mark: str | None = decimal) -> Numbers:
+    def numbers(parts: list[str], mark: str | None = request.decimal) -> Numbers:
         values = np.full(len(distinct), np.nan)
         values[shown], mark = read_numbers(parts, place, cells.separator, mark)
         return Numbers(values[codes].reshape(fields.shape), mark)
@@ -86,6 +91,21 @@ def read_cells(
     # Among whole numbers, a mark can only part thousands.
     counts = numbers([re.sub(r"[.,]", "", text) for text in whole[0]], ".")
     return Numbers(counts.values, None), [RATES_REMOVED]
+
+
+def _ask_about_lost_cells(cells: Block, is_total: Bools, request: Request) -> None:
+    """A blank between separators is 0, and so is a dash. Totals show whether other cells are."""
+    has_both_totals = is_total.all(axis=0).any() and is_total.all(axis=1).any()
+    if has_both_totals and EMPTY_CELL.isdisjoint(cells.fields[is_total]):
+        return
+    remedy = f"Write its count or, if such cells are 0, give {arg('zeros=True')}."
+    if cells.separator is not None and (is_short := cells.lengths < cells.columns[-1]).any():
+        line = cells.place(int(cells.lines[is_short][0])).capitalize()
+        request.ask(f"{line} is shorter than the table, so a cell may have been lost. {remedy}")
+    if len(marked := np.argwhere((cells.fields == ".") & ~is_total)):
+        row, column = marked[0]
+        place = f"{cells.place(int(cells.lines[row]))}, column {cells.columns[column]}"
+        request.ask(f"The '.' in {place} may be a count that was suppressed. {remedy}")
 
 
 def _are_percentages(values: Floats, is_total: Bools) -> bool:

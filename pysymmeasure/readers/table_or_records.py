@@ -9,16 +9,16 @@ from itertools import pairwise
 from .._errors import InputError
 from .._notes import quoted
 from .._wording import arg
+from ..tables.count_columns import COUNT_NAME
 from ..tables.identifiers import has_id_name
 from ..tables.labels import as_number, is_range, loose_key
 from ..tables.limits import NEARLY_ALL
-from ..tables.records import COUNT_NAME
 from ..tables.totals import is_total_label
 from .block import Block
 from .fields import EMPTY_CELL, are_row_numbers, is_cell, is_missing
 from .numbers import is_number
 from .request import NO_HEADER, Request
-from .start import are_usual_names
+from .start import are_among, are_usual_names
 
 # A cross-table may have this many rows whatever its width. A list of subjects rarely has so few.
 FEW_ROWS = 12
@@ -33,11 +33,12 @@ def asks_for_records(block: Block, request: Request) -> bool:
     if request.layout is not None:
         return request.layout in ("cells", "subjects")
     names = set(request.names)
-    if request.for_records or not names or not names <= set(block.row(0)):
+    if request.for_records or not names or not are_among(names, block.row(0)):
         return bool(request.for_records)
     # A cross-table's categories may be called what its variables are called.
     labels = block.column(0)[1:]
-    return not (names & set(labels) and len(set(labels)) == len(labels) and _holds_numbers(block))
+    are_labels = any(are_among([name], labels) for name in names)
+    return not (are_labels and len(set(labels)) == len(labels) and _holds_numbers(block))
 
 
 def detect_layout(block: Block, header_row: int | None) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._arguments import as_list
 from .._errors import InputError
-from .._types import Floats, Ints, Label, Record
+from .._types import Floats, Label, Record
 from ..tables.column_values import recoded
 from ..tables.labels import loose_key, tidy
 from ..tables.limits import MAX_CATEGORIES, check_categories
@@ -81,57 +81,49 @@ class TextRecords(Records):
         variables = list(map(self._number, asked)) if asked else repeating
         if not variables or len(head) == 0:
             return head
-        rows = head.read(self._first_line, variables, self._label_columns - set(variables))
-        return head.rows(~np.isin(head.lines, list(self._judged(head, rows.texts, variables))))
+        rows = head.read(self._first_line, {*variables, *self._label_columns})
+        return head.rows(~np.isin(head.lines, list(self._judged(head, rows, variables))))
 
     def sample(self, name: str) -> Values:
         return self._sampled_subjects.fields[:, self.place_of(name)]
 
     def read(self, wanted: Wanted) -> pd.DataFrame:
-        numbers = {name: self._number(name) for name in (*wanted.labels, *wanted.amounts)}
+        numbers = {
+            name: self._number(name) for name in (*wanted.labels, *wanted.amounts, *wanted.ids)
+        }
         for name in wanted.variables if not self._request.conditions else ():
             # The first rows can show at once that a column has far too many values.
             distinct = len(set(self._head.fields[:, self.place_of(name)]))
             if distinct > MAX_CATEGORIES + MOST_FOOTNOTES:
                 check_categories(name, distinct)
         for_lengths = length_columns(self._head, self._start)
-        texts_read = {*numbers.values(), *for_lengths}
-        ids = {*map(self._number, wanted.ids), *self._label_columns}
-        body = self._document.read(self._first_line, texts_read, ids - texts_read)
-        self.strays = self._judged(
-            self._document, body.texts, [numbers[x] for x in wanted.variables]
+        body = self._document.read(
+            self._first_line, {*numbers.values(), *for_lengths, *self._label_columns}
         )
+        self.strays = self._judged(self._document, body, [numbers[x] for x in wanted.variables])
         left_out = [*self.strays, *self._skipped]
-        check_lengths(self._document, self._start, body.texts[for_lengths], left_out)
-        self._lines = body.texts.index
+        check_lengths(self._document, self._start, body[for_lengths], left_out)
+        self._lines = body.index
         places = self._lines.get_indexer(pd.Index(left_out, dtype=int))
         self._left_out = np.unique(places[places >= 0])
         if len(self._left_out) == len(self._lines):
             raise InputError("The file has a header, but no rows of data.")
-        columns = {
-            x: self._kept_texts(body.texts[self._number(x)].array) for x in (*numbers, *wanted.ids)
-        }
+        columns = {name: self._kept_texts(body[number].array) for name, number in numbers.items()}
         frame: Record = {x: self._labels(x, columns[x], y) for x, y in wanted.labels.items()}
         frame |= {name: self._amounts(name, columns[name]) for name in wanted.amounts}
-        for name in wanted.ids:
-            texts = columns[name]
-            keys = (
-                self._kept(body.ids[number])
-                if (number := self._number(name)) in body.ids
-                else texts.codes
-            )
-            is_absent = np.array([is_missing(text) for text in texts.categories])[texts.codes]
-            frame[name] = pd.arrays.IntegerArray(keys, is_absent)
+        frame |= {name: _without_missing(columns[name]) for name in wanted.ids}
+        texts = (text for name in wanted.variables for text in columns[name].categories)
+        kept = {label for name in wanted.variables for label in frame[name].categories}
+        self.absent = tuple(
+            dict.fromkeys(x for x in texts if x and is_missing(x) and x not in kept)
+        )
         return pd.DataFrame(frame, copy=False)
-
-    def _kept(self, values: Ints) -> Ints:
-        return np.delete(values, self._left_out) if len(self._left_out) else values
 
     def _kept_texts(self, column: pd.Categorical) -> pd.Categorical:
         """Without the texts that only the other rows have."""
         if len(self._left_out) == 0:
             return column
-        codes = self._kept(column.codes)
+        codes = np.delete(column.codes, self._left_out)
         used = pd.unique(codes)
         positions = np.full(len(column.categories), -1)
         positions[used] = np.arange(len(used))
@@ -145,7 +137,7 @@ class TextRecords(Records):
             return categorical(categories(texts, levels, self._head.separator), column.codes)
         check_calculated(texts)
         # The IDs 1.1 and 1.10 are two subjects.
-        return categorical([None if is_missing(text) else text for text in texts], column.codes)
+        return _without_missing(column)
 
     def _amounts(self, name: str, column: pd.Categorical) -> Floats:
         are_weights = name == self._request.roles.weights
@@ -176,6 +168,13 @@ class TextRecords(Records):
     def place(self, row: int) -> str:
         kept_before = self._left_out - np.arange(len(self._left_out))
         return self._head.place(self._lines[row + int(np.count_nonzero(kept_before <= row))])
+
+
+def _without_missing(column: pd.Categorical) -> pd.Categorical:
+    absent = [
+        x for x in column.categories.tolist() if not x.isalnum() or x.isalpha() if is_missing(x)
+    ]
+    return column.remove_categories(absent) if absent else column
 
 
 def _keys_in(given: Any) -> set[Label]:

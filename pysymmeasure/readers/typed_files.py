@@ -24,6 +24,8 @@ from .request import Request
 from .source import Source, reading
 
 SAMPLE_ROWS, FEWEST_SAMPLE_ROWS, SAMPLE_FIELDS = 12_000, 100, 5_000_000
+# Each data set of a transport file starts so, in version 5 and in version 8.
+_SAS_MEMBER = b"HEADER RECORD*******MEMB"
 _READERS = {
     "Stata": "read_dta",
     "SPSS": "read_sav",
@@ -33,7 +35,7 @@ _READERS = {
 
 
 class _TypedFile(Records):
-    """Reads columns only as they are asked for, so that a bad one elsewhere does no harm."""
+    """Reads columns only as they are asked for, so that a bad date elsewhere does no harm."""
 
     def __init__(self, names: list[str], rows: int | None, kind: str, request: Request) -> None:
         skips = request.skip_columns
@@ -44,37 +46,26 @@ class _TypedFile(Records):
     @abstractmethod
     def _columns(self, names: list[str], rows: int | None, *, dates: bool) -> pd.DataFrame: ...
 
-    def _readable(self, names: list[str], rows: int | None) -> dict[str, "pd.Series[Any]"]:
-        """Those of the columns that can be read."""
-        with suppress(InputError), reading(self.kind):
-            frame = self._columns(names, rows, dates=False)
-            return {name: frame[name] for name in names}
-        half = len(names) // 2
-        parts = (names[:half], names[half:]) if half else ()
-        return {name: x for part in parts for name, x in self._readable(part, rows).items()}
+    def _read(self, names: list[str], rows: int | None, *, dates: bool) -> pd.DataFrame:
+        """Some columns, under the names by which they were asked for."""
+        with reading(self.kind):
+            frame = self._columns([*dict.fromkeys(map(self.written, names))], rows, dates=dates)
+        return pd.DataFrame({name: frame[self.written(name)] for name in names})
 
     def sample(self, name: str) -> Values:
         if name not in self._samples:
             names = list(dict.fromkeys(self._asked if name in self._asked else self.names))
             rows = max(FEWEST_SAMPLE_ROWS, min(SAMPLE_ROWS, SAMPLE_FIELDS // len(names)))
-            columns = self._readable(names, rows)
-            if not columns:
-                # This raises the library's own account of the damage.
-                self.read(Wanted([name], {name: None}, [], []))
-            unknown = np.full(max(map(len, columns.values()), default=0), "?", dtype=object)
-            self._samples |= dict.fromkeys(names, unknown)
-            for other, column in columns.items():
-                self._samples[other] = column.astype(object).where(column.notna(), None).to_numpy()
+            for other, column in self._read(names, rows, dates=False).items():
+                values = column.astype(object).where(column.notna(), None).to_numpy()
+                self._samples[str(other)] = values
         return self._samples[name]
 
     def read(self, wanted: Wanted) -> pd.DataFrame:
-        names = [*dict.fromkeys([*wanted.labels, *wanted.amounts])]
+        names = [*dict.fromkeys([*wanted.labels, *wanted.amounts, *wanted.ids])]
         if self._rows * len(names) > MAX_FIELDS:
             raise too_large(MAX_FIELDS)
-        with reading(self.kind):
-            frame = self._columns(names, None, dates=True)
-        ids = self._readable(wanted.ids, None) if wanted.ids else {}
-        return frame.assign(**dict.fromkeys(wanted.ids, np.nan) | ids)
+        return self._read(names, None, dates=True)
 
 
 class _ReadStat(_TypedFile):
@@ -90,6 +81,10 @@ class _ReadStat(_TypedFile):
                 metadataonly=True, **{"user_missing": True} if kind == "SPSS" else {}
             )
         super().__init__(self._meta.column_names, self._meta.number_rows, kind, request)
+        if kind == "SAS transport" and source.read().count(_SAS_MEMBER) > 1:
+            raise InputError(
+                "The transport file holds several data sets. Export the one to analyse alone."
+            )
         self.value_labels = {
             name: {code: text for code, text in labels.items() if self._is_real(name, code)}
             for name, labels in self._meta.variable_value_labels.items()
@@ -108,11 +103,9 @@ class _ReadStat(_TypedFile):
                     path, encoding=self._encoding, **options
                 )
             except (library.ReadstatError, UnicodeError) as error:
-                if not re.search("encoding|decode|character set", str(error)):
-                    raise
                 raise InputError(
-                    f"Its text cannot be decoded ({error}). Give the {arg('encoding')} that it was "
-                    "written in, such as cp932."
+                    f"The file cannot be read as {self.kind}: {error}. If its text is not Unicode, "
+                    f"give the {arg('encoding')} that it was written in, such as cp932."
                 ) from None
 
     def _is_real(self, name: str, code: Any) -> bool:
@@ -127,11 +120,12 @@ class _ReadStat(_TypedFile):
             usecols=names,
             row_limit=rows or 0,
             disable_datetime_conversion=not dates,
-            dates_as_pandas_datetime=self.kind == "Stata",
+            dates_as_pandas_datetime=dates and self.kind == "Stata",
         )
         # As a double, Stata's float 0.1 would be the category 0.10000000149.
         types = self._meta.readstat_variable_types
-        return frame.astype({name: np.float32 for name in names if types[name] == "float"})
+        floats = [x for x in names if types[x] == "float" and frame[x].dtype.kind == "f"]
+        return frame.astype(dict.fromkeys(floats, np.float32))
 
 
 def _stata_weight(source: Source, names: list[str]) -> str | None:
@@ -176,7 +170,18 @@ class _Parquet(_TypedFile):
     def _columns(self, names: list[str], rows: int | None, *, dates: bool) -> pd.DataFrame:
         first = next(self._file.iter_batches(rows, columns=names), None) if rows else None
         table = self._file.read(names) if first is None else first
-        return table.to_pandas(ignore_metadata=True)
+        frame = table.to_pandas(ignore_metadata=True)
+        for name in filter(self._has_lost_order, names):
+            if isinstance(frame[name].dtype, pd.CategoricalDtype):
+                frame[name] = frame[name].cat.as_unordered().cat.remove_unused_categories()
+        return frame
+
+    def _has_lost_order(self, name: str) -> bool:
+        """The schema says that a column is ordered, but only its dictionary pages have the order."""
+        metadata = self._file.metadata
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        chunks = (group.column(place) for group in groups for place in range(group.num_columns))
+        return any(x.path_in_schema == name and not x.has_dictionary_page for x in chunks)
 
 
 TYPED_FILES: dict[str, Callable[[Source, str, Request], Records]] = {

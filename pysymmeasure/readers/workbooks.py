@@ -69,6 +69,8 @@ def _fields(values: Sequence[Any]) -> list[str]:
 
 def _new_sheets(content: bytes) -> dict[str, Sheet]:
     library = require("openpyxl", "Reading an Excel file", "excel")
+    # Only this class of openpyxl's tells which part of the archive holds a sheet. Without that,
+    # hidden rows and formulas with no value would be counted unseen.
     reader = library.reader.excel.ExcelReader(io.BytesIO(content), read_only=True, data_only=True)
     check_size(sum(member.file_size for member in reader.archive.infolist()), "Unpacked, it")
     reader.read()

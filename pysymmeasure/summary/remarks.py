@@ -11,7 +11,8 @@ from ..inference.methods import METHODS
 from ..reporting import numbers
 from ..reporting.blocks import Block, Notes, Paragraph, notes_by_row
 from ..results.row import Row
-from ..tables.axes import Axis, Order
+from ..tables.axes import Axis
+from ..tables.order import has_order
 from . import cells
 from .by_rows import has_differences_in_its_rows
 from .content import Content
@@ -36,31 +37,32 @@ def _variables(content: Content) -> Iterator[str]:
     design, sentences = content.design, dict[str, list[str]]()
     for table in content.tables:
         axes = (table.square or table.data).axes
+        categories = [_categories(axis, table.data.as_found) for axis in axes]
         names = [axis.name for axis in axes]
         if len(design.pairs) > 1:
             names = list(dict.fromkeys(name for pair in design.pairs for name in pair))
         names = [design.visit_label(name) for name in names]
         if len({axis.levels for axis in axes}) > 1:
             text = "; ".join(
-                f"{axis.name}, {_categories(axis)}" for axis in axes[:MOST_SHOWN_CATEGORIES]
+                f"{axis.name}, {own}"
+                for axis, own in zip(axes[:MOST_SHOWN_CATEGORIES], categories, strict=False)
             )
         elif len(names) == 2:
-            text = f"from {names[0]} to {names[1]}, {_categories(axes[0])}"
+            text = f"from {names[0]} to {names[1]}, {categories[0]}"
         else:
-            text = f"{_in_full(names)}, {_categories(axes[0])}"
+            text = f"{_in_full(names)}, {categories[0]}"
         sentences.setdefault(text, []).append(design.label(table.name))
     for text, tables in sentences.items():
         place = f" in {listing(tables)}" if len(sentences) > 1 else ""
         yield f"Analysed{place}: {text}."
 
 
-def _categories(axis: Axis) -> str:
+def _categories(axis: Axis, as_found: bool) -> str:
     if len(axis) == 1:
         return f"with the one category {axis.levels[0]}"
-    has_order = axis.order is not Order.UNKNOWN and not axis.nominal
     if len(axis) == 2:
         return f"with the categories {axis.levels[0]} and {axis.levels[1]}"
-    return f"{'in the order' if has_order else 'with no order among'} {_in_full(axis.levels)}"
+    return f"{'in the order' if has_order(axis, as_found) else 'with no order among'} {_in_full(axis.levels)}"
 
 
 def _in_full(labels: Sequence[object]) -> str:
@@ -194,11 +196,8 @@ def _left_out(content: Content) -> Iterator[str]:
 
 
 def _notes_on_data(table: Overview, lines: Sequence[Headline]) -> list[Note]:
-    """How the sample came about, and each change to the data or doubt about them."""
+    """How the sample came about, and each change to the data."""
     rows = [line.rows[table.name] for line in lines if table.name in line.rows]
     known = [*(table.square or table.data).notes, *(note for row in rows for note in row.notes)]
     doubts = [x for x in notes_on(known, Topic.CHANGE, Topic.DATA) if x.severity != "info"]
-    if table.is_two_by_two:
-        # The summary names the category whose share it gives.
-        doubts = [note for note in doubts if note.code != "alphabetical_order"]
     return list(dict.fromkeys([*doubts, *notes_on(known, Topic.SAMPLE)]))

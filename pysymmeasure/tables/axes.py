@@ -9,20 +9,30 @@ import numpy as np
 
 from .._arguments import as_list
 from .._errors import InputError
-from .._notes import Note, listing, quoted
+from .._notes import Note, Question, listing, quoted
 from .._types import Ints, Label
 from .._wording import arg
-from .labels import all_numeric, as_number, exact_key, loose_key, sort_key, spelling, tidy
+from .labels import (
+    all_numeric,
+    as_number,
+    exact_key,
+    loose_key,
+    may_differ,
+    sort_key,
+    spelling,
+    tidy,
+)
 from .limits import check_categories
 
 T = TypeVar("T")
 
 
 class Order(Enum):
-    """What is known about the order of the categories."""
+    """What is known about the order of the categories, from the most to the least."""
 
     STATED = auto()  # by `levels`, an ordered categorical or value labels
     NUMERIC = auto()
+    CONFIRMED = auto()  # by the numbers in the labels, or by `ordered=True`
     LAID_OUT = auto()  # as a labelled cross-table has them
     UNLABELLED = auto()
     UNKNOWN = auto()
@@ -199,7 +209,8 @@ def _place(axis: Axis, labels: list[Label | None], unused: Set[int]) -> Coding:
     """Each label goes to the level that it matches most closely."""
     spelled, exact, loose = (_places_by(x, axis.levels) for x in (spelling, exact_key, loose_key))
     positions = np.full(len(labels), -1)
-    outside, merged = [], []
+    outside: list[Label] = []
+    merged: dict[Label, Label] = {}
     spellings = {spelling(label) for label in labels if label is not None}
     for index, label in enumerate(labels):
         if label is None:
@@ -213,17 +224,28 @@ def _place(axis: Axis, labels: list[Label | None], unused: Set[int]) -> Coding:
         # The level 0.5 may well stand for "0.50". It is "1.1" beside "1.10" that may be two codes.
         is_second_spelling = spelling(level) in spellings and spelling(level) != spelling(label)
         if is_second_spelling or exact_key(label) != exact_key(level):
-            merged.append(f"{label!r} as {level!r}")
+            merged[label] = level
     if outside:
         raise InputError(
             f"{axis.name!r} has values that are not in {arg('levels')}: {quoted(outside)}. The "
             f"levels are {quoted(axis.levels)}. Add the values to {arg('levels')}, list them in "
             f"{arg('missing')} to drop them, or correct the data."
         )
+    return Coding(axis, positions, merge_notes(axis.name, merged, are_listed=axis.vouched))
+
+
+def merge_notes(name: str, merged: Mapping[Label, Label], *, are_listed: bool) -> tuple[Note, ...]:
+    """`merged` has the category that each other spelling was taken for."""
     if not merged:
-        return Coding(axis, positions)
-    message = (
-        f"In {axis.name!r}, labels that differ only in spelling were counted together: "
-        f"{listing(merged)}. To keep them apart, list each in {arg('levels')}."
-    )
-    return Coding(axis, positions, (Note("labels_merged", message),))
+        return ()
+    doubtful = [pair for pair in merged.items() if may_differ(*pair)]
+    if doubtful and not are_listed:
+        message = (
+            f"{name!r} has both {quoted(doubtful[0][::-1])}, which may be one category or two. "
+            f"List the categories in {arg('levels')}: both to keep them apart, or one to count "
+            "them together."
+        )
+        return (Question(message),)
+    pairs = listing(f"{label!r} as {level!r}" for label, level in merged.items())
+    message = f"In {name!r}, labels that differ only in spelling were counted together: {pairs}."
+    return (Note("labels_merged", message),)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._notes import Note, counted, quoted
+from .._notes import Note, Question, counted, quoted
 from .._types import Floats, Label
 from .._wording import arg
 from .axes import (
@@ -27,7 +27,7 @@ from .labels import all_numeric, exact_key, is_alphabetical, matching_key, tidy
 from .limits import check_full_array
 from .missing import dropped_margins, missing_by_variable, without_categories, without_missing
 from .spellings import in_one_spelling
-from .totals import find_totals, removal_notes, unlabelled_totals
+from .totals import find_totals, removal_notes
 
 # A frame with numbered rows, named columns and more rows than this is taken for records.
 MOST_UNNAMED_ROWS = 12
@@ -44,8 +44,7 @@ def from_array(cells: Any, variables: Any, levels: Any, missing: Any = None) -> 
     )
     given = levels_by_variable(levels, names)
     axes = tuple(map(positional_axis, names, values.shape, given))
-    notes = tuple(unlabelled_totals(values))
-    data = TableData(axes, values.ravel(), crossed=True, notes=notes).checked()
+    data = TableData(axes, values.ravel(), crossed=True).not_empty()
     return data if missing is None else without_categories(data, missing)
 
 
@@ -117,10 +116,11 @@ def _from_numbered(frame: pd.DataFrame, variables: Any, levels: Any, missing: An
     data = from_array(frame.to_numpy(), variables, levels, missing)
     if are_listed and any(list(map(exact_key, x or ())) != list(range(n)) for n, x in sides):
         message = (
-            f"The DataFrame's rows and columns count from 0, so {arg('levels')} named them by "
-            "position. If those numbers are labels to put in order, give both indexes a name."
+            f"The DataFrame's rows and columns count from 0, so {arg('levels')} may put those "
+            "numbers in order, or name the positions. For the first, give both indexes a name. For "
+            "the second, give the frame's to_numpy()."
         )
-        return data.noted(Note("paired_by_position", message))
+        return data.noted(Question(message))
     return data
 
 
@@ -183,7 +183,7 @@ def from_labelled(
         complete = _in_one_order(*complete)
     return (
         TableData((), values.ravel(), crossed=True, notes=tuple(notes), dropped=round(lost))
-        .checked()
+        .not_empty()
         .recoded(complete)
     )
 
@@ -209,7 +209,6 @@ def _without_margins(
     """Remove the totals and the lines for missing values, and fill the empty cells."""
     totals = find_totals(values, labels, given)
     notes = removal_notes(labels, totals)
-    has_totals = bool(notes)
     inner = [
         [i for i in range(size) if i != at] for size, at in zip(values.shape, totals, strict=True)
     ]
@@ -225,7 +224,7 @@ def _without_margins(
         notes.append(Note("empty_cells", f"Counted {counted(empty, 'empty cell')} as 0."))
     body = np.nan_to_num(body)
     labels = [[side[i] for i in rest] for side, rest in zip(labels, kept, strict=True)]
-    return body, labels, notes + ([] if has_totals else unlabelled_totals(body)), lost
+    return body, labels, notes, lost
 
 
 def _code_side(
@@ -259,10 +258,7 @@ def _label_bare_sides(
     for side, coding in enumerate(codings):
         other = codings[side - 1] if len(shape) == 2 and shape[0] == shape[1] else None
         if coding is None and other is not None:
-            message = (
-                f"{names[side]!r} has no labels, and took those of {other.axis.name!r}. If it is a "
-                "DataFrame's index whose labels are 0, 1 and so on, give that index a name."
-            )
+            message = f"{names[side]!r} has no labels, and took those of {other.axis.name!r}."
             note = Note("paired_by_position", message)
             coding = Coding(replace(other.axis, name=names[side]), other.positions, (note,))
         elif coding is None:

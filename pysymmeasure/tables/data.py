@@ -25,6 +25,8 @@ class TableData:
     head count. `crossed` says that the data came laid out as a cross-table, and `listed` that they
     came with a row per subject, and `long` with one per value of the column `occasion`. With
     `grouped`, the last variable holds groups.
+    Its groups have the same subjects if `shared_id` names a column, and are compared only `within`
+    some of their columns. With `as_found`, nothing about the table is asked.
     `link` leads to the subjects, of whom `dropped` lack a variable, as `dropout_note`
     says. `size` is a sample size that the user gave. `origin` has the file or the data set, with
     the options that give this table again. A table with no link yet gets its parent's from `token`.
@@ -47,6 +49,9 @@ class TableData:
     dropout_note: Note | None = None
     size: int | None = None
     origin: Record | None = None
+    shared_id: str | None = None
+    within: tuple[str, ...] = ()
+    as_found: bool = False
     token: str = field(default_factory=new_token)
 
     @cached_property
@@ -207,7 +212,7 @@ class TableData:
     def noted_first(self, *notes: Note) -> "TableData":
         return replace(self, notes=notes + self.notes)
 
-    def checked(self) -> "TableData":
+    def not_empty(self) -> "TableData":
         """Refuse a table with nothing in it."""
         if not self.cells.any():
             raise InputError("The table has no observations: every cell is zero.")

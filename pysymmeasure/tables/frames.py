@@ -1,5 +1,6 @@
 """The columns of a frame by name: of pandas, or of any library that narwhals knows."""
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -11,7 +12,7 @@ from .._notes import shortened
 from .._optional import require
 from .._wording import arg
 
-MOST_LISTED_COLUMNS = 30
+MOST_LISTED_COLUMNS, SAMPLED_ROWS = 30, 1000
 
 
 class Names:
@@ -24,13 +25,20 @@ class Names:
             self._places[name].append(place)
 
     def is_repeated(self, name: str) -> bool:
-        return len(self._places[name]) > 1
+        return len(self._places.get(name, ())) > 1
+
+    def written(self, name: str) -> str:
+        """The name of the column that `name` means: itself, or the only one in another case."""
+        if name in self._places:
+            return name
+        alike = [other for other in self._places if other.casefold() == name.casefold()]
+        return alike[0] if len(alike) == 1 else name
 
     def place_of(self, key: Any, argument: str = "variables") -> int:
         """Where the one column that `key` names stands."""
         if not isinstance(key, str | bytes | tuple) and hasattr(key, "__len__"):
             raise InputError(f"{arg(argument)} must name a column, not hold its values.")
-        places = self._places.get(str(key), [])
+        places = self._places.get(self.written(str(key)), [])
         if len(places) == 1:
             return places[0]
         fault = "several columns have that name" if places else "there is no such column"
@@ -40,7 +48,14 @@ class Names:
         )
 
 
-class Columns(Names):
+class Sampled(Names, ABC):
+    """Columns of which some values can be had without reading them all."""
+
+    @abstractmethod
+    def first_values(self, name: str) -> "pd.Series[Any]": ...
+
+
+class Columns(Sampled):
     """A frame's columns as pandas Series. Only those that are asked for are converted."""
 
     def __init__(self, frame: Any) -> None:
@@ -54,6 +69,9 @@ class Columns(Names):
 
     def __len__(self) -> int:
         return len(self._frame)
+
+    def first_values(self, name: str) -> "pd.Series[Any]":
+        return self.find(name).head(SAMPLED_ROWS)
 
     def find(self, key: Any, argument: str = "variables") -> "pd.Series[Any]":
         place = self.place_of(key, argument)
@@ -86,6 +104,9 @@ def _from_narwhals(frame: Any) -> Any:
 
 
 def _as_series(column: Any) -> "pd.Series[Any]":
+    if column.implementation.is_pyarrow():
+        # narwhals goes through NumPy, where a dictionary loses its order and its missing values.
+        return column.to_native().to_pandas()
     if not column.implementation.is_polars():
         return column.to_pandas()
     # polars' own `to_pandas` needs pyarrow, and forgets that an Enum is ordered.

@@ -19,6 +19,8 @@ _JOINER = re.compile(r"(?<=[^\W_])([-–—_]| [-–—] )(?=[^\W_])")
 _SIGNS = " _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$"
 _ZERO_DECIMALS = re.compile(r"(?<=[0-9])\.0+$")
 _RANGE = re.compile(r"[<>≤≥]=? ?[\d.]+|[\d.]+ ?(\+|以上|以下|未満|(or|and) \w+|(-|–|to) ?[\d.]+)")
+# In so short a code, or one of doubled letters, the case can mean something. Not so in Y, N and No.
+_CODE_OF_LETTERS = re.compile(r"(?!(y|n|no)$)([a-z]{1,2}|(([a-z])/?\4)+|[a-z]/[a-z])")
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B])
 # Each label is looked at many times, and a loop over tables meets the same ones again.
 _remembered = lru_cache(maxsize=1024, typed=True)
@@ -102,6 +104,14 @@ def loose_key(label: Label) -> Label:
     if text in ("false", "true"):
         return int(text == "true")
     return _JOINER.sub(" ", text[:-1] if text[-1:] == "." and text[-2:-1].isalpha() else text)
+
+
+def may_differ(first: Label, second: Label) -> bool:
+    """Whether two labels with one loose key can be two categories, as Aa and aa, or 1.1 and 1.10."""
+    if as_number(first) is not None and as_number(second) is not None:
+        return True
+    key = loose_key(first)
+    return isinstance(key, str) and _CODE_OF_LETTERS.fullmatch(key) is not None
 
 
 def matching_key(*label_sets: Sequence[Label]) -> Callable[[Label], Label]:

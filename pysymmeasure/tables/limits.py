@@ -7,9 +7,10 @@ from .._wording import arg
 
 MAX_CATEGORIES = 5_000
 MAX_CELLS = 25_000_000
-MAX_FILE_BYTES = 500_000_000
+MAX_FILE_BYTES = 300_000_000
+MAX_LINES = 5_000_000
 MAX_COLUMNS = 20_000
-MAX_FIELDS = 200_000_000
+MAX_FIELDS = 100_000_000
 MAX_VALUE = 1e75
 # With fewer subjects than this, chance can make the data look like anything.
 FEWEST_TO_JUDGE = 20

@@ -9,13 +9,14 @@ import pandas as pd
 
 from .._arguments import as_list
 from .._errors import InputError
-from .._notes import Note, quoted
+from .._notes import quoted
 from .._types import Ints, Label
 from .._wording import arg
 from .axes import by_name, levels_by_variable, spread
 from .column_values import identity_codes
 from .data import TableData
 from .frames import Columns
+from .identifiers import SEVERAL_CONTROLS, sharing_ids
 from .labels import matching_key, tidy
 from .missing import missing_by_variable
 from .occasions import ordered_occasions
@@ -67,9 +68,9 @@ def from_long(frame: Any, form: LongForm, roles: Roles) -> TableData:
     missing = spread(missing_by_variable, roles.missing, form.responses, roles.groups)
     subjects = _Subjects(source, selection, form, roles)
     occasion = selection.of(source.find(form.occasion, "occasion")).rename(str(form.occasion))
-    labels, occasions, notes = ordered_occasions(
-        occasion, subjects.of_row, form.occasions, roles.value_labels
-    )
+    if parting := subjects.parting_groups(occasion, roles.groups):
+        subjects = _Subjects(source, selection, replace(form, id=[*form.ids, *parting]), roles)
+    labels, occasions, notes = ordered_occasions(occasion, subjects.of_row, form.occasions, roles)
     response = pd.Categorical(selection.of(source.find(form.response, "response")))
     wide: dict[str, Any] = {}
     if form.baseline is not None:
@@ -99,9 +100,12 @@ def from_long(frame: Any, form: LongForm, roles: Roles) -> TableData:
         where=Selection(subjects.is_selected),
         name_row=subjects.name,
         unit="subject",
+        are_subjects=True,
     )
     data = from_records(pd.DataFrame(wide | constant), variables, wide_roles)
-    data = data.noted_first(*selection.notes, *notes).noted(*subjects.group_notes(roles.groups))
+    data = data.noted_first(*selection.notes, *notes)
+    if parting:
+        data = sharing_ids(data, form.ids[0])
     return replace(data, long=True, occasion=str(form.occasion))
 
 
@@ -114,7 +118,6 @@ class _Subjects:
     def __init__(self, source: Columns, selection: Selection, form: LongForm, roles: Roles) -> None:
         self.source, self.selection = source, selection
         self.name_row = selection.namer(roles.name_row)
-        self.id_names = form.ids
         self.ids = [source.find(name, "id") for name in form.ids]
         of_any_row = np.zeros(len(source), dtype=np.int64)
         for name, column in zip(form.ids, self.ids, strict=True):
@@ -135,21 +138,17 @@ class _Subjects:
     def _id(self, subject: int) -> str:
         return quoted(tidy(column.iloc[self.first_rows[subject]]) for column in self.ids)
 
-    def group_notes(self, groups: Sequence[str]) -> list[Note]:
-        """Say so if it is only a column of the groups that tells some subjects apart."""
-        parting = [str(name) for name in self.id_names if str(name) in groups]
-        others = [
-            x for name, x in zip(self.id_names, self.ids, strict=True) if str(name) not in groups
+    def parting_groups(self, occasion: "pd.Series[Any]", groups: Sequence[str]) -> list[str]:
+        """The columns of groups in each of which a subject has a series, as for each parameter."""
+        rows = pd.DataFrame({"subject": self.of_row, "occasion": occasion.to_numpy()}).dropna()
+        if not groups or not rows.duplicated().any():
+            return []
+        columns = {x: pd.Series(self.selection.of(self.source.find(x, "by")).array) for x in groups}
+        return [
+            name
+            for name, column in columns.items()
+            if column.groupby(self.of_row, observed=True).nunique().max() > 1
         ]
-        if not (parting and others):
-            return []
-        if not pd.concat(others, axis=1).iloc[self.first_rows].duplicated().any():
-            return []
-        message = (
-            f"The same IDs occur in several groups of {quoted(parting)}, and are taken as "
-            f"different subjects. That is harmless if {arg('within')} keeps those groups apart."
-        )
-        return [Note("ids_in_several_groups", message)]
 
     def rows_by_occasion(self, labels: list[Label], occasions: Ints) -> Ints:
         """For each occasion, each subject's selected row, or -1."""
@@ -172,6 +171,7 @@ class _Subjects:
                 f"{self.name_row(rows[occasion, subject])}. Keep one with {arg('where')}, as by a "
                 f"parameter or a flag. If each subject has several parameters, or IDs start again "
                 f"in each centre or arm, add that column to {arg('id')}."
+                + (f" {SEVERAL_CONTROLS}" if len(labels) == 2 else "")
             )
         return rows
 

@@ -1,7 +1,7 @@
 """Values that the user declares missing, and those that look as if they should be."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +9,10 @@ import numpy as np
 
 from .._arguments import as_list
 from .._errors import InputError
-from .._notes import Note, counted, quoted
+from .._notes import Note, Question, counted, quoted
 from .._types import Label
 from .._wording import arg
-from .axes import Axis, spread
+from .axes import Axis, Order, spread
 from .data import TableData
 from .labels import as_number, loose_key, spelling, tidy
 
@@ -20,10 +20,13 @@ _WORDS = re.compile(
     r"[(\[<]?(missing( (value|data))?|system missing|unknown|unk|refused|blank|empty|\?+|[-–—.]+"
     r"|n[./]? ?[ad]|no (answer|reply|response|data|record)|do( no|n['’]?)t know|dk"
     r"|not (applicable|available|done|assessed|evaluable|evaluated|reported|recorded"
-    r"|answered|known)"
+    r"|answered|known|stated|specified|tested|followed up)|null|prefer not to (say|answer)"
+    r"|lost to (follow ?up|fu)|ltfu|no follow ?up|withdr(awn|ew)|drop ?out|dropped out"
     r"|manquant|fehlend|keine angabe|k\.a|不明|欠測値?|欠損値?|無回答|缺失"
     r"|нет (данных|ответа))[)\]>]?"
 )
+# What `astype(str)` makes of a missing value. NAN may be a name.
+_AS_TEXT = ("nan", "NaN", "NaT")
 # Surveys take these for "refused", "do not know" and the like.
 _USUAL_CODES = re.compile(r"-\d+|9*[789]|9+6|7+|8+|66+")
 MOST_MISSING_CODES = 4
@@ -95,10 +98,7 @@ def without_categories(data: TableData, missing: Any) -> TableData:
             [marks[codes] for marks, codes in zip(kept, data.codes, strict=True)], axis=0
         )
         rest = data.mapped(lambda cells: cells * inside).taken(kept)
-    doubted = {possible_missing(axis) for axis in data.variables} & set(data.notes)
-    notes = [note for note in data.notes if note not in doubted]
-    notes += filter(None, map(possible_missing, rest.variables if doubted else ()))
-    lost = (data.n or data.cells.sum()) - (rest.checked().n or rest.cells.sum())
+    lost = (data.n or data.cells.sum()) - (rest.not_empty().n or rest.cells.sum())
     if data.link and data.link.parent.has_dropouts:
         rest = replace(rest, dropped=data.dropped + round(lost))
     elif data.design is None:
@@ -106,7 +106,7 @@ def without_categories(data: TableData, missing: Any) -> TableData:
     else:
         # The size and the count of the dropped were those of the whole table.
         rest, lost = replace(rest, size=None), data.cells.sum() - rest.cells.sum()
-    return replace(rest, notes=(*notes, *dropped_margins(lost)))
+    return replace(rest, notes=(*data.notes, *dropped_margins(lost)))
 
 
 def dropped_margins(lost: float) -> list[Note]:
@@ -114,40 +114,54 @@ def dropped_margins(lost: float) -> list[Note]:
     return [Note("missing_dropped", message)] if lost > 0 else []
 
 
-def possible_missing(axis: Axis) -> Note | None:
-    """Name the categories whose label or code suggests that they hold missing values."""
-    if axis.vouched:
-        return None
+def missing_questions(variables: Sequence[Axis]) -> Iterator[Question]:
+    """For the categories whose label or code suggests that they hold missing values."""
+    labelled = [axis for axis in variables if axis.order is not Order.UNLABELLED]
+    for axis in labelled:
+        if not axis.vouched and (suspects := _may_be_missing(axis, labelled)):
+            named = [f"{x} ({axis.codes[x]:g})" if x in axis.codes else x for x in suspects]
+            yield Question(
+                f"In {axis.name!r}, {quoted(named)} may stand for a missing value. To drop it, "
+                f"list it in {arg('missing')}. To keep it, list all categories in {arg('levels')}."
+            )
+
+
+def _may_be_missing(axis: Axis, variables: Sequence[Axis]) -> list[Label]:
     numbers = axis.numbers
-    far = far_off([number for number in numbers if number is not None])
+    codes = {number for number in numbers if number is not None}
+    if far := far_off([*codes]):
+        # Another variable on the same scale may have the codes in between.
+        scales = ({x for x in other.numbers if x is not None} for other in variables)
+        far &= far_off(
+            [x for scale in scales if 2 * len(scale & codes) > len(codes) for x in scale]
+        )
     if axis.nominal:
         # Class codes are on no scale, so only the usual codes for a missing value stand out.
         far = {code for code in far if _USUAL_CODES.fullmatch(f"{code:.15g}")}
     # Beside "+", a dash is a negative finding.
     has_signs = any(str(level).startswith(("+", "＋")) for level in axis.levels)
-    suspects = [
+    # A match can be lost both times. A subject is lost only later.
+    is_lost_later = not all("lost" in map(loose_key, other.levels) for other in variables)
+    return [
         level
         for level, number in zip(axis.levels, numbers, strict=True)
-        if number in far or (reads_as_missing(level) and not (has_signs and len(str(level)) == 1))
+        if number in far
+        or (reads_as_missing(level) and not (has_signs and len(str(level)) == 1))
+        or (is_lost_later and loose_key(level) == "lost")
     ]
-    if not suspects:
-        return None
-    named = [f"{x} ({axis.codes[x]:g})" if x in axis.codes else x for x in suspects]
-    message = (
-        f"In {axis.name!r}, {quoted(named)} may stand for a missing value, but was counted as a "
-        f"category, which changes the results. To drop it, list it in {arg('missing')}. To keep "
-        f"it, list all categories in {arg('levels')}."
-    )
-    return Note("possible_missing", message)
 
 
 def reads_as_missing(label: Label) -> bool:
-    return isinstance(label, str) and _WORDS.fullmatch(str(loose_key(label))) is not None
+    if not isinstance(label, str):
+        return False
+    return label in _AS_TEXT or _WORDS.fullmatch(str(loose_key(label))) is not None
 
 
 def far_off(numbers: Sequence[float]) -> set[float]:
     """The few codes at either end that stand apart from the scale, as 99 does from 1, 2, 3."""
     codes = sorted(set(numbers))
+    if not codes or codes[-1] - codes[0] < len(codes) <= sum(code % 1 == 0 for code in codes):
+        return set()
     for count in range(1, min(MOST_MISSING_CODES, len(codes) - 2) + 1):
         for low in range(count + 1):
             high = len(codes) - (count - low)

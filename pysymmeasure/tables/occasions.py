@@ -10,25 +10,28 @@ import pandas as pd
 
 from .._arguments import as_list
 from .._errors import InputError
-from .._notes import Note, counted, quoted
+from .._notes import Note, Question, counted, quoted
 from .._types import Ints, Label
 from .._wording import arg
 from .axes import Axis, Order
 from .column_values import distinct_values, recoded
 from .labels import exact_key, is_alphabetical, loose_key, tidy
-from .value_labels import ValueLabels, with_value_labels
+from .numbered_labels import by_their_numbers
+from .roles import Roles
+from .value_labels import with_value_labels
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
+_START = re.compile(r"base ?line|pre( ?(test|treatment|op))?|before|screening")
 # The subjects agree that one occasion follows another if this share of those who have both say so.
 AGREEMENT = 0.8
 
 
 def ordered_occasions(
-    column: "pd.Series[Any]", subjects: Ints, chosen: Any, value_labels: ValueLabels
+    column: "pd.Series[Any]", subjects: Ints, chosen: Any, roles: Roles
 ) -> tuple[list[Label], Ints, list[Note]]:
     """The occasions in order, each row's position among them, and notes."""
     name = str(column.name)
-    (values,) = with_value_labels([distinct_values(name, column, None, ())], value_labels)
+    (values,) = with_value_labels([distinct_values(name, column, None, ())], roles.value_labels)
     coding, rows = values.coded(are_subjects=False)
     axis, notes = coding.axis, [note for note in coding.notes if note.code != "labels_unused"]
     if (rows < 0).all():
@@ -49,7 +52,13 @@ def ordered_occasions(
         places.sort(key=lambda place: str(axis.levels[place]))
     elif len(places) > 1:
         places, is_agreed = _order_of_rows(places, rows[rows >= 0], subjects[rows >= 0])
-        notes.append(_order_note([axis.levels[place] for place in places], is_agreed))
+        labels = [axis.levels[place] for place in places]
+        if not roles.as_found and (implied := _implied_order(labels)):
+            places, is_agreed = list(map(axis.levels.index, implied)), True
+            labels = list(implied)
+        elif is_alphabetical(labels) or any(map(_is_start, labels[1:])):
+            is_agreed = False
+        notes.append(_order_note(labels, is_agreed))
     positions = np.full(len(axis), -1)
     positions[places] = np.arange(len(places))
     return [axis.levels[place] for place in places], recoded(rows, positions), notes
@@ -103,15 +112,24 @@ def _order_of_rows(places: list[int], occasions: Ints, subjects: Ints) -> tuple[
     return [places[rank] for rank in order], is_settled
 
 
-def _order_note(labels: list[Label], is_agreed: bool) -> Note:
-    message = f"The occasions were taken in the order of each subject's rows: {quoted(labels)}."
-    if not is_agreed:
-        message += (
-            " The rows do not settle all of it, and the rest is as the occasions first appear."
-        )
-    if is_alphabetical(labels):
-        message += " That is alphabetical."
-    message += (
-        f" The order decides the direction of a change. To state it, give {arg('occasions')}."
+def _is_start(label: Label) -> bool:
+    return _START.fullmatch(str(loose_key(label))) is not None
+
+
+def _implied_order(labels: list[Label]) -> tuple[Label, ...] | None:
+    """By their numbers, after any baseline. Of two, a baseline that stands first is first."""
+    starts = list(filter(_is_start, labels))
+    later = [label for label in labels if label not in starts]
+    if len(starts) > 1 or (len(later) == 1 and labels[0] not in starts):
+        return None
+    numbered = tuple(later) if len(later) == 1 else by_their_numbers(later)
+    return (*starts, *numbered) if numbered else None
+
+
+def _order_note(labels: list[Label], is_settled: bool) -> Note:
+    if is_settled:
+        return Note("occasions_ordered", f"The occasions were taken in the order {quoted(labels)}.")
+    return Question(
+        f"The rows do not settle the order of the occasions ({quoted(labels)}), which decides the "
+        f"direction of a change. List them from first to last in {arg('occasions')}."
     )
-    return Note("occasions_ordered", message)

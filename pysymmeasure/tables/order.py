@@ -1,16 +1,17 @@
-"""What a measure or model that depends on the order of the categories must know or say."""
+"""The order of the categories: where it comes from, and what depends on it."""
 
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
 from .._errors import InputError, NotApplicableError
 from .._notes import Note, quoted, shortened
 from .._wording import arg
-from .axes import Axis, Order
+from .axes import Axis, Coding, Order, recode
 from .data import TableData
-from .labels import is_alphabetical, loose_key
+from .labels import is_alphabetical
+from .numbered_labels import by_their_numbers
+from .spacing import with_shared_categories
 from .square import as_its_labels_suggest, as_square, on_one_scale
 
 
@@ -46,97 +47,69 @@ def arranged(
         elif full:
             data = data.full()
         if ordered:
-            _check_order(data)
+            data = with_shared_categories(data) if may_use_midpoints and not square else data
+            for axis in data.axes:
+                _check_order(axis, data.as_found)
     except InputError as error:
         raise NotApplicableError(f"{name} cannot be used on this table. {error}") from None
-    if not ordered:
-        return data
-    midpoints = _doubtful_midpoints(data) if may_use_midpoints and not square else []
-    return data.noted(*_alphabetical(data), *midpoints, *_gaps(data))
+    return data
 
 
-def _check_order(data: TableData) -> None:
-    for axis in data.axes:
-        if axis.nominal:
-            raise InputError(
-                f"It depends on the order of the categories, and those of {axis.name!r} were "
-                "declared nominal."
-            )
-        if axis.order is Order.UNKNOWN and len(axis) > 1:
-            raise InputError(
-                "It depends on the order of the categories, and the data do not settle that for "
-                f"{axis.name!r} ({quoted(axis.levels)}). List them from low to high in "
-                f"{arg('levels')}."
-            )
+def has_order(axis: Axis, as_found: bool) -> bool:
+    """Two categories need none: a result says towards which of them it points."""
+    if axis.nominal or len(axis) <= 2:
+        return not axis.nominal
+    is_sorted = axis.order is Order.LAID_OUT and is_alphabetical(axis.levels) and not as_found
+    return axis.order is not Order.UNKNOWN and not is_sorted
 
 
-def with_declared_order(data: TableData, ordered: object) -> TableData:
-    """False declares the variables nominal, and True that their categories stand in order."""
-    if ordered is None:
-        return data
-    if not isinstance(ordered, bool | np.bool_):
+def _check_order(axis: Axis, as_found: bool) -> None:
+    if has_order(axis, as_found):
+        return
+    start, labels = "It depends on the order of the categories, and", quoted(axis.levels)
+    if axis.nominal:
+        raise InputError(f"{start} those of {axis.name!r} were declared nominal.")
+    remedy = f"List them from low to high in {arg('levels')}"
+    if axis.order is Order.UNKNOWN:
+        raise InputError(
+            f"{start} the data do not settle that for {axis.name!r} ({labels}). {remedy}."
+        )
+    raise InputError(
+        f"{start} those of {axis.name!r} ({labels}) are in alphabetical order. {remedy} or, if "
+        f"that is their order, give {arg('ordered=True')}."
+    )
+
+
+def in_order(data: TableData, ordered: object) -> TableData:
+    """`ordered` False declares the variables nominal, and True that they stand in order."""
+    if not isinstance(ordered, bool | np.bool_ | None):
         raise InputError(f"{arg('ordered')} must be true or false; got {shortened(repr(ordered))}.")
-    variables = []
-    for axis in data.variables:
-        if ordered and axis.order is Order.UNKNOWN and len(axis) > 1:
-            raise InputError(
-                f"The data give no order for {axis.name!r} ({quoted(axis.levels)}). List its "
-                f"categories from low to high in {arg('levels')}."
-            )
-        order = Order.STATED if ordered and axis.order is Order.LAID_OUT else axis.order
-        variables.append(replace(axis, order=order, nominal=not ordered))
-    return replace(data, axes=(*variables, *data.axes[len(variables) :]))
+    declared = None if ordered is None else bool(ordered)
+    codings = [_ordered(axis, declared, data.as_found) for axis in data.variables]
+    if all(x.axis is axis for x, axis in zip(codings, data.variables, strict=True)):
+        return data
+    return data.recoded([*codings, *(recode(axis, None) for axis in data.axes[len(codings) :])])
 
 
-def _alphabetical(data: TableData) -> list[Note]:
-    names = [a.name for a in data.axes if a.order is Order.LAID_OUT and is_alphabetical(a.levels)]
-    if not names:
-        return []
-    message = (
-        f"The categories of {quoted(names)} are in alphabetical order, and the result depends on "
-        f"their order. If a sort put them so, give the real order in {arg('levels')}."
+def _ordered(axis: Axis, declared: bool | None, as_found: bool) -> Coding:
+    coding = recode(axis, None)
+    is_sorted = axis.order is Order.LAID_OUT and declared is None and is_alphabetical(axis.levels)
+    is_open = (axis.order is Order.UNKNOWN and declared is not False) or (
+        is_sorted and not as_found
     )
-    return [Note("alphabetical_order", message)]
-
-
-def _doubtful_midpoints(data: TableData) -> list[Note]:
-    """A category that nobody chose is absent from the data, and moves the midpoint."""
-    notes = []
-    remedy = (
-        "The midpoint depends on the full set of categories: if one is missing, give "
-        f"{arg('levels')}."
-    )
-    sets = {
-        frozenset(map(loose_key, axis.levels)): axis
-        for axis in data.axes
-        if axis.order is not Order.UNLABELLED
-    }
-    for first, second in combinations(sets, 2):
-        if first & second:
-            message = (
-                f"The categories of {sets[first].name!r} and {sets[second].name!r} overlap but "
-                f"differ, in {quoted(sorted(first ^ second, key=str))}. Each variable is mirrored "
-                f"about its own midpoint. {remedy}"
-            )
-            notes.append(Note("categories_differ", message))
-            break
-    return notes
-
-
-def _gaps(data: TableData) -> list[Note]:
-    gapped = [axis.name for axis in data.axes if _has_gap(axis)]
-    message = (
-        f"The numeric codes of {quoted(gapped)} have a gap. A category that nobody chose changes "
-        f"midpoints and distances: list it in {arg('levels')}. A code for a missing value goes in "
-        f"{arg('missing')}."
-    )
-    return [Note("gap_in_codes", message)] if gapped else []
-
-
-def _has_gap(axis: Axis) -> bool:
-    coded = axis.order is Order.NUMERIC or (axis.codes and not axis.vouched)
-    if not coded or len(axis) < 2 or None in axis.numbers:
-        return False
-    steps = np.diff(np.array(axis.numbers, dtype=float))
-    # Codes 1, 3, 5 are evenly spaced, but more likely a five-point scale than 10, 20, 30 is.
-    return not np.allclose(steps, steps[0], atol=0) or steps[0] in (2, 3, 4)
+    if is_open and (levels := by_their_numbers(axis.levels)):
+        message = f"The categories of {axis.name!r} were put in the order of their numbers."
+        notes = (Note("categories_reordered", message),) * (is_sorted and levels != axis.levels)
+        place = {label: index for index, label in enumerate(levels)}
+        positions = np.array([place[label] for label in axis.levels])
+        coding = Coding(replace(axis, levels=levels, order=Order.CONFIRMED), positions, notes)
+    if declared is None:
+        return coding
+    axis = coding.axis
+    if declared and axis.order is Order.UNKNOWN and len(axis) > 2:
+        raise InputError(
+            f"The data give no order for {axis.name!r} ({quoted(axis.levels)}). List its "
+            f"categories from low to high in {arg('levels')}."
+        )
+    order = Order.CONFIRMED if declared and axis.order is Order.LAID_OUT else axis.order
+    return replace(coding, axis=replace(axis, order=order, nominal=not declared))

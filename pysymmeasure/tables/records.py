@@ -1,7 +1,6 @@
 """Tabulating one row per subject, or one row per cell."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,17 +9,18 @@ import pandas as pd
 
 from .._arguments import as_list
 from .._errors import InputError
-from .._notes import Note, counted, quoted
+from .._notes import Note, counted, listing, quoted
 from .._types import Bools, Floats, Ints
 from .._wording import arg
 from .axes import Axis, Coding, checked_names, code_labels, levels_by_variable, spread
 from .cells import as_floats, check_values
 from .column_values import combined, distinct_values
+from .count_columns import count_questions
 from .crossed import variable_names
 from .data import TableData
 from .designs import strata_of
 from .frames import Columns
-from .identifiers import id_columns, repeated_ids
+from .identifiers import id_columns, with_ids_judged
 from .labels import R_INTEGER_NA
 from .missing import missing_by_variable
 from .roles import Roles
@@ -30,7 +30,7 @@ from .totals import find_totals, may_be_total_label, removal_notes
 from .value_labels import with_value_labels
 from .where import Selection, selection_of
 
-COUNT_NAME = re.compile(r"_?(n|freq|frequency|frequencies|counts?)_?", re.I)
+MOST_ABSENT = 20
 
 
 def from_records(frame: Any, variables: Any, roles: Roles) -> TableData:
@@ -62,12 +62,15 @@ def from_records(frame: Any, variables: Any, roles: Roles) -> TableData:
     data = _with_dropouts(data, codes, {k: x[selection.rows] for k, x in amounts.items()}, roles)
     if roles.counts is not None:
         return data
-    unused = [name for name in source.names if name not in columns]
-    data = replace(data, listed=True).noted(*_possible_counts(data, unused))
+    data, used_names = replace(data, listed=True), set(map(source.written, columns))
+    if not (roles.are_subjects or roles.is_survey or roles.design):
+        others = source if roles.others is None else roles.others
+        unused = [name for name in others.names if name and name not in used_names]
+        data = data.noted(*count_questions(data, others, unused))
     # With clusters, rows that belong together are allowed for.
-    ids = id_columns(source, columns) if roles.clusters is None else []
+    ids = id_columns(source, used_names) if roles.clusters is None else []
     id_values = {name: selection.of(source.find(name)) for name in ids}
-    return data.noted(*repeated_ids(id_values, roles.name_row, codes[-1] if roles.groups else None))
+    return with_ids_judged(data, id_values, roles.name_row, codes[-1] if roles.groups else None)
 
 
 def from_series(series: "pd.Series[Any]", variables: Any, levels: Any, missing: Any) -> TableData:
@@ -155,7 +158,7 @@ def _with_dropouts(
     if not is_dropped.all():
         if "counts" in amounts and not data.design:
             data = _without_totals(data)
-        data.checked()
+        data.not_empty()
     elif len(data.variables) < 3 or not _has_a_pair(codes[: len(data.variables)], amounts):
         # Of more visits, some pairs can have data although nobody has all.
         raise InputError("Every row has a missing value, so nothing is left to count.")
@@ -188,6 +191,8 @@ def _dropped_note(
     if roles.design and counts is not None:
         # The rows are patterns of values, which the user never saw.
         message = f"Dropped {counted(counts[is_dropped].sum(), 'subject')} with a missing value."
+    if roles.absent:
+        message += f" Read as missing: {listing(map(repr, roles.absent), most=MOST_ABSENT)}."
     if len(data.variables) > 2:
         message += " A pair of variables keeps everyone who has both."
     if any(map(_has_lost_none, data.axes, codes)):
@@ -201,18 +206,6 @@ def _has_lost_none(axis: Axis, codes: Ints) -> bool:
     if "None" not in axis.levels:
         return False
     return bool((codes < 0).any() and not (codes == axis.levels.index("None")).any())
-
-
-def _possible_counts(data: TableData, unused: Sequence[str]) -> list[Note]:
-    """Rows that never repeat, beside a column named like counts, are likely a list of cells."""
-    named = [name for name in unused if COUNT_NAME.fullmatch(name)]
-    if not named or data.head_counts().cells.max(initial=0) > 1:
-        return []
-    message = (
-        f"Each row was taken for one subject, but no two are alike and there is a column "
-        f"{named[0]!r}. If it holds frequencies, give it as {arg('counts')}."
-    )
-    return [Note("possible_counts", message)]
 
 
 def _without_totals(data: TableData) -> TableData:

@@ -86,7 +86,7 @@ def from_sample_record(record: Any) -> TableData:
     rows = Rows(dict(enumerate(codes)), tuple(amounts), units)
     is_listed = not isinstance(design, GivenCovariance) or len(amounts) > 1
     link = Link.to(Parent(tuple(map(len, axes)), rows, design, has_dropouts=is_listed))
-    return replace(tabulated(link, axes), crossed=True, size=record.get("n"))
+    return replace(tabulated(link, axes), crossed=True, size=record.get("n"), as_found=True)
 
 
 def _whole(values: Any, least: int, bound: int) -> Any:

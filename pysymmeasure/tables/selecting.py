@@ -100,7 +100,9 @@ def _child(data: TableData, counts: TableData, grouped: bool) -> TableData:
     child = replace(counts, crossed=data.crossed, listed=data.listed, grouped=grouped)
     if isinstance(parent.design, GivenCovariance) and not parent.has_dropouts:
         child = replace(child, size=None if counts.own_link.conditions else data.size)
-    child = replace(child, source=data.source, occasion=data.occasion)
+    child = replace(child, source=data.source, occasion=data.occasion, as_found=data.as_found)
+    if grouped:
+        child = replace(child, shared_id=data.shared_id, within=data.within)
     return replace(child, notes=tuple(notes), dropout_note=dropout_note)
 
 

@@ -13,6 +13,7 @@ from .axes import Axis, Coding, Order
 from .data import TableData
 from .labels import all_numeric, matching_key, sort_key
 from .limits import FEWEST_TO_JUDGE
+from .numbered_labels import by_their_numbers
 
 
 def as_its_labels_suggest(data: TableData) -> tuple[TableData, bool]:
@@ -28,12 +29,12 @@ def as_its_labels_suggest(data: TableData) -> tuple[TableData, bool]:
     of_columns = set(map(key, columns.levels))
     shared = [level for level in rows.levels if key(level) in of_columns]
     if 2 * len(shared) < min(data.shape) and _union(rows, columns, key)[1] is Order.UNKNOWN:
-        message = (
-            f"Rows and columns share only {quoted(shared)}, so they were taken as two different "
-            f"scales. If they are one, define it with {arg('square=True')}, and otherwise with "
-            f"{arg('square=False')}."
+        if data.as_found or (rows.vouched and columns.vouched):
+            return data, False
+        raise InputError(
+            f"Rows and columns share only {quoted(shared)}. If they are one scale, define it with "
+            f"{arg('square=True')}, and otherwise with {arg('square=False')}."
         )
-        return data.noted(Note("scales_differ", message)), False
     remedy = f" If rows and columns are different scales, define it with {arg('square=False')}."
     return as_square(data, remedy), True
 
@@ -61,7 +62,7 @@ def as_square(data: TableData, remedy: str = "") -> TableData:
         )
         paired = _by_position(data, "Its rows and columns share no label")
         return paired.noted(Note("paired_by_position", message))
-    if disjoint and data.source:
+    if disjoint and not data.as_found:
         _check_one_scale(data)
 
     levels, order = _union(rows, columns, key)
@@ -77,10 +78,7 @@ def as_square(data: TableData, remedy: str = "") -> TableData:
     if not additions:
         return square
     message = f"To make the table square, added {' and '.join(additions)}, with counts of 0."
-    few = _few_shared(square)
-    if few:
-        message += f" The two variables share {'no category' if disjoint else 'few categories'}."
-    return square.noted(Note("categories_added", message + remedy), *few)
+    return square.noted(Note("categories_added", message + remedy))
 
 
 def on_one_scale(data: TableData) -> TableData:
@@ -110,7 +108,7 @@ def on_one_scale(data: TableData) -> TableData:
 
 
 def _check_one_scale(data: TableData) -> None:
-    """Refuse a file whose variables share no category, unless all subjects may just have moved."""
+    """Refuse variables that share no category, unless all subjects may just have moved."""
     rows, columns = data.axes
     if min(data.shape) < 2:
         return
@@ -123,19 +121,6 @@ def _check_one_scale(data: TableData) -> None:
         f"{columns.name!r} has {quoted(columns.levels)}. Code them alike or, if they are on one "
         f"scale, list its categories or codes in {arg('levels')}."
     )
-
-
-def _few_shared(square: TableData) -> list[Note]:
-    used = [square.margin(axis) > 0 for axis in (0, 1)]
-    shared = int((used[0] & used[1]).sum())
-    if shared > min(marks.sum() for marks in used) / 2:
-        return []
-    message = (
-        f"The two variables share {f'only {shared:,}' if shared else 'none'} of the "
-        f"{len(square.axes[0]):,} categories. Check that they use the same codes. If they do, "
-        f"list the categories in {arg('levels')}."
-    )
-    return [Note("few_shared_categories", message)]
 
 
 def shares_labels(data: TableData) -> bool:
@@ -169,8 +154,10 @@ def _union(
     chains = [[key(level) for level in axis.levels] for axis in known]
     merged = _merge(*chains) if len(chains) == 2 else chains[0] if chains else None
     if merged is not None and len(merged) == len(labels):
-        orders = {axis.order for axis in known}
-        order = orders.pop() if len(orders) == 1 else Order.STATED
+        # The order is as sure as the surest variable that has all of it, or else the least sure.
+        complete = [axis.order for axis in known if len(axis) == len(labels)]
+        orders = [axis.order for axis in known]
+        order = min(complete, key=_doubt) if complete else max(orders, key=_doubt)
         return tuple(labels[item] for item in merged), order
     codes = {**columns.codes, **rows.codes}
     if all(label in codes for label in labels.values()) and not (rows.vouched or columns.vouched):
@@ -183,7 +170,16 @@ def _union(
     ascending = all(list(axis.levels) == sorted(axis.levels, key=sort_key) for axis in known)
     if all_numeric(by_value) and ascending:
         return by_value, Order.NUMERIC
+    if len(labels) == 2:
+        return by_value, Order.UNKNOWN
+    may_be_sorted = all(x.order is Order.CONFIRMED or len(x) == 1 for x in (rows, columns))
+    if may_be_sorted and (by_numbers := by_their_numbers(by_value)):
+        return by_numbers, Order.CONFIRMED
     return tuple(dict.fromkeys(labels[key(x)] for x in rows.levels + columns.levels)), Order.UNKNOWN
+
+
+def _doubt(order: Order) -> int:
+    return order.value
 
 
 def _merge(first: list[Label], second: list[Label]) -> list[Label] | None:

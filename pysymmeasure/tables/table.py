@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from .._arguments import as_list, one_of
 from .._console import for_console
-from .._errors import DataWarning, InputError, NotApplicableError
+from .._errors import InputError, NotApplicableError
 from .._notes import Note, quoted, warn_of_changes
-from .._quiet import ignoring
 from .._types import Label, Record
 from .axes import levels_by_variable, recode, spread
+from .check import checked
 from .crossed import from_array, from_frame, variable_names
 from .data import TableData, are_counts
 from .designs import with_covariance
@@ -23,10 +23,9 @@ from .frames import as_cross_table
 from .labels import exact_key, tidy
 from .long_form import LongForm, from_long
 from .missing import without_categories
-from .order import with_declared_order
-from .plausibility import judged
+from .order import in_order
 from .records import from_records, from_series
-from .roles import Roles
+from .roles import Roles, with_within, within_names
 from .selecting import groups_of, selected
 
 # Larger tables are printed, and saved in results, without their cells.
@@ -82,22 +81,19 @@ class Table:
         ordered: bool | None = None,
     ) -> None:
         if any(given is not None for given in (covariance, n, df)):
-            data = _with_design(cells, variables, levels, covariance, n, df)
-            cells, variables, levels = wrap(data), None, None
+            data = _with_design(cells, variables, levels, (covariance, n, df))
+            data = data if missing is None else without_categories(data, missing)
+            if not isinstance(cells, Table):
+                self._data = checked(data, ordered)
+                return
+            cells, variables, levels, missing = wrap(data), None, None, None
         if isinstance(cells, Table):
             data = cells._data if missing is None else without_categories(cells._data, missing)
-            data = with_declared_order(_relabelled(data, variables, levels), ordered)
+            data = in_order(_relabelled(data, variables, levels), ordered)
             self._data = data if data is cells._data else replace(data, origin=None)
             warn_of_changes(note for note in self.notes if note not in cells.notes)
             return
-        cells = as_cross_table(cells)
-        if isinstance(cells, pd.DataFrame):
-            data = from_frame(cells, variables, levels, missing)
-        elif isinstance(cells, pd.Series):
-            data = from_series(cells, variables, levels, missing)
-        else:
-            data = from_array(cells, variables, levels, missing)
-        self._data = judged(with_declared_order(data, ordered))
+        self._data = checked(from_cells(cells, variables, levels, missing), ordered)
 
     @classmethod
     def from_records(
@@ -114,6 +110,7 @@ class Table:
         clusters: Hashable = None,
         where: Where | None = None,
         ordered: bool | None = None,
+        within: Hashable | Iterable[Hashable] = None,
     ) -> "Table":
         """Tabulate a DataFrame with one row per subject, or one per cell.
 
@@ -126,7 +123,7 @@ class Table:
         levels : sequence or mapping, optional
             The categories from low to high. Unused ones are kept; a value outside is an error.
         counts : column name, optional
-            Frequencies: how many subjects each row stands for.
+            Frequencies: how many subjects each row stands for. False says that each row is one.
         weights : column name, optional
             Sampling weights. They change the standard error, and are not counts.
         by : column name or names, optional
@@ -141,6 +138,8 @@ class Table:
             other rows keep their clusters in the design.
         ordered : bool, optional
             False declares the categories nominal, as in `Table`.
+        within : column name or names, optional
+            Groups that `analyze` keeps apart, such as the parameters of a laboratory.
 
         Examples
         --------
@@ -148,8 +147,12 @@ class Table:
         >>> Table.from_records(rows, ["before", "after"]).to_array().tolist()
         [[1, 1], [0, 2]]
         """
+        by = with_within({"by": by}, within)["by"]
         roles = Roles(levels, missing, counts, weights, by, strata, clusters, where)
-        return wrap(judged(with_declared_order(from_records(frame, variables, roles), ordered)))
+        if counts is False:
+            roles = replace(roles, counts=None, are_subjects=True)
+        data = from_records(frame, variables, roles)
+        return wrap(checked(replace(data, within=within_names(within)), ordered))
 
     @classmethod
     def from_long(
@@ -169,6 +172,7 @@ class Table:
         clusters: Hashable = None,
         where: Where | None = None,
         ordered: bool | None = None,
+        within: Hashable | Iterable[Hashable] = None,
     ) -> "Table":
         """Tabulate a DataFrame with a row per subject and occasion, such as a visit or a rater.
 
@@ -184,8 +188,8 @@ class Table:
             The response before the first occasion. It becomes the first variable.
         occasions : sequence, optional
             Those to use, in order. By default all, in the order of numbers, dates or an ordered
-            categorical; other text is taken in the order of each subject's rows.
-        levels, weights, by, missing, strata, clusters, where, ordered
+            categorical; other text is taken in the order of its numbers, or of each subject's rows.
+        levels, weights, by, missing, strata, clusters, where, ordered, within
             As in `from_records`. A subject's weight and group are the same in all of their rows.
 
         Examples
@@ -195,9 +199,11 @@ class Table:
         >>> table.variables, table.to_array().tolist()
         (('0', '4'), [[0, 0], [1, 1]])
         """
-        form = LongForm(id, occasion, response, baseline, occasions)
-        roles = Roles(levels, missing, None, weights, by, strata, clusters, where)
-        return wrap(judged(with_declared_order(from_long(frame, form, roles), ordered)))
+        columns = with_within({"id": id, "by": by}, within)
+        form = LongForm(columns["id"], occasion, response, baseline, occasions)
+        roles = Roles(levels, missing, None, weights, columns["by"], strata, clusters, where)
+        data = from_long(frame, form, roles)
+        return wrap(checked(replace(data, within=within_names(within)), ordered))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -334,12 +340,28 @@ def data_of(table: TableLike) -> TableData:
     return (table if isinstance(table, Table) else Table(table))._data
 
 
+def from_cells(cells: Any, variables: Any, levels: Any, missing: Any = None) -> TableData:
+    """An array, a cross-table or a Series of counts, before the check."""
+    cells = as_cross_table(cells)
+    if isinstance(cells, pd.DataFrame):
+        return from_frame(cells, variables, levels, missing)
+    if isinstance(cells, pd.Series):
+        return from_series(cells, variables, levels, missing)
+    return from_array(cells, variables, levels, missing)
+
+
 def _with_design(
-    cells: Any, variables: Any, levels: Any, covariance: Any, n: Any, df: Any
+    cells: Any, variables: Any, levels: Any, design: tuple[Any, Any, Any]
 ) -> TableData:
     """Labels can reorder the cells, so a table of the cells' own numbers shows where each went."""
-    cells = as_cross_table(cells)
-    data = Table(cells, variables=variables, levels=levels)._data.full()
+
+    def table_of(given: Any) -> TableData:
+        if isinstance(given, Table):
+            return _relabelled(given._data, variables, levels)
+        return in_order(from_cells(given, variables, levels), None)
+
+    cells, (covariance, n, df) = as_cross_table(cells), design
+    data = table_of(cells).full()
     if data.is_survey or data.grouped:
         raise InputError("A table with weights, groups or a design cannot be given another design.")
     if covariance is None:
@@ -354,8 +376,7 @@ def _with_design(
         numbers = pd.DataFrame(numbers, cells.index, cells.columns)
     elif isinstance(cells, pd.Series):
         numbers = pd.Series(numbers, cells.index)
-    with ignoring(DataWarning):
-        moved = Table(numbers, variables=variables, levels=levels)._data.array.ravel().astype(int)
+    moved = table_of(numbers).array.ravel().astype(int)
     if np.count_nonzero(moved) < math.prod(shape):
         raise InputError("With a covariance, each cell must be listed once.")
     return with_covariance(data, np.argsort(moved)[-math.prod(shape) :], covariance, n, df)

@@ -169,14 +169,8 @@ def holds_sums(line: Floats, others: Floats) -> bool:
     return bool((np.abs(line - sums) <= 1e-13 * np.abs(sums)).all())
 
 
-def unlabelled_totals(values: Floats) -> list[Note]:
-    """Warn when the last row and column equal the sums of the others."""
+def ends_in_totals(values: Floats) -> bool:
+    """Whether the last row and column equal the sums of the others."""
     if values.ndim != 2 or min(values.shape) < 3 or values[-1, -1] == 0:
-        return []
-    if not all(holds_sums(lines[-1], lines[:-1]) for lines in (values, values.T)):
-        return []
-    message = (
-        "The last row and column equal the sums of the others, so they look like totals. They "
-        "were kept as categories. If they are totals, remove them or label them 'Total'."
-    )
-    return [Note("possible_totals", message)]
+        return False
+    return all(holds_sums(lines[-1], lines[:-1]) for lines in (values, values.T))

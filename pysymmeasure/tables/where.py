@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._notes import Note, counted, quoted
 from .._types import Bools, Ints, Label
 from .._wording import arg
-from .axes import levels_by_variable
+from .axes import levels_by_variable, merge_notes
 from .column_values import factorized
 from .frames import Columns
 from .labels import matching_key, spelling, tidy
@@ -112,7 +112,7 @@ def _matches(
     is_used = np.bincount(rows % len(labels), minlength=len(labels)) > 0
     used = np.flatnonzero(is_used).tolist()
     by_code, by_name = ([key(texts[place]) for place in used] for texts in (labels, names))
-    is_wanted, notes = np.zeros(len(labels), dtype=bool), []
+    is_wanted, notes = np.zeros(len(labels), dtype=bool), list[Note]()
     for value in wanted:
         keys = by_name if key(value) in by_name else by_code
         places = [place for place, other in zip(used, keys, strict=True) if other == key(value)]
@@ -121,11 +121,7 @@ def _matches(
                 f"{arg('where')} asks for {value!r} in {name!r}, but no row has that. It has "
                 f"{quoted(names[place] for place in used)}."
             )
-        if len(spellings := {spelling(names[place]): None for place in places}) > 1:
-            message = (
-                f"In {name!r}, labels that differ only in spelling were selected together: "
-                f"{quoted(spellings)}. To keep them apart, list each in {arg('levels')}."
-            )
-            notes.append(Note("labels_merged", message))
+        first, *others = {spelling(names[place]): None for place in places}
+        notes += merge_notes(name, dict.fromkeys(others, first), are_listed=listed is not None)
         is_wanted[places] = True
     return is_wanted[rows], notes

@@ -28,8 +28,8 @@
 #'   that nothing is computed that depends on their order.
 #' @param models The models to fit, which the summary then shows: names, [your own][pair_model()],
 #'   or `"all"`. By default, the first nine of [fit_model()].
-#' @param within One of the columns in `by`, or several, whose groups are never compared. The
-#'   others are, inside each of its values, and `reference` then names one of those.
+#' @param within A column, or several, whose groups are never compared. Those of `by`
+#'   are, inside each of its values, and `reference` then names one of those.
 #' @param parameters,... For a measure of your own, the values of its other parameters, by name. One
 #'   that has the name of an argument here goes in the list `parameters`.
 #' @param analysis The result of `analyze`.
@@ -56,15 +56,19 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, ..., l
                     n = NULL) {
   if (is.function(measures)) measures <- list(measures)
   parameters <- passed_on(parameters, list(...), sys.call(), analyze, measures)
+  within <- names_in(substitute(within), parent.frame())
+  has_formula <- inherits(x, "formula") || inherits(y, "formula")
+  is_made <- inherits(data, "symmeasure_table") || inherits(x, "symmeasure_table")
+  extra <- list(baseline = substitute(baseline), within = if (has_formula && !is_made) within)
   tables <- tables_input(x, y, data, levels, substitute(weights), substitute(by), parent.frame(),
-                         argument_names(substitute(x), substitute(y)), missing,
-                         list(baseline = substitute(baseline)), substitute(subset), ordered)
+                         argument_names(substitute(x), substitute(y)), missing, extra,
+                         substitute(subset), ordered)
   if (is.list(direction)) direction <- lapply(direction, scalars)
   input <- c(tables, list(
     measures = measures, lambdas = scalar(lambda), d = scalar(d), parameters = parameters,
     directions = if (is.list(direction)) unname(direction) else scalar(direction),
     pairs = if (is.list(pairs)) lapply(unname(pairs), scalars) else scalar(pairs),
-    reference = scalar(reference), within = scalar(names_in(substitute(within), parent.frame())),
+    reference = scalar(reference), within = scalar(within),
     intervals = scalars(intervals), confidence_level = scalar(conf.level), n = scalar(n),
     rng = scalar(seed), n_resamples = scalar(n_resamples), inversion_limit = scalar(inversion_limit)
   ))

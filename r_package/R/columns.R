@@ -3,11 +3,9 @@
 # A double holds every whole number of this many digits.
 most_exact_digits <- 15
 
-# To look for repeated subjects, Python gets a sample: so many columns, the subjects of so many
-# first rows, and at most so many of their rows.
-most_id_columns <- 20
-first_id_rows <- 200
-most_id_rows <- 1000
+# Of the unused columns, Python looks at so many that may hold IDs, and at so many rows of the rest.
+most_id_columns <- 5
+first_rows <- 200
 
 column_spec <- function(column) {
   kind <- if (is.ordered(column)) "ordered" else if (is.factor(column)) "factor" else "plain"
@@ -50,14 +48,20 @@ value_labels <- function(column) {
   }
 }
 
-# The rows of the first few subjects, for each column that may say whose a row is.
-id_samples <- function(data, unused, rows) {
-  names <- grep("id$|no\\.?$|nr$|subj|pat|partic|respond|person|case|record|^#$", unused,
-                ignore.case = TRUE, value = TRUE)
-  columns <- Filter(is_variable, as.list(data)[utils::head(names, most_id_columns)])
-  as_mapping(lapply(columns, function(column) {
-    values <- plain_values(column)[if (is.null(rows)) TRUE else rows]
-    first <- values[values %in% utils::head(values[!is.na(values)], first_id_rows)]
-    as.list(enc2utf8(as.character(utils::head(first, most_id_rows))))
+# For each column that may say whose a row is, a number for each value, and -1 for none.
+id_codes <- function(data, unused) {
+  pattern <- "id$|no\\.?$|nr$|subj|pat|partic|respond|person|case|record|set$|pair|match|^#$"
+  names <- utils::head(grep(pattern, unused, ignore.case = TRUE, value = TRUE), most_id_columns)
+  as_mapping(lapply(as.list(data)[names], function(column) {
+    values <- plain_values(column)
+    as.array(match(values, values, nomatch = 0L, incomparables = NA) - 1L)
+  }))
+}
+
+# Any of these columns may hold counts. Of one that is no number, only the name matters.
+first_numbers <- function(data, unused) {
+  as_mapping(lapply(as.list(data)[unused], function(column) {
+    first <- utils::head(column, first_rows)
+    as.array(if (is.numeric(first)) as.double(plain_values(first)) else rep(NaN, length(first)))
   }))
 }

@@ -29,7 +29,7 @@ table_spec <- function(x, y, data, levels, weights = NULL, by = NULL, caller = p
     crossed_spec(x, weights, by, extra, caller)
   }
   spec$ordered <- scalar(ordered)
-  c(spec, list(levels = per_variable(levels), missing = per_variable(missing)))
+  c(spec, list(levels = per_variable(levels), missing = per_variable(missing), asks = TRUE))
 }
 
 # The same for a function that takes groups, which may also come as a named list of tables.

@@ -5,8 +5,8 @@ session <- new.env(parent = emptyenv())
 least_reticulate <- "1.45"
 least_python <- "3.11"
 core_requirements <- c("numpy>=1.26", "scipy>=1.11.1", "pandas>=2.1")
-python_requirements <- c(core_requirements, "charset-normalizer>=3.5", "pyreadstat>=1.2.7",
-                         "jinja2>=3.1.2", "tqdm>=4.60")
+python_requirements <- c(core_requirements, "chardet>=7.4", "clevercsv>=0.8.4",
+                         "pyreadstat>=1.2.7", "jinja2>=3.1.2", "tqdm>=4.60")
 
 .onLoad <- function(libname, pkgname) {
   if (reticulate_version() >= least_reticulate) {

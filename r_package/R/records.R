@@ -7,7 +7,7 @@ listed_spec <- function(x, y, data, roles, caller, names, may_group, subset) {
     data <- design_frame(design, roles, x)
     # The survey package knows what a subset keeps of each kind of design.
     rows <- chosen_rows(subset, data, caller, nrow(data))
-    if (!is.null(rows)) design <- design[rows, ]
+    if (!is.null(rows)) design <- design[which(rows), ]
     data <- design_frame(design, roles, x)
   }
   if (is.table(data)) {
@@ -17,7 +17,9 @@ listed_spec <- function(x, y, data, roles, caller, names, may_group, subset) {
     }
   }
   by_role <- lapply(roles, looked_up, data, caller)
-  by_role$by <- with_frame_groups(by_role$by, data, may_group)
+  by <- with_frame_groups(by_role$by, data, may_group)
+  by_role$by <- c(by, by_role$within[setdiff(names(by_role$within), names(by))])
+  by_role$within <- NULL
   parts <- if (!inherits(x, "formula")) {
     factors <- stats::setNames(list(x, y), make.unique(names))
     list(columns = if (is.null(y)) factors[1] else factors)
@@ -72,12 +74,9 @@ formula_columns <- function(formula, data) {
   if (!is.null(counts) && !(is.numeric(counts) && is.null(dim(counts)))) {
     fail("The left side of the formula must be counts. For subjects, write ~ before + after.")
   }
-  if (!is.null(counts) && ncol(frame) == 2) {
-    warning(warningCondition(
-      paste0("`", names(frame)[1], "` was taken as counts. If it is a variable, put it on the ",
-             "right of the ~."),
-      class = "symmeasure_data_warning"
-    ))
+  if (!is.null(counts) && ncol(frame) == 2 && anyDuplicated(frame[[2]]) > 0) {
+    fail("The left side of the formula is the counts, and `", names(frame)[1], "` may be a ",
+         "variable. If so, put it on the right of the ~. If it holds counts, give xtabs() of it.")
   }
   list(columns = as.list(frame)[rowSums(uses) > 0], counts = counts)
 }
@@ -124,11 +123,13 @@ records_spec <- function(parts, data) {
          toString(sizes), ".")
   }
   amounts <- function(values) if (!is.null(values)) as.array(as.double(plain_values(values)))
-  unused <- if (is.null(parts$design)) setdiff(names(data), names(parts$columns))
+  are_subjects <- is.null(parts$design) && is.null(parts$counts) && is.null(parts$long)
+  unused <- if (are_subjects) setdiff(names(data), names(parts$columns))
+  unused <- Filter(function(name) is_variable(data[[name]]) && length(data[[name]]) == sizes[1], unused)
   list(
     columns = lapply(parts$columns, column_spec), counts = amounts(parts$counts),
-    weights = amounts(parts$weights), unused = as.list(unused),
-    ids = id_samples(data, unused, parts$subset), long = parts$long, design = parts$design,
+    weights = amounts(parts$weights), others = first_numbers(data, unused),
+    id_codes = id_codes(data, unused), long = parts$long, design = parts$design,
     subset = if (!is.null(parts$subset)) as.array(parts$subset)
   )
 }

@@ -20,7 +20,7 @@ design_frame <- function(design, roles, formula) {
     fail("This is ", kind[[1]], ", which is not supported. Compute the covariance of the cells ",
          "with the survey package, and give it to as_table(covariance = ).")
   }
-  given <- Filter(Negate(is.null), roles[names(roles) != "by"])
+  given <- Filter(Negate(is.null), roles[!names(roles) %in% c("by", "within")])
   if (length(given) > 0) fail("`", names(given)[1], "` cannot be used with a survey design.")
   if (length(formula) != 2) {
     fail("With a survey design, each row is a subject: write ~ before + after.")

@@ -11,7 +11,7 @@
 #' |---|---|
 #' | [to_html()] | jinja2, and matplotlib for its figures |
 #' | A progress bar | tqdm |
-#' | [read_table()] | By format: charset-normalizer, openpyxl, xlrd, pyreadstat or pyarrow |
+#' | [read_table()] | By format: chardet and clevercsv, openpyxl, xlrd, pyreadstat or pyarrow |
 #'
 #' Add one to reticulate's own Python, at any time, with `reticulate::py_require("matplotlib")`. Add
 #' it to your own with pip.

@@ -57,7 +57,7 @@ read_table <- function(path, ..., subset = NULL) {
   }
   options$where <- if (length(conditions) > 0) conditions
   options <- lapply(options, function(x) if (is.list(x)) per_variable(x) else scalar(x))
-  new_table(list(saved = call_python("read", c(list(path = scalar(path)), options))))
+  new_table(list(saved = call_python("read", c(list(path = scalar(path)), options)), asks = TRUE))
 }
 
 new_table <- function(spec, warn = TRUE) {

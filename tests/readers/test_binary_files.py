@@ -28,10 +28,10 @@ def workbook(tmp_path):
     return path
 
 
-def test_excel_takes_the_first_sheet_with_data_and_names_the_others(workbook):
-    table = psm.read_table(workbook)
-    assert table.to_array().tolist() == CELLS
-    assert "'patients'" in message(table, "other_sheets")
+def test_excel_asks_which_of_several_tables_is_meant(workbook):
+    with pytest.raises(psm.InputError, match="'table', 'patients' hold tables.*`sheet`"):
+        psm.read_table(workbook)
+    assert psm.read_table(workbook, sheet="table").to_array().tolist() == CELLS
 
 
 @pytest.mark.parametrize("sheet", ["patients", 3, 3.0, "3"])
@@ -143,10 +143,15 @@ def test_gaps_and_far_codes_are_judged_on_the_codes(path):
     frame = subjects(levels=[1, 2, 4])
     frame.loc[49] = [1, 99]
     coded_file(path, labels, frame)
-    assert "other (99)" in message(psm.read_table(path), "possible_missing")
+    with pytest.raises(psm.InputError, match=r"other \(99\).*`missing`"):
+        psm.read_table(path)
     for missing in (99, "other"):
-        result = psm.marginal_point_symmetry(psm.read_table(path, missing=missing))
-        assert (result.n, "gap_in_codes" in codes(result)) == (49, True)
+        table = psm.read_table(path, missing=missing)
+        assert table.n == 49
+        with pytest.raises(psm.InputError, match="have a gap"):
+            psm.marginal_point_symmetry(table)
+    table = psm.read_table(path, missing=99, levels=[1, 2, 3, 4])
+    assert table.levels[0] == ("low", "mid", 3, "high")
 
 
 @pytest.mark.parametrize("width", [3, 20, 600])

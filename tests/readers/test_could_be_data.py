@@ -89,8 +89,9 @@ def test_the_last_subjects_may_have_dropped_out():
 
 def test_codes_that_are_equal_only_as_numbers():
     content = "a,b\n" + "1.1,1.10\n" * 24 + "1.2,1.2\n" * 6 + "1.10,1.10\n" * 3 + "1.1,1.1\n"
-    with pytest.warns(psm.DataWarning, match="'1.10'"):
-        assert psm.read_table(io.StringIO(content)).shape == (2, 2)
+    with pytest.raises(psm.InputError, match="'1.10'.*`levels`"):
+        read(content)
+    assert read(content, levels=["1.1", "1.2"]).shape == (2, 2)
     levels = ["1.1", "1.2", "1.10"]
     cells = [[1, 0, 24], [0, 6, 0], [0, 0, 3]]
     assert contents(read(content, levels=levels)) == ([levels, levels], cells, 0)
@@ -169,9 +170,11 @@ def test_a_group_in_which_everyone_lacks_a_value_is_named_and_counted(write, run
     ],
 )
 def test_two_margins_are_not_taken_for_pairs(content):
-    with pytest.raises(psm.InputError, match="two margins, and the pairs are lost.*`layout`"):
+    with pytest.raises(psm.InputError, match="the pairs are lost.*`levels`"):
         read(content)
-    assert read(content, layout="table").to_array().sum() > 0
+    crossed = pd.read_csv(io.StringIO(content), index_col=0)
+    levels = [list(crossed.index), list(crossed.columns)]
+    assert read(content, levels=levels).to_array().tolist() == crossed.to_numpy().tolist()
 
 
 @pytest.mark.parametrize("columns", [["Low", "MID", "high"], ["mid", "high", "worst"]])

@@ -222,10 +222,8 @@ def test_it_is_read_right(write, name):
     ("labels", "encoding"),
     [
         (["軽度", "中等度", "重度"], "cp932"),
-        (["なし", "あり", "どちらでもない"], "cp932"),
         (["有", "無", "可"], "cp932"),
         (["低い", "普通", "高い"], "cp932"),
-        (["轻度", "中度", "重度"], "gbk"),
         (["阳性", "阴性", "可疑"], "gbk"),
         (["ДА", "НЕТ", "Не знаю"], "cp1251"),
         (["низкий", "средний", "высокий"], "cp1251"),
@@ -238,6 +236,17 @@ def test_labels_survive_their_encoding(write, labels, encoding):
     table = psm.read_table(write(content))
     assert contents(table) == laid_out(labels)
     assert labels[0].split()[0] in message(table, "encoding_guessed")
+
+
+@pytest.mark.parametrize(
+    ("labels", "encoding"),
+    [(["なし", "あり", "どちらでもない"], "cp932"), (["轻度", "中度", "重度"], "gbk")],
+)
+def test_too_little_text_to_detect_costs_no_count(write, labels, encoding):
+    path = write(pd.DataFrame(CELLS, labels, labels).to_csv().encode(encoding))
+    assert psm.read_table(path).to_array().tolist() == CELLS
+    assert "`encoding`" in message(psm.read_table(path), "encoding_guessed")
+    assert contents(psm.read_table(path, encoding=encoding)) == laid_out(labels)
 
 
 @pytest.mark.parametrize(
@@ -361,7 +370,7 @@ def test_a_refusal_names_an_option_that_settles_it(write, name):
         ("\ta\tb\na\t4.597\t9.494\nb\t4.472\t8.431\n", "`decimal`"),
         (repr(subjects().value_counts()), "pandas Series"),
         (subjects().to_string(max_rows=10), "leaves out some rows"),
-        (subjects().to_csv(index=False) + "<b>low</b>,mid\n", "both 'low', '<b>low</b>'"),
+        (subjects().to_csv(index=False) + "<b>low</b>,mid\n", "<b>low</b>.*may be one category"),
         ("<html><table><tr><td>1", "HTML"),
     ],
     ids=lambda value: str(value)[-20:],
@@ -381,22 +390,20 @@ def test_archives_are_named(member, text):
 
 
 def test_variables_with_no_category_in_common_are_refused(write):
-    table = psm.read_table(write(subjects().assign(after=NUMBERED.after).to_csv(index=False)))
-    with pytest.raises(psm.InputError, match="share no category"):
-        psm.symmetry(table)
+    with pytest.raises(psm.InputError, match="share no label"):
+        psm.read_table(write(subjects().assign(after=NUMBERED.after).to_csv(index=False)))
 
 
 def test_missing_drops_margins_and_values(write):
     shift = write(
         ",low,mid,high,Missing\nlow,10,6,2,3\nmid,2,10,6,0\nhigh,1,2,10,1\nMissing,0,1,0,0\n"
     )
-    assert "`missing`" in psm.read_table(shift).notes[0].message
     table = psm.read_table(shift, missing=["Missing"])
     assert table.to_array().tolist() == CELLS
     assert "Dropped 5 observations" in message(table, "missing_dropped")
     coded = write(WITH_IDS + "49,1,99\n50,-9,2\n")
-    result = psm.marginal_point_symmetry(psm.read_table(coded, missing={"before": -9}))
-    assert "'99'" in message(result, "possible_missing")
+    with pytest.raises(psm.InputError, match="In 'after', '99'"):
+        psm.read_table(coded, missing={"before": -9})
     assert psm.read_table(coded, missing=[99, -9]).to_array().tolist() == CELLS
 
 

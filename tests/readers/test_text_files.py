@@ -190,7 +190,7 @@ def test_numbers_as_people_write_them(write, content, first_row):
         ("Site,Oslo\n" + ROWS, "may be the header", {"variables": ["before", "after"]}, 49),
         (
             "dose,10,20,40\nnone,5,6,7\nsome,4,3,2\nmuch,1,1,1\n",
-            "share no label.*`layout` 'table'",
+            "share no label.*`levels`",
             {"layout": "table"},
             30,
         ),
@@ -222,7 +222,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, text
         ("", "empty"),
         ("before,after\n", "no rows"),
         (bytes(range(256)), "not text"),
-        (CSV.replace("\nmid", "\n\x1b[1mmid"), "Line 3 has the control character"),
+        (ROWS.replace("\nmid", "\n\x1b[1mmid", 1), "has the control character"),
         ("," * 30_000 + "1\n", "limit"),
     ],
     ids=lambda value: str(value)[-20:],
@@ -288,7 +288,7 @@ def test_a_spreadsheet_error_is_a_missing_value(write, quiet):
 
 
 def test_rows_that_end_early_keep_their_header(write, quiet):
-    table = psm.read_table(write(",low,mid,high\nlow,10,6\nmid,2,10\nhigh,1,2,10\n"))
+    table = psm.read_table(write(",low,mid,high\nlow,10,6\nmid,2,10\nhigh,1,2,10\n"), zeros=True)
     assert table.to_array().tolist() == [[10, 6, 0], [2, 10, 0], [1, 2, 10]]
 
 

@@ -9,7 +9,7 @@ import xlsxwriter
 import xlwt
 
 import pysymmeasure as psm
-from tests.samples import CELLS, LEVELS, message, subjects
+from tests.samples import CELLS, LEVELS, subjects
 
 pytestmark = pytest.mark.usefixtures("quiet")
 ROWS = [[None, *LEVELS], *([label, *row] for label, row in zip(LEVELS, CELLS, strict=True))]
@@ -83,10 +83,14 @@ def test_a_merged_count_is_refused(book):
         psm.read_table(book(ROWS, [(1, 1, 2, 3)]))
 
 
-def test_a_hidden_sheet_is_passed_over_and_a_hidden_row_is_named(book):
-    table = psm.read_table(book(ROWS, hidden_rows=[2], hidden_first=True))
-    assert table.to_array().tolist() == CELLS
-    assert "1 hidden row (3)" in message(table, "hidden_cells")
+def test_a_hidden_sheet_is_passed_over_and_a_hidden_row_is_asked_about(book):
+    def read(**options):
+        return psm.read_table(book(ROWS, hidden_rows=[2], hidden_first=True), **options)
+
+    with pytest.raises(psm.InputError, match=r"1 hidden row \(3\).*`hidden`"):
+        read()
+    assert read(hidden="keep").to_array().tolist() == CELLS
+    assert read(hidden="drop").n == read(skip_rows=3).n == 31
     assert psm.read_table(book(ROWS, hidden_first=True), sheet=1).n == 12
 
 

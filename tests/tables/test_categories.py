@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pysymmeasure as psm
-from tests.samples import CELLS, LEVELS, codes, message, subjects
+from tests.samples import CELLS, LEVELS, codes, subjects
 
 pytestmark = pytest.mark.usefixtures("quiet")
 
@@ -43,8 +43,8 @@ def test_1_and_1_0_and_text_1_are_the_same():
 
 
 def test_numeric_labels_go_by_value():
-    table = psm.Table(crossed(np.arange(9).reshape(3, 3), ["1", "10", "2"], ["1", "2", "10"]))
-    assert table.levels[0] == ("1", "2", "10")
+    table = psm.Table(crossed(np.arange(9).reshape(3, 3), ["8", "10", "9"], ["8", "9", "10"]))
+    assert table.levels[0] == ("8", "9", "10")
     assert table.to_array()[:, 0].tolist() == [0, 6, 3]
 
 
@@ -55,33 +55,27 @@ def test_the_union_of_labels_is_taken_with_a_warning():
     assert caught[0].filename == __file__
 
 
-@pytest.mark.parametrize(
-    ("rows", "columns", "pairs"),
-    [(LEVELS[:2], LEVELS[1:], 3), ([1, 2], [3, 4], 6), (["1", "2"], [3.0, 4.0], 6)],
-)
-def test_a_square_cross_table_can_still_need_the_union(rows, columns, pairs):
-    result = psm.symmetry(crossed([[6, 1], [9, 5]], rows, columns))
-    assert (result.estimate, result.n, len(result.contributions)) == (1, 21, pairs)
+def test_a_square_cross_table_can_still_need_the_union():
+    result = psm.symmetry(crossed([[6, 1], [9, 5]], LEVELS[:2], LEVELS[1:]))
+    assert (result.estimate, result.n, len(result.contributions)) == (1, 21, 3)
 
 
-def test_only_a_square_cross_table_with_unrelated_labels_is_paired_by_position():
-    result = psm.symmetry(crossed(CELLS, list("abc"), list("xyz")))
+def test_rows_are_paired_with_columns_by_position_only_if_their_stems_agree():
+    result = psm.symmetry(crossed(CELLS, *([f"{x}_{y}" for y in LEVELS] for x in ("pre", "post"))))
     assert result.estimate == psm.symmetry(CELLS).estimate
     assert "paired_by_position" in codes(result)
-    assert "share no category" in message(
-        psm.symmetry(records(list("aab"), list("xyy"))), "categories_added"
-    )
-    with pytest.raises(psm.InputError, match="share no label.*`levels`"):
-        psm.symmetry(crossed(CELLS[:2], list("ab"), list("xyz")))
+    for rows, columns in (("abc", "xyz"), ("123", "456"), ("ab", "xyz")):
+        with pytest.raises(psm.InputError, match="share no label.*`levels`"):
+            psm.symmetry(crossed(CELLS[: len(rows)], list(rows), list(columns)))
 
 
 def test_a_union_has_an_order_only_if_the_two_sides_settle_it():
     cells = np.arange(1, 10).reshape(3, 3)
     for rows, columns in (("zyx", "zyw"), ("zyx", "yzw")):
         table = crossed(cells, list(rows), list(columns))
-        assert "categories_differ" in codes(gamma(table))
-        with pytest.raises(psm.InputError, match="`levels`"):
-            psm.diagonals_parameter_symmetry(table)
+        for measure in (gamma, psm.diagonals_parameter_symmetry):
+            with pytest.raises(psm.InputError, match="`levels`"):
+                measure(table)
     chain = psm.symmetry(crossed(cells, list("zyx"), list("yxw"))).contributions
     assert chain["first"].tolist()[:3] == ["(z, y)", "(z, x)", "(z, w)"]
 
@@ -104,30 +98,14 @@ def test_text_labels_of_subjects_have_no_order_until_one_is_given():
         assert gamma(table).estimate == pytest.approx(-0.203608, abs=1e-6)
 
 
-def test_an_alphabetical_cross_table_is_noted_where_order_matters():
-    frame = subjects()
-    table = pd.crosstab(frame.before, frame.after)
-    assert "alphabetical_order" in codes(gamma(table))
-    assert "alphabetical_order" not in codes(psm.symmetry(table))
-    assert gamma(psm.Table(table, levels=LEVELS)).estimate == gamma(CELLS).estimate
-
-
-def test_a_gap_in_numeric_codes_is_noted_until_levels_settle_it():
-    before, after = [1, 2, 4, 4, 2], [1, 2, 4, 1, 1]
-    assert "gap_in_codes" in codes(gamma(records(before, after)))
-    table = records(before, after, levels=range(1, 6))
-    assert table.shape == (5, 5)
-    assert "gap_in_codes" not in codes(gamma(table))
-
-
 def test_unused_levels_of_an_ordered_categorical_survive_crosstab():
     frame = subjects().astype(pd.CategoricalDtype([*LEVELS, "worst"], ordered=True))
     assert psm.Table(pd.crosstab(frame.before, frame.after)).shape == (4, 4)
 
 
-def test_labels_that_differ_in_case_are_merged_unless_levels_part_them():
+def test_words_in_two_cases_are_merged_and_levels_keep_codes_apart():
     before, after = ["AA", "Aa", "aa"], ["Aa", "Aa", "AA"]
-    assert "'Aa' as 'AA'" in records(before, after).notes[0].message
+    assert "'YES' as 'yes'" in records(["yes", "YES", "no"], ["no", "yes", "no"]).notes[0].message
     kept = records(before, after, levels=before)
     assert kept.to_array().tolist() == [[0, 1, 0], [0, 1, 0], [1, 0, 0]]
     assert psm.symmetry(kept).estimate == 1
@@ -150,27 +128,7 @@ def test_bad_levels(levels, text):
         psm.Table.from_records(subjects(), ["before", "after"], levels=levels)
 
 
-def test_a_stray_code_gets_a_note_wherever_order_matters():
-    table = psm.Table.from_records({"x": [0, 1, 2, 9], "y": [1, 2, 9, 0]}, ["x", "y"])
-    assert "gap_in_codes" in codes(psm.directional_symmetry(table))
-    assert "gap_in_codes" not in codes(psm.symmetry(table))
-
-
 def test_a_level_none_that_pandas_lost_is_named():
     rows = {"x": [None, "Mild", "Mild"], "y": ["Mild"] * 3}
     with pytest.warns(psm.DataWarning, match="Nobody is in the level 'None'"):
         psm.Table.from_records(rows, ["x", "y"], levels=["None", "Mild"])
-
-
-@pytest.mark.parametrize(
-    "labels", [["<20", ">60", "20-30"], ["-", "+", "+/-", "++"], ["égal", "fort"]]
-)
-def test_an_order_that_r_or_a_spreadsheet_sorted_gets_the_note(labels):
-    frame = pd.DataFrame(1, labels, labels)
-    assert "alphabetical_order" in codes(psm.directional_symmetry(frame))
-
-
-def test_a_list_of_cells_without_its_counts_gets_a_warning():
-    cells = {"x": [1, 1, 2, 2], "y": [1, 2, 1, 2], "Freq": [9, 3, 1, 7]}
-    with pytest.warns(psm.DataWarning, match="give it as `counts`"):
-        psm.Table.from_records(cells, ["x", "y"])

@@ -1,5 +1,7 @@
 """Frames of pandas, polars and pyarrow, and the doubts that a table in memory is warned of."""
 
+from contextlib import nullcontext
+
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -41,8 +43,7 @@ def test_polars_keeps_an_enum_in_order_and_gives_cross_tables():
 def test_missing_works_on_records_cross_tables_and_tables():
     rows = subjects(levels=[1, 2, 3])
     rows.loc[49], rows.loc[50] = [99, 1], [2, 99]
-    whole = psm.Table.from_records(rows, NAMES)
-    assert codes(whole) == ["possible_missing"] * 2
+    whole = psm.Table.from_records(rows, NAMES, levels=[1, 2, 3, 99])
     for table in (
         psm.Table.from_records(rows, NAMES, missing=99),
         psm.Table(pd.crosstab(rows.before, rows.after), missing=["99"]),
@@ -67,17 +68,9 @@ def test_missing_works_on_records_cross_tables_and_tables():
     ],
 )
 def test_which_categories_may_be_missing_values(levels, is_doubted):
-    table = psm.Table.from_records(subjects(levels=levels), NAMES)
-    assert ("possible_missing" in codes(table)) == is_doubted
+    with pytest.raises(psm.InputError, match="`missing`") if is_doubted else nullcontext():
+        psm.Table.from_records(subjects(levels=levels), NAMES)
     assert codes(psm.Table.from_records(subjects(levels=levels), NAMES, levels=levels)) == []
-
-
-def test_what_a_file_is_refused_for_is_a_warning_in_memory():
-    frame = pd.DataFrame(CELLS, LEVELS, LEVELS).assign(error=[0.44, 0.44, 0.23])
-    with pytest.warns(psm.DataWarning, match="'error' seems to hold rates"):
-        psm.Table(frame)
-    with pytest.warns(psm.DataWarning, match="'id' repeats"):
-        psm.Table.from_records(subjects().assign(id=[i // 2 for i in range(49)]), NAMES)
 
 
 def test_several_columns_of_groups():

@@ -91,7 +91,7 @@ def test_a_given_covariance_follows_its_cells_when_labels_move_them():
         table = psm.Table(frame / 105, covariance=2 * covariance, df=20)
         result = psm.net_shift(table)
         assert result.standard_error == pytest.approx(2**0.5 * expected.standard_error)
-        assert result.confidence_interval().high - result.estimate == pytest.approx(
+        assert result.confidence_interval(method="wald").high - result.estimate == pytest.approx(
             2.085963 * result.standard_error
         )
         assert result.confidence_interval(method="inversion", rng=1).low > 0

@@ -31,7 +31,7 @@ def test_crosstab_margins_are_checked_and_removed():
 
 
 def test_totals_in_a_list_of_cells_are_removed():
-    frame = subjects(levels=[1, 2, 10])
+    frame = subjects(levels=[8, 9, 10])
     listed = pd.crosstab(frame.before, frame.after, margins=True, margins_name="Sum").stack()
     assert psm.Table(listed).to_array().tolist() == CELLS
 
@@ -43,11 +43,6 @@ def test_all_and_total_can_be_categories():
     with pytest.raises(psm.InputError, match="if 'total' is a category, list it in `levels`"):
         psm.Table(pd.DataFrame(CELLS, losses, losses))
     assert psm.Table(pd.DataFrame(CELLS, losses, losses), levels=losses).n == 49
-
-
-def test_unlabelled_totals_are_kept_with_a_warning():
-    with pytest.warns(psm.DataWarning, match="look like totals"):
-        assert psm.Table([[1, 2, 3], [4, 5, 9], [5, 7, 12]]).n == 48
 
 
 def test_a_frame_without_labels_is_an_array():

@@ -51,7 +51,7 @@ def test_the_other_rows_leave_no_trace_but_a_note(make, where):
     [
         ({"test": "GGT"}, "no row has that. It has 'ALT', 'AST'"),
         ({"test": "ALT", "site": 2}, "leaves nothing"),
-        ({"TEST": "ALT"}, "no such column"),
+        ({"tests": "ALT"}, "no such column"),
         ({"test": []}, "lists no value"),
         ("test == 'ALT'", "must map columns"),
     ],
@@ -107,7 +107,7 @@ def test_nominal_codes_get_only_what_needs_no_order(make):
     with pytest.raises(psm.InputError, match="declared nominal"):
         psm.net_shift(nominal)
     analysis = psm.analyze(nominal.select(*nominal.variables))
-    assert set(analysis.to_frame().measure) == {"symmetry", "partial_symmetry"}
+    assert set(analysis.measures.measure) == {"symmetry", "partial_symmetry"}
     assert "towards" not in str(analysis)
 
 
