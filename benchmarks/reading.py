@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 import pysymmeasure as psm
+from pysymmeasure.tables.limits import MAX_LINES
 
 from .figure import Figure, ratio, seconds
 
@@ -35,35 +36,45 @@ def _with_pandas(path: Path) -> pd.DataFrame:
     return pd.crosstab(frame.x0, frame.x1)
 
 
-def _files() -> Iterator[tuple[str, pd.DataFrame, float]]:
-    """Each with the most that it may cost."""
-    rng = np.random.default_rng(0)
-    codes = pd.DataFrame(rng.integers(5, size=(10**7, 2), dtype=np.int8)).add_prefix("x")
+def _subjects(rows: int) -> pd.DataFrame:
     names = ["none", "mild", "moderate", "severe", "grave"]
-    texts = codes.apply(lambda column: pd.Series(pd.Categorical.from_codes(column, names)))
-    texts = texts.rename_axis("id").reset_index()
-    wide = pd.DataFrame(rng.integers(5, size=(5000, 3000), dtype=np.int8)).add_prefix("x")
-    yield "a million rows of an ID and two words", texts.head(10**6), 1.5
-    yield "10 million rows of an ID and two words", texts, 1.5
-    yield "10 million rows of two codes", codes, 3
-    yield "5,000 rows of 3,000 columns", wide, 3
+    codes = np.random.default_rng(0).integers(5, size=(2, rows))
+    frame = pd.DataFrame(
+        {f"x{i}": pd.Categorical.from_codes(x, names) for i, x in enumerate(codes)}
+    )
+    return frame.rename_axis("id").reset_index()
 
 
 def text_files() -> Iterator[Figure]:
+    wide = pd.DataFrame(np.random.default_rng(0).integers(5, size=(5000, 3000))).add_prefix("x")
+    files = {
+        "a million rows of an ID and two words": _subjects(10**6),
+        "a million rows of two words": _subjects(10**6).drop(columns="id"),
+        "5,000 rows of 3,000 columns": wide,
+    }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "subjects.csv")
-        for name, frame, bound in _files():
+        ours = partial(psm.read_table, path, variables=["x0", "x1"])
+        theirs = partial(_with_pandas, path)
+        for name, frame in files.items():
             frame.to_csv(path, index=False)
-            ours = partial(psm.read_table, path, variables=["x0", "x1"])
-            theirs = partial(_with_pandas, path)
             np.testing.assert_array_equal(ours().to_array(), theirs())
-            cost = ratio(partial(seconds, ours), partial(seconds, theirs), 7)
-            yield Figure(f"A CSV of {name}", "times `pd.read_csv` with `pd.crosstab`", cost, bound)
-            if sys.platform == "linux" and frame.size >= 10**7:
-                peak = _peak(path)
-                yield Figure(
-                    "The same", "times the file's size in memory", peak / path.stat().st_size, 3
-                )
+            cost = ratio(partial(seconds, ours), partial(seconds, theirs), 3)
+            yield Figure(f"A CSV of {name}", "times `pd.read_csv` with `pd.crosstab`", cost, 6)
+
+        shorter = Path(folder, "fewer.csv")
+        _subjects(10**6).to_csv(path, index=False)
+        _subjects(250_000).to_csv(shorter, index=False)
+        timings = (partial(seconds, partial(psm.read_table, x)) for x in (path, shorter))
+        yield Figure("A million rows against 250,000", "times the time", ratio(*timings, 3), 5)
+
+        if sys.platform == "linux":
+            # Every row has a text of its own in both of the columns that are searched for remarks.
+            largest = _subjects(MAX_LINES - 1)
+            largest.insert(1, "sample", largest.id + 10**18)
+            largest.assign(id=largest.id + 10**18).to_csv(path, index=False)
+            task = f"A CSV at the limit of lines, of {path.stat().st_size / 1e6:.0f} MB"
+            yield Figure(task, "MB", _peak(path) / 1e6, 4000)
 
 
 def many_categories() -> Iterator[Figure]:

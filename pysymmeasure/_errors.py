@@ -9,6 +9,18 @@ class NotApplicableError(InputError):
     """A measure or model does not suit the table. An analysis leaves it out, and goes on."""
 
 
+class OpenQuestionError(NotApplicableError):
+    """A measure or model depends on something about the categories that the user can settle."""
+
+    def __init__(self, subject: str, matter: str, question: str) -> None:
+        super().__init__(subject, matter, question)
+        self.subject, self.matter, self.question = subject, matter, question
+
+    def __str__(self) -> str:
+        start = f"{self.subject} cannot be used on this table."
+        return f"{start} It depends on {self.matter}, and {self.question}"
+
+
 class CallError(InputError, TypeError):
     """A function was given more arguments than it takes."""
 

@@ -214,6 +214,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
     Topic.ANALYSIS: {
         "within_suggested": ("caution", "The groups combine several columns, and all are compared"),
         "directions_left_out": ("info", "Past four variables, only one direction pattern is shown"),
+        "open_question": ("info", "Some measures wait for the order, or for all of the categories"),
         "fits_left_out": ("info", "The table is too large, or is not of counts"),
         "interval_left_out": (
             "info",

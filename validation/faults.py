@@ -534,10 +534,17 @@ FAULTS = [
         READING,
     ),
     Fault(
-        "reading: a long label is cut",
-        "pysymmeasure/readers/byte_columns.py",
-        "if in_full and is_cut.any():",
-        "if False:",
+        "reading: a question is not asked",
+        "pysymmeasure/tables/check.py",
+        "    yield from spelling_questions(data)\n",
+        "",
+        READING,
+    ),
+    Fault(
+        "reading: an alphabetical order is believed",
+        "pysymmeasure/tables/order.py",
+        "is not Order.UNKNOWN and not is_sorted",
+        "is not Order.UNKNOWN",
         READING,
     ),
 ]

@@ -62,8 +62,12 @@ def findings_for(
     # A user's own measure of that name takes the place of the net shift.
     if all(x.name != SHIFT.measure.name or x is SHIFT.measure for x in measures):
         for name, found in estimates.items():
-            if all(x.setting != SHIFT for x in found) and (shift := shift_of(overviews[name], n)):
-                found.append(shift)
+            if any(x.setting == SHIFT for x in found):
+                continue
+            shift, questions = shift_of(overviews[name], n)
+            found += shift
+            notes += questions
+            if shift:
                 left_out = [x for x in left_out if (x.group, x.measure) != (name, "net_shift")]
 
     fitted = []

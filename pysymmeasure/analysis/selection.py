@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from .._arguments import as_list
-from .._errors import InputError, NotApplicableError
+from .._errors import InputError, NotApplicableError, OpenQuestionError
 from .._notes import Note
 from .._types import Record
 from .._wording import arg
@@ -104,17 +104,24 @@ def estimates_of(
             estimates += found
         except NotApplicableError as error:
             left_out.append(LeftOut(group, measure.name, str(error)))
+            notes += _open_questions(error)
     return estimates, left_out, notes
 
 
-def shift_of(table: Overview, n: int | None) -> MeasureEstimate | None:
+def shift_of(table: Overview, n: int | None) -> tuple[list[MeasureEstimate], list[Note]]:
     """The net shift, which an analysis has unasked wherever the order of the categories is real."""
+    data = table.square if table.square and table.is_two_by_two else table.data
     try:
-        return estimated(
-            SHIFT, table.square if table.square and table.is_two_by_two else table.data, n
-        )
-    except NotApplicableError:
-        return None
+        return [estimated(SHIFT, data, n)], []
+    except NotApplicableError as error:
+        return [], _open_questions(error)
+
+
+def _open_questions(error: NotApplicableError) -> list[Note]:
+    if not isinstance(error, OpenQuestionError):
+        return []
+    message = f"What depends on {error.matter} is left out, because {error.question}"
+    return [Note("open_question", message)]
 
 
 def _check_memory(cells: int, estimates: int) -> None:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import InputError
 from .._types import Bools, Floats, Ints
 from ..tables.data import TableData
 from ..tables.subjects import GivenCovariance, Parent, ReplicateWeights, Rows, Strata
@@ -46,6 +47,8 @@ def covariance(parts: Sequence[Linear]) -> Floats:
     is_given = isinstance(design, GivenCovariance)
     if isinstance(design, GivenCovariance) and design.replicates:
         return _by_replicates(parts, rows, design.replicates)
+    if isinstance(design, GivenCovariance) and design.domains is not None:
+        _check_whole_domains([part.table for part in parts], rows, design.domains)
     by_subject = design is None or (isinstance(design, Strata) and design.of_cluster is None)
     products, totals = np.zeros((count, count)), np.zeros((design.n_units if design else 0, count))
     has_listed_cells = any(part.table.codes is not None for part in parts)
@@ -69,6 +72,17 @@ def covariance(parts: Sequence[Linear]) -> Floats:
         return products - totals.T @ (totals / (design.sizes - 1)[:, np.newaxis])
     centred = centred_totals(design, totals)
     return centred.T @ (centred * _stratum_factors(design)[design.of_cluster, np.newaxis])
+
+
+def _check_whole_domains(tables: Sequence[TableData], rows: Rows, domains: Ints) -> None:
+    for inside in _inside(tables, rows):
+        units = np.unique(np.asarray(rows.units)[inside])
+        if not np.array_equal(units, np.flatnonzero(domains == max(domains[units[0]], 0))):
+            raise InputError(
+                "Under the survey package's options for lonely clusters, each subgroup has a "
+                "variance of its own. Give two variables at a time, with any groups in `by`, and "
+                "leave out other subjects with `subset`."
+            )
 
 
 def _by_replicates(parts: Sequence[Linear], rows: Rows, replicates: ReplicateWeights) -> Floats:

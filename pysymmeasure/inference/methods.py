@@ -13,7 +13,7 @@ from .._notes import Note, notes_on
 from .._types import Floats, Seed
 from .._wording import arg
 from .bootstrap import Bootstrap
-from .inversion import Inversion
+from .inversion import CONSTANT, Inversion
 from .joint import Joint
 from .samples import Estimate
 from .score import ModifiedScore, Score
@@ -127,7 +127,7 @@ class Recommended(Method):
         if reason := method.why_too_few_resamples(*estimates):
             return Withheld(reason, _wald_if_possible(estimates))
         reason = next(filter(None, (method.of(estimate).doubt for estimate in estimates)), None)
-        return Withheld(reason, method.name) if reason else None
+        return Withheld(reason, None if reason == CONSTANT else method.name) if reason else None
 
     def _without_wald(self, estimates: Sequence[Estimate]) -> Withheld | None:
         """Wald's interval stands in for inversion only if all of its checks pass."""

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._arguments import whole_number
-from .._errors import InputError, NotApplicableError
+from .._errors import InputError
 from .._note_codes import Topic
 from .._notes import Note, notes_on
 from .._types import Floats, Record
@@ -176,9 +176,7 @@ def check_spacing(estimate: MeasureEstimate) -> None:
         # A user's function for tables of one shape shows that no category is lacking.
         return
     if not np.isclose(other, estimate.value, rtol=1e-9, atol=1e-12, equal_nan=True):
-        raise NotApplicableError(
-            f"{measure.name} cannot be used on this table. {gap_question(data)}"
-        )
+        raise gap_question(data, measure.name)
 
 
 def prepared(measure: Measure, data: TableData, n: Any) -> tuple[TableData, int | None]:

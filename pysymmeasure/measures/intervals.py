@@ -64,6 +64,8 @@ class ConfidenceInterval(Judged):
 
     def __repr__(self) -> str:
         line = f"{heading(self.method, self.confidence_level)}: {numbers.limits(*self)}"
+        if math.isnan(self.low):
+            line = "No interval"
         if self.median_unbiased_estimate is not None:
             line += f"; median-unbiased estimate {numbers.number(self.median_unbiased_estimate)}"
         return render_console([Paragraph(line), Notes([note.message for note in self.notes])])

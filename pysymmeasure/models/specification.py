@@ -155,7 +155,7 @@ def specified(
         prepared.append(arranged(data, name, square=model.square, **needs).full())
         needs_spacing = model.ordered and model.uses_distances and "scores" not in model.options
         if needs_spacing and max(data.shape) > 2 and with_gaps_filled(prepared[-1]):
-            raise NotApplicableError(f"{name} cannot be used here. {gap_question(prepared[-1])}")
+            raise gap_question(prepared[-1], name)
         if prepared[-1].cells.size == 1:
             raise NotApplicableError(f"{name} needs at least two categories.")
     levels = [tuple(axis.levels for axis in data.axes) for data in prepared]

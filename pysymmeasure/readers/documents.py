@@ -9,7 +9,7 @@ from .._notes import Note, quoted
 from .._wording import arg
 from .block import Block, Document, Line
 from .cross_table import read_cross_table, read_matrix
-from .headers import with_one_header
+from .headers import check_no_text_columns, with_one_header
 from .reading import Reading, lines_note
 from .records import read_records
 from .request import Request
@@ -31,6 +31,8 @@ def read_document(document: Document, request: Request, set_aside: list[Line]) -
     start = find_start(sample, request)
     head, _, notes = table_block(sample, start, request)
     layout = "records" if asks_for_records(head, request) else request.layout
+    if layout != "records" and not request.roles.as_found:
+        check_no_text_columns(head)
     if layout is None:
         reshaped = with_one_header(head) if request.header_row is None else None
         if reshaped and reshaped.is_table:

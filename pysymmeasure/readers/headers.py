@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import InputError
 from .._notes import Note
+from .._wording import arg
 from ..tables.labels import loose_key
 from ..tables.totals import is_total_label
 from .block import Block
@@ -33,11 +35,46 @@ def with_one_header(block: Block) -> Reshaped:
     block, kinds_of_rows = _only_counts(_without_row_numbers(block))
     flipped, kinds_of_columns = _only_counts(_transposed(block))
     if kinds_of_columns:
-        block = replace(_transposed(flipped), lengths=block.lengths)
+        block = _transposed(flipped)
+        block = replace(block, lengths=np.full(len(block), block.columns[-1]))
     block = _merged_header(block)
     named = _name_in_corner(block)
     notes = [RATES_REMOVED] if max(kinds_of_rows, kinds_of_columns) > 1 else []
     return Reshaped(named or block, notes, bool(kinds_of_rows or kinds_of_columns or named))
+
+
+def check_no_text_columns(block: Block) -> None:
+    """Refuse a cross-table that is stacked by group, or has remarks in a column beside it."""
+    if len(block) < 3 or max(block.fields.shape) > MOST_LINES:
+        return
+    header, columns = block.row(0), [block.column(x)[1:] for x in range(block.width)]
+    # The column whose labels also head the others.
+    stubs = (
+        x for x, own in enumerate(columns[:2]) if len(set(own) & set(header[x + 1 :]) - {""}) > 1
+    )
+    stub = next(stubs, None)
+    if stub is None:
+        return
+    are_numbers = [
+        all(is_cell(x) or x in EMPTY_CELL or is_missing(x) for x in own) for own in columns
+    ]
+    counts = [x for x in range(stub + 1, block.width) if header[x] and header[x] in columns[stub]]
+    if not all(are_numbers[x] for x in counts):
+        return
+    labels = columns[stub]
+    again = next((x for x, label in enumerate(labels) if label and label in labels[:x]), None)
+    if stub == 1 and again and len(set(columns[0])) < len(labels) and all(columns[0][:1]):
+        raise InputError(
+            f"The file seems to hold cross-tables that are stacked by {header[0]!r}. To read the "
+            f"first, give {arg('skip_rows')} {block.lines[again + 1]} to {block.lines[-1]}, and "
+            f"{arg('skip_columns')} {block.columns[0]}. To compare them, save a row for each cell."
+        )
+    for place in range(counts[-1] + 1, block.width) if again is None else ():
+        if not any(map(is_cell, columns[place])) and not are_numbers[place]:
+            raise InputError(
+                f"The column {header[place] or block.columns[place]!r} holds text beside the "
+                f"cross-table. Leave it out with {arg('skip_columns')}."
+            )
 
 
 def _without_row_numbers(block: Block) -> Block:

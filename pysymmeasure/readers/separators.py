@@ -55,22 +55,24 @@ def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 
 def likeliest_separator(lines: list[str]) -> str:
-    """A space stands for runs of spaces too."""
+    """Labels often hold spaces, so those part the fields only if nothing else does."""
     clevercsv = require("clevercsv", f"Reading a text file without its {arg('separator')}")
     sample = "".join(line[:SAMPLE_WIDTH].rstrip("\n") + "\n" for line in lines)
-    dialect = clevercsv.Detector().detect(sample, delimiters=list("\t;|, "))
-    return str(dialect.delimiter) if dialect and dialect.delimiter else ","
+    # What stands inside quotes parts nothing.
+    sample = re.sub(r'"[^"\n]*"', "x", sample)
+    dialect = clevercsv.Detector().detect(sample, delimiters=list("\t;|,"))
+    separator = str(dialect.delimiter) if dialect else ""
+    # Between spaces, a comma inside a number is its decimal mark, or parts its thousands.
+    with_comma = [word for word in sample.split() if "," in word]
+    is_spaced = len(sample.split()) >= 2 * len(list(filter(str.strip, lines)))
+    if separator == "," and is_spaced and all(is_number(x) and x[-1] != "," for x in with_comma):
+        return " "
+    return separator or " "
 
 
 def find_separator(lines: list[str]) -> str:
     """Also decide whether a space between digits, as in "23 151", parts cells or thousands."""
-    separator = likeliest_separator(lines)
-    words = "".join(lines).split()
-    # Between spaces, a comma inside a number is its decimal mark.
-    has_decimal_commas = len(words) >= 2 * len(lines) and all(
-        is_number(word) and not word.endswith(",") for word in words
-    )
-    if separator != " " and not (separator == "," and has_decimal_commas):
+    if (separator := likeliest_separator(lines)) != " ":
         return separator
     rows = {x: [row for line in lines for row in split([line], x) if row] for x in (" ", ALIGNED)}
     joined = [field for row in rows[ALIGNED] for field in row if " " in field and is_number(field)]

@@ -123,7 +123,12 @@ def difference_blocks(content: Content) -> Iterator[Block]:
 def best_model_blocks(content: Content) -> list[Block]:
     tables = [x for x in content.tables if content.contenders(x)] if content.names_models else []
     if not any(map(content.best_fit, tables)):
-        return [Paragraph("No model fits by a test that can be relied on.")] if tables else []
+        fits = [row for table in tables for row in content.contenders(table).values()]
+        if not (tested := sum(row.has_p_value for row in fits)):
+            return [Paragraph("The counts are too small to test any model's fit.")] if fits else []
+        if tested == len(fits):
+            return [Paragraph("Every model is rejected at 5%.")]
+        return [Paragraph("Each model is either rejected at 5%, or has too few counts for a test.")]
     texts = []
     for table in tables:
         place = content.design.label(table.name)

@@ -100,6 +100,8 @@ def closing_notes(content: Content) -> Notes:
     """The key to the tables, and what explains a number in them or the lack of one."""
     findings, key = content.findings, list(_key(content))
     shown = [row for line in content.lines for row in (*line.rows.values(), *line.differences)]
+    if any(row.has_limits and not row.low <= row.estimate <= row.high for row in shown):
+        key.append("An estimate outside its interval is no error: a sparse table biases it.")
     if any(map(is_doubted, shown)):
         key.append(f"{cells.DOUBT} Do not rely on this.")
     tested = set(findings.tested)
@@ -123,7 +125,9 @@ def _explanations(rows: Iterable[Row]) -> list[Note]:
         if is_doubted(row) or not row.has_limits:
             topics.append(Topic.STANDARD_ERROR)
         for note in notes_on(row.notes, *topics):
-            if note.severity != "info" or note.code == "interval_left_out":
+            if note.code == "undefined_resamples":
+                notes.append(Note(note.code, f"{row.title}: {note}"))
+            elif note.severity != "info" or note.code == "interval_left_out":
                 notes.append(note)
     return list(dict.fromkeys(notes))
 
@@ -191,6 +195,10 @@ def _left_out(content: Content) -> Iterator[str]:
             estimate, *_ = content.findings.by_setting[setting].values()
             reasons.append(estimate.why_undefined())
     yield from list(dict.fromkeys(reasons))[:MOST_SHOWN_CATEGORIES]
+    # Each pair of visits has the same question, and one answer settles them all.
+    questions = [note.message for note in content.findings.notes if note.code == "open_question"]
+    if questions and not reasons:
+        yield questions[0]
     if repeated:
         yield f"Left out, as constant or the same as another for 2×2 tables: {listing(repeated)}."
 

@@ -37,7 +37,9 @@ def count_questions(data: TableData, others: Sampled, unused: list[str]) -> Iter
         and repeats.min() == repeats.max()
         and all(len(axis) < len(repeats) for axis in data.variables)
     )
-    may_be_unnamed = is_even and not any(map(has_id_name, unused))
+    if data.is_survey and not is_even:
+        return
+    may_be_unnamed = is_even and not (data.is_survey or any(map(has_id_name, unused)))
     codes = {as_number(level) for axis in data.variables for level in axis.levels}
     for name in unused:
         is_named = COUNT_NAME.fullmatch(name) is not None
@@ -50,7 +52,10 @@ def count_questions(data: TableData, others: Sampled, unused: list[str]) -> Iter
         if len(values) == 0 or not (values >= 0).all() or numbers_the_rows:
             continue
         if is_named:
-            may_be_counts = is_even or not is_stage(name, values, int(repeats.max(initial=0)))
+            most_alike = int(repeats.max(initial=0))
+            # Rows that were repeated by their counts often keep that column.
+            is_expanded = most_alike > 2 and set(values) <= set(repeats)
+            may_be_counts = is_even or not (is_expanded or is_stage(name, values, most_alike))
         else:
             are_own = are_counts(values) and not set(values) <= codes
             may_be_counts = bool(are_own or _MAY_BE_COUNTS.fullmatch(name))

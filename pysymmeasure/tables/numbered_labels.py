@@ -50,8 +50,12 @@ def _ranges(texts: list[str]) -> list[Rank]:
     spans: list[Rank] = []
     for match in matches:
         low, high = float(match["low"]), float(match["high"] or match["low"])
-        low = -math.inf if match["below"] or match["less"] else low
-        spans.append((low, math.inf if match["above"] or match["more"] else high))
+        # An open range stands just outside its bound, so "<5" comes between "0" and "5-10".
+        if match["below"] or match["less"]:
+            low = high = math.nextafter(low, -math.inf)
+        elif match["above"] or match["more"]:
+            low = high = math.nextafter(high, math.inf)
+        spans.append((low, high))
     are_apart = all(lower[1] <= upper[0] for lower, upper in pairwise(sorted(spans)))
     return spans if are_apart and all(low <= high for low, high in spans) else []
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import InputError, NotApplicableError
+from .._errors import InputError, NotApplicableError, OpenQuestionError
 from .._notes import Note, quoted, shortened
 from .._wording import arg
 from .axes import Axis, Coding, Order, recode
@@ -46,12 +46,13 @@ def arranged(
             data = as_square(data) if two_way else on_one_scale(data)
         elif full:
             data = data.full()
-        if ordered:
-            data = with_shared_categories(data) if may_use_midpoints and not square else data
-            for axis in data.axes:
-                _check_order(axis, data.as_found)
     except InputError as error:
         raise NotApplicableError(f"{name} cannot be used on this table. {error}") from None
+    if ordered:
+        data = with_shared_categories(data, name) if may_use_midpoints and not square else data
+        for axis in data.axes:
+            if not has_order(axis, data.as_found):
+                raise _no_order(axis, name)
     return data
 
 
@@ -63,21 +64,22 @@ def has_order(axis: Axis, as_found: bool) -> bool:
     return axis.order is not Order.UNKNOWN and not is_sorted
 
 
-def _check_order(axis: Axis, as_found: bool) -> None:
-    if has_order(axis, as_found):
-        return
-    start, labels = "It depends on the order of the categories, and", quoted(axis.levels)
+def _no_order(axis: Axis, name: str) -> NotApplicableError:
+    matter, labels = "the order of the categories", quoted(axis.levels)
     if axis.nominal:
-        raise InputError(f"{start} those of {axis.name!r} were declared nominal.")
+        return NotApplicableError(
+            f"{name} cannot be used on this table. It depends on {matter}, and those of "
+            f"{axis.name!r} were declared nominal."
+        )
     remedy = f"List them from low to high in {arg('levels')}"
     if axis.order is Order.UNKNOWN:
-        raise InputError(
-            f"{start} the data do not settle that for {axis.name!r} ({labels}). {remedy}."
+        question = f"the data do not settle that for {axis.name!r} ({labels}). {remedy}."
+    else:
+        question = (
+            f"those of {axis.name!r} ({labels}) are in alphabetical order. {remedy} or, if that "
+            f"is their order, give {arg('ordered=True')}."
         )
-    raise InputError(
-        f"{start} those of {axis.name!r} ({labels}) are in alphabetical order. {remedy} or, if "
-        f"that is their order, give {arg('ordered=True')}."
-    )
+    return OpenQuestionError(name, matter, question)
 
 
 def in_order(data: TableData, ordered: object) -> TableData:

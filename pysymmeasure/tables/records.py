@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def from_records(frame: Any, variables: Any, roles: Roles) -> TableData:
     if roles.counts is not None:
         return data
     data, used_names = replace(data, listed=True), set(map(source.written, columns))
-    if not (roles.are_subjects or roles.is_survey or roles.design):
+    if not roles.are_subjects:
         others = source if roles.others is None else roles.others
         unused = [name for name in others.names if name and name not in used_names]
         data = data.noted(*count_questions(data, others, unused))
@@ -133,6 +134,9 @@ def _parent(
     if weights is not None:
         masses = weights if counts is None else counts * weights
         squares = masses * weights if roles.squares is None else roles.squares
+        if (is_void := (weights == 0) & _lacks_a_value(codes)).any() and not roles.as_found:
+            # As in a design of R's survey package, a subject of weight 0 is not counted as lost.
+            counts = np.where(is_void, 0.0, 1.0 if counts is None else counts)
         rows = replace(rows, amounts=(masses, squares, counts)).taken(~np.isnan(weights))
         if len(rows) == 0:
             raise InputError("Every row has a missing value, so nothing is left to count.")
@@ -151,10 +155,7 @@ def _with_dropouts(
 ) -> TableData:
     """Note the rows that lack a value, and refuse data with nothing left."""
     has_no_weight = np.isnan(amounts["weights"]) if "weights" in amounts else np.False_
-    is_dropped = codes[0] < 0
-    is_dropped |= has_no_weight
-    for variable in codes[1:]:
-        is_dropped |= variable < 0
+    is_dropped = _lacks_a_value(codes) | has_no_weight
     if not is_dropped.all():
         if "counts" in amounts and not data.design:
             data = _without_totals(data)
@@ -162,6 +163,8 @@ def _with_dropouts(
     elif len(data.variables) < 3 or not _has_a_pair(codes[: len(data.variables)], amounts):
         # Of more visits, some pairs can have data although nobody has all.
         raise InputError("Every row has a missing value, so nothing is left to count.")
+    if "weights" in amounts:
+        is_dropped &= amounts["weights"] != 0
     if not is_dropped.any():
         return data
     note = _dropped_note(data, codes, is_dropped, amounts.get("counts"), roles)
@@ -172,6 +175,10 @@ def _with_dropouts(
         message = f"Dropped {counted(has_no_weight.sum(), roles.unit)} with no weight."
         data = data.noted(Note("missing_dropped", message))
     return data
+
+
+def _lacks_a_value(codes: list[Ints]) -> Bools:
+    return reduce(np.logical_or, (variable < 0 for variable in codes))
 
 
 def _has_a_pair(codes: list[Ints], amounts: dict[str, Floats]) -> bool:

@@ -51,6 +51,7 @@ def sample_record(tables: Sequence[TableData], names: Sequence[str]) -> Record:
     elif design:
         record |= {"n_units": design.n_units} | ({} if design.n is None else {"n": design.n})
         record |= {} if design.matrix is None else {"covariance": design.matrix.tolist()}
+        record |= {} if design.domains is None else {"domains": design.domains.tolist()}
         record |= {"df": design.df} if math.isfinite(design.df) else {}
         for name, part in (("members", design.members), ("replicates", design.replicates)):
             if part:
@@ -114,7 +115,12 @@ def _design(record: Record) -> Design | None:
 
 def given_covariance(record: Record, size: int) -> GivenCovariance:
     """A design of `size` units, as R or a claims file describes it."""
-    matrix = checked_covariance(record["covariance"], size) if "covariance" in record else None
+    matrix = None
+    if "domains" in record:
+        # Its blocks were computed apart, so together they need not be a covariance.
+        matrix = np.reshape(record["covariance"], (size, size)) * 1.0
+    elif "covariance" in record:
+        matrix = checked_covariance(record["covariance"], size)
     members = replicates = None
     if given := record.get("members"):
         strata = _whole(given["strata"], 0, np.size(given["strata"]))
@@ -126,4 +132,5 @@ def given_covariance(record: Record, size: int) -> GivenCovariance:
         profiles = np.reshape(given["profiles"], (len(units), len(factors))) * 1.0
         replicates = ReplicateWeights(totals, factors, bool(given["mse"]), profiles, units)
     df = checked_df(record.get("df"))
-    return GivenCovariance(matrix, df, size, record.get("n"), members, replicates)
+    domains = _whole(record["domains"], -1, size + 1) if "domains" in record else None
+    return GivenCovariance(matrix, df, size, record.get("n"), members, replicates, domains)

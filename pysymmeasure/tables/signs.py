@@ -24,6 +24,8 @@ _SIDES = ("row", "column")
 MOST_LONE_TEXTS = 3
 # Smaller counts than this agree with their sums by chance too often.
 LEAST_SUM = 10
+# From this total on, under 1 in 10,000 drawn 3×3 tables seem to have margins, in the worst case.
+LEAST_TOTAL = 15
 
 
 def line_questions(data: TableData) -> Iterator[Question]:
@@ -84,7 +86,7 @@ def _totals(data: TableData) -> Iterator[Question]:
         return
     is_varied = min(np.count_nonzero(cells[-1]), np.count_nonzero(cells[:, -1])) > 2
     if are_counts(data.cells):
-        may_be_chance = cells[-1, -1] < LEAST_SUM or not is_varied
+        may_be_chance = cells[-1, -1] < LEAST_TOTAL or not is_varied
     else:
         may_be_chance = bool(np.isclose(cells.sum(), 1))
     if _is_written(data) or not may_be_chance:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import OpenQuestionError
 from .._notes import Note, quoted
 from .._types import Ints
 from .._wording import arg
@@ -18,18 +18,18 @@ STEPS_WITH_GAPS = (2, 3, 4)
 MOST_FILLED = 3
 
 
-def with_shared_categories(data: TableData) -> TableData:
+def with_shared_categories(data: TableData, name: str) -> TableData:
     """Give a variable those of another, if it has most of them, in their order, and no others."""
     if data.as_found:
         return data
-    codings = [_on_fuller_scale(axis, data.axes) for axis in data.axes]
+    codings = [_on_fuller_scale(axis, data.axes, name) for axis in data.axes]
     if not any(coding.notes for coding in codings):
         return data
     # A claim lists the categories that its file has, which would keep the scales apart.
     return replace(data.recoded(codings), origin=None)
 
 
-def _on_fuller_scale(axis: Axis, axes: tuple[Axis, ...]) -> Coding:
+def _on_fuller_scale(axis: Axis, axes: tuple[Axis, ...], name: str) -> Coding:
     unchanged = Coding(axis, np.arange(len(axis)))
     if axis.order in (Order.STATED, Order.UNLABELLED):
         return unchanged
@@ -48,10 +48,12 @@ def _on_fuller_scale(axis: Axis, axes: tuple[Axis, ...]) -> Coding:
         own
     ):
         other = next(x for x in related if not set(map(loose_key, x.levels)) <= set(own))
-        raise InputError(
-            f"It depends on the midpoint of each scale, and {axis.name!r} ({quoted(axis.levels)}) "
+        raise OpenQuestionError(
+            name,
+            "the midpoint of each scale",
+            f"{axis.name!r} ({quoted(axis.levels)}) "
             f"has only some of the categories of {other.name!r} ({quoted(other.levels)}). List "
-            f"them in {arg('levels')}: once if they are on one scale, or else for each variable."
+            f"them in {arg('levels')}: once if they are on one scale, or else for each variable.",
         )
     added = [x for x, key in zip(fullest.levels, theirs, strict=True) if key not in set(own)]
     message = (
@@ -78,12 +80,14 @@ def with_gaps_filled(data: TableData) -> TableData | None:
     return replace(data, link=None).recoded(codings)
 
 
-def gap_question(data: TableData) -> str:
+def gap_question(data: TableData, name: str) -> OpenQuestionError:
     axis = next(axis for axis in data.axes if _places(axis) is not None)
-    return (
-        f"It depends on midpoints or distances, and the codes of {axis.name!r} "
+    return OpenQuestionError(
+        name,
+        "midpoints or distances",
+        f"the codes of {axis.name!r} "
         f"({quoted(axis.numbers)}) have a gap. List all categories of the scale in "
-        f"{arg('levels')}, with any that nobody chose."
+        f"{arg('levels')}, with any that nobody chose.",
     )
 
 

@@ -79,6 +79,8 @@ class GivenCovariance:
     n: int | None = None
     members: Members | None = None
     replicates: ReplicateWeights | None = None
+    # If the matrix holds only for whole domains, the domain of each unit, or -1.
+    domains: Ints | None = None
 
 
 Design = Strata | GivenCovariance

@@ -7,7 +7,7 @@ listed_spec <- function(x, y, data, roles, caller, names, may_group, subset) {
     data <- design_frame(design, roles, x)
     # The survey package knows what a subset keeps of each kind of design.
     rows <- chosen_rows(subset, data, caller, nrow(data))
-    if (!is.null(rows)) design <- design[which(rows), ]
+    if (!is.null(rows)) design <- do.call(base::subset, list(design, rows))
     data <- design_frame(design, roles, x)
   }
   if (is.table(data)) {
@@ -38,7 +38,7 @@ listed_spec <- function(x, y, data, roles, caller, names, may_group, subset) {
   if (is.null(design)) {
     parts$subset <- chosen_rows(subset, data, caller, length(parts$columns[[1]]))
   } else {
-    parts <- by_pattern(parts, design)
+    parts <- by_pattern(parts, design, names(by_role$by))
   }
   grouping <- by_role[intersect(c("by", "strata", "clusters"), names(by_role))]
   roles <- lapply(grouping, function(columns) if (length(columns) > 0) scalar(names(columns)))

@@ -29,7 +29,7 @@ design_frame <- function(design, roles, formula) {
 }
 
 # A row for each pattern of values, missing ones too, with the covariance of their proportions.
-by_pattern <- function(parts, design) {
+by_pattern <- function(parts, design, groups) {
   weights <- if (inherits(design, "svyrep.design")) {
     stats::weights(design, type = "sampling")
   } else {
@@ -49,12 +49,24 @@ by_pattern <- function(parts, design) {
   storage.mode(indicators) <- "double"
   covariance <- stats::vcov(survey::svymean(indicators, design))
   sums <- rowsum(cbind(inside, weights, weights^2), pattern)
+  domains <- if (has_rules_for_domains(design)) domains_of(parts$columns, groups, firsts)
+  for (domain in setdiff(domains, NA)) {
+    own <- which(domains == domain)
+    rows <- pattern %in% own & inside
+    if (length(own) == 1) next
+    within <- do.call(base::subset, list(design, rows))
+    # A calibrated design keeps its other rows, with weight 0.
+    kept <- if (nrow(stats::model.frame(within)) == length(rows)) TRUE else rows
+    means <- survey::svymean(indicators[kept, own, drop = FALSE], within)
+    covariance[own, own] <- stats::vcov(means) * (sum(sums[own, 2]) / sum(sums[, 2]))^2
+  }
   list(
     columns = lapply(parts$columns, rows_of, firsts), counts = sums[, 1],
     weights = sums[, 2] / sums[, 1],
     design = c(
       list(covariance = matrix(covariance, length(firsts)), df = survey::degf(design)[[1]],
            squares = as.array(unname(sums[, 3]))),
+      if (!is.null(domains)) list(domains = as.array(replace(domains, is.na(domains), -1L))),
       if (inherits(design, "svyrep.design")) {
         replicate_parts(design, pattern, weights, inside)
       } else {
@@ -63,6 +75,21 @@ by_pattern <- function(parts, design) {
       }
     )
   )
+}
+
+# Under these options of survey, the variance in a subgroup depends on which clusters it leaves
+# lonely, and so does not follow from the covariance of the whole.
+has_rules_for_domains <- function(design) {
+  has_rules <- identical(getOption("survey.lonely.psu"), "average") ||
+    isTRUE(getOption("survey.adjust.domain.lonely"))
+  has_rules && !inherits(design, "svyrep.design")
+}
+
+# For each pattern, a number for its group, or NA if it lacks a value.
+domains_of <- function(columns, groups, firsts) {
+  codes <- lapply(columns, function(column) column_spec(column)$codes[firsts])
+  keys <- do.call(paste, c(list(character(length(firsts))), unname(codes[groups])))
+  replace(match(keys, keys), Reduce(`|`, lapply(codes, `<`, 0)), NA)
 }
 
 # The weight that each pattern has in each first-stage cluster. Python counts from 0.

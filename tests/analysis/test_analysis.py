@@ -113,7 +113,8 @@ def test_a_large_table_is_analysed_without_fits_or_slow_intervals():
 
 
 def test_weighted_data_get_only_what_is_valid():
-    table = psm.Table.from_records(subjects().assign(w=2), ["before", "after"], weights="w")
+    rows = subjects(levels=[1, 2, 3]).assign(w=2)
+    table = psm.Table.from_records(rows, ["before", "after"], weights="w")
     analysis = psm.analyze(table, intervals=["wald", "bootstrap"])
     assert all("not valid for weighted data" in note.message for note in analysis.notes)
     assert (len(analysis.notes), len(analysis.fits)) == (2, 0)

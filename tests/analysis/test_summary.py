@@ -67,10 +67,10 @@ def test_a_large_table_is_answered_by_its_strongest_pairs():
     assert psm.plot_pairs(table).get_yticklabels()[0].get_text() == "class 70 → class 3"
 
 
-def test_the_summary_keeps_the_warnings_on_the_data(run, write):
-    path = write(subjects(levels=[1, 2, 99]).to_csv(index=False))
-    assert "'99' may stand" in run("analyze", path, "--summary", "--interval", "wald")[1]
-    assert "--missing" not in run("analyze", path, "--interval", "wald", "--format", "markdown")[1]
+def test_the_summary_says_what_was_changed_in_the_data(run, write):
+    path = write(subjects(levels=[1, 2, 3]).to_csv(index=False) + "4,3\n")
+    assert "added '4' to the columns" in run("analyze", path, "--summary", "--interval", "wald")[1]
+    assert "--levels" not in run("analyze", path, "--interval", "wald", "--format", "markdown")[1]
 
 
 def test_latex_for_a_journal():

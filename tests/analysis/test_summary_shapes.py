@@ -155,7 +155,8 @@ def test_a_best_model_must_fit_by_a_reliable_test():
         return flowing(psm.analyze(cells, measures="net_shift").summary())
 
     circle = [[50, 90, 10, 80], [10, 50, 90, 10], [90, 10, 50, 20], [10, 80, 70, 50]]
-    assert "No model fits by a test that can be relied on." in text(circle)
+    assert "Every model is rejected at 5%." in text(circle)
+    assert "too small to test" in text(np.random.default_rng(1).poisson(2, (8, 8)))
     assert "reliable test: symmetry (p = 1.000)" in text([[40, 20, 9], [20, 50, 20], [9, 20, 40]])
     mirrored = np.array(circle) + np.flip(circle)
     assert psm.fit_model(mirrored, "point_symmetry").p_value == 1
@@ -208,6 +209,6 @@ def test_a_parameter_with_fewer_arms_does_not_hide_holms_adjustment():
 def test_ids_that_repeat_only_between_groups_cast_no_doubt_on_standard_errors():
     rows = laboratory(2).pivot(index=["subject", "parameter", "arm"], columns="visit").grade
     rows = rows.reset_index()
-    for by, harm in (("parameter", "must not be compared"), ("arm", "standard errors")):
-        with pytest.warns(psm.DataWarning, match=harm):
-            psm.Table.from_records(rows, ["Baseline", "Week 4"], by=by)
+    assert psm.Table.from_records(rows, ["Baseline", "Week 4"], by="parameter").n == len(rows)
+    with pytest.raises(psm.InputError, match="'subject' repeats"):
+        psm.Table.from_records(rows, ["Baseline", "Week 4"], by="arm")

@@ -29,7 +29,7 @@ def test_a_coefficient_keeps_its_digits_in_any_units(tmp_path, unit):
     data, claims = tmp_path / "table.csv", tmp_path / "claims.toml"
     pd.DataFrame(BRITAIN, [*"abcde"], [*"abcde"]).to_csv(data)
     scores = unit * np.array([1, 3, 5, 8, 15])
-    fit = psm.fit_model(psm.read_table(data), "ordinal_quasi_symmetry", scores=scores)
+    fit = psm.fit_model(psm.read_table(data, ordered=True), "ordinal_quasi_symmetry", scores=scores)
     psm.save_claims([fit, fit.confidence_intervals()], claims)
     assert psm.check_claims(claims).passed
     pd.DataFrame(BRITAIN.T, [*"abcde"], [*"abcde"]).to_csv(data)

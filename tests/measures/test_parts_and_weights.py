@@ -126,8 +126,10 @@ def test_claims_on_an_unlabelled_table_that_is_not_square_pass(cells, tmp_path):
 )
 def test_one_shared_label_does_not_pad_a_table(rows, columns):
     frame = pd.DataFrame(OBLONG, list(rows), list(columns))
-    with pytest.warns(psm.DataWarning, match="two different scales.*square=False"):
-        assert CRAMER(frame).estimate == pytest.approx(CRAMER(OBLONG).estimate)
+    with pytest.raises(psm.InputError, match="share few labels.*`levels`"):
+        CRAMER(frame)
+    table = psm.Table(frame, levels=[list(rows), list(columns)])
+    assert CRAMER(table).estimate == pytest.approx(CRAMER(OBLONG).estimate)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +139,8 @@ def test_one_shared_label_does_not_pad_a_table(rows, columns):
 def test_a_table_on_one_scale_is_padded_and_the_warning_names_the_way_out(rows, columns):
     size = psm.define_measure(lambda p: p.shape[1], name="size")
     with pytest.warns(psm.DataWarning, match="square=False"):
-        assert size(pd.DataFrame(OBLONG, [*rows], [*columns])).estimate == len({*rows, *columns})
+        table = psm.Table(OBLONG, levels=[[*rows], [*columns]])
+        assert size(table).estimate == len({*rows, *columns})
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_an_empty_cell_can_get_a_positive_fit():
     assert fit.g_squared == pytest.approx(12 * math.log(2))
 
 
-@pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].odds_names])
+@pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].coefficient_names])
 def test_infinite_odds_are_reported_as_a_boundary(model):
     fit = psm.fit_model([[5, 3, 2], [0, 5, 4], [0, 0, 5]], model)
     assert (fit.on_boundary, fit.converged, fit.df, fit.p_value) == (True, True, 0, 1)

@@ -200,3 +200,39 @@ def test_sas_and_parquet(tmp_path):
     ordered.iloc[::-1].assign(lists=[[1]] * 49).to_parquet(tmp_path / "a.parquet")
     table = psm.read_table(tmp_path / "a.parquet", variables=["before", "after"])
     assert (table.to_array().tolist(), table.levels[0]) == (CELLS, tuple(LEVELS))
+
+
+def test_a_parquet_file_that_has_lost_its_order_is_asked_about(tmp_path):
+    frame = subjects().astype(pd.CategoricalDtype(LEVELS, ordered=True))
+    frame.to_parquet(tmp_path / "with.parquet")
+    frame.to_parquet(tmp_path / "without.parquet", use_dictionary=False)
+    right = psm.net_shift(CELLS).estimate
+    assert psm.net_shift(psm.read_table(tmp_path / "with.parquet")).estimate == right
+    with pytest.raises(psm.InputError, match="`levels`"):
+        psm.net_shift(psm.read_table(tmp_path / "without.parquet"))
+    assert (
+        psm.net_shift(psm.read_table(tmp_path / "without.parquet", levels=LEVELS)).estimate == right
+    )
+
+
+def test_a_stata_date_may_be_stored_as_a_float(tmp_path):
+    long = subjects(levels=[1, 2, 3]).set_axis([22000, 22100], axis=1).rename_axis("id")
+    long = long.reset_index().melt("id", var_name="visit").astype({"visit": "float32"})
+    long.to_stata(path := tmp_path / "visits.dta", write_index=False, version=118)
+    content = path.read_bytes()
+    # The format of the second column. Each takes 57 bytes.
+    place = content.index(b"<formats>") + len(b"<formats>") + 57
+    path.write_bytes(content[:place] + b"%td".ljust(57, b"\0") + content[place + 57 :])
+    table = psm.read_table(path, id="id", occasion="visit", response="value")
+    assert (table.to_array().tolist(), table.variables[0][:4]) == (CELLS, "2020")
+
+
+def test_two_sas_data_sets_are_not_read_as_one(tmp_path):
+    pyreadstat.write_xport(
+        subjects(levels=[1, 2, 3]), path := tmp_path / "a.xpt", file_format_version=5
+    )
+    assert psm.read_table(path).n == 49
+    # The library's header takes the first 240 bytes.
+    path.write_bytes(path.read_bytes() + path.read_bytes()[240:])
+    with pytest.raises(psm.InputError, match="several data sets"):
+        psm.read_table(path)

@@ -1,4 +1,4 @@
-"""Frames of pandas, polars and pyarrow, and the doubts that a table in memory is warned of."""
+"""Frames of pandas, polars and pyarrow, and values that may be missing."""
 
 from contextlib import nullcontext
 
@@ -77,3 +77,10 @@ def test_several_columns_of_groups():
     rows = subjects().assign(arm=list("ab") * 24 + ["a"], site=[1.0] * 20 + [2] * 28 + [None])
     groups = psm.Table.from_records(rows, NAMES, by=["arm", "site"]).split()
     assert {k: x.n for k, x in groups.items()} == {"a, 1": 10, "a, 2": 14, "b, 1": 10, "b, 2": 14}
+
+
+def test_a_pyarrow_dictionary_keeps_its_order_and_its_missing_values():
+    frame = subjects().astype(pd.CategoricalDtype(LEVELS, ordered=True))
+    frame.loc[49] = ["low", None]
+    table = psm.Table.from_records(pa.Table.from_pandas(frame), NAMES)
+    assert (table.to_array().tolist(), table.levels[1], table.dropped) == (CELLS, tuple(LEVELS), 1)

@@ -70,9 +70,7 @@ CASES = {
     "initials in later rows": Case(
         pd.concat([YES_NO, SHORT]), "one category", {"levels": ["yes", "no", "Y", "N"]}, 72, 4
     ),
-    "initials in one variable": Case(
-        SHORT, "'Y'", {"levels": {"before": ["no", "yes"], "after": ["N", "Y"]}}, 36, 2
-    ),
+    "initials in one variable": Case(SHORT, "'Y'", {"levels": [["no", "yes"], ["N", "Y"]]}, 36, 2),
     "genotypes": Case(rows(["AA", "Aa", "aa"]), "'A[Aa]'", {"levels": ["AA", "Aa", "aa"]}),
     "1.1 and 1.10": Case(
         rows(["1.1", "1.10", "1.2"]), "'1.10'", {"levels": ["1.1", "1.10", "1.2"]}
@@ -204,7 +202,7 @@ def test_a_variable_takes_the_categories_of_one_that_has_them_all(source):
     result = psm.marginal_point_symmetry(SOURCES[source](frame))
     square = psm.Table.from_records(frame, BOTH, levels=range(1, 5))
     assert result.estimate == psm.marginal_point_symmetry(square).estimate
-    apart = SOURCES[source](frame, levels={"before": range(1, 5), "after": range(1, 4)})
+    apart = SOURCES[source](frame, levels=[[1, 2, 3, 4], [1, 2, 3]])
     assert psm.marginal_point_symmetry(apart).estimate != result.estimate
 
 

@@ -100,10 +100,11 @@ test_that("a table from a file keeps what was dropped, and its refusals", {
   expect_error(plot(summary(analyze(table)), "visits"), "forest")
 })
 
-test_that("occasions that are only in alphabetical order get a warning, and dates need none", {
+test_that("sorted levels of occasions give way to the order of the rows, and dates need none", {
   two <- long[long$week < 12, ]
   two$visit <- factor(ifelse(two$week == 0, "pre", "post"))
-  expect_warning(net_shift(grade ~ visit | id, two), "alphabetical.*ordered factor")
+  expect_warning(by_rows <- net_shift(grade ~ visit | id, two), "order 'pre', 'post'")
+  expect_equal(by_rows$estimate, net_shift(~ w0 + w4, wide)$estimate)
   two$day <- as.Date("2020-01-01") + 7 * two$week
   expect_no_warning(by_day <- net_shift(grade ~ day | id, two[rev(seq_len(nrow(two))), ]))
   expect_equal(by_day$estimate, net_shift(~ w0 + w4, wide)$estimate)

@@ -50,21 +50,23 @@ test_that("an order is never invented", {
   expect_error(cumulative_symmetry(~ before + after, text), "`levels`")
   expect_equal(cumulative_symmetry(~ before + after, text, levels = grades)$estimate,
                cumulative_symmetry(counts)$estimate)
-  expect_warning(cumulative_symmetry(factor(text$before), factor(text$after)), "alphabetical")
-  expect_warning(cumulative_symmetry(table(text)), "alphabetical")
+  expect_error(cumulative_symmetry(factor(text$before), factor(text$after)), "alphabetical")
+  expect_error(cumulative_symmetry(table(text)), "alphabetical")
   expect_no_warning(cumulative_symmetry(ordered(text$before), ordered(text$after)))
 })
 
-test_that("an order that R's own sort made gets its warning", {
-  for (labels in list(c("<20", "20-30", "30-60", ">60"), c("0%", "<5%", "5-10%", "10-25%", ">50%"),
-                      c("-", "+/-", "+", "++"), c("zero", "\u00e9gal", "Faible", "fort"))) {
-    expect_warning(directional_symmetry(table(labels, rev(labels))), "alphabetical")
+test_that("an order that R's own sort made is put right by its numbers, or asked about", {
+  for (labels in list(c("<20", "20-30", "30-60", ">60"), c("0%", "<5%", "5-10%", ">50%"))) {
+    found <- suppressWarnings(as_table(table(labels, rev(labels))))
+    expect_equal(unlist(found$labels[[1]]), labels)
+  }
+  for (labels in list(c("-", "+/-", "+", "++"), c("zero", "\u00e9gal", "Faible", "fort"))) {
+    expect_error(directional_symmetry(table(labels, rev(labels))), "alphabetical")
   }
 })
 
-test_that("a list of cells without its counts gets a warning", {
-  expect_warning(symmetry(~ before + after, cells), "column 'Freq'.*left side of the formula")
-  expect_warning(symmetry(~ before + after, cells, weights = Freq), "column 'Freq'")
+test_that("counts are not taken for sampling weights", {
+  expect_error(symmetry(~ before + after, cells, weights = Freq), "counts in 'Freq'")
 })
 
 test_that("totals are removed, with a warning", {
@@ -107,7 +109,6 @@ test_that("errors are R's own, in R's words", {
 test_that("`missing` drops and counts values and margins", {
   coded <- data.frame(lapply(subjects, as.integer))
   coded <- rbind(coded, data.frame(before = c(99, 1), after = c(2, 99)))
-  expect_warning(expect_warning(symmetry(~ before + after, coded), "'99' may stand"), "'99'")
   expect_warning(kept <- arrived(~ before + after, data = coded, missing = 99), "Dropped 2 rows")
   expect_equal(unname(unclass(kept)), unname(counts))
   expect_warning(result <- symmetry(table(coded), missing = 99), "Dropped 2 observations")
@@ -142,13 +143,14 @@ test_that("integer64 keeps its values, and a NaN level is missing", {
   expect_warning(expect_equal(sum(arrived(table(with_nan))), 49), "Dropped 1")
 })
 
-test_that("an ID that repeats gets a warning", {
-  expect_warning(symmetry(~ before + after, cbind(subjects, id = c(1:25, 1:24))), "'id' repeats")
+test_that("only an ID that repeats is asked about", {
+  expect_error(symmetry(~ before + after, cbind(subjects, id = c(1:25, 1:24))), "'id' repeats")
   expect_no_warning(symmetry(~ before + after, cbind(subjects, id = 1:49, site_id = 1)))
 })
 
 test_that("a SAS data set is read", {
   path <- system.file("examples", "iris.sas7bdat", package = "haven")
-  table <- read_table(path, variables = c("Species", "Petal_Width"))
+  table <- read_table(path, variables = c("Species", "Petal_Width"),
+                      levels = list(Species = c("setosa", "versic", "virgin")))
   expect_equal(unname(rowSums(as.table(table))), c(50, 50, 50))
 })
