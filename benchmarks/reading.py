@@ -49,6 +49,9 @@ def text_files() -> Iterator[Figure]:
     wide = pd.DataFrame(np.random.default_rng(0).integers(5, size=(5000, 3000))).add_prefix("x")
     files = {
         "a million rows of an ID and two words": _subjects(10**6),
+        "a million rows of a text ID and two words": _subjects(10**6).assign(
+            id=lambda x: "S" + x.id.astype(str)
+        ),
         "a million rows of two words": _subjects(10**6).drop(columns="id"),
         "5,000 rows of 3,000 columns": wide,
     }

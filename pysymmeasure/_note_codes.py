@@ -55,7 +55,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "missing_dropped": ("caution", "Subjects with a missing value were dropped"),
         "occasions_ordered": (
             "caution",
-            "Occasions that are text were put in the order of their numbers, or of each subject's rows",
+            "Occasions that are text were put in the order of their numbers, or of the rows",
         ),
         "paired_by_position": (
             "caution",

@@ -34,8 +34,13 @@ class Document(Protocol):
     @property
     def sample(self) -> "Block": ...
 
-    def read(self, first_line: int, columns: Collection[int]) -> pd.DataFrame:
-        """Some columns as categoricals, from one line on. Both go by their numbers in the file."""
+    def read(
+        self, first_line: int, columns: Collection[int], ids: Collection[int] = ()
+    ) -> pd.DataFrame:
+        """Some columns as categoricals, from one line on. Both go by their numbers in the file.
+
+        Those among them that may be `ids` come back as plain values if they are, which is faster.
+        """
 
     def written(self, lines: Iterable[int]) -> Iterator[Line]:
         """All the fields of some lines, which are given in rising order."""
@@ -122,7 +127,9 @@ class Block:
     def whole(self) -> "Block":
         return self
 
-    def read(self, first_line: int, columns: Collection[int]) -> pd.DataFrame:
+    def read(
+        self, first_line: int, columns: Collection[int], ids: Collection[int] = ()
+    ) -> pd.DataFrame:
         """A merged cell's value holds for each row and column that it covers."""
         fields = self.fields.copy() if self.merges else self.fields
         for rows, across in self._merged_areas():

@@ -9,6 +9,7 @@ from .._wording import arg
 
 # Those that are read unasked, by their usual names. GB 18030 extends GBK.
 _NAMES = {
+    "ascii": "UTF-8",
     "utf-8": "UTF-8",
     "utf-8-sig": "UTF-8",
     "utf-16": "UTF-16",
@@ -46,9 +47,10 @@ def _detected(content: bytes) -> str:
 
 
 def _sample_word(text: str, encoding: str) -> list[Note]:
-    word = re.search(r"[A-Za-z]{0,10}[^\x00-\x7f]+[^\W\d]*", text)
-    if word is None:
+    if (sign := re.search(r"[^\x00-\x7f]", text)) is None:
         return []
+    around = text[max(sign.start() - 10, 0) : sign.start() + 40]
+    word = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[^\W\d]*", around)
     message = (
         f"The text was read as {encoding}, which gives {shortened(word[0], 20)!r}. For another, "
         f"give the {arg('encoding')}."

@@ -91,7 +91,7 @@ def read_table(
     hidden : {"keep", "drop"}, optional
         What to do with a sheet's hidden rows and columns.
     zeros : bool, optional
-        Whether a cross-table's cells count as 0 if they hold a full stop, or a short row lacks them.
+        Whether cells count as 0 if they hold a full stop, or if a short row lacks them.
     """
     options = {name: x for name, x in locals().items() if name in READING_OPTIONS}
     data = read_file(path, with_within(options, within))

@@ -102,6 +102,8 @@ class Listing:
         passes = np.ones(len(self.rows), dtype=bool)
         for column, test in tests.items():
             texts = self.rows[column].array
+            if not isinstance(texts, pd.Categorical):
+                return np.arange(0)
             if passes.any():
                 passes &= np.array(list(map(test, texts.categories.tolist())), dtype=bool)[
                     texts.codes

@@ -15,16 +15,18 @@ import pandas as pd
 from .._errors import InputError
 from ..tables.limits import MAX_CATEGORIES, MAX_FIELDS, MAX_LINES
 from . import printouts
-from .block import Block, Line, categorical, check_block_size, too_large
+from .block import Block, Line, Texts, categorical, check_block_size, too_large
 from .encodings import as_utf8, not_text
 from .quotes import with_a_line_per_row
 from .separators import ALIGNED, SAMPLE_LINES, UNIT, checked_separator, find_separator, split
+from .source import reading
 
 # In a sorted list of cells, even the most categories come round again within the head.
 HEAD_LINES, FEWEST_HEAD_LINES, HEAD_BYTES = MAX_CATEGORIES + 200, 60, 600_000
 TAIL_LINES = 60
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+_NO_PLAIN_ID = re.compile(r"^(?![\w-]*\d$)", re.MULTILINE | re.ASCII)
 # Excel writes and obeys a first line such as sep=;
 _HINT = re.compile(rb'"?sep=(.)"?(?=\n)')
 
@@ -84,7 +86,9 @@ class TextFile:
         check_block_size(int(self.sample.lines[-1]), self.sample.width)
         return Block.of(self.written(range(1, len(self._lines) + 1)), self.sample.separator)
 
-    def read(self, first_line: int, columns: Collection[int]) -> pd.DataFrame:
+    def read(
+        self, first_line: int, columns: Collection[int], ids: Collection[int] = ()
+    ) -> pd.DataFrame:
         lines, width = self._lines[first_line - 1 :], max(self.sample.width, *columns)
         if len(lines) * width > MAX_FIELDS:
             raise too_large(MAX_FIELDS)
@@ -92,35 +96,47 @@ class TextFile:
         if mark == b" ":
             rows = split(map(bytes.decode, lines), " ")
             mark, lines = UNIT.encode(), [UNIT.join(row).encode() for row in rows]
-        # Under a header of numbers, all lines are filled up: pandas 2 fails on many short ones.
+        # pandas fills each line up to this header. Version 2 fails if that takes more fields than
+        # it has read bytes, so the shortest lines are filled here.
         header = mark.join(b"%d" % number for number in range(1, width + 1))
-        filled = (line + mark * (width - 1 - line.count(mark)) for line in lines)
-        try:
+        filled = [x if len(x) >= width else x + mark * (width - 1 - x.count(mark)) for x in lines]
+        below = self.sample.fields[self.sample.lines >= first_line]
+        numbered = {x for x in ids if all(map(str.isdigit, below[:, x - 1]))}
+        with reading("text"):
             frame = pd.read_csv(
                 io.BytesIO(b"\n".join([header, *filled, b""])),
                 sep=mark.decode(),
                 usecols=list(map(str, columns)),
-                dtype=object,
+                dtype={str(x): object for x in columns if x not in numbered},
                 quoting=csv.QUOTE_NONE if mark == UNIT.encode() else csv.QUOTE_MINIMAL,
                 skipinitialspace=True,
                 index_col=False,
                 na_filter=False,
                 skip_blank_lines=False,
             )
-        except pd.errors.ParserError as error:
-            raise InputError(f"The rows cannot be read: {error}") from None
         if len(frame) != len(lines):
             raise InputError(
                 "A quote does not close where it should. Double each quote that is inside a field, "
                 "or remove it."
             )
-        texts = {number: _stripped(frame[str(number)]) for number in columns}
+        values = {number: frame[str(number)].to_numpy() for number in columns}
+        texts = {
+            x: y if x in ids and _are_plain_ids(y) else _stripped(y) for x, y in values.items()
+        }
         return pd.DataFrame(texts, pd.RangeIndex(first_line, first_line + len(lines)), copy=False)
 
 
-def _stripped(column: "pd.Series[str]") -> pd.Categorical:
-    codes, texts = pd.factorize(column.to_numpy())
-    return categorical(list(map(str.strip, texts)), codes)
+def _are_plain_ids(column: Texts) -> bool:
+    """Whether all are like 17 or S-017, and so none is a remark, a total or a missing value."""
+    if column.dtype.kind == "i":
+        return True
+    are_texts = pd.api.types.infer_dtype(column) == "string"
+    return are_texts and _NO_PLAIN_ID.search("\n".join(column)) is None
+
+
+def _stripped(column: Texts) -> pd.Categorical:
+    codes, texts = pd.factorize(column)
+    return categorical([str(text).strip() for text in texts], codes)
 
 
 def _with_plain_line_ends(content: bytes) -> bytes:

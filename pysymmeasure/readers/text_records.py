@@ -97,9 +97,9 @@ class TextRecords(Records):
             if distinct > MAX_CATEGORIES + MOST_FOOTNOTES:
                 check_categories(name, distinct)
         for_lengths = length_columns(self._head, self._start)
-        body = self._document.read(
-            self._first_line, {*numbers.values(), *for_lengths, *self._label_columns}
-        )
+        as_text = {*map(self._number, (*wanted.labels, *wanted.amounts)), *for_lengths}
+        ids = {*map(self._number, wanted.ids), *self._label_columns} - as_text
+        body = self._document.read(self._first_line, as_text | ids, ids)
         self.strays = self._judged(self._document, body, [numbers[x] for x in wanted.variables])
         left_out = [*self.strays, *self._skipped]
         check_lengths(self._document, self._start, body[for_lengths], left_out)
@@ -119,8 +119,10 @@ class TextRecords(Records):
         )
         return pd.DataFrame(frame, copy=False)
 
-    def _kept_texts(self, column: pd.Categorical) -> pd.Categorical:
+    def _kept_texts(self, column: Any) -> Any:
         """Without the texts that only the other rows have."""
+        if not isinstance(column, pd.Categorical):
+            return np.delete(np.asarray(column), self._left_out)
         if len(self._left_out) == 0:
             return column
         codes = np.delete(column.codes, self._left_out)
@@ -170,10 +172,10 @@ class TextRecords(Records):
         return self._head.place(self._lines[row + int(np.count_nonzero(kept_before <= row))])
 
 
-def _without_missing(column: pd.Categorical) -> pd.Categorical:
-    absent = [
-        x for x in column.categories.tolist() if not x.isalnum() or x.isalpha() if is_missing(x)
-    ]
+def _without_missing(column: Any) -> Any:
+    if not isinstance(column, pd.Categorical):
+        return column
+    absent = list(filter(is_missing, column.categories.tolist()))
     return column.remove_categories(absent) if absent else column
 
 

@@ -177,7 +177,7 @@ class _Parquet(_TypedFile):
         return frame
 
     def _has_lost_order(self, name: str) -> bool:
-        """The schema says that a column is ordered, but only its dictionary pages have the order."""
+        """The schema says if a column is ordered, but only dictionary pages have the order."""
         metadata = self._file.metadata
         groups = map(metadata.row_group, range(metadata.num_row_groups))
         chunks = (group.column(place) for group in groups for place in range(group.num_columns))

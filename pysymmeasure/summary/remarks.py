@@ -62,7 +62,8 @@ def _categories(axis: Axis, as_found: bool) -> str:
         return f"with the one category {axis.levels[0]}"
     if len(axis) == 2:
         return f"with the categories {axis.levels[0]} and {axis.levels[1]}"
-    return f"{'in the order' if has_order(axis, as_found) else 'with no order among'} {_in_full(axis.levels)}"
+    start = "in the order" if has_order(axis, as_found) else "with no order among"
+    return f"{start} {_in_full(axis.levels)}"
 
 
 def _in_full(labels: Sequence[object]) -> str:

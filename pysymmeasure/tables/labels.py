@@ -107,7 +107,7 @@ def loose_key(label: Label) -> Label:
 
 
 def may_differ(first: Label, second: Label) -> bool:
-    """Whether two labels with one loose key can be two categories, as Aa and aa, or 1.1 and 1.10."""
+    """Whether labels with one loose key can be two categories: Aa and aa, or 1.1 and 1.10."""
     if as_number(first) is not None and as_number(second) is not None:
         return True
     key = loose_key(first)
