@@ -67,8 +67,8 @@ or \code{"all"}. By default, the first nine of \code{\link[=fit_model]{fit_model
 
 \item{reference}{The group to compare the others with.}
 
-\item{within}{One of the columns in \code{by}, or several, whose groups are never compared. The
-others are, inside each of its values, and \code{reference} then names one of those.}
+\item{within}{A column, or several, whose groups are never compared. Those of \code{by}
+are, inside each of its values, and \code{reference} then names one of those.}
 
 \item{intervals}{Any of \code{"recommended"}, \code{"wald"}, \code{"score"}, \code{"inversion"} and \code{"bootstrap"}. Of
 several, the summary shows the best.}

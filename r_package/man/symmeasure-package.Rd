@@ -16,7 +16,7 @@ or later, with numpy, scipy and pandas. Those are enough for all but the followi
    For \tab Python also needs \cr
    \code{\link[=to_html]{to_html()}} \tab jinja2, and matplotlib for its figures \cr
    A progress bar \tab tqdm \cr
-   \code{\link[=read_table]{read_table()}} \tab By format: charset-normalizer, openpyxl, xlrd, pyreadstat or pyarrow \cr
+   \code{\link[=read_table]{read_table()}} \tab By format: chardet and clevercsv, openpyxl, xlrd, pyreadstat or pyarrow \cr
 }
 
 
