@@ -236,6 +236,8 @@ class _Chooser:
             sample = pd.DataFrame({name: self.records.sample(name) for name in free})
             _require(partial(_share_categories, free, of=min), refusal, sample)
             self.checks.append(partial(_require, partial(_share_categories, free, of=max), refusal))
+        elif len(free) > 2:
+            self.checks.append(partial(_require, partial(_all_vary, free), refusal))
         return free
 
 
@@ -250,6 +252,10 @@ def _share_categories(names: list[str], frame: pd.DataFrame, *, of: Callable[...
     """Whether the first column and each other share most `of` the smaller set, or the larger."""
     first, *rest = (_categories(frame[name]) for name in names)
     return all(len(first & other) > of(len(first), len(other)) / 2 for other in rest)
+
+
+def _all_vary(names: list[str], frame: pd.DataFrame) -> bool:
+    return all(len(_categories(frame[name])) > 1 for name in names)
 
 
 def _categories(column: "pd.Series[Any]") -> set[Label]:

@@ -81,7 +81,8 @@ def is_range(label: Label) -> bool:
 @_remembered
 def spelling(label: Label) -> Label:
     """Equal for 1, 1.0 and "1", but not for "1.1" and "1.10", or for "1" and "01"."""
-    return str(label) if as_number(label) is None else _ZERO_DECIMALS.sub("", str(label))
+    text = str(label)
+    return text if as_number(label) is None else _ZERO_DECIMALS.sub("", plain_digits(text))
 
 
 @_remembered
@@ -109,7 +110,7 @@ def loose_key(label: Label) -> Label:
 def may_differ(first: Label, second: Label) -> bool:
     """Whether labels with one loose key can be two categories: Aa and aa, or 1.1 and 1.10."""
     if as_number(first) is not None and as_number(second) is not None:
-        return True
+        return spelling(first) != spelling(second)
     key = loose_key(first)
     return isinstance(key, str) and _CODE_OF_LETTERS.fullmatch(key) is not None
 

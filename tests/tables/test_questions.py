@@ -119,6 +119,11 @@ def test_ordinary_labels_are_left_alone(frame, source):
     assert SOURCES[source](frame).n == len(frame)
 
 
+def test_a_full_width_digit_is_that_digit():
+    table = psm.Table.from_records(rows(["0", "1", "2"], ("\uff10", "1")))
+    assert table.to_array()[0].tolist() == [20, 10, 4]
+
+
 @pytest.mark.parametrize("source", SOURCES)
 @pytest.mark.parametrize(
     "labels",
@@ -328,6 +333,13 @@ STACKED = "arm,before,low,medium,high\n" + "".join(
             "'remark'",
             {"skip_columns": "remark"},
             57,
+        ),
+        (
+            "before,after,n,source\nno,no,5,x\nno,yes,7,x\nyes,no,3,x\nyes,yes,9,x\n",
+            {},
+            "'source'",
+            {"variables": ["before", "after"]},
+            24,
         ),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
