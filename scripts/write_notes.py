@@ -12,7 +12,7 @@ A note has a stable `code` for programs, a `message` for people, and a `severity
 | Severity | Meaning |
 |---|---|
 | info | It says what was done |
-| caution | Look at it before you use the numbers. A summary shows it |
+| caution | It says what was done, and that bears on how the numbers are read. A summary shows it |
 | unreliable | The interval or p-value that carries it has not been shown to hold |
 
 Intervals, comparisons, contrasts, regions, tests, fits and sample sizes have `reliable`, which is

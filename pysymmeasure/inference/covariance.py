@@ -14,6 +14,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._types import Bools, Floats, Ints
+from .._wording import arg
 from ..tables.data import TableData
 from ..tables.subjects import GivenCovariance, Parent, ReplicateWeights, Rows, Strata
 
@@ -80,8 +81,8 @@ def _check_whole_domains(tables: Sequence[TableData], rows: Rows, domains: Ints)
         if not np.array_equal(units, np.flatnonzero(domains == max(domains[units[0]], 0))):
             raise InputError(
                 "Under the survey package's options for lonely clusters, each subgroup has a "
-                "variance of its own. Give two variables at a time, with any groups in `by`, and "
-                "leave out other subjects with `subset`."
+                f"variance of its own. Give two variables at a time, with any groups in "
+                f"{arg('by')}, and leave out other subjects with `subset`."
             )
 
 

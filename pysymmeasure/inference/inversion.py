@@ -77,6 +77,10 @@ class Inversion(Method):
             return f"It takes at most {MOST_PAIRS:,} pairs, and the measure has {count:,} here."
         return None
 
+    def what_to_use_instead(self, estimates: Sequence[Estimate]) -> str:
+        is_wald_sound = all(each.standard_error > 0 and not each.doubt for each in estimates)
+        return ' Use the "wald" method.' if is_wald_sound else ""
+
 
 def is_conditional(estimate: Estimate) -> bool:
     """Whether the method conditions on the pairs' totals, and so draws nothing."""

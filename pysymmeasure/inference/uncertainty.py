@@ -137,13 +137,14 @@ class Method(ABC):
         """Why the method is not valid, or not practical, for this estimate."""
         return estimate.sample.why_not_resampled() if self.resamples else None
 
+    def what_to_use_instead(self, estimates: Sequence[Estimate]) -> str:
+        """A sentence that follows `why_not`, after a space."""
+        return ""
+
     def check(self, *estimates: Estimate) -> None:
         for estimate in estimates:
             if reason := self.why_not(estimate):
-                is_wald_sound = all(
-                    each.standard_error > 0 and not each.doubt for each in estimates
-                )
-                advice = ' Use the "wald" method.' if is_wald_sound else ""
+                advice = self.what_to_use_instead(estimates)
                 raise NotApplicableError(f"The {self.name} method cannot be used. {reason}{advice}")
         if reason := self.why_too_few_resamples(*estimates):
             raise InputError(reason)

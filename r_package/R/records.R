@@ -125,7 +125,8 @@ records_spec <- function(parts, data) {
   amounts <- function(values) if (!is.null(values)) as.array(as.double(plain_values(values)))
   are_subjects <- is.null(parts$design) && is.null(parts$counts) && is.null(parts$long)
   unused <- if (are_subjects) setdiff(names(data), names(parts$columns))
-  unused <- Filter(function(name) is_variable(data[[name]]) && length(data[[name]]) == sizes[1], unused)
+  is_column <- function(name) is_variable(data[[name]]) && length(data[[name]]) == sizes[1]
+  unused <- Filter(is_column, unused)
   list(
     columns = lapply(parts$columns, column_spec), counts = amounts(parts$counts),
     weights = amounts(parts$weights), others = first_numbers(data, unused),

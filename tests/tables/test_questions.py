@@ -120,7 +120,7 @@ def test_ordinary_labels_are_left_alone(frame, source):
 
 
 def test_a_full_width_digit_is_that_digit():
-    table = psm.Table.from_records(rows(["0", "1", "2"], ("\uff10", "1")))
+    table = psm.Table.from_records(rows(["0", "1", "2"], ("\uff10", "1")), ["before", "after"])
     assert table.to_array()[0].tolist() == [20, 10, 4]
 
 
