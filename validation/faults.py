@@ -1,6 +1,7 @@
 """Show that the validation suite can fail: python -m validation.faults
 
-Each fault is planted alone in a copy of the project, and the suite is run there.
+Each fault is planted alone in a copy of the project, and the suite is run there. Give some words to
+plant only the faults whose descriptions have one of them.
 """
 
 import os
@@ -9,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -558,8 +560,8 @@ def planted(fault: Fault) -> str:
     return text.replace(fault.right, fault.wrong)
 
 
-def first_failure(fault: Fault | None) -> str | None:
-    """Run the suite on a copy with the fault, and name the first test that fails."""
+def first_failure(files: Sequence[str], fault: Fault | None) -> str | None:
+    """Run these tests on a copy with the fault, and name the first test that fails."""
     with tempfile.TemporaryDirectory() as name:
         copy = Path(name)
         for folder in FOLDERS:
@@ -569,11 +571,6 @@ def first_failure(fault: Fault | None) -> str | None:
             shutil.copy(ROOT / file, copy)
         if fault:
             (copy / fault.file).write_text(planted(fault), encoding="utf-8")
-        files = (
-            fault.tests
-            if fault
-            else (*FORMULAS, *INTERVALS, *MODELS, *DESIGNS, *PLANNING, *READING, *FORMS, *R_FRONT)
-        )
         run = subprocess.run(
             [
                 sys.executable,
@@ -596,16 +593,22 @@ def first_failure(fault: Fault | None) -> str | None:
     return failed[1] if failed else None
 
 
-def main() -> int:
+def main(words: list[str]) -> int:
+    faults = [x for x in FAULTS if not words or any(word in x.description for word in words)]
+    if not faults:
+        sys.exit("No fault has one of these words in its description.")
+    files = [*dict.fromkeys(file for fault in faults for file in fault.tests)]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        clean, *caught = pool.map(first_failure, [None, *FAULTS])
+        without_fault = pool.submit(first_failure, files, None)
+        caught = list(pool.map(first_failure, (fault.tests for fault in faults), faults))
+    clean = without_fault.result()
     if clean:
         sys.exit(f"The suite fails with no fault planted, in {clean}.")
-    for fault, test in zip(FAULTS, caught, strict=True):
+    for fault, test in zip(faults, caught, strict=True):
         print(f"{fault.description:52} {test or 'MISSED'}")
-    print(f"Caught {sum(map(bool, caught))} of {len(FAULTS)} faults.")
+    print(f"Caught {sum(map(bool, caught))} of {len(faults)} faults.")
     return 0 if all(caught) else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))
