@@ -14,8 +14,9 @@ from ..formulas.statistic import Statistic, unevenness
 from ..inference.samples import sample_of
 from ..measures.declaration import Setting
 from ..measures.estimate import MeasureEstimate, estimated, prepared
-from ..models.result import ModelFit
+from ..models.result import ModelFit, specification_of
 from ..models.several import ModelFits
+from ..results.result import rows_of
 from ..summary.result import Summary, content_of
 from ..tables.data import TableData
 from .conversion import CallbackError
@@ -25,6 +26,8 @@ from .conversion import CallbackError
 PROBE_POWER = 9
 # Relative and absolute: what another platform's rounding may change of a stored number.
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-8, 1e-14
+# A coefficient is searched for, and so known to this share of its size or of its standard error.
+OF_A_COEFFICIENT = 1e-5
 CHANGED = (
     "A function of yours no longer gives the numbers that this object holds. It uses something "
     "that has changed or gone since. Restore that, or compute the object again."
@@ -98,22 +101,37 @@ def _probe(estimate: MeasureEstimate) -> float:
 
 def fingerprint(result: ModelFit | ModelFits | Summary) -> Floats:
     """The numbers that would show a change in a user's measure or model."""
-    if not isinstance(result, Summary):
-        fits = result.values() if isinstance(result, ModelFits) else [result]
-        return np.array([fit.g_squared for fit in fits])
-    findings = content_of(result).findings
-    values = [x.value for estimates in findings.estimates.values() for x in estimates]
-    if findings.chosen_models:
-        values += [fit.g_squared for name in findings.fitted for fit in findings.fits(name)]
-    return np.array(values)
+    return _with_tolerances(result)[0]
+
+
+def _with_tolerances(result: ModelFit | ModelFits | Summary) -> tuple[Floats, Floats]:
+    """Terms in other units, or other contrasts, change the coefficients and not G²."""
+    values: list[float] = []
+    if isinstance(result, Summary):
+        findings = content_of(result).findings
+        values += [x.value for estimates in findings.estimates.values() for x in estimates]
+        names = findings.fitted if findings.chosen_models else ()
+        fits = [fit for name in names for fit in findings.fits(name)]
+    else:
+        fits = list(result.values()) if isinstance(result, ModelFits) else [result]
+    values += [fit.g_squared for fit in fits]
+    tolerances = [ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(x) for x in np.nan_to_num(values)]
+    for fit in (x for x in fits if not specification_of(x).model.is_built_in):
+        _, *rows = rows_of(fit)
+        for row in (x for x in rows if np.isfinite(x.estimate)):
+            values.append(row.estimate)
+            tolerances.append(OF_A_COEFFICIENT * np.fmax(abs(row.estimate), row.standard_error))
+    return np.array(values), np.array(tolerances)
 
 
 def check_unchanged(result: ModelFit | ModelFits | Summary, stored: Any) -> None:
     """Each stored number must still be one of the result's."""
-    now = np.sort(fingerprint(result))
+    values, tolerances = _with_tolerances(result)
+    order = np.argsort(values)
     for number in np.ravel(stored):
-        place = np.searchsorted(now, number)
-        if not _are_close(now[max(place - 1, 0) : place + 1], number).any():
+        place = np.searchsorted(values, number, sorter=order)
+        near = order[max(place - 1, 0) : place + 1]
+        if not np.isclose(values[near], number, 0, tolerances[near], equal_nan=True).any():
             raise InputError(CHANGED)
 
 

@@ -6,13 +6,14 @@ changing it by a share of itself is lost in the rounding of the rest.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Bools, Floats
 from ..formulas.numerical import block_size
-from .quantities import Quantities
+from .quantities import Quantities, trial_tables
 
 # From a row of probabilities for each table, to a row of values for each.
 OfTables: TypeAlias = Callable[[Floats], Floats]
@@ -24,30 +25,49 @@ SMALL_CELL, FIXED_STEP = 1e-4, 1e-7
 ROUNDING = 2e-15
 # A function is linear if it misses a linear one by no more than this share of its values.
 LINEAR_TOLERANCE = 1e-11
-# How uneven the tables are that a function is tried on: the standard deviations of log p.
-SPREADS = (0.3, 1, 1, 1, 2, 2, 2, 2, 4, 4, 4, 4)
+# A value is only rounding error if moving the cells by the first share moves it by the second
+# share of what it varies by among quite different tables.
+NUDGE, JUMP = 1e-9, 1e-3
 
 
-def trial_tables(n_cells: int) -> Floats:
-    """Fixed, positive tables with nothing special about them. The first are the most even."""
-    logs = np.random.default_rng(0).normal(size=(len(SPREADS), n_cells))
-    return _scaled(np.exp(logs * np.array(SPREADS)[:, np.newaxis]))
+def without_noise(function: OfTables, n_cells: int) -> OfTables:
+    """The function, with each value that varies only by rounding made constant.
+
+    Such a value, as the sum of the margins' differences, says nothing. Its size cannot tell it from
+    one in small units, but it is not smooth.
+    """
+    tables = trial_tables(n_cells)
+    factors = np.random.default_rng(0).uniform(1 - NUDGE, 1 + NUDGE, tables.shape)
+    values, nudged = function(tables), function(_scaled(tables * factors))
+    spreads = np.ptp(values, axis=0)
+    is_noise = np.abs(nudged - values).max(axis=0) >= JUMP * spreads
+    if not is_noise.any():
+        return function
+    constants = np.where(np.abs(values[0]) <= spreads / JUMP, 0, values[0])
+    return partial(_with_constants, function, is_noise, constants)
+
+
+def _with_constants(
+    function: OfTables, is_constant: Bools, constants: Floats, tables: Floats
+) -> Floats:
+    return np.where(is_constant, constants, function(tables))
 
 
 def linear_matrix(function: OfTables, n_cells: int) -> Floats | None:
     """The matrix A if the function is A p, and otherwise None."""
     tables = trial_tables(n_cells)
     values = function(tables)
-    tolerance = max(LINEAR_TOLERANCE * float(np.abs(values).max()), ROUNDING)
+    # Each value has its own, since each may have its own units.
+    tolerance = LINEAR_TOLERANCE * np.abs(values).max(axis=0)
     # A cheap test first, since the matrix needs a call for each cell.
     halfway = function((tables + tables[0]) / 2)
-    if not np.abs(halfway - (values + values[0]) / 2).max() <= tolerance:
+    if not (np.abs(halfway - (values + values[0]) / 2) <= tolerance).all():
         return None
     cells = np.arange(n_cells)[:, np.newaxis]
     towards_each = _with_cells_added(function, tables[0], cells, np.ones((n_cells, 1)))
     # Adding 1 to a cell goes halfway from the first table to the one that has only that cell.
     matrix = 2 * towards_each - values[0]
-    if not np.abs(tables @ matrix - values).max() <= tolerance:
+    if not (np.abs(tables @ matrix - values) <= tolerance).all():
         return None
     whole = np.rint(matrix)
     return np.where(np.abs(matrix - whole) <= tolerance / 10, whole, matrix).T

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
+from .._types import Bools, Floats
 from ..hypotheses.chi_squared import deviances
 
 # The counts that empty cells are given, one after the other.
@@ -49,19 +49,20 @@ class Approach(NamedTuple):
         return float(deviances(counts, self.last).sum())
 
 
-def infinite_signs(finite_rows: Floats, growing_rows: Floats, columns: Ints) -> Floats:
+def infinite_signs(finite_rows: Floats, growing_rows: Floats, wanted_rows: Floats) -> Floats:
     """For coefficients that have no finite estimate: +inf, -inf, or NaN if that is left open.
 
     Towards the fit, β goes in some direction d with finite_rows d = 0 and growing_rows d > 0. A
     coefficient grows in all of them if, by Farkas's lemma, it is a positive sum of growing rows.
+    Each of `wanted_rows` gives one coefficient from d.
     """
     from scipy.optimize import linprog
 
-    signs, directions = np.full(len(columns), np.nan), null_space(finite_rows)
+    signs, directions = np.full(len(wanted_rows), np.nan), null_space(finite_rows)
     if len(growing_rows) == 0 or directions.size == 0:
         return signs
     rows = np.unique((growing_rows @ directions).round(10), axis=0)
-    for place, wanted in enumerate(directions[columns]):
+    for place, wanted in enumerate(wanted_rows @ directions):
         if np.abs(wanted).max() <= NEGLIGIBLE:
             continue
         for sign in (1, -1):

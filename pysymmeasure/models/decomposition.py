@@ -36,6 +36,11 @@ SHAPES = ((3, 3), (4, 4), (5, 5))
 # The standard deviations of log p in the tables that are drawn for each shape and direction. The
 # even ones come first, since they make the plainest counterexample.
 SPREADS = np.linspace(0.3, 1.5, 24)
+# Equations can have further branches, which only very uneven tables reach. So more are drawn, whose
+# log p are uniform over these ranges.
+WIDE_RANGES = np.linspace(6, 10, 72)
+# A table whose cells differ by more than this factor has too few digits in its smallest.
+MOST_UNEVEN = 1e5
 LEAST_POINTS = 5
 # A model fails at a table if a constraint is off by this share of what doubling a cell does to it.
 FAILS = 1e-4
@@ -252,9 +257,13 @@ def _trial(
 
 
 def _points(equations: Equations, rng: np.random.Generator) -> Iterator[Floats]:
-    for spread in SPREADS:
-        cells = equations.projected(rng.lognormal(0, spread, equations.quantities.n_cells))
-        if cells is not None:
+    size = equations.quantities.n_cells
+    logs = [rng.normal(0, spread, size) for spread in SPREADS]
+    # Linear equations, in the cells or in their logs, have one branch.
+    if equations.quantities.maxima != "one":
+        logs += [rng.uniform(0, width, size) for width in WIDE_RANGES]
+    for cells in map(equations.projected, np.exp(logs)):
+        if cells is not None and cells.max() < MOST_UNEVEN * cells.min():
             yield cells
 
 

@@ -11,10 +11,10 @@ from .._types import Floats, Ints
 from ..formulas.balance import Balance
 from ..formulas.pairs import Pairs
 from ..formulas.sums import Cells, Corners, Margins, Shape
-from .any_function import AnyFunction, OfTables, linear_matrix, trial_tables
+from .any_function import AnyFunction, OfTables, linear_matrix, without_noise
 from .limits import MOST_DIFFERENTIATED_CELLS, check_cells, check_constraints
 from .links import LOGIT, Link
-from .quantities import LinkedPairs, LogRatios, Means, Quantities
+from .quantities import LinkedPairs, LogRatios, Means, Quantities, trial_tables
 
 
 class Entries(NamedTuple):
@@ -49,7 +49,9 @@ def of_means(matrix: Floats, *, vary_freely: bool = False) -> Entries:
 
 def of_function(function: OfTables, n_cells: int) -> Entries:
     """Any function of the probabilities."""
-    if (matrix := _checked_matrix(function, n_cells)) is not None:
+    _check_function(function, n_cells)
+    function = without_noise(function, n_cells)
+    if (matrix := linear_matrix(function, n_cells)) is not None:
         return of_means(matrix)
     quantities = _differentiated(function, n_cells)
     return Entries(quantities, _numbered(len(quantities)))
@@ -81,7 +83,8 @@ def of_pairs(pairs: Pairs, link: Link = LOGIT, *, vary_freely: bool = False) -> 
         log_odds = np.log(np.divide(*np.split(sides(tables), 2, axis=1)))
         return link(log_odds.ravel()).reshape(log_odds.shape)
 
-    matrix = _checked_matrix(sides, n_cells, rows_each=2)
+    _check_function(sides, n_cells, rows_each=2)
+    matrix = linear_matrix(sides, n_cells)
     _check_sides(*np.split(sides(trial_tables(n_cells)).T, 2))
     if matrix is None:
         return Entries(_differentiated(linked, n_cells), positions)
@@ -112,7 +115,7 @@ def _numbered(count: int) -> list[Ints]:
     return [np.arange(1, count + 1)]
 
 
-def _checked_matrix(function: OfTables, n_cells: int, rows_each: int = 1) -> Floats | None:
+def _check_function(function: OfTables, n_cells: int, rows_each: int = 1) -> None:
     values = function(trial_tables(n_cells)[:2])
     if not np.isfinite(values).all():
         entry = np.flatnonzero(~np.isfinite(values).all(axis=0))[0] + 1
@@ -123,7 +126,6 @@ def _checked_matrix(function: OfTables, n_cells: int, rows_each: int = 1) -> Flo
     if not np.allclose(values, function(trial_tables(n_cells)[:2]), rtol=1e-12, atol=1e-15):
         raise InputError("Its function gives different values for the same table.")
     check_constraints(values.shape[1] // rows_each, n_cells)
-    return linear_matrix(function, n_cells)
 
 
 def _differentiated(function: OfTables, n_cells: int) -> AnyFunction:

@@ -11,16 +11,16 @@ from functools import cached_property
 import numpy as np
 
 from .._errors import InputError
-from .._types import Floats, Ints
-from .any_function import trial_tables
+from .._types import Floats
 from .limits import check_cells, check_constraints
-from .quantities import LogRatios, Means, Quantities, Stacked
+from .quantities import LogRatios, Means, Quantities, Stacked, trial_tables
 from .terms import Design
 
 # Of a constraint, as a share of the change that doubling some cell makes in it.
 SATISFIED = 1e-11
-# A constraint that the others give to within this share follows from them.
-REDUNDANT = 1e-6
+# A constraint that the others give to within this share follows from them. The slopes of a linear
+# one are known to more digits.
+REDUNDANT, REDUNDANT_IF_LINEAR = 1e-6, 1e-11
 # A row that is shorter than this share of the numbers that made it is rounding error.
 ZERO_ROW = 1e-9
 # To find a table of the model: the steps from one start, and the starts.
@@ -56,15 +56,16 @@ class Equations:
 
     @cached_property
     def all_contrasts(self) -> Floats:
-        """Orthonormal rows that span the null space of X'."""
-        matrix = self.design.matrix
+        """Rows that span the null space of X'. They are orthonormal in the quantities' units."""
+        units = self.quantities.units
+        matrix = self.design.matrix / units[:, np.newaxis]
         if matrix.shape[1] == 0:
-            return np.eye(len(matrix))
-        return np.linalg.qr(matrix, mode="complete")[0][:, matrix.shape[1] :].T
+            return np.diag(1 / units)
+        return np.linalg.qr(matrix, mode="complete")[0][:, matrix.shape[1] :].T / units
 
     @cached_property
     def contrasts(self) -> Floats:
-        """Those whose constraints do not follow from the others'.
+        """Combinations of those, whose constraints do not follow from one another.
 
         That is judged at a table of the model. Elsewhere, constraints such as all 2×2 minors being
         0 would look independent.
@@ -73,10 +74,14 @@ class Equations:
             return self.all_contrasts
         if isinstance(self.quantities, Means):
             slopes = self.quantities.matrix - np.reshape(self.offset, (-1, 1))
+            redundant = REDUNDANT_IF_LINEAR
         else:
-            slopes = self.quantities.jacobian(self.table_of_model)
-        rows = _independent_rows(self.all_contrasts @ slopes, np.abs(slopes).max(initial=0))
-        return self.all_contrasts[rows]
+            slopes, redundant = self.quantities.jacobian(self.table_of_model), REDUNDANT
+        across = self.all_contrasts @ slopes
+        return _independent(across, self._largest(slopes), redundant) @ self.all_contrasts
+
+    def _largest(self, slopes: Floats) -> float:
+        return float(np.abs(slopes / self.quantities.units[:, np.newaxis]).max(initial=0))
 
     def constraints(self, cells: Floats) -> Floats:
         return self.contrasts @ (self.quantities(cells) - self.offset)
@@ -87,7 +92,7 @@ class Equations:
 
     def _violation(self, cells: Floats, jacobian: Floats) -> float:
         gaps = self.all_contrasts @ (self.quantities(cells) - self.offset)
-        scale = np.abs(jacobian).max(initial=0)
+        scale = self._largest(jacobian)
         if scale == 0:
             return 1.0 if gaps.any() else 0.0
         return float(np.abs(gaps).max(initial=0) / scale)
@@ -151,14 +156,19 @@ def together(models: Sequence[Equations]) -> Equations:
     return Equations(quantities, Design(matrix, names, [None] * len(names)))
 
 
-def _independent_rows(matrix: Floats, scale: float) -> Ints:
-    """A largest set of independent rows. `scale` is the size of the numbers that made them."""
-    from scipy.linalg import qr
+def _independent(matrix: Floats, scale: float, redundant: float) -> Floats:
+    """The combinations of the rows that are an orthonormal basis of them.
+
+    `scale` is the size of the numbers that made the rows. Nearly equal rows, such as the moments
+    of calendar years, would cost the fitters their digits.
+    """
+    from scipy.linalg import qr, solve_triangular
 
     lengths = np.linalg.norm(matrix, axis=1)
     rows = np.flatnonzero(lengths > ZERO_ROW * scale)
+    normalising = np.eye(len(matrix))[rows] / lengths[rows, np.newaxis]
     if len(rows) < 2:
-        return rows
-    root, order = qr((matrix[rows] / lengths[rows, np.newaxis]).T, mode="r", pivoting=True)
-    rank = np.count_nonzero(np.abs(root.diagonal()) > REDUNDANT)
-    return np.sort(rows[order[:rank]])
+        return normalising
+    root, order = qr((normalising @ matrix).T, mode="r", pivoting=True)
+    rank = np.count_nonzero(np.abs(root.diagonal()) > redundant)
+    return solve_triangular(root[:rank, :rank], normalising[order[:rank]], trans="T")

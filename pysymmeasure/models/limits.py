@@ -8,6 +8,8 @@ MOST_CONSTRAINTS = MOST_COLUMNS = 1_000
 MOST_ENTRIES = 20_000_000
 # For the general fitter, and where it must differentiate a user's function numerically.
 MOST_CELLS, MOST_DIFFERENTIATED_CELLS = 2_025, 256
+# Of independent groups, whose covariance is written out as one matrix only if it is asked for.
+MOST_COVARIED = 5_000
 
 
 def check_constraints(count: int, n_cells: int) -> None:

@@ -17,7 +17,6 @@ from .boundary import NEGLIGIBLE, infinite_signs, null_space
 from .equations import Equations
 from .quantities import LogRatios
 from .solution import Solution
-from .terms import independent_columns
 
 MOST_ITERATIONS = 200
 # The largest change of a log count: in a last step, in one that is surely uphill, and in a first.
@@ -31,43 +30,45 @@ def fit_loglinear(
 ) -> Solution:
     sets, offset = np.arange(len(counts)), np.zeros(len(counts))
     sets[ratios.cells], offset[ratios.cells] = ratios.bases, equations.offset
-    units = np.abs(equations.design.matrix).max(axis=0, initial=0)
-    design = np.zeros((len(counts), len(units)))
-    design[ratios.cells] = equations.design.matrix / units
+    # The fit is in an orthogonal basis of the terms, so neither their units nor their being nearly
+    # alike, as the powers of calendar years are, costs it digits.
+    basis, root = np.linalg.qr(equations.design.matrix)
+    sizes = np.abs(basis).max(axis=0, initial=0)
+    design = np.zeros((len(counts), len(sizes)))
+    design[ratios.cells] = basis / sizes
 
     is_fitted = np.bincount(sets, counts)[sets] > 0
-    vanishing, columns = np.zeros(len(counts), dtype=bool), np.ones(len(units), dtype=bool)
-    if len(units) and not counts.all():
+    vanishing, determined = np.zeros(len(counts), dtype=bool), np.eye(len(sizes))
+    if len(sizes) and not counts.all():
         # Measured from an observed cell of its set, every observed cell must keep its place.
         design -= design[_observed_in_set(sets, counts)]
         vanishing = _vanishing(design, counts > 0, is_fitted & (counts == 0))
         is_fitted &= ~vanishing
-        columns = independent_columns(design[is_fitted])
+        determined = null_space(null_space(design[is_fitted]).T)
 
     cells = np.flatnonzero(is_fitted)
     cells = cells[np.argsort(sets[cells], kind="stable")]
-    fit = _FiniteFit(design[cells][:, columns], offset[cells], counts[cells], sets[cells])
+    fit = _FiniteFit(design[cells] @ determined, offset[cells], counts[cells], sets[cells])
     fitted = np.zeros(len(counts))
     fitted[cells] = fit.fitted
-    df = len(cells) - len(fit.starts) - int(columns.sum())
+    df = len(cells) - len(fit.starts) - determined.shape[1]
     if not with_coefficients:
         return Solution(fitted, df, equations.nominal_df, converged=fit.converged)
 
-    coefficients, covariance = np.zeros(len(units)), np.zeros((len(units), len(units)))
-    coefficients[columns], covariance[np.ix_(columns, columns)] = fit.coefficients, fit.covariance()
-    if not columns.all():
-        is_undetermined = np.abs(null_space(design[is_fitted])).max(axis=1, initial=0) > NEGLIGIBLE
-        places = np.flatnonzero(is_undetermined)
-        coefficients[places] = infinite_signs(design[is_fitted], -design[vanishing], places)
-    reported = equations.design.is_reported
-    return Solution(
-        fitted,
-        df,
-        equations.nominal_df,
-        (coefficients / units)[reported],
-        (covariance / np.outer(units, units))[reported][:, reported],
-        fit.converged,
-    )
+    # A row for each coefficient, as a function of those of the basis.
+    reported = (np.linalg.inv(root) / sizes)[equations.design.is_reported]
+    lengths = np.linalg.norm(reported, axis=1)
+    to_coefficients = reported @ determined
+    coefficients = to_coefficients @ fit.coefficients
+    coefficients[np.abs(coefficients) < ROUNDED_ZERO * lengths] = 0
+    if determined.shape[1] < len(sizes):
+        left_open = (reported - to_coefficients @ determined.T) / lengths[:, np.newaxis]
+        is_open = np.abs(left_open).max(axis=1) > NEGLIGIBLE
+        coefficients[is_open] = infinite_signs(
+            design[is_fitted], -design[vanishing], left_open[is_open]
+        )
+    covariance = to_coefficients @ fit.covariance() @ to_coefficients.T
+    return Solution(fitted, df, equations.nominal_df, coefficients, covariance, fit.converged)
 
 
 def _observed_in_set(sets: Ints, counts: Floats) -> Ints:
@@ -118,7 +119,6 @@ class _FiniteFit:
         self._totals = self._in_set(np.add, counts)
         self.coefficients = np.zeros(design.shape[1])
         self.converged = design.shape[1] == 0 or self._climb()
-        self.coefficients[np.abs(self.coefficients) < ROUNDED_ZERO] = 0
         self.fitted = self._fitted(self.coefficients)
 
     def covariance(self) -> Floats:

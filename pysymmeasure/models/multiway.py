@@ -29,6 +29,8 @@ def interactions(*positions: Ints, order: int) -> dict[str, pd.DataFrame]:
     """
     later, variables = range(2, positions[0].max() + 1), range(len(positions))
     subsets = [x for count in range(1, order + 1) for x in combinations(variables, count)]
+    # The symmetric term has that of the first variable alone.
+    subsets.remove((0,))
     check_columns(sum(len(later) ** len(subset) for subset in subsets), len(positions[0]))
     terms = {}
     for subset in sorted(subsets, key=lambda subset: (len(subset), 0 in subset)):

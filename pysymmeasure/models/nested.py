@@ -1,5 +1,6 @@
 """One model given another that contains it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -49,6 +50,8 @@ def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
         raise InputError("`first` and `second` must each be a fit, as fit_model gives.")
     if first.levels != second.levels or not np.array_equal(first.observed, second.observed):
         raise InputError("The two fits are not of the same table.")
+    if failed := [fit.model for fit in (first, second) if not fit.converged]:
+        raise InputError(f"The fit of {failed[0]} did not converge, so it cannot be compared.")
     if len({recipe_of(fit).options["df"] for fit in (first, second)}) > 1:
         raise InputError("Fit both models with the same rule for `df`.")
     simple, general = sorted((first, second), key=_simplest_first)
@@ -60,22 +63,39 @@ def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
             f"Neither of {names[1]} and {names[0]} is a special case of the other, so G² cannot "
             "compare them. Compare their `relative_aic`."
         )
-    statistic, df = max(simple.g_squared - general.g_squared, 0.0), max(simple.df - general.df, 0)
+    statistic = max(simple.g_squared - general.g_squared, 0.0)
+    nominal_df = simple.nominal_df - general.nominal_df
+    testable_df = (
+        _testable_difference(fitters[0], fitters[1], simple) if simple.on_boundary else nominal_df
+    )
+    rule = recipe_of(simple).options["df"]
+    df = nominal_df if rule == "nominal" else testable_df
     notes = [*dict.fromkeys(x for x in (*simple.notes, *general.notes) if x.code != "df_reduced")]
-    notes += df_notes(df, simple.nominal_df - general.nominal_df, "adjusted")
+    notes += df_notes(testable_df, nominal_df, rule)
+    p_value = chi_squared_tail(statistic, df) if df or statistic < NO_DIFFERENCE else math.nan
     if general.p_value < SIGNIFICANCE:
         message = f"The test assumes {names[1]}, which itself does not fit."
         notes.append(Note("general_model_rejected", message))
     if general.g_squared > simple.g_squared + ROUNDING:
-        message = f"Do not rely on this test. The fit of {names[1]} is not at its highest maximum."
+        message = f"There is no test, since the fit of {names[1]} is not at its highest maximum."
         notes.append(Note("not_converged", message))
-    p_value = chi_squared_tail(statistic, df) if df or statistic < NO_DIFFERENCE else float("nan")
+        statistic = p_value = math.nan
     title = f"Likelihood-ratio test of {names[0]}, given {names[1]}"
     hypothesis = f"{simple.model}_given_{general.model}"
     test = HypothesisTest(
         hypothesis, "likelihood_ratio", statistic, df, p_value, None, notes, title=title, n=simple.n
     )
     return made_of(test, "nested", recipe_of(simple), recipe_of(general))
+
+
+def _testable_difference(simple: Fitter, general: Fitter, fit: ModelFit) -> int:
+    """The df by which two models differ, on the cells that the simpler one's fit leaves positive.
+
+    The general fit may empty more cells. That is evidence against the simpler model, and makes no
+    further constraint to test.
+    """
+    dfs = [fitter(fit.fitted, with_coefficients=False).df for fitter in (simple, general)]
+    return max(dfs[0] - dfs[1], 0)
 
 
 def _simplest_first(fit: ModelFit) -> tuple[int, int, float]:

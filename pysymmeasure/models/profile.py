@@ -18,8 +18,9 @@ from .equations import Equations, UnsatisfiableError
 from .solving import solve
 from .specification import Specification
 
-# A coefficient that moves some log odds by more than this is as good as infinite.
-FURTHEST = 40
+# A limit is infinite if the coefficient has moved each of its quantities by so many units, and the
+# last doubling of its distance closed no more than this share of the gap to rejection.
+FURTHEST, STALLED = 40, 1e-3
 MOST_BISECTIONS = 22
 # A change that counts as none, and a cell's share that is on its way to 0.
 FLAT, VANISHING = 1e-2, 1e-5
@@ -59,8 +60,8 @@ class _Profile:
     ) -> None:
         self._equations, self._column, self._counts = equations, column, counts
         self._g_squared, self._z = g_squared, z
-        sizes = np.abs(equations.design.matrix[:, column])
-        # The change in the coefficient that moves some quantity by 1.
+        sizes = np.abs(equations.design.matrix[:, column] / equations.quantities.units)
+        # The change in the coefficient that moves some quantity by its unit.
         self._unit = 1 / sizes.max()
         least_nonzero = sizes[sizes > 1e-9 * sizes.max()].min()
         self._furthest = FURTHEST / least_nonzero
@@ -103,7 +104,8 @@ class _Profile:
 
         inside, outside = start, start + step
         while excess(outside) < 0:
-            if abs(outside - start) > self._furthest and not self._counts.all():
+            has_stalled = excess(outside) - excess(inside) <= STALLED * -excess(outside)
+            if has_stalled and abs(outside - start) > self._furthest and not self._counts.all():
                 return math.copysign(math.inf, step)
             inside, outside = outside, start + 2 * (outside - start)
         is_flat = not is_estimate and inside != start and excess(inside) < FLAT - self._z
@@ -127,10 +129,15 @@ class _Profile:
     def _is_at_a_bound(self, value: float) -> bool:
         """Whether the quantities stay as they are when the cells that are nearly 0 shrink on."""
         fixed = self._equations.with_fixed(self._column, value)
-        fitted = solve(fixed, self._counts, with_coefficients=False).fitted
+        try:
+            fitted = solve(fixed, self._counts, with_coefficients=False).fitted
+        except UnsatisfiableError:
+            # The value is inside the interval, so only tables with an empty cell have it.
+            return True
         shares = np.maximum(fitted / fitted.sum(), 1e-12)
         shrunk = np.where(shares < VANISHING, shares**2, shares)
-        here, further = map(self._equations.quantities, (shares, shrunk))
+        quantities = self._equations.quantities
+        here, further = (quantities(cells) / quantities.units for cells in (shares, shrunk))
         return bool(np.abs(further - here).max() <= FLAT * np.abs(here).max())
 
     def _is_past_the_end(self, value: float) -> bool:

@@ -8,16 +8,31 @@ in log m, where the fitter works.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from .._types import Floats, Ints
-from .links import LOGIT, Link
+from .links import LOGIT, Link, OwnLink
 
 # How many maxima the likelihood can have: "one"; "one nearby", so one if the model bends little
 # between the table and its fit; or "any".
 Maxima = Literal["one", "one nearby", "any"]
+# How uneven the tables are that a function is tried on: the standard deviations of log p.
+SPREADS = (0.3, 1, 1, 1, 2, 2, 2, 2, 4, 4, 4, 4)
+
+
+def trial_tables(n_cells: int) -> Floats:
+    """Fixed, positive tables with nothing special about them. The first are the most even."""
+    logs = np.random.default_rng(0).normal(size=(len(SPREADS), n_cells))
+    cells = np.exp(logs * np.array(SPREADS)[:, np.newaxis])
+    return cells / cells.sum(axis=1, keepdims=True)
+
+
+def or_one(sizes: Floats) -> Floats:
+    """What does not vary has no size of its own."""
+    return np.where(sizes > 0, sizes, 1)
 
 
 class Quantities(ABC):
@@ -42,6 +57,15 @@ class Quantities(ABC):
     def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
         """That of the weighted sum of the quantities."""
 
+    @cached_property
+    def units(self) -> Floats:
+        """What is to each quantity as 1 is to a log odds. All that judges a size measures in these.
+
+        It is half of what the quantity changes by in all, as each cell's log changes by 1 in turn.
+        """
+        jacobian = self.jacobian(trial_tables(self.n_cells)[0])
+        return or_one(np.abs(jacobian).sum(axis=1) / 2)
+
     def are_exact(self, fitted: Floats, counts: Floats) -> bool:
         """Whether they could be computed at this fit, wherever that matters to these counts."""
         return True
@@ -65,6 +89,10 @@ class LogRatios(Quantities):
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    @cached_property
+    def units(self) -> Floats:
+        return np.ones(len(self))
 
     def __call__(self, cells: Floats) -> Floats:
         return np.log(cells[self.cells]) - np.log(cells[self.bases])
@@ -94,6 +122,10 @@ class Means(Quantities):
     def __len__(self) -> int:
         return len(self.matrix)
 
+    @cached_property
+    def units(self) -> Floats:
+        return or_one(np.ptp(self.matrix, axis=1) / 2)
+
     def __call__(self, cells: Floats) -> Floats:
         return self.matrix @ cells / cells.sum()
 
@@ -109,12 +141,12 @@ class Means(Quantities):
 class LinkedPairs(Quantities):
     """link(a / (a + b)), where a and b are weighted sums of cells, with a row for each pair."""
 
-    maxima = "one nearby"
-
     def __init__(self, first: Floats, second: Floats, link: Link, *, vary_freely: bool) -> None:
         self.first, self.second, self.link = first, second, link
         self.n_cells, self.vary_freely = first.shape[1], vary_freely
         self.are_log_ratios = link is LOGIT
+        # A link with heavy tails lets a fit give up on any few pairs, each choice a maximum.
+        self.maxima = "any" if isinstance(link, OwnLink) else "one nearby"
 
     def __len__(self) -> int:
         return len(self.first)
@@ -164,6 +196,10 @@ class Stacked(Quantities):
 
     def __len__(self) -> int:
         return self._size
+
+    @cached_property
+    def units(self) -> Floats:
+        return np.concatenate([part.units for part, _, _ in self._parts])
 
     def __call__(self, cells: Floats) -> Floats:
         return np.concatenate([part(cells[place]) for part, _, place in self._parts])

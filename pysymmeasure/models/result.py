@@ -1,5 +1,6 @@
 """The result of fitting a model."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -27,6 +28,7 @@ from ..results.row import Row
 from ..results.study import Study
 from ..tables.data import TableData
 from .fit_blocks import fit_blocks
+from .limits import MOST_COVARIED
 from .profile import profile_limits
 from .solution import Solution, poisson_aic
 from .specification import Specification, counts_of, recipe_arguments
@@ -56,7 +58,8 @@ class ModelFit(Judged, Result):
         Of the table as it was fitted. A square model may have added categories. Groups are the
         first variable.
     converged, on_boundary : bool
-        On the boundary, some fitted count is 0.
+        A fit that did not converge has NaN for its statistics and coefficients, and `fitted` is
+        where it stopped. On the boundary, some fitted count is 0.
     reliable : bool
         False if the fit did not converge, or its counts are too small for the p-value.
     notes : tuple of Note
@@ -79,19 +82,22 @@ class ModelFit(Judged, Result):
         self.residuals = pearson_residuals(counts, self.fitted)
         by_cell = deviances(counts, self.fitted)
         self.deviance_residuals = np.copysign(np.sqrt(by_cell), self.residuals)
-        self.g_squared, self.x_squared = float(by_cell.sum()), float((self.residuals**2).sum())
+        # An observed cell's fit can be too small for a float, and then its G² is not known.
+        self.converged = solution.converged and bool(self.fitted[counts > 0].all())
+        self.g_squared = float(by_cell.sum()) if self.converged else math.nan
+        self.x_squared = float((self.residuals**2).sum()) if self.converged else math.nan
         self.nominal_df = solution.nominal_df
         self.df = self.nominal_df if df_rule == "nominal" else solution.df
         self.p_value = chi_squared_tail(self.g_squared, self.df)
         self.aic = poisson_aic(counts, self.g_squared, self.nominal_df)
         self.relative_aic = self.g_squared - 2 * solution.df
-        # An observed cell's fit can be too small for a float, and then its G² is not known.
-        self.converged = solution.converged and bool(self.fitted[counts > 0].all())
         self.on_boundary = not self.fitted.all()
 
         self._names, self._coefficients = fitter.names, solution.coefficients
-        is_finite = np.isfinite(self._coefficients)
-        self._covariance = np.where(np.outer(is_finite, is_finite), solution.covariance, np.nan)
+        self._covariances = solution.covariance if fitter.parts else solution.covariance[np.newaxis]
+        if not self.converged:
+            self.p_value = math.nan
+            self._coefficients = np.full(len(self._names), np.nan)
         self.notes = (
             *dict.fromkeys(note for table in tables for note in table.notes),
             *self._state_notes(solution, fitter.dropped),
@@ -111,10 +117,10 @@ class ModelFit(Judged, Result):
         return upper.ravel(), lower.ravel()
 
     def _state_notes(self, solution: Solution, dropped: Sequence[str]) -> list[Note]:
-        notes = []
         if not self.converged:
-            message = "The fit did not converge. Do not rely on its numbers."
-            notes.append(Note("not_converged", message))
+            message = "The fit did not converge, so it has no statistics and no coefficients."
+            return [Note("not_converged", message)]
+        notes = []
         if solution.has_several_maxima:
             message = "The likelihood has several maxima. This is the highest that was found."
             notes.append(Note("several_maxima", message))
@@ -128,6 +134,8 @@ class ModelFit(Judged, Result):
                 message += f" These are infinite: {infinite}."
             if unknown := listing(names[np.isnan(self._coefficients)]):
                 message += f" These are not estimable: {unknown}."
+            if on_edge := listing(names[np.isfinite(self._coefficients) & np.isnan(self._errors)]):
+                message += f" These are at the end of their range, and have no error: {on_edge}."
             notes.append(Note("boundary", message))
         return notes
 
@@ -148,7 +156,16 @@ class ModelFit(Judged, Result):
     @property
     def covariance(self) -> pd.DataFrame:
         """That of the coefficients, from the expected information."""
-        return pd.DataFrame(self._covariance, self._index, self._index, copy=True)
+        from scipy.linalg import block_diag
+
+        if len(self._names) > MOST_COVARIED:
+            raise InputError(
+                f"The covariance is given for at most {MOST_COVARIED:,} coefficients, and this fit "
+                f"has {len(self._names):,}. The groups are independent, so fit each alone."
+            )
+        has_error = ~np.isnan(self._errors)
+        matrix = np.where(np.outer(has_error, has_error), block_diag(*self._covariances), np.nan)
+        return pd.DataFrame(matrix, self._index, self._index)
 
     @property
     def _index(self) -> "pd.Index[str]":
@@ -156,7 +173,8 @@ class ModelFit(Judged, Result):
 
     @property
     def _errors(self) -> Floats:
-        return np.sqrt(np.maximum(self._covariance.diagonal(), 0))
+        variances = self._covariances.diagonal(axis1=1, axis2=2).ravel()
+        return np.where(np.isfinite(self._coefficients), np.sqrt(np.maximum(variances, 0)), np.nan)
 
     @cached_property
     def parameters(self) -> pd.DataFrame:

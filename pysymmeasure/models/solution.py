@@ -15,7 +15,7 @@ class Solution:
 
     `df` counts only the constraints that the data can test, and `nominal_df` all of the model's.
     A coefficient is infinite on the boundary, and NaN where the data leave it open. Its part of
-    the covariance then means nothing.
+    the covariance then means nothing. Independent groups have a matrix each, along a first axis.
     """
 
     fitted: Floats
@@ -28,14 +28,12 @@ class Solution:
 
 
 def of_independent_groups(solutions: Sequence[Solution]) -> Solution:
-    from scipy.linalg import block_diag
-
     return Solution(
         np.concatenate([solution.fitted.ravel() for solution in solutions]),
         sum(solution.df for solution in solutions),
         sum(solution.nominal_df for solution in solutions),
         np.concatenate([solution.coefficients for solution in solutions]),
-        block_diag(*(solution.covariance for solution in solutions)),
+        np.stack([solution.covariance for solution in solutions]),
         all(solution.converged for solution in solutions),
         any(solution.has_several_maxima for solution in solutions),
     )

@@ -1,6 +1,7 @@
 """Fitting any equations: the choice of a solver, and what follows from its fit."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,10 @@ from .solution import Solution
 from .tangent import sorted_qr
 
 # A coefficient has no finite estimate if the last pseudo-count raised its variance by this factor.
+# If it lowered it so, the coefficient is at the end of its range, and has no standard error.
 GROWING_VARIANCE = 1.25
+# For one subject, in the quantities' units, a variance below this is rounding error.
+NO_VARIANCE = 1e-12
 # A fit that misses some constraint by more than this has left the model.
 MOST_VIOLATION = 1e-6
 
@@ -27,13 +31,25 @@ def solve(equations: Equations, counts: Floats, *, with_coefficients: bool = Tru
     with np.errstate(all="ignore"):
         if isinstance(quantities, LogRatios):
             return fit_loglinear(equations, quantities, counts, with_coefficients)
-        if not isinstance(quantities, Means):
-            return solve_generally(equations, counts, with_coefficients=with_coefficients)
-        matrix = equations.contrasts @ (quantities.matrix - np.reshape(equations.offset, (-1, 1)))
-        matrix /= np.abs(matrix).max(axis=1, keepdims=True)
-        approach = constrained.maximize(matrix, counts)
-        df = constrained.testable_constraints(matrix, counts, approach.limit(counts))
-        return _solution(equations, counts, approach, df, with_coefficients)
+        # The pseudo-counts of empty cells are to shrink from the size of the least count.
+        least = 1 if counts.all() else max(1, counts[counts > 0].min(initial=counts.max()))
+        if isinstance(quantities, Means):
+            solution = _solve_linear(equations, quantities, counts / least, with_coefficients)
+        else:
+            solution = solve_generally(
+                equations, counts / least, with_coefficients=with_coefficients
+            )
+    return replace(solution, fitted=solution.fitted * least, covariance=solution.covariance / least)
+
+
+def _solve_linear(
+    equations: Equations, means: Means, counts: Floats, with_coefficients: bool
+) -> Solution:
+    matrix = equations.contrasts @ (means.matrix - np.reshape(equations.offset, (-1, 1)))
+    matrix /= np.abs(matrix).max(axis=1, keepdims=True)
+    approach = constrained.maximize(matrix, counts)
+    df = constrained.testable_constraints(matrix, counts, approach.limit(counts))
+    return _solution(equations, counts, approach, df, with_coefficients)
 
 
 def solve_generally(
@@ -87,9 +103,11 @@ def _coefficients(
     equations: Equations, fitted: Floats, approach: Approach
 ) -> tuple[Floats, Floats]:
     """β = (X'X)⁻¹ X' L, with its covariance by the delta method under the constraints."""
-    design, reported = equations.design.matrix, equations.design.is_reported
+    units, reported = equations.quantities.units, equations.design.is_reported
+    design = equations.design.matrix / units[:, np.newaxis]
     basis, root = np.linalg.qr(design)
-    to_coefficients = np.linalg.solve(root, basis.T)[reported]
+    per_unit = np.linalg.solve(root, basis.T)[reported]
+    to_coefficients = per_unit / units
 
     def covariance_at(cells: Floats) -> Floats:
         across, jacobian = _across(equations, cells)
@@ -101,16 +119,17 @@ def _coefficients(
     covariance = covariance_at(approach.last)
     if fitted.all():
         return coefficients, covariance
-    is_undetermined = (
-        covariance.diagonal() > GROWING_VARIANCE * covariance_at(approach.before).diagonal()
-    )
-    is_undetermined &= covariance.diagonal() > 1e-12 * np.abs(to_coefficients).max(axis=1) ** 2
+    last, before = covariance.diagonal(), covariance_at(approach.before).diagonal()
+    is_nothing = last * fitted.sum() < NO_VARIANCE * np.abs(per_unit).max(axis=1) ** 2
+    is_undetermined = (last > GROWING_VARIANCE * before) & ~is_nothing
+    is_on_edge = (before > GROWING_VARIANCE * last) | is_nothing
+    covariance = np.where(is_on_edge | is_on_edge[:, np.newaxis], np.nan, covariance)
     if is_undetermined.any():
         limits = np.full(len(design), np.nan)
         with suppress(InputError):
             limits = equations.quantities(fitted)
         rows, is_infinite = design / np.abs(design).max(axis=0), np.isinf(limits)
         growing = rows[is_infinite] * np.sign(limits[is_infinite])[:, np.newaxis]
-        columns = np.flatnonzero(reported)[is_undetermined]
-        coefficients[is_undetermined] = infinite_signs(rows[np.isfinite(limits)], growing, columns)
+        wanted = np.eye(len(reported))[reported][is_undetermined]
+        coefficients[is_undetermined] = infinite_signs(rows[np.isfinite(limits)], growing, wanted)
     return coefficients, covariance

@@ -12,8 +12,8 @@ from .._types import Bools, Floats
 from ..formulas.guard import shown
 from .limits import check_columns
 
-# A column is aliased if those before it leave less than this share of its length, as in R's lm.
-ALIASED = 1e-7
+# A column is aliased if those before it leave less than this share of its length, as in R's glm.
+ALIASED = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,9 +131,9 @@ def independent_columns(matrix: Floats) -> Bools:
     kept = np.zeros(matrix.shape[1], dtype=bool)
     for place, column in enumerate(matrix.T):
         rest = column - (basis[:rank] @ column) @ basis[:rank]
+        # A second pass removes what rounding left of the others.
+        rest -= (basis[:rank] @ rest) @ basis[:rank]
         if rest @ rest > ALIASED**2 * (column @ column):
-            # A second pass removes what rounding left of the others.
-            rest -= (basis[:rank] @ rest) @ basis[:rank]
             basis[rank], kept[place] = rest / np.sqrt(rest @ rest), True
             rank += 1
     return kept

@@ -7,6 +7,7 @@ import pandas as pd
 from .._errors import InputError
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Notes
+from ..reporting.delimited import for_spreadsheets
 from ..reporting.reportable import latex_of
 from .recipe import Recipe
 from .row import Row
@@ -36,6 +37,10 @@ class Study(pd.DataFrame):
     @property
     def _constructor(self) -> type["Study"]:
         return Study
+
+    def to_csv(self, *arguments: Any, **options: Any) -> Any:
+        """As in pandas, but text that a spreadsheet would run as a formula gets a leading quote."""
+        return for_spreadsheets(self).to_csv(*arguments, **options)
 
     def to_latex(
         self, *arguments: Any, digits: int | None = None, bare: bool = False, **options: Any

@@ -9,8 +9,9 @@
 #' [symmeasure-methods] for the arguments.
 #'
 #' `residuals`, `fitted`, `deviance`, `df.residual`, `logLik`, `AIC`, `nobs`, `anova` and broom's
-#' `glance` work too. `BIC` takes the number of subjects as the sample size. That of [glm()] takes
-#' the number of cells, which does not grow with the data, so the two differ.
+#' `glance` work too. The residuals are those of the deviance, or with `type = "pearson"` Pearson's.
+#' `BIC` takes the number of subjects as the sample size. That of [glm()] takes the number of cells,
+#' which does not grow with the data, so the two differ.
 #'
 #' @examples
 #' fit <- fit_model(load_dataset("vision_women"), "generalized_marginal_homogeneity")
@@ -74,7 +75,7 @@ glance.symmeasure_fits <- function(x, ...) {
 }
 
 #' @exportS3Method stats::residuals
-residuals.symmeasure_fit <- function(object, type = c("pearson", "deviance"), ...) {
+residuals.symmeasure_fit <- function(object, type = c("deviance", "pearson"), ...) {
   if (match.arg(type) == "pearson") object$residuals else object$deviance_residuals
 }
 

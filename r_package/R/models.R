@@ -106,7 +106,8 @@ anova.symmeasure_fit <- function(object, ..., test = "Chisq") {
                       c(NA, -diff(each(fits, "g_squared"))), c(NA, each(tests, "p.value")))
   notes <- unique(unlist(lapply(tests, function(test) test$notes$message)))
   heading <- c("Analysis of Deviance Table\n",
-               paste0("Model ", seq_along(fits), ": ", vapply(fits, fit_title, "")),
+               paste0("Model ", seq_along(fits), ": ", vapply(fits, fit_title, ""),
+                      collapse = "\n"),
                strwrap(sprintf("Note: %s", notes), exdent = 6))
   structure(stats::setNames(table, c("Resid. Df", "Resid. Dev", "Df", "Deviance", "Pr(>Chi)")),
             heading = heading, class = c("anova", "data.frame"))

@@ -15,7 +15,8 @@
 #'   above the diagonal; `i`, `j`, `k` and so on for the variables in `loglinear_model`; and
 #'   otherwise `i`, which numbers the pairs or the function's values. A formula has an intercept,
 #'   which you may remove except in `loglinear_model`, and cannot have an `offset`. It keeps the
-#'   values that its other variables have now. Aliased columns are dropped, as in [glm()]. Either
+#'   values that its other variables, your functions in it and `options("contrasts")` have now.
+#'   Aliased columns are dropped, as in [glm()]. Either
 #'   may use the `scores` and `order` of [fit_model()], which a function takes as arguments of those
 #'   names. Your own variable of such a name is a formula's default for it.
 #' @param name A name for the model.
@@ -89,11 +90,18 @@ checked_formula <- function(formula, kind) {
   }
   values <- mget(all.vars(formula), environment(formula), ifnotfound = list(NULL), inherits = TRUE)
   values <- Filter(function(value) !is.null(value) && !is.function(value), values)
-  environment(formula) <- list2env(values, parent = environment(formula))
+  helpers <- mget(unique(all.names(formula)), environment(formula), mode = "function",
+                  ifnotfound = list(NULL), inherits = TRUE)
+  is_own <- function(helper) !is.null(environment(helper)) && !isNamespace(environment(helper))
+  helpers <- Filter(is_own, Filter(is.function, helpers))
+  kept <- c(helpers, list(.contrasts = getOption("contrasts")))
+  environment(formula) <- list2env(values, parent = list2env(kept, parent = environment(formula)))
   formula
 }
 
 is_model <- function(x) inherits(x, "symmeasure_model")
+
+is_own_model <- function(x) is_model(x) && x$kind != "built_in"
 
 # One model or several, as a list. If any has a name there, the others get their own.
 model_list <- function(models) {
@@ -196,6 +204,9 @@ formula_terms <- function(model, given) {
   if (nrow(frame) != nrow(positions)) {
     stop("Each term needs a value for each position. For max and min, write pmax and pmin.")
   }
+  now <- options(contrasts = get0(".contrasts", environment(formula),
+                                  ifnotfound = getOption("contrasts")))
+  on.exit(options(now))
   design <- stats::model.matrix(formula, frame)
   labels <- c("(Intercept)", attr(stats::terms(frame), "term.labels"))[attr(design, "assign") + 1]
   # A log-linear model has its constant already.

@@ -24,6 +24,14 @@ upgrade <- function(x) {
                   order = scalar(old$order))
     recipe <- list(kind = kind, input = input)
   }
+  # Only G-squared was stored, which terms in other units leave as it is.
+  if (kind %in% c("fit", "fits")) {
+    fits <- if (kind == "fit") list(old) else old$fits
+    own <- Filter(function(fit) is_own_model(fit$recipe$input$model), fits)
+    coefficients <- unlist(lapply(own, `[[`, "coefficients"), use.names = FALSE)
+    stored <- c(recipe$input$stored, coefficients[is.finite(coefficients)])
+    if (length(stored) > 0) recipe$input$stored <- as.array(stored)
+  }
   # These printed Wald's intervals or odds, and are made again if their functions still allow it.
   again <- function() {
     switch(kind, analysis = new_analysis(recipe$input), joint = new_joint(recipe$input),

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -72,6 +73,10 @@ def test_a_fit_that_did_not_converge_says_so(module, model, monkeypatch):
     assert not fit.reliable
     assert fit.confidence_intervals().isna().all(axis=None)
     assert "not_converged" in codes(fit)
+    numbers = fit.to_frame(components=True)[["statistic", "p_value", "relative_aic", "estimate"]]
+    assert numbers.isna().all(axis=None) and not re.search(r"\d\.\d", str(fit))
+    with pytest.raises(psm.InputError, match="did not converge"):
+        psm.compare_fits(fit, fit)
 
 
 def test_orders_of_marginal_point_symmetry_are_nested():

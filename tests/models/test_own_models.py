@@ -258,3 +258,50 @@ def test_an_interval_ends_only_where_the_quantity_does():
     bounded = psm.pair_model("symmetry", lambda i, j: {"c": 1}, link="identity", name="share")
     high = psm.fit_model(one_way, bounded).confidence_intervals().high.item()
     assert high == pytest.approx(1, abs=1e-4)
+
+
+def test_a_coefficient_at_the_end_of_its_range_has_only_a_profile_interval():
+    def kappa(p):
+        by_chance = p.sum(0) @ p.sum(1)
+        return (np.trace(p) - by_chance) / (1 - by_chance)
+
+    fit = psm.fit_model([[10, 0], [0, 10]], psm.define_model(kappa, constant, name="kappa"))
+    assert fit.confidence_intervals(method="wald").isna().all(axis=None)
+    # With equal margins, κ is 2 q - 1 for a share q that agrees, and G² is -40 log q.
+    least_agreeing = np.exp(-(ndtri(0.975) ** 2) / 40)
+    limits = fit.confidence_intervals().iloc[0].tolist()
+    assert limits == pytest.approx([2 * least_agreeing - 1, 1])
+
+
+def test_a_branch_that_only_uneven_tables_reach_refutes_a_theorem():
+    def ridit(p):
+        rows, columns = p.sum(2), p.sum(1)
+        return (columns * (rows.cumsum(1) - rows / 2)).sum(1) - 0.5
+
+    parts = ["two_ratios_parameter_symmetry", "global_symmetry"]
+    parts.append(psm.define_model(ridit, name="ridit", vectorized=True))
+    for seed in range(4):
+        table = psm.validate_decomposition("symmetry", parts, shapes=[4], rng=seed).counterexample
+        assert max(psm.fit_model(table, part).g_squared for part in parts) < 1e-3
+        assert psm.fit_model(table, "symmetry").g_squared > 1000
+
+
+def test_the_name_of_a_coefficient_is_no_formula_in_a_csv():
+    model = psm.pair_model("symmetry", lambda i, j: {"=1+1": 1}, name="m")
+    limits = psm.fit_model(SPARSE.T, model).confidence_intervals()
+    low, high = limits.iloc[0]
+    assert limits.to_csv(float_format="%.1f").splitlines()[1] == f"'=1+1,{low:.1f},{high:.1f}"
+
+
+def test_a_link_with_heavy_tails_gets_several_starts_on_a_large_table():
+    table = np.rint(np.random.default_rng(7).lognormal(1.5, 2, (11, 11))) + 1
+    model = psm.pair_model(
+        "symmetry",
+        lambda i, j: {"alpha": np.eye(11)[j - 1] - np.eye(11)[i - 1]},
+        name="cauchit",
+        link=lambda share: np.tan(np.pi * (share - 0.5)),
+    )
+    fit = psm.fit_model(table, model)
+    # The best of 25 starts of SciPy's BFGS. From the data alone, the fit stops at 731.344.
+    assert fit.g_squared == pytest.approx(731.105, abs=1e-3)
+    assert "several_maxima" in codes(fit)

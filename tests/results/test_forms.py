@@ -175,6 +175,19 @@ def test_a_summary_puts_each_number_in_its_own_place():
     assert re.search(rf"Symmetry {re.escape(cell(gap))} ({median:.3f} )?{gap.p_value:.3f}", text)
 
 
+def test_a_summary_shows_holms_p_value_under_that_name():
+    arms = {
+        "a": [[30, 18], [6, 26]],
+        "b": [[30, 9], [11, 30]],
+        "c": [[30, 12], [8, 30]],
+    }
+    analysis = psm.analyze(arms, measures="net_shift")
+    text, rows = " ".join(str(analysis).split()), analysis.differences
+    assert "Holm's p" in text and (rows.adjusted_p_value > rows.p_value + 0.01).all()
+    for row in rows.itertuples():
+        assert f"({row.low:.3f}, {row.high:.3f}) {row.adjusted_p_value:.3f}" in text
+
+
 def test_the_default_csv_and_json_hold_the_net_shift_and_mcnemars_test(run, write):
     path = write(",no,yes\nno,18,11\nyes,3,14\n")
     for options in ([], ["--summary"]):
