@@ -135,7 +135,7 @@ class ModelFit(Judged, Result):
             if unknown := listing(names[np.isnan(self._coefficients)]):
                 message += f" These are not estimable: {unknown}."
             if on_edge := listing(names[np.isfinite(self._coefficients) & np.isnan(self._errors)]):
-                message += f" These are at the end of their range, and have no error: {on_edge}."
+                message += f" Empty cells pin these, so they have no standard error: {on_edge}."
             notes.append(Note("boundary", message))
         return notes
 

@@ -17,7 +17,7 @@ from .solution import Solution
 from .tangent import sorted_qr
 
 # A coefficient has no finite estimate if the last pseudo-count raised its variance by this factor.
-# If it lowered it so, the coefficient is at the end of its range, and has no standard error.
+# If it lowered it so, empty cells pin the coefficient, and it has no standard error.
 GROWING_VARIANCE = 1.25
 # For one subject, in the quantities' units, a variance below this is rounding error.
 NO_VARIANCE = 1e-12
