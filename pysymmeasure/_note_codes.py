@@ -174,6 +174,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "info",
             "The exact test takes a cluster's table to be as likely as its transpose",
         ),
+        "cells_excluded": ("info", "The cells in `exclude` took no part in the fit"),
         "boundary": ("info", "Some fitted counts are 0"),
         "empty_cells_filled": (
             "info",

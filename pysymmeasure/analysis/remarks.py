@@ -13,6 +13,8 @@ from ..measures.estimate import MeasureEstimate
 from ..measures.estimate_blocks import varying_in
 from ..measures.rows import Intervals
 from ..models.declaration import Model, at_each_order
+from ..models.exclusion import blank_question, blank_regions
+from ..models.fitting import fit_of
 from ..models.specification import specified
 from ..tables.data import TableData
 from .families import Family
@@ -80,6 +82,8 @@ def unsuitable_models(models: Iterable[Model], data: TableData) -> list[Note]:
     for form in (form for model in models for form in at_each_order(model, len(data.axes))):
         try:
             specified(form, {None: data}, None)[0].fitter()
+            if blank_regions(data):
+                fit_of(form, {None: data})
         except NotApplicableError as error:
             notes.append(Note("fits_left_out", str(error)))
     return notes
@@ -93,6 +97,8 @@ def why_no_fits(data: TableData, n: int | None, tables: int) -> Note | None:
         require_counts(data, "A model fit")
     except NotApplicableError as error:
         return Note("fits_left_out", str(error))
+    if triangles := [region for region in blank_regions(data) if region != "diagonal"]:
+        return Note("fits_left_out", str(blank_question(triangles[0], "A model")))
     if tables > MOST_FITTED_TABLES:
         return Note("fits_left_out", f"Model fits are left out past {MOST_FITTED_TABLES} tables.")
     if data.codes is None and len(data.cells) <= MOST_FITTED_CELLS:

@@ -67,7 +67,7 @@ def run_claims(
 
 
 def _replaced_size(claim: Claim, computer: Computer) -> list[Note]:
-    if "n" not in claim.settings or claim.settings.keys() & {"simulate", "among"}:
+    if "n" not in claim.settings or claim.settings.keys() & {"simulate", "among", "groups"}:
         return []
     if (counted := computer.table(claim).n) in (None, claim.settings["n"]):
         return []

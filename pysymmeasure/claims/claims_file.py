@@ -178,10 +178,8 @@ def _kind_of(entry: Record) -> str:
     allowed = (*ABOUT, *TABLE_KEYS, *NUMBERS, kind, *OPTIONS[kind])
     if foreign := [key for key in entry if key not in allowed]:
         raise InputError(f"`{foreign[0]}` does not go with `{kind}`.")
-    if kind in ("test", "model") and "n" in entry and "covariance" not in entry:
-        raise InputError(
-            "A test or a fit needs counts, and takes no `n`. To check one, use `sample_size`."
-        )
+    if kind == "test" and "n" in entry and "covariance" not in entry:
+        raise InputError("A test needs counts, and takes no `n`. To check one, use `sample_size`.")
     return kind
 
 

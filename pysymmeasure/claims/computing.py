@@ -54,6 +54,8 @@ class Computer(Sources):
         settings = _with_checked_marks(claim.settings)
         kind, form = next((kind, form) for kind, form in FORMS.items() if form.fits(settings))
         options, of_model = _options(settings, form.options), _options(settings, MODEL_OPTIONS)
+        # In a study, `n` is the size of each sample.
+        of_fit = of_model | _options(settings, {"n": "n"})
         sides = [settings]
         if "minus" in settings:
             sides.append(changed(settings, settings["minus"]))
@@ -69,13 +71,14 @@ class Computer(Sources):
                 inputs = [{str(place): result for place, result in enumerate(results, 1)}]
                 inputs = [Recipe("joint", inputs, {})] if form.inputs == "joint" else inputs
             case "model":
-                return self._fit(claim, settings["model"], of_model)
+                return self._fit(claim, settings["model"], of_fit)
             case "fit":
-                inputs = [self._fit(claim, settings["model"], of_model)]
+                inputs = [self._fit(claim, settings["model"], of_fit)]
             case "fits":
-                of_given = _options(settings, {"df_rule": "df", **GIVEN_OPTIONS})
+                shared = {"df_rule": "df", "exclude": "exclude", "n": "n"}
+                of_given = _options(settings, shared | GIVEN_OPTIONS)
                 inputs = [
-                    self._fit(claim, settings["model"], of_model),
+                    self._fit(claim, settings["model"], of_fit),
                     self._fit(claim, settings["given"], of_given),
                 ]
             case "plan" if "model" in settings:

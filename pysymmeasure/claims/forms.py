@@ -41,8 +41,8 @@ INTERVAL_OPTIONS = _as_named("method", "confidence_level", "n_resamples", "seed"
 TEST_OPTIONS = _as_named(
     "method", "correction", "alternative", "scores", "n_resamples", "df_rule", "seed"
 )
-MODEL_OPTIONS = _as_named("order", "scores", "common", "df_rule")
-# The options of the second of two nested fits, which has the first's rule for its df.
+MODEL_OPTIONS = _as_named("order", "scores", "common", "df_rule", "exclude")
+# The options of the second of two nested fits, which has the first's cells and rule for its df.
 GIVEN_OPTIONS = {f"given_{name}": name for name in ("order", "scores", "common")}
 _STUDY = ("n", "replications", "n_resamples", "seed")
 # By the kind of recipe. A claim has the first form that it fits.

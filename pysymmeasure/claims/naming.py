@@ -45,6 +45,7 @@ class Namer:
                 keys = self.keys(inputs[0])
             case "model":
                 keys = self._model_keys(options["model"], inputs[0], options)
+                keys |= {} if options["n"] is None else {"n": options["n"]}
             case "fit":
                 keys = self.keys(inputs[0])
             case "fits":

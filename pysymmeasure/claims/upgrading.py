@@ -17,7 +17,7 @@ from .printed import Printed
 LATER_KEYS = {
     *("where", "ordered", "groups", "common", "given_scores", "given_common", "coefficient"),
     *("failed", "size", "estimator", "contrasts", "scale"),
-    *("hidden", "zeros", "as_found"),
+    *("hidden", "zeros", "as_found", "exclude"),
 }
 MISSING_WORDS = ("na", "n/a", "nan", "<na>", "null")
 # The Monte Carlo error of a median-unbiased estimate that has no interval to be judged by.

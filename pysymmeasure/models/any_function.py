@@ -78,27 +78,27 @@ class AnyFunction(Quantities):
     vary_freely = False
 
     def __init__(self, function: OfTables, n_cells: int) -> None:
-        self._function, self.n_cells = function, n_cells
+        self.function, self.n_cells = function, n_cells
         self._size = function(trial_tables(n_cells)[:1]).shape[1]
 
     def __len__(self) -> int:
         return self._size
 
     def __call__(self, cells: Floats) -> Floats:
-        return self._function(_scaled(cells[np.newaxis]))[0]
+        return self.function(_scaled(cells[np.newaxis]))[0]
 
     def jacobian(self, cells: Floats) -> Floats:
         shares, values = cells / cells.sum(), self(cells)
         each = np.arange(self.n_cells)[:, np.newaxis]
         above, below = (
-            _with_cells_added(self._function, shares, each, step * shares[each])
+            _with_cells_added(self.function, shares, each, step * shares[each])
             for step in (JACOBIAN_STEP, -JACOBIAN_STEP)
         )
         slopes = (above - below) / (2 * JACOBIAN_STEP)
         if len(small := np.flatnonzero(shares < SMALL_CELL)):
             # Where the function is smooth at 0, the fixed step gives the same with more digits.
             near, far = (
-                _with_cells_added(self._function, shares, each[small], np.full((len(small), 1), x))
+                _with_cells_added(self.function, shares, each[small], np.full((len(small), 1), x))
                 for x in (FIXED_STEP, 2 * FIXED_STEP)
             )
             # The three-point forward difference.
@@ -109,7 +109,7 @@ class AnyFunction(Quantities):
 
     def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
         def weighted(tables: Floats) -> Floats:
-            return self._function(tables) @ weights
+            return self.function(tables) @ weights
 
         if not weights.any():
             return np.zeros((self.n_cells, self.n_cells))

@@ -1,6 +1,7 @@
 """What a model is: some quantities of a table, and the terms that they are a linear function of."""
 
 import inspect
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,12 +12,11 @@ import numpy as np
 
 from .._arguments import checked_scores, whole_number
 from .._errors import InputError, NotApplicableError
-from .._types import Floats, Label, Record
+from .._types import Bools, Floats, Ints, Label, Record
 from .._wording import arg
 from ..formulas.sums import Shape
-from .entries import Entries, without_terms
+from .entries import Entries, on_cells, without_terms
 from .equations import Equations
-from .quantities import LogRatios
 from .solution import Solution
 from .terms import design_of
 
@@ -24,6 +24,8 @@ Terms: TypeAlias = Callable[..., Mapping[str, Any]]
 Solver: TypeAlias = Callable[[Floats], Solution]
 # A function of the declaration gets one of these if it has a parameter of that name.
 OPTIONS = ("order", "scores")
+# A difference below this share of a term's largest value is rounding error.
+LEFT_OF_A_CONSTANT = 1e-13
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +40,8 @@ class Model:
     terms: Terms | None = None
     # Terms that are neither reported nor shared by groups.
     nuisance: Terms | None = None
+    # What a log-linear model adds to each cell's log: an array, or a function as for the terms.
+    offset: Any = None
     title: str = ""
     # As for a measure. A square model is of two variables, unless it takes `any_variables`.
     square: bool | None = True
@@ -64,7 +68,7 @@ class Model:
     @cached_property
     def options_taken(self) -> dict[str, Any]:
         """The options that its functions have, with the defaults that they state."""
-        functions = filter(None, (self.entries, self.terms, self.nuisance))
+        functions = filter(callable, (self.entries, self.terms, self.nuisance, self.offset))
         return {name: x for function in functions for name, x in _options_of(function).items()}
 
     def __repr__(self) -> str:
@@ -136,32 +140,62 @@ def with_its_options(function: Callable[..., Any], values: Record, *arguments: A
     return function(*arguments, **{name: values[name] for name in wanted})
 
 
-def equations_of(model: Model, levels: Sequence[Sequence[Label]]) -> Equations:
-    """The model for a table with these categories."""
+def equations_of(
+    model: Model, levels: Sequence[Sequence[Label]], kept: Bools | None = None
+) -> Equations:
+    """The model for a table with these categories, or for those of its cells that are `kept`."""
     shape = tuple(map(len, levels))
+    kept = np.ones(math.prod(shape), dtype=bool) if kept is None else kept
     values = option_values(model, shape)
     with np.errstate(all="ignore"):
-        quantities, positions, by_cell = with_its_options(model.entries, values, shape)
+        entries = with_its_options(model.entries, values, shape)
+        positions = entries.positions
 
         def evaluated(terms: Terms | None) -> Any:
             return with_its_options(terms, values, *positions) if terms else {}
 
         design = design_of(evaluated(model.terms), evaluated(model.nuisance), len(positions[0]))
-        if by_cell:
-            assert isinstance(quantities, LogRatios)
-            differences = design.matrix[quantities.cells] - design.matrix[quantities.bases]
-            # What is left of a constant column is rounding.
-            sizes = np.abs(design.matrix).max(axis=0)
-            is_clear = np.abs(differences) > 1e-13 * sizes
-            design = replace(design, matrix=np.where(is_clear, differences, 0))
+        quantities, rows, base_rows = on_cells(entries, kept)
+        design = replace(design, matrix=_of_rows(design.matrix, rows, base_rows))
+        offset: Floats | float = 0.0
+        if model.offset is not None:
+            given = evaluated(model.offset) if callable(model.offset) else model.offset
+            offset = _of_rows(_checked_offset(given, shape, kept), rows, base_rows).ravel()
         if model.coefficient_names:
             design = replace(design, names=model.coefficient_names(levels[0]))
         if not design.matrix.any():
             quantities = without_terms(quantities)
-        equations = Equations.of(quantities, design)
-        if not model.is_built_in:
+        equations = Equations.of(quantities, design, offset)
+        if not (model.is_built_in and kept.all()):
             equations.check_satisfiable()
     return equations
+
+
+def _of_rows(matrix: Floats, rows: Ints, base_rows: Ints | None) -> Floats:
+    """Some rows, less any others. The row -1 is 0."""
+    if base_rows is None:
+        return matrix[rows]
+    padded = np.vstack([matrix, np.zeros(matrix.shape[1])])
+    differences = padded[rows] - padded[base_rows]
+    is_clear = np.abs(differences) > LEFT_OF_A_CONSTANT * np.abs(padded).max(axis=0)
+    return np.where(is_clear, differences, 0)
+
+
+def _checked_offset(given: Any, shape: Shape, kept: Bools) -> Floats:
+    """A column, with a row for each cell."""
+    values = np.asarray(given)
+    if values.dtype.kind not in "iuf" or values.shape not in (shape, kept.shape):
+        raise InputError(
+            f"Its {arg('offset')} must hold a number for each cell of the table, which is "
+            f"{'×'.join(map(str, shape))}."
+        )
+    values = np.where(kept, values.ravel(), 0.0)
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"Its {arg('offset')} is missing or infinite in some cell, as the log of 0 is. Leave "
+            f"such cells out with {arg('exclude')}."
+        )
+    return values[:, np.newaxis]
 
 
 @contextmanager

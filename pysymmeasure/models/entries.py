@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import InputError, NotApplicableError
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..formulas.balance import Balance
 from ..formulas.pairs import Pairs
 from ..formulas.sums import Cells, Corners, Margins, Shape
@@ -109,6 +110,42 @@ def without_terms(quantities: Quantities) -> Quantities:
     if isinstance(quantities, LinkedPairs) and quantities.link is LOGIT:
         return Means(quantities.first - quantities.second, vary_freely=quantities.vary_freely)
     return quantities
+
+
+def on_cells(entries: Entries, kept: Bools) -> tuple[Quantities, Ints, Ints | None]:
+    """The quantities of the kept cells alone, and the row of the terms that each has.
+
+    For ratios of cells, the terms of a second row are to be taken from those, and the row -1 is 0.
+    Cells that are not kept add nothing to a sum, and a pair that loses a whole side says nothing.
+    """
+    quantities, every_row = entries.quantities, np.arange(len(entries.quantities))
+    if isinstance(quantities, LogRatios):
+        ratios, cells, bases = quantities.among(kept)
+        row_of_cell = np.full(len(kept), -1)
+        row_of_cell[quantities.cells] = every_row
+        rows = np.arange(len(kept)) if entries.by_cell else row_of_cell
+        return ratios, rows[cells], rows[bases]
+    if kept.all():
+        return quantities, every_row, None
+    if isinstance(quantities, Means):
+        return Means(quantities.matrix[:, kept]), every_row, None
+    if isinstance(quantities, LinkedPairs):
+        first, second = quantities.first[:, kept], quantities.second[:, kept]
+        rows = np.flatnonzero(first.any(axis=1) & second.any(axis=1))
+        if len(rows) == 0:
+            raise NotApplicableError("Each of its pairs has a side with only excluded cells.")
+        return of_sides(first[rows], second[rows], quantities.link), rows, None
+    assert isinstance(quantities, AnyFunction)
+    with_zeros = partial(_with_zeros, quantities.function, kept)
+    if not np.isfinite(with_zeros(trial_tables(int(kept.sum()))[:1])).all():
+        raise NotApplicableError("Its function has no value when the excluded cells are 0.")
+    return of_function(with_zeros, int(kept.sum())).quantities, every_row, None
+
+
+def _with_zeros(function: OfTables, kept: Bools, tables: Floats) -> Floats:
+    whole = np.zeros((len(tables), len(kept)))
+    whole[:, kept] = tables
+    return function(whole)
 
 
 def _numbered(count: int) -> list[Ints]:

@@ -43,10 +43,12 @@ class Equations:
     dropped: Sequence[str] = ()
 
     @classmethod
-    def of(cls, quantities: Quantities, design: Design) -> "Equations":
+    def of(
+        cls, quantities: Quantities, design: Design, offset: Floats | float = 0.0
+    ) -> "Equations":
         kept = design.without_aliased()
         dropped = [x for x in dict.fromkeys(design.terms) if x is not None and x not in kept.terms]
-        return cls(quantities, kept, dropped=dropped)
+        return cls(quantities, kept, offset, dropped)
 
     @property
     def nominal_df(self) -> int:
@@ -82,6 +84,10 @@ class Equations:
 
     def _largest(self, slopes: Floats) -> float:
         return float(np.abs(slopes / self.quantities.units[:, np.newaxis]).max(initial=0))
+
+    @property
+    def _offsets(self) -> Floats:
+        return np.broadcast_to(self.offset, len(self.quantities))
 
     def constraints(self, cells: Floats) -> Floats:
         return self.contrasts @ (self.quantities(cells) - self.offset)
@@ -139,7 +145,8 @@ class Equations:
             check_cells(len(groups) * self.quantities.n_cells)
             check_constraints(len(groups) * len(self.quantities), self.quantities.n_cells)
         quantities = self.quantities.in_groups(len(groups))
-        joined = Equations.of(quantities, self.design.in_groups(groups, common))
+        offset = np.tile(self._offsets, len(groups))
+        joined = Equations.of(quantities, self.design.in_groups(groups, common), offset)
         return replace(joined, dropped=self.dropped)
 
 
@@ -153,7 +160,8 @@ def together(models: Sequence[Equations]) -> Equations:
     quantities = Stacked(parts, [slice(None)] * len(parts), n_cells, vary_freely=False)
     matrix = block_diag(*(model.design.matrix for model in models))
     names = [name for model in models for name in model.design.names]
-    return Equations(quantities, Design(matrix, names, [None] * len(names)))
+    offset = np.concatenate([model._offsets for model in models])
+    return Equations(quantities, Design(matrix, names, [None] * len(names)), offset)
 
 
 def _independent(matrix: Floats, scale: float, redundant: float) -> Floats:

@@ -45,10 +45,14 @@ def comparative_blocks(fits: Sequence[Row], said: Collection[Note] = ()) -> list
     ]
 
 
+def with_size(title: str, fit: Row) -> str:
+    return f"{title} (n = {fit.n:,})" if fit.n > 0 else title
+
+
 def fit_blocks(fit: Row, *coefficients: Row) -> list[Block]:
     """One model, with its coefficients and, where those are logarithms, their exponentials."""
     grid, notes = fits_blocks([fit])
-    blocks: list[Block] = [Heading(f"Maximum-likelihood fit (n = {fit.n:,})"), grid]
+    blocks: list[Block] = [Heading(with_size("Maximum-likelihood fit", fit)), grid]
     if coefficients:
         header = ["Coefficient", "Estimate", "Standard error"]
         header += ["exp(Estimate)"] if "odds" in coefficients[0].more else []

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .._arguments import one_of
+from .._arguments import one_of, whole_number
 from .._errors import InputError
 from .._notes import warn_of_changes
 from ..hypotheses.counts import DF_RULES, DfRule
@@ -12,6 +12,7 @@ from ..tables.groups import named_groups
 from ..tables.table import TableLike, data_of
 from .catalogue import ModelLike, resolve
 from .declaration import Model, with_options
+from .exclusion import Exclude, ask_about_blanks
 from .result import ModelFit
 from .specification import specified
 
@@ -25,13 +26,15 @@ def fit_model(
     df: DfRule = "adjusted",
     scores: Iterable[float] | None = None,
     common: bool | str | Iterable[str] | None = None,
+    exclude: Exclude = None,
+    n: int | None = None,
 ) -> ModelFit:
     """Fit a model by maximum likelihood.
 
     Parameters
     ----------
     table : a table, one that was made with `by`, or a mapping of group name to table
-        Counts. Weighted data are refused. Groups are independent, and have the same categories.
+        Survey data are refused. Groups are independent, and have the same categories.
     model : str or Model
         The name of a built-in model, such as "quasi_symmetry", or what `pair_model`,
         `loglinear_model` or `define_model` returns.
@@ -43,6 +46,12 @@ def fit_model(
         For ordinal quasi-symmetry and mean equality, and a model of yours that takes `scores`.
     common : True, or the names of terms, optional
         Those that the groups share. By default, each group has its own coefficients.
+    exclude : "diagonal", "lower", "upper", or an array in the table's shape, optional
+        The cells that cannot occur or were not observed. Whatever they hold takes no part. False
+        says that a blank diagonal or triangle holds zeros.
+    n : int, optional
+        The sample size of each table, for cells that are not counts. Without it they are fitted
+        as they are, with no p-value and no standard errors.
 
     Examples
     --------
@@ -54,7 +63,7 @@ def fit_model(
         raise InputError("Give either `order` or `h`. They mean the same.")
     chosen = with_options(resolve(model), order=h if order is None else order, scores=scores)
     rule, tables = one_of(df, "df", DF_RULES), tables_of(table)
-    fit = fit_of(chosen, tables, rule, common)
+    fit = fit_of(chosen, tables, rule, common, exclude, n)
     warn_of_new_changes([fit], tables)
     return fit
 
@@ -64,9 +73,21 @@ def tables_of(table: Any) -> dict[str | None, TableData]:
 
 
 def fit_of(
-    model: Model, tables: dict[str | None, TableData], df: str = "adjusted", common: Any = None
+    model: Model,
+    tables: dict[str | None, TableData],
+    df: str = "adjusted",
+    common: Any = None,
+    exclude: Exclude = None,
+    n: int | None = None,
 ) -> ModelFit:
-    return ModelFit(*specified(model, tables, common), df)
+    specification, prepared = specified(model, tables, common, exclude)
+    fit = ModelFit(specification, prepared, df, None if n is None else whole_number(n, "n"))
+    if exclude is None:
+        for data, fitted in zip(
+            prepared, fit.fitted.reshape(-1, *specification.shape), strict=True
+        ):
+            ask_about_blanks(data, fitted, f"The {model.name} model")
+    return fit
 
 
 def warn_of_new_changes(fits: Iterable[ModelFit], tables: dict[str | None, TableData]) -> None:

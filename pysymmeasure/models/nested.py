@@ -8,7 +8,8 @@ import numpy as np
 from .._errors import InputError
 from .._notes import Note
 from .._types import Floats
-from ..hypotheses.chi_squared import chi_squared_tail, deviances
+from .._wording import arg
+from ..hypotheses.chi_squared import chi_squared_tail
 from ..hypotheses.counts import df_notes
 from ..hypotheses.result import HypothesisTest
 from ..results.recipe import made_of, recipe_of
@@ -50,6 +51,10 @@ def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
         raise InputError("`first` and `second` must each be a fit, as fit_model gives.")
     if first.levels != second.levels or not np.array_equal(first.observed, second.observed):
         raise InputError("The two fits are not of the same table.")
+    if not np.array_equal(specification_of(first).kept, specification_of(second).kept):
+        raise InputError(f"Fit both models with the same {arg('exclude')}.")
+    if first.n is None or second.n is None:
+        raise InputError(f"A test needs a sample size. Fit both models with {arg('n')}.")
     if failed := [fit.model for fit in (first, second) if not fit.converged]:
         raise InputError(f"The fit of {failed[0]} did not converge, so it cannot be compared.")
     if len({recipe_of(fit).options["df"] for fit in (first, second)}) > 1:
@@ -128,5 +133,6 @@ def tables_of_model(
 
 def holds(fitter: Fitter, table: Floats) -> bool:
     """Whether a positive table is its own fit."""
-    fitted = fitter(table, with_coefficients=False).fitted.ravel()
-    return bool(deviances(table, fitted).sum() <= HOLDS * table.sum())
+    return bool(
+        fitter.g_squared(table, fitter(table, with_coefficients=False)) <= HOLDS * table.sum()
+    )

@@ -43,6 +43,9 @@ def profile_limits(
     equations = specification.equations()
     columns = np.flatnonzero(equations.design.is_reported)
     # Groups that share no term have a likelihood each.
+    counts, fitted = (
+        x.reshape(-1, len(specification.kept))[:, specification.kept] for x in (counts, fitted)
+    )
     parts = counts.reshape(-1, equations.quantities.n_cells)
     g_squared = deviances(counts, fitted).reshape(parts.shape).sum(axis=1)
     z, limits = -float(ndtri((1 - level) / 2)), []

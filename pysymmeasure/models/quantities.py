@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from .links import LOGIT, Link, OwnLink
 
 # How many maxima the likelihood can have: "one"; "one nearby", so one if the model bends little
@@ -104,6 +104,21 @@ class LogRatios(Quantities):
 
     def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
         return np.zeros((self.n_cells, self.n_cells))
+
+    def among(self, kept: Bools) -> tuple["LogRatios", Ints, Ints]:
+        """The ratios of the kept cells, and the places of their cells and bases among all cells.
+
+        Cells that lose their base get one of themselves.
+        """
+        if kept.all():
+            return self, self.cells, self.bases
+        cells, bases = self.cells[kept[self.cells]], self.bases[kept[self.cells]]
+        stand_ins = np.arange(self.n_cells)
+        stand_ins[bases[~kept[bases]]] = cells[~kept[bases]]
+        bases = stand_ins[bases]
+        cells, bases = cells[cells != bases], bases[cells != bases]
+        places = np.cumsum(kept) - 1
+        return LogRatios(places[cells], places[bases], int(kept.sum())), cells, bases
 
     def in_groups(self, count: int) -> "LogRatios":
         starts = self.n_cells * np.arange(count)[:, np.newaxis]

@@ -1,7 +1,7 @@
 """The result of fitting a model."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import getitem
@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._arguments import as_list, checked_level, one_of
 from .._errors import InputError
-from .._notes import Judged, Note, listing
+from .._notes import Judged, Note, counted, listing
 from .._types import Floats, Record
 from .._wording import arg
 from ..formulas.pairs import transposed_cells
@@ -24,7 +24,7 @@ from ..inference.wald import wald_limits
 from ..reporting.blocks import Block
 from ..results.recipe import Recipe, made_of, recipe_of
 from ..results.result import Result
-from ..results.row import Row
+from ..results.row import Row, or_nan
 from ..results.study import Study
 from ..tables.data import TableData
 from .fit_blocks import fit_blocks
@@ -53,10 +53,11 @@ class ModelFit(Judged, Result):
         G² - 2 df with the adjusted df: the AIC less that of the saturated model, counting only what
         the data can estimate. Rank models by it, since unused categories change `aic`.
     observed, fitted, residuals, deviance_residuals : array
-        In the shape of `levels`. `residuals` are Pearson's.
+        In the shape of `levels`. `residuals` are Pearson's. All but `observed` are NaN in
+        excluded cells.
     variables, levels, n
         Of the table as it was fitted. A square model may have added categories. Groups are the
-        first variable.
+        first variable. `n` is without excluded cells, and None if the sample size is not known.
     converged, on_boundary : bool
         A fit that did not converge has NaN for its statistics and coefficients, and `fitted` is
         where it stopped. On the boundary, some fitted count is 0.
@@ -66,54 +67,73 @@ class ModelFit(Judged, Result):
     """
 
     def __init__(
-        self, specification: Specification, tables: Sequence[TableData], df_rule: str
+        self, specification: Specification, tables: Sequence[TableData], df_rule: str, n: int | None
     ) -> None:
         self._specification, fitter = specification, specification.fitter()
-        self.observed = counts = counts_of(tables, specification)
-        solution = fitter(counts)
         self.model, self.order = specification.model.name, specification.order
-        self.n = round(counts.sum())
         self.variables = tuple(axis.name for axis in tables[0].axes)
         self.levels = specification.levels
         if specification.groups:
             self.variables = ("group", *self.variables)
             self.levels = (specification.groups, *self.levels)
-        self.fitted = solution.fitted.reshape(counts.shape)
-        self.residuals = pearson_residuals(counts, self.fitted)
-        by_cell = deviances(counts, self.fitted)
+        self.observed = observed = counts_of(tables, specification, n)
+        solution, kept = fitter(observed), fitter.kept.reshape(observed.shape)
+        self.fitted = np.where(kept, solution.fitted.reshape(observed.shape), np.nan)
+        self.residuals = pearson_residuals(observed, self.fitted)
+        by_cell = deviances(observed, self.fitted)
         self.deviance_residuals = np.copysign(np.sqrt(by_cell), self.residuals)
+        has_size = n is not None or all(data.n is not None for data in tables)
+        self.n = round(observed[kept].sum()) if has_size else None
         # An observed cell's fit can be too small for a float, and then its G² is not known.
-        self.converged = solution.converged and bool(self.fitted[counts > 0].all())
-        self.g_squared = float(by_cell.sum()) if self.converged else math.nan
-        self.x_squared = float((self.residuals**2).sum()) if self.converged else math.nan
+        self.converged = solution.converged and bool(self.fitted[observed > 0].all())
+        self.on_boundary = not self.fitted.all()
         self.nominal_df = solution.nominal_df
         self.df = self.nominal_df if df_rule == "nominal" else solution.df
-        self.p_value = chi_squared_tail(self.g_squared, self.df)
-        self.aic = poisson_aic(counts, self.g_squared, self.nominal_df)
-        self.relative_aic = self.g_squared - 2 * solution.df
-        self.on_boundary = not self.fitted.all()
 
-        self._names, self._coefficients = fitter.names, solution.coefficients
-        self._covariances = solution.covariance if fitter.parts else solution.covariance[np.newaxis]
-        if not self.converged:
-            self.p_value = math.nan
-            self._coefficients = np.full(len(self._names), np.nan)
+        self._names, self._covariances = fitter.names, solution.covariance
+        self._coefficients = np.full(len(self._names), np.nan)
+        self.g_squared = self.x_squared = self.p_value = self.aic = self.relative_aic = math.nan
+        if self.converged:
+            self._coefficients = solution.coefficients
+            self.g_squared = float(by_cell[kept].sum())
+            self.x_squared = float((self.residuals[kept] ** 2).sum())
+        is_tested = self.converged and has_size
+        if is_tested:
+            self.p_value = chi_squared_tail(self.g_squared, self.df)
+            self.aic = poisson_aic(observed[kept], self.g_squared, self.nominal_df)
+            self.relative_aic = self.g_squared - 2 * solution.df
         self.notes = (
             *dict.fromkeys(note for table in tables for note in table.notes),
+            *self._sample_notes(tables, n),
             *self._state_notes(solution, fitter.dropped),
             *([] if fitter.is_loglinear else self._filled_notes()),
             *df_notes(solution.df, self.nominal_df, df_rule),
-            *deviance_notes(*self._tested(), solution.df, self.df),
+            *(deviance_notes(*self._tested(), solution.df, self.df) if is_tested else []),
         )
         given, options = recipe_arguments(specification, tables, df_rule)
-        made_of(self, "fit", given, **options)
+        made_of(self, "fit", given, **options, n=n)
+
+    def _sample_notes(self, tables: Sequence[TableData], n: int | None) -> Iterator[Note]:
+        if self.n is None:
+            message = (
+                "The cells are not whole numbers, so there is no p-value and no standard error, "
+                f"and G² is in their units. Give the sample size as {arg('n')}."
+            )
+            yield Note("not_counts", message)
+        elif n is not None and any(data.n != n for data in tables):
+            yield Note("sample_size_given", f"The cells were scaled to a sample of {n:,}.")
+        if count := int((~self._specification.kept).sum()):
+            message = f"The fit leaves out {counted(count, 'cell')}"
+            if amount := self.observed[np.isnan(self.fitted)].sum():
+                message += f", with {amount:,.10g} of the {self.observed.sum():,.10g} observed"
+            yield Note("cells_excluded", f"{message}.")
 
     def _tested(self) -> tuple[Floats, Floats | None]:
         """The fitted counts that G² rests on: each cell and its mirror, or each cell alone."""
-        shape = self._specification.shape
+        shape, fitted = self._specification.shape, np.nan_to_num(self.fitted)
         if not self._specification.model.compares_mirrors or len(shape) != 2:
-            return self.fitted.ravel(), None
-        upper, lower = transposed_cells(shape).sides(self.fitted.reshape(-1, shape[0] ** 2).T)
+            return fitted.ravel(), None
+        upper, lower = transposed_cells(shape).sides(fitted.reshape(-1, shape[0] ** 2).T)
         return upper.ravel(), lower.ravel()
 
     def _state_notes(self, solution: Solution, dropped: Sequence[str]) -> list[Note]:
@@ -134,7 +154,8 @@ class ModelFit(Judged, Result):
                 message += f" These are infinite: {infinite}."
             if unknown := listing(names[np.isnan(self._coefficients)]):
                 message += f" These are not estimable: {unknown}."
-            if on_edge := listing(names[np.isfinite(self._coefficients) & np.isnan(self._errors)]):
+            is_pinned = np.isfinite(self._coefficients) & np.isnan(self._errors)
+            if self.n is not None and (on_edge := listing(names[is_pinned])):
                 message += f" Empty cells pin these, so they have no standard error: {on_edge}."
             notes.append(Note("boundary", message))
         return notes
@@ -173,6 +194,8 @@ class ModelFit(Judged, Result):
 
     @property
     def _errors(self) -> Floats:
+        if self.n is None:
+            return np.full(len(self._names), np.nan)
         variances = self._covariances.diagonal(axis1=1, axis2=2).ravel()
         return np.where(np.isfinite(self._coefficients), np.sqrt(np.maximum(variances, 0)), np.nan)
 
@@ -229,7 +252,7 @@ class ModelFit(Judged, Result):
         if one_of(method, "method", ("profile", "wald")) == "wald":
             limits = np.transpose(wald_limits(self._coefficients, self._errors, tail_of(level)))
             limits = limits[places]
-        elif self.converged and places:
+        elif self.converged and places and self.n is not None:
             estimates = [(x, self._coefficients[x], self._errors[x]) for x in places]
             limits = profile_limits(
                 self._specification, self.observed, self.fitted, estimates, level
@@ -262,7 +285,7 @@ class ModelFit(Judged, Result):
             statistic=self.g_squared,
             df=self.df,
             p_value=self.p_value,
-            n=self.n,
+            n=or_nan(self.n),
             more={name: getattr(self, name) for name in (*names, "converged", "on_boundary")},
             notes=self.notes,
             recipe=recipe,

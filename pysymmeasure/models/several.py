@@ -17,7 +17,8 @@ from ..results.row import Row
 from ..tables.table import TableLike, wrap
 from .catalogue import ModelLike, listed_models, resolve
 from .declaration import takes, with_options
-from .fit_blocks import fits_blocks
+from .exclusion import Exclude
+from .fit_blocks import fits_blocks, with_size
 from .fitting import fit_of, tables_of, warn_of_new_changes
 from .result import ModelFit, specification_of
 
@@ -51,8 +52,9 @@ class ModelFits(Result, Mapping[str, ModelFit]):
         return rows
 
     def _blocks(self) -> list[Block]:
-        grid, notes = fits_blocks(self._rows(components=False), aics=("aic", "relative_aic"))
-        heading = Heading(f"Maximum-likelihood fits (n = {next(iter(self.values())).n:,})")
+        rows = self._rows(components=False)
+        grid, notes = fits_blocks(rows, aics=("aic", "relative_aic"))
+        heading = Heading(with_size("Maximum-likelihood fits", rows[0]))
         key = "The relative AIC is G² − 2 df. The lowest marks the best model."
         return [heading, grid, Notes([key, *notes.messages])]
 
@@ -64,6 +66,8 @@ def fit_models(
     df: DfRule = "adjusted",
     scores: Iterable[float] | None = None,
     common: Common | Mapping[str, Common] = None,
+    exclude: Exclude = None,
+    n: int | None = None,
 ) -> ModelFits:
     """Fit several models to one table, and give their G², df, p-values and AIC side by side.
 
@@ -92,7 +96,9 @@ def fit_models(
     common = list(common) if isinstance(common, Iterator) else common
     rows = list(map(str, given)) if is_named else [model.name for model in chosen]
     shared = _common_by_row(common, rows)
-    fits = [fit_of(model, tables, rule, terms) for model, terms in zip(chosen, shared, strict=True)]
+    fits = [
+        fit_of(x, tables, rule, terms, exclude, n) for x, terms in zip(chosen, shared, strict=True)
+    ]
     warn_of_new_changes(fits, tables)
     names = rows if is_named else list(map(_name, fits))
     if len(set(names)) < len(names):
@@ -102,7 +108,8 @@ def fit_models(
     result = ModelFits(dict(zip(names, fits, strict=True)), titles)
     groups = {name: wrap(data) for name, data in tables.items()}
     listed = dict(zip(names, chosen, strict=True)) if is_named else chosen
-    return made_of(result, "fits", groups.get(None, groups), listed, df=rule, common=common)
+    options = {"df": rule, "common": common, "exclude": exclude, "n": n}
+    return made_of(result, "fits", groups.get(None, groups), listed, **options)
 
 
 def _common_by_row(common: Common | Mapping[str, Common], rows: list[str]) -> list[Common]:

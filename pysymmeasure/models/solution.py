@@ -15,7 +15,7 @@ class Solution:
 
     `df` counts only the constraints that the data can test, and `nominal_df` all of the model's.
     A coefficient is infinite on the boundary, and NaN where the data leave it open. Its part of
-    the covariance then means nothing. Independent groups have a matrix each, along a first axis.
+    the covariance then means nothing. A fit to groups has a matrix for each, along a first axis.
     """
 
     fitted: Floats

@@ -32,7 +32,7 @@ def solve(equations: Equations, counts: Floats, *, with_coefficients: bool = Tru
         if isinstance(quantities, LogRatios):
             return fit_loglinear(equations, quantities, counts, with_coefficients)
         # The pseudo-counts of empty cells are to shrink from the size of the least count.
-        least = 1 if counts.all() else max(1, counts[counts > 0].min(initial=counts.max()))
+        least = 1 if counts.all() else counts[counts > 0].min(initial=max(counts.max(), 1))
         if isinstance(quantities, Means):
             solution = _solve_linear(equations, quantities, counts / least, with_coefficients)
         else:

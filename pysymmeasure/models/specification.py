@@ -1,6 +1,6 @@
 """A model for given tables: one, or independent groups that may share some terms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -11,9 +11,10 @@ import numpy as np
 from .._arguments import as_list, one_of
 from .._errors import InputError, NotApplicableError
 from .._notes import quoted
-from .._types import Floats, Label, Record
+from .._types import Bools, Floats, Label, Record
 from .._wording import arg
 from ..formulas.sums import Shape
+from ..hypotheses.chi_squared import deviances
 from ..hypotheses.counts import require_counts
 from ..inference.covariance import are_dependent
 from ..tables.data import TableData
@@ -23,6 +24,7 @@ from ..tables.table import wrap
 from .catalogue import MODELS
 from .declaration import Model, Solver, equations_of, for_variables, naming, option_values
 from .equations import Equations
+from .exclusion import Exclude, as_written, excluded_cells
 from .quantities import LogRatios
 from .solution import Solution, of_independent_groups
 from .solving import solve
@@ -31,16 +33,25 @@ from .terms import in_group
 
 @dataclass(frozen=True, eq=False)
 class Specification:
-    """`groups` is empty for one table. `common` is True, or names the terms that groups share."""
+    """`groups` is empty for one table. `common` is True, or names the terms that groups share.
+
+    `exclude` is as the user gave it, and holds for every group.
+    """
 
     model: Model
     levels: tuple[tuple[Label, ...], ...]
     groups: tuple[str, ...] = ()
     common: tuple[str, ...] | bool = False
+    exclude: Exclude = None
 
     @property
     def shape(self) -> Shape:
         return tuple(map(len, self.levels))
+
+    @cached_property
+    def kept(self) -> Bools:
+        """Marks the cells of one table that are fitted."""
+        return ~excluded_cells(self.exclude, self.shape).ravel()
 
     @cached_property
     def order(self) -> int | None:
@@ -63,7 +74,7 @@ class Specification:
     def equations(self) -> Equations:
         """Of all the groups if they share a term, and otherwise of one table."""
         with naming(self.model.name):
-            equations = equations_of(self.model, self.levels)
+            equations = equations_of(self.model, self.levels, self.kept)
             if not self.common:
                 return equations
             terms = [*dict.fromkeys(filter(None, equations.design.terms))]
@@ -76,11 +87,13 @@ class Specification:
 
     def fitter(self) -> "Fitter":
         model, parts = self.model, () if self.common else self.groups
-        if model.solver and not self.common:
+        kept = np.tile(self.kept, max(len(self.groups), 1))
+        if model.solver and not self.common and kept.all():
             names = model.coefficient_names(self.levels[0]) if model.coefficient_names else []
-            return Fitter(model.name, model.solver, self.shape, names, parts)
+            return Fitter(model.name, model.solver, self.shape, names, parts, kept)
         equations = self.equations()
-        return Fitter(model.name, equations, self.shape, equations.design.reported_names, parts)
+        names = equations.design.reported_names
+        return Fitter(model.name, equations, self.shape, names, parts, kept)
 
     def __getstate__(self) -> dict[str, Any]:
         """A built-in model's functions cannot be pickled, so its name stands for it."""
@@ -99,13 +112,17 @@ class Specification:
 
 @dataclass(frozen=True, eq=False)
 class Fitter:
-    """Fits any counts to a specification. `parts` names the groups that are fitted one by one."""
+    """Fits any counts to a specification. `parts` names the groups that are fitted one by one.
+
+    Cells that are not `kept` are passed over, and have a fit of 0.
+    """
 
     name: str
     method: Equations | Solver
     shape: Shape
     names_in_part: Sequence[str]
     parts: Sequence[str]
+    kept: Bools
 
     @property
     def names(self) -> list[str]:
@@ -125,11 +142,16 @@ class Fitter:
         return not isinstance(method, Equations) or isinstance(method.quantities, LogRatios)
 
     def __call__(self, counts: Floats, *, with_coefficients: bool = True) -> Solution:
+        tables = counts.ravel()[self.kept].reshape(max(len(self.parts), 1), -1)
         with naming(self.name):
-            if not self.parts:
-                return self._of_part(counts.ravel(), with_coefficients)
-            tables = counts.reshape(len(self.parts), -1)
-            return of_independent_groups([self._of_part(x, with_coefficients) for x in tables])
+            solutions = [self._of_part(table, with_coefficients) for table in tables]
+        solution = of_independent_groups(solutions)
+        fitted = np.zeros(len(self.kept))
+        fitted[self.kept] = solution.fitted
+        return replace(solution, fitted=fitted)
+
+    def g_squared(self, counts: Floats, solution: Solution) -> float:
+        return float(deviances(counts.ravel(), solution.fitted)[self.kept].sum())
 
     def _of_part(self, counts: Floats, with_coefficients: bool) -> Solution:
         if isinstance(self.method, Equations):
@@ -138,7 +160,12 @@ class Fitter:
 
 
 def specified(
-    model: Model, tables: dict[str | None, TableData], common: Any, *, are_counts: bool = True
+    model: Model,
+    tables: dict[str | None, TableData],
+    common: Any,
+    exclude: Exclude = None,
+    *,
+    is_population: bool = False,
 ) -> tuple[Specification, list[TableData]]:
     """The specification, and the tables as it needs them. A single table has the name None."""
     groups = tuple(name for name in tables if name is not None)
@@ -148,7 +175,7 @@ def specified(
     prepared = []
     for group, data in tables.items():
         name = f"The {model.name} model" + (f", in group {group!r}," if groups else "")
-        if are_counts:
+        if data.is_survey and not is_population:
             require_counts(data, name)
         needs = {"ordered": model.ordered, "two_way": not model.any_variables}
         needs["may_use_midpoints"] = model.is_built_in
@@ -166,13 +193,32 @@ def specified(
                 f"{_categories(levels[0])}, and {group!r} has {_categories(other)}. Give "
                 f"{arg('levels')} when you make the tables."
             )
-    return Specification(model, levels[0], groups, _checked_common(common, groups)), prepared
+    shared, exclude = _checked_common(common, groups), as_written(exclude)
+    specification = Specification(model, levels[0], groups, shared, exclude)
+    if isinstance(exclude, list) or isinstance(model.offset, Iterable):
+        _check_positions(tables.values(), levels[0])
+    if not all(data.cells[specification.kept].any() for data in prepared):
+        raise InputError(f"{arg('exclude')} leaves a table with no observations.")
+    return specification, prepared
 
 
-def counts_of(tables: Sequence[TableData], specification: Specification) -> Floats:
-    """In the table's shape, after an axis for any groups."""
-    counts = np.rint([data.array for data in tables])
-    return counts if specification.groups else counts[0]
+def _check_positions(tables: Iterable[TableData], levels: Sequence[Sequence[Label]]) -> None:
+    """An array goes by position, which is in doubt if the categories had to be rearranged."""
+    for data in (x for x in tables if x.shape == tuple(map(len, levels))):
+        for axis, fitted in zip(data.axes, levels, strict=True):
+            if set(axis.levels) == set(fitted) and axis.levels != fitted:
+                raise InputError(
+                    f"The variables list their categories in different orders, so an array does "
+                    f"not say which cells it means. Give one order in {arg('levels')}."
+                )
+
+
+def counts_of(tables: Sequence[TableData], specification: Specification, n: int | None) -> Floats:
+    """In the table's shape, after an axis for any groups. With `n`, each table adds up to that."""
+    counts = [data.array if data.n is None else np.rint(data.array) for data in tables]
+    if n is not None:
+        counts = [cells * (n / cells.sum()) for cells in counts]
+    return np.array(counts if specification.groups else counts[0])
 
 
 def recipe_arguments(
@@ -188,6 +234,7 @@ def recipe_arguments(
         "scores": None if scores is None or "scores" not in model.options else scores.tolist(),
         "df": df_rule,
         "common": specification.common or None,
+        "exclude": specification.exclude,
     }
 
 

@@ -1,6 +1,7 @@
 """Models that users define: from pairs, from the logs of the cells, or from any function."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -88,13 +89,21 @@ def pair_model(
 
 
 def loglinear_model(
-    terms: Terms, *, name: str, square: bool | None = None, ordered: bool = True
+    terms: Terms,
+    *,
+    name: str,
+    square: bool | None = None,
+    ordered: bool = True,
+    offset: ArrayLike | Callable[..., ArrayLike] | None = None,
 ) -> Model:
     """Make the model that log m is a constant plus a linear function of some terms.
 
     `terms` gets an array of positions for each variable, with an entry for each cell. It is
     otherwise as in `pair_model`, and `square` and `ordered` are as in `define_model`. The constant
     is not reported, and a factor's last level is aliased with it.
+
+    `offset` is added to log m with no coefficient, as the log of an exposure or of an earlier table
+    is. It is an array in the table's shape, or a function of the positions.
 
     Examples
     --------
@@ -113,6 +122,7 @@ def loglinear_model(
             name,
             of_cells,
             _guarded_terms(terms),
+            offset=Guard(offset, "offset", of_model=True) if callable(offset) else deepcopy(offset),
             square=None if square is None else bool(square),
             ordered=bool(ordered),
             any_variables=True,

@@ -10,7 +10,7 @@ from .._arguments import one_of
 from .._errors import InputError
 from .._notes import warn_of_changes
 from .._types import Floats, Ints, Record
-from ..hypotheses.chi_squared import chi_squared_tail, deviances
+from ..hypotheses.chi_squared import chi_squared_tail
 from ..hypotheses.counts import DF_RULES
 from ..models.declaration import OPTIONS, Model, with_options
 from ..models.fitting import tables_of
@@ -18,7 +18,7 @@ from ..models.specification import Fitter, recipe_arguments, specified
 from ..tables.table import wrap
 from .accuracy import as_population
 
-MODEL_OPTIONS = ("df", "common", *OPTIONS)
+MODEL_OPTIONS = ("df", "common", "exclude", *OPTIONS)
 # A population is fitted as if it were so many subjects.
 SUBJECTS = 10**6
 
@@ -50,7 +50,7 @@ class ModelGoal:
         if not solution.converged:
             return np.nan
         df = solution.nominal_df if self.df_rule == "nominal" else solution.df
-        return chi_squared_tail(float(deviances(counts, solution.fitted.ravel()).sum()), df)
+        return chi_squared_tail(self.fitter.g_squared(counts, solution), df)
 
 
 def model_goal(
@@ -65,7 +65,9 @@ def model_goal(
         (populations,) = populations.values()
     given = {name: as_population(wrap(table)) for name, table in tables_of(populations).items()}
     model = with_options(model, **{name: options.get(name) for name in OPTIONS})
-    specification, tables = specified(model, given, options.get("common"), are_counts=False)
+    specification, tables = specified(
+        model, given, options.get("common"), options.get("exclude"), is_population=True
+    )
     warn_of_changes(dict.fromkeys(note for table in tables for note in table.notes))
     rule = one_of(options.get("df", "adjusted"), "df", DF_RULES)
     columns = [table.cells[:, np.newaxis] for table in tables]

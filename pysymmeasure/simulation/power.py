@@ -105,7 +105,7 @@ def simulate_power(
         Those of the measure.
     **values
         The same as arguments, such as `lambda_`, or the options of the test. A model has `df`,
-        `scores`, `order` and `common`.
+        `scores`, `order`, `common` and `exclude`.
 
     Returns
     -------

@@ -90,6 +90,6 @@ nobs.symmeasure_fit <- function(object, ...) object$n
 
 #' @exportS3Method stats::logLik
 logLik.symmeasure_fit <- function(object, ...) {
-  parameters <- length(object$fitted) - object$nominal_df
+  parameters <- sum(!is.na(object$fitted)) - object$nominal_df
   structure(parameters - object$aic / 2, df = parameters, nobs = object$n, class = "logLik")
 }

@@ -19,6 +19,11 @@
 #' @param scores A number for each category, for a model that has scores. By default 1, 2, ...
 #' @param common For independent groups: `TRUE`, or the names of the terms that they share.
 #'   For `fit_models`, a named list gives that for some of its rows.
+#' @param exclude The cells that cannot occur or were not observed, and take no part: `"diagonal"`,
+#'   `"lower"`, `"upper"`, or a logical array in the table's shape. `FALSE` says that a blank
+#'   diagonal or triangle holds zeros.
+#' @param n The sample size of each table, for cells that are not counts. Without it they are fitted
+#'   as they are, with no p-value and no standard errors.
 #' @return `fit_model` gives a list of class `symmeasure_fit`, with `g_squared`, `x_squared`, `df`,
 #'   `nominal_df`, `p_value`, `aic` (as [glm()] has it for Poisson counts), `relative_aic` (to rank
 #'   models by, since it counts only what can be estimated), `converged`, `on_boundary`, `reliable`,
@@ -36,7 +41,7 @@
 #' @export
 fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = NULL,
                       df = "adjusted", data = NULL, by = NULL, levels = NULL, missing = NULL,
-                      subset = NULL) {
+                      subset = NULL, exclude = NULL, n = NULL) {
   if (is_model(y) || (is.character(y) && length(y) == 1 && !is.function(model))) {
     fail("Give the model before a second factor or the data, or name it: model = ",
          deparse1(substitute(y)), ".")
@@ -45,19 +50,27 @@ fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = 
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
   options <- lapply(list(order = order, df = df, scores = scores, common = common), scalar)
-  as_fit(made("fit", c(tables, list(model = model), options), warn = TRUE))
+  input <- c(tables, list(model = model), options, cell_options(exclude, n))
+  as_fit(made("fit", input, warn = TRUE))
 }
 
 #' @rdname fit_model
 #' @export
 fit_models <- function(x, models, y = NULL, scores = NULL, common = NULL, df = "adjusted",
-                       data = NULL, by = NULL, levels = NULL, missing = NULL, subset = NULL) {
+                       data = NULL, by = NULL, levels = NULL, missing = NULL, subset = NULL,
+                       exclude = NULL, n = NULL) {
   tables <- tables_input(x, y, data, levels, NULL, substitute(by), parent.frame(),
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
   options <- lapply(list(df = df, scores = scores, common = common), scalar)
   if (!is.null(names(common))) options$common <- lapply(common, scalar)
-  new_fits(c(tables, list(models = model_list(models)), options))
+  new_fits(c(tables, list(models = model_list(models)), options, cell_options(exclude, n)))
+}
+
+cell_options <- function(exclude, n) {
+  if (anyNA(exclude)) fail("`exclude` must be TRUE or FALSE in every cell.")
+  exclude <- if (is.array(exclude)) array(exclude, dim(exclude)) else scalar(exclude)
+  Filter(Negate(is.null), list(exclude = exclude, n = scalar(n)))
 }
 
 # Each of the fits gets the recipe that would make it alone.

@@ -14,7 +14,7 @@
 #'   factors. Both get positions that count from 1: `i` and `j` for pairs that are indexed by a cell
 #'   above the diagonal; `i`, `j`, `k` and so on for the variables in `loglinear_model`; and
 #'   otherwise `i`, which numbers the pairs or the function's values. A formula has an intercept,
-#'   which you may remove except in `loglinear_model`, and cannot have an `offset`. It keeps the
+#'   which you may remove except in `loglinear_model`, where it may have an `offset()`. It keeps the
 #'   values that its other variables, your functions in it and `options("contrasts")` have now.
 #'   Aliased columns are dropped, as in [glm()]. Either
 #'   may use the `scores` and `order` of [fit_model()], which a function takes as arguments of those
@@ -22,6 +22,7 @@
 #' @param name A name for the model.
 #' @param link `"logit"`; `"identity"`, which is 2 share - 1; or a monotone function of the share.
 #' @param fun A function of an array of positive cell probabilities, which returns a vector.
+#' @param offset An array in the table's shape, which is added to the log of each cell.
 #' @param ordered Whether the model depends on the order of the categories.
 #' @return An object of class `symmeasure_model`, for [fit_model()], [fit_models()],
 #'   [validate_decomposition()], [simulate_power()], [analyze()] and [check_claims()].
@@ -43,8 +44,13 @@ pair_model <- function(pairs, terms = NULL, name, link = "logit", square = NULL,
 
 #' @rdname pair_model
 #' @export
-loglinear_model <- function(terms, name, square = NULL, ordered = TRUE) {
-  new_model("loglinear", name, terms = terms, square = square, ordered = ordered)
+loglinear_model <- function(terms, name, square = NULL, ordered = TRUE, offset = NULL) {
+  model <- new_model("loglinear", name, terms = terms, square = square, ordered = ordered)
+  if (!is.null(offset) && !(is.array(offset) && is.numeric(offset))) {
+    fail("`offset` must be an array of numbers, in the shape of the table.")
+  }
+  model$offset <- offset
+  model
 }
 
 #' @rdname pair_model
@@ -82,8 +88,9 @@ new_model <- function(kind, name, ...) {
 # A model that is made in a loop, or saved, must not change with the user's variables.
 checked_formula <- function(formula, kind) {
   parsed <- stats::terms(formula)
-  if (!is.null(attr(parsed, "offset"))) {
-    fail("`terms` cannot have an offset. Subtract it in the function of define_model().")
+  if (kind != "loglinear" && !is.null(attr(parsed, "offset"))) {
+    fail("Only a log-linear model can have an offset. Subtract it in the function of ",
+         "define_model().")
   }
   if (kind == "loglinear" && attr(parsed, "intercept") == 0) {
     fail("A log-linear model always has its constant, so `terms` cannot remove the intercept.")
@@ -125,6 +132,9 @@ model_spec <- function(model) {
   spec <- c(unclass(model), list(identity = deparse1(unclass(model))))
   if (!is.null(model$terms)) {
     spec$terms <- callback(function(...) terms_for_python(model, ...), model$terms)
+  }
+  if (!is.null(model$offset) || length(offset_calls(model$terms)) > 0) {
+    spec$offset <- callback(function(...) total_offset(model, ...), model$terms)
   }
   if (is.list(model$pairs)) spec$pairs <- with_callbacks(model$pairs)
   if (is.function(model$pairs)) {
@@ -187,10 +197,44 @@ term_for_python <- function(name, values) {
   list(name = name, values = numbers, columns = as.list(colnames(values)))
 }
 
-formula_terms <- function(model, given) {
-  is_option <- seq_along(given) %in% which(nzchar(names(given)))
+offset_calls <- function(terms) {
+  if (!inherits(terms, "formula")) return(list())
+  parsed <- stats::terms(terms)
+  as.list(attr(parsed, "variables"))[attr(parsed, "offset") + 1]
+}
+
+# A value for each position. An array in the table's shape is looked up at those.
+total_offset <- function(model, ...) {
+  given <- lapply(list(...), as.vector)
+  positions <- positions_in(given)
+  in_formula <- lapply(offset_calls(model$terms), function(call) {
+    eval(call[[2]], c(positions, given[are_options(given)]), environment(model$terms))
+  })
+  shape <- unname(vapply(positions, max, 0))
+  offsets <- lapply(c(in_formula, if (!is.null(model$offset)) list(model$offset)), function(x) {
+    if (identical(as.double(dim(x)), shape)) return(as.double(x[as.matrix(positions)]))
+    if (length(dim(x)) > 1) stop("It must have the shape of the table, ", toString(shape), ".")
+    as.double(x)
+  })
+  uses_no_position <- vapply(offset_calls(model$terms), function(call) {
+    !any(all.vars(call) %in% names(positions))
+  }, NA)
+  if (any(uses_no_position & !vapply(in_formula, is.array, NA))) {
+    stop("Give it as an array in the table's shape, or as a function of the positions.")
+  }
+  as.array(Reduce(`+`, offsets))
+}
+
+are_options <- function(given) seq_along(given) %in% which(nzchar(names(given)))
+
+positions_in <- function(given) {
+  positions <- given[!are_options(given)]
   from_i <- letters[match("i", letters):length(letters)]
-  positions <- as.data.frame(given[!is_option], col.names = from_i[seq_len(sum(!is_option))])
+  as.data.frame(positions, col.names = from_i[seq_along(positions)])
+}
+
+formula_terms <- function(model, given) {
+  positions <- positions_in(given)
   # R would otherwise take a variable of that name from the user's workspace.
   absent <- setdiff(intersect(all.vars(model$terms), c("j", "k")), names(positions))
   if (length(absent) > 0) {
@@ -199,7 +243,11 @@ formula_terms <- function(model, given) {
          "`j`. Others, and pairs of your own, are numbered.")
   }
   formula <- model$terms
-  environment(formula) <- list2env(given[is_option], parent = environment(formula))
+  if (length(offset_calls(formula)) > 0) {
+    labels <- c("1", attr(stats::terms(formula), "term.labels"))
+    formula <- stats::reformulate(labels, env = environment(formula))
+  }
+  environment(formula) <- list2env(given[are_options(given)], parent = environment(formula))
   frame <- stats::model.frame(formula, positions, na.action = stats::na.pass)
   if (nrow(frame) != nrow(positions)) {
     stop("Each term needs a value for each position. For max and min, write pmax and pmin.")

@@ -19,7 +19,8 @@
 #' @param margin Count the intervals that lie within this distance of 0. That is how one shows that
 #'   a table is nearly symmetric.
 #' @param parameters,... The measure's parameters, such as `lambda`, or the test's options. A model
-#'   has `df`, `scores`, `order` and `common`. One that has the name of an argument here goes in the
+#'   has `df`, `scores`, `order`, `common` and `exclude`.
+#'   One that has the name of an argument here goes in the
 #'   list `parameters`.
 #' @return `simulate_power` gives a data frame with `n`, `power` and its Monte Carlo error
 #'   `power_se`, which `plot` draws. `required_sample_size` gives a list with the same three. Both

@@ -14,8 +14,9 @@ is \code{NA} if a fit that it needs does not converge. See \code{\link[=confint.
 \link{symmeasure-methods} for the arguments.
 
 \code{residuals}, \code{fitted}, \code{deviance}, \code{df.residual}, \code{logLik}, \code{AIC}, \code{nobs}, \code{anova} and broom's
-\code{glance} work too. \code{BIC} takes the number of subjects as the sample size. That of \code{\link[=glm]{glm()}} takes
-the number of cells, which does not grow with the data, so the two differ.
+\code{glance} work too. The residuals are those of the deviance, or with \code{type = "pearson"} Pearson's.
+\code{BIC} takes the number of subjects as the sample size. That of \code{\link[=glm]{glm()}} takes the number of cells,
+which does not grow with the data, so the two differ.
 }
 \examples{
 fit <- fit_model(load_dataset("vision_women"), "generalized_marginal_homogeneity")

@@ -17,7 +17,9 @@ fit_model(
   by = NULL,
   levels = NULL,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  exclude = NULL,
+  n = NULL
 )
 
 fit_models(
@@ -31,7 +33,9 @@ fit_models(
   by = NULL,
   levels = NULL,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  exclude = NULL,
+  n = NULL
 )
 }
 \arguments{
@@ -63,6 +67,13 @@ by variable. Their subjects are dropped, and counted.}
 
 \item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
 their clusters in the design.}
+
+\item{exclude}{The cells that cannot occur or were not observed, and take no part: \code{"diagonal"},
+\code{"lower"}, \code{"upper"}, or a logical array in the table's shape. \code{FALSE} says that a blank
+diagonal or triangle holds zeros.}
+
+\item{n}{The sample size of each table, for cells that are not counts. Without it they are fitted
+as they are, with no p-value and no standard errors.}
 
 \item{models}{A vector of names, or a list of models. Its names, if it has them, name the rows.}
 }

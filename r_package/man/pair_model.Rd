@@ -16,7 +16,7 @@ pair_model(
   ordered = NULL
 )
 
-loglinear_model(terms, name, square = NULL, ordered = TRUE)
+loglinear_model(terms, name, square = NULL, ordered = TRUE, offset = NULL)
 
 define_model(fun, terms = NULL, name, square = NULL, ordered = TRUE)
 
@@ -30,8 +30,9 @@ probabilities that returns \code{list(a, b)}, with an element of each for every 
 factors. Both get positions that count from 1: \code{i} and \code{j} for pairs that are indexed by a cell
 above the diagonal; \code{i}, \code{j}, \code{k} and so on for the variables in \code{loglinear_model}; and
 otherwise \code{i}, which numbers the pairs or the function's values. A formula has an intercept,
-which you may remove except in \code{loglinear_model}, and cannot have an \code{offset}. It keeps the
-values that its other variables have now. Aliased columns are dropped, as in \code{\link[=glm]{glm()}}. Either
+which you may remove except in \code{loglinear_model}, where it may have an \code{offset()}. It keeps the
+values that its other variables, your functions in it and \code{options("contrasts")} have now.
+Aliased columns are dropped, as in \code{\link[=glm]{glm()}}. Either
 may use the \code{scores} and \code{order} of \code{\link[=fit_model]{fit_model()}}, which a function takes as arguments of those
 names. Your own variable of such a name is a formula's default for it.}
 
@@ -43,6 +44,8 @@ names. Your own variable of such a name is a formula's default for it.}
 need, or if they share labels, unless those are few and fit no one order.}
 
 \item{ordered}{Whether the model depends on the order of the categories.}
+
+\item{offset}{An array in the table's shape, which is added to the log of each cell.}
 
 \item{fun}{A function of an array of positive cell probabilities, which returns a vector.}
 

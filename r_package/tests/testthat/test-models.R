@@ -122,7 +122,7 @@ test_that("a formula means what it meant when it was written, or is refused", {
   models <- list()
   for (power in 1:2) models[[power]] <- pair_model("symmetry", ~ 0 + I(j^power - i^power), "m")
   expect_equal(fit_model(x, models[[1]])$g_squared, linear)
-  expect_error(pair_model("symmetry", ~ 1 + offset(j), "m"), "cannot have an offset")
+  expect_error(pair_model("symmetry", ~ 1 + offset(j), "m"), "Only a log-linear model")
   expect_error(loglinear_model(~ 0 + i + j, "m"), "always has its constant")
   expect_error(fit_model(x, loglinear_model(~ max(i, j), "m")), "pmax")
 })
@@ -142,4 +142,40 @@ test_that("rows of one table of fits share different terms", {
   expect_equal(anova(fits$fits$Common, fits$fits$Apart)$Df[2], 4)
   expect_true(check_claims(save_claims(fits, tempfile()))$passed)
   expect_match(to_latex(confint(fits$fits$Common)), "Coefficient &", fixed = TRUE)
+})
+
+test_that("excluded cells and offsets give glm's fit, on drawn tables and masks", {
+  set.seed(1)
+  for (draw in 1:12) {
+    size <- sample(4:6, 1)
+    x <- matrix(rpois(size^2, 6), size)
+    earlier <- matrix(rexp(size^2), size)
+    left_out <- matrix(runif(size^2) < 0.2, size)
+    cells <- data.frame(n = c(x), i = c(row(x)), j = c(col(x)), e = c(earlier))[!left_out, ]
+    theirs <- glm(n ~ factor(i) + factor(j) + abs(i - j) + offset(log(e)), poisson, cells)
+    model <- switch(draw %% 3 + 1,
+      loglinear_model(~ factor(i) + factor(j) + abs(i - j), "m", offset = log(earlier)),
+      loglinear_model(~ factor(i) + factor(j) + abs(i - j) + offset(log(earlier)), "m"),
+      loglinear_model(~ offset(log(earlier[cbind(i, j)])) + factor(i) + factor(j) + abs(i - j), "m")
+    )
+    ours <- fit_model(x, model, exclude = left_out)
+    expect_equal(c(deviance(ours), df.residual(ours), AIC(ours)),
+                 c(deviance(theirs), df.residual(theirs), AIC(theirs)), tolerance = 1e-7)
+    expect_equal(fitted(ours)[!left_out], unname(fitted(theirs)), tolerance = 1e-6)
+    expect_equal(vcov(ours), vcov(theirs)[-1, -1], tolerance = 1e-4)
+  }
+  expect_error(fit_model(x, loglinear_model(~ i + offset(c(earlier)), "m")), "as an array")
+})
+
+test_that("a diagonal of NA is asked about, and weighted frequencies get no inference", {
+  x <- replace(unclass(occupationalStatus), diag(8) == 1, NA)
+  independence <- loglinear_model(~ factor(i) + factor(j), "m")
+  expect_error(suppressWarnings(fit_model(x, independence)), "exclude")
+  fit <- suppressWarnings(fit_model(x, independence, exclude = "diagonal"))
+  expect_equal(deviance(fit), deviance(fit_model(occupationalStatus, "quasi_independence")))
+  weighted <- suppressWarnings(fit_model(occupationalStatus / 3, "conditional_symmetry"))
+  expect_true(is.na(weighted$p_value) && all(is.na(confint(weighted))))
+  sized <- fit_models(occupationalStatus / 3, "conditional_symmetry", n = sum(occupationalStatus))
+  expect_equal(confint(sized$fits[[1]]),
+               confint(fit_model(occupationalStatus, "conditional_symmetry")), ignore_attr = TRUE)
 })

@@ -1,0 +1,77 @@
+"""Cells that cannot occur or were not observed, and so take no part in a fit."""
+
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import one_of
+from .._errors import InputError, NotApplicableError, OpenQuestionError
+from .._notes import quoted
+from .._types import Bools, Floats
+from .._wording import arg
+from ..formulas.sums import Shape
+from ..tables.data import TableData
+
+Exclude: TypeAlias = Literal["diagonal", "lower", "upper", False] | ArrayLike | None
+REGIONS = {"diagonal": "diagonal", "lower": "lower triangle", "upper": "upper triangle"}
+# A smaller table has one cell in a triangle, which can well be a 0 that was left blank.
+FEWEST_WITH_TRIANGLES = 3
+
+
+def excluded_cells(exclude: Exclude, shape: Shape) -> Bools:
+    """In the table's shape."""
+    if exclude is None or exclude is False:
+        return np.zeros(shape, dtype=bool)
+    if isinstance(exclude, str):
+        return _region(one_of(exclude, "exclude", REGIONS), shape)
+    marks = np.asarray(exclude, dtype=object)
+    if marks.shape != shape or not all(isinstance(x, bool | np.bool_) for x in marks.flat):
+        raise InputError(
+            f"{arg('exclude')} must be one of {quoted(REGIONS)}, or an array of true and false in "
+            f"the shape of the table, {'×'.join(map(str, shape))}."
+        )
+    return marks.astype(bool)
+
+
+def as_written(exclude: Exclude) -> Any:
+    """As a recipe keeps it."""
+    is_array = not (exclude is None or isinstance(exclude, str | bool))
+    return np.asarray(exclude, dtype=object).tolist() if is_array else exclude
+
+
+def _region(name: str, shape: Shape) -> Bools:
+    if len(set(shape)) > 1 or len(shape) < 2 or (name != "diagonal" and len(shape) > 2):
+        raise NotApplicableError(
+            f"A table of the shape {'×'.join(map(str, shape))} has no {REGIONS[name]}. Give "
+            f"{arg('exclude')} as an array."
+        )
+    positions = np.indices(shape)
+    if name == "diagonal":
+        return np.asarray((positions == positions[0]).all(axis=0))
+    rows, columns = positions
+    return np.asarray(rows > columns if name == "lower" else rows < columns)
+
+
+def blank_regions(data: TableData) -> list[str]:
+    """The diagonal and the triangles that have no subjects, in a cross-table with blank cells."""
+    has_blanks = any(note.code == "empty_cells" for note in data.notes)
+    if data.as_found or not has_blanks or data.shape != (data.shape[0],) * 2:
+        return []
+    names = list(REGIONS) if data.shape[0] >= FEWEST_WITH_TRIANGLES else ["diagonal"]
+    return [name for name in names if not data.array[_region(name, data.shape)].any()]
+
+
+def ask_about_blanks(data: TableData, fitted: Floats, subject: str) -> None:
+    """`fitted` took blank cells for zeros. A diagonal that it leaves empty makes no difference."""
+    for name in blank_regions(data):
+        if name != "diagonal" or fitted.diagonal().any():
+            raise blank_question(name, subject)
+
+
+def blank_question(region: str, subject: str) -> OpenQuestionError:
+    question = (
+        f'its {REGIONS[region]} is blank. If they cannot, give fit_model `exclude="{region}"`. If '
+        f"they are zeros, write 0 in every blank cell, or give {arg('exclude=False')}."
+    )
+    return OpenQuestionError(subject, "whether its cells can all occur", question)
