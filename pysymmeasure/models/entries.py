@@ -17,6 +17,8 @@ from .limits import MOST_DIFFERENTIATED_CELLS, check_cells, check_constraints
 from .links import LOGIT, Link
 from .quantities import LinkedPairs, LogRatios, Means, Quantities, trial_tables
 
+NOTHING_LEFT = "Without the excluded cells, it has nothing to compare."
+
 
 class Entries(NamedTuple):
     """The quantities, and the positions that `terms` gets, which count from 1.
@@ -121,6 +123,8 @@ def on_cells(entries: Entries, kept: Bools) -> tuple[Quantities, Ints, Ints | No
     quantities, every_row = entries.quantities, np.arange(len(entries.quantities))
     if isinstance(quantities, LogRatios):
         ratios, cells, bases = quantities.among(kept)
+        if len(ratios) == 0 and not kept.all():
+            raise NotApplicableError(NOTHING_LEFT)
         row_of_cell = np.full(len(kept), -1)
         row_of_cell[quantities.cells] = every_row
         rows = np.arange(len(kept)) if entries.by_cell else row_of_cell
@@ -133,7 +137,7 @@ def on_cells(entries: Entries, kept: Bools) -> tuple[Quantities, Ints, Ints | No
         first, second = quantities.first[:, kept], quantities.second[:, kept]
         rows = np.flatnonzero(first.any(axis=1) & second.any(axis=1))
         if len(rows) == 0:
-            raise NotApplicableError("Each of its pairs has a side with only excluded cells.")
+            raise NotApplicableError(NOTHING_LEFT)
         return of_sides(first[rows], second[rows], quantities.link), rows, None
     assert isinstance(quantities, AnyFunction)
     with_zeros = partial(_with_zeros, quantities.function, kept)

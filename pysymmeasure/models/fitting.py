@@ -83,9 +83,8 @@ def fit_of(
     specification, prepared = specified(model, tables, common, exclude)
     fit = ModelFit(specification, prepared, df, None if n is None else whole_number(n, "n"))
     if exclude is None:
-        for data, fitted in zip(
-            prepared, fit.fitted.reshape(-1, *specification.shape), strict=True
-        ):
+        by_table = fit.fitted.reshape(-1, *specification.shape)
+        for data, fitted in zip(prepared, by_table, strict=True):
             ask_about_blanks(data, fitted, f"The {model.name} model")
     return fit
 

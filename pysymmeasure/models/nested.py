@@ -133,6 +133,5 @@ def tables_of_model(
 
 def holds(fitter: Fitter, table: Floats) -> bool:
     """Whether a positive table is its own fit."""
-    return bool(
-        fitter.g_squared(table, fitter(table, with_coefficients=False)) <= HOLDS * table.sum()
-    )
+    solution = fitter(table, with_coefficients=False)
+    return bool(fitter.g_squared(table, solution) <= HOLDS * table.sum())

@@ -103,7 +103,7 @@ class ModelFit(Judged, Result):
             self.aic = poisson_aic(observed[kept], self.g_squared, self.nominal_df)
             self.relative_aic = self.g_squared - 2 * solution.df
         self.notes = (
-            *dict.fromkeys(note for table in tables for note in table.notes),
+            *self._table_notes(tables),
             *self._sample_notes(tables, n),
             *self._state_notes(solution, fitter.dropped),
             *([] if fitter.is_loglinear else self._filled_notes()),
@@ -112,6 +112,12 @@ class ModelFit(Judged, Result):
         )
         given, options = recipe_arguments(specification, tables, df_rule)
         made_of(self, "fit", given, **options, n=n)
+
+    def _table_notes(self, tables: Sequence[TableData]) -> list[Note]:
+        """If every 0 is excluded, no blank cell was counted as one."""
+        notes = dict.fromkeys(note for table in tables for note in table.notes)
+        has_zeros = not self.observed[~np.isnan(self.fitted)].all()
+        return [note for note in notes if has_zeros or note.code != "empty_cells"]
 
     def _sample_notes(self, tables: Sequence[TableData], n: int | None) -> Iterator[Note]:
         if self.n is None:

@@ -36,6 +36,7 @@ def test_whatever_an_excluded_cell_holds_takes_no_part(table):
     fit = psm.fit_model(table(), GRAVITY, exclude="diagonal")
     assert (round(fit.g_squared, 3), fit.df, round(fit.coefficients.far, 4)) == (2.119, 4, -0.8706)
     assert (fit.n, fit.on_boundary) == (MOVES.sum(), False)
+    assert codes(fit) == ["cells_excluded"]
     np.testing.assert_array_equal(np.isnan(fit.residuals), np.eye(4, dtype=bool))
 
 
@@ -112,6 +113,7 @@ def test_groups_and_nested_fits_take_excluded_cells():
     ("exclude", "message"),
     [
         ("diagonals", "diagonal"),
+        ("lower", "nothing to compare"),
         (True, "array of true and false"),
         (np.eye(4), "array of true and false"),
         (np.eye(3, dtype=bool), "4×4"),
