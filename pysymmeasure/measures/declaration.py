@@ -139,7 +139,7 @@ class Setting:
         return meaning(self.values, axes)
 
     def direction(self, axes: Sequence[Axis]) -> str:
-        """For an axis of a figure, such as '← towards <20    towards >60 →'."""
+        """For an axis of a figure, such as 'Below 0: towards <20. Above 0: towards >60'."""
         meaning = self.measure.meaning
         if not (isinstance(meaning, str) and self.measure.range.signed):
             return ""
@@ -150,7 +150,7 @@ class Setting:
             negative, positive = last, first
         else:
             return ""
-        return f"← towards {negative} | towards {positive} →"
+        return f"Below 0: towards {negative}. Above 0: towards {positive}"
 
     def scale(self, axes: Sequence[Axis]) -> str:
         """A sentence on how to read the value."""

@@ -133,14 +133,13 @@ def best_model_blocks(content: Content) -> list[Block]:
     for table in tables:
         place = content.design.label(table.name)
         texts.append(_best_model(content, table) + (f" in {place}" if place else ""))
-    return [
-        Paragraph(f"Best by AIC of the models that fit by a reliable test: {'; '.join(texts)}.")
-    ]
+    return [Paragraph(f"Best by AIC of the models that fit: {'; '.join(texts)}.")]
 
 
 def _best_model(content: Content, table: Overview) -> str:
     if (fit := content.best_fit(table)) is None:
         return "none"
     order = " of order 1" if fit.order == 1 and len(fit.levels) > 2 else ""
-    p_value = numbers.p_is(content.contenders(table)[fit].p_value)
-    return f"{specification_of(fit).title_in_text}{order} ({p_value})"
+    row = content.contenders(table)[fit]
+    p_value = f" ({numbers.p_is(row.p_value)})" if row.has_p_value else ""
+    return f"{specification_of(fit).title_in_text}{order}{p_value}"

@@ -129,8 +129,12 @@ class Content:
         return {fit: row for fit, row in fits.items() if specification_of(fit).model.square}
 
     def best_fit(self, table: Overview) -> ModelFit | None:
-        """By AIC, among the models that fit by a test that can be relied on."""
-        fits = [fit for fit, row in self.contenders(table).items() if row.p_value > FITS]
+        """By AIC, among the models that are not rejected.
+
+        A p-value is left out of its row if the test rejects too often. A model that passes even
+        that test fits.
+        """
+        fits = [fit for fit in self.contenders(table) if fit.p_value > FITS]
         return min(fits, key=lambda fit: (round(fit.relative_aic, 9), -fit.df), default=None)
 
     @property

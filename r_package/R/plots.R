@@ -50,8 +50,7 @@ plot_estimates <- function(x, which, measure, settings) {
     title <- paste0(title, ", lambda = ", rows$lambda[1])
   }
   settings <- utils::modifyList(list(main = title, cex.main = 1), settings)
-  # R's pdf() has no arrows.
-  ends <- gsub("\u2192", "->", gsub("\u2190", "<-", toString(report$ends[[measure]])))
+  ends <- toString(report$ends[[measure]])
   switch(which,
     profile = plot_profile(frame, settings),
     forest = plot_forest(rows, settings, ends),
@@ -65,7 +64,6 @@ plot_summary <- function(summary, which, measure, within, settings) {
   if (NROW(points) == 0) fail("This has no summary with a measure to plot.")
   points <- points[points$measure == match.arg(measure, unique(points$measure)), ]
   points <- points[points$title == points$title[1], ]
-  # R's pdf() has no arrows, and no Greek.
   for (name in c("title", "label", "visit")) {
     points[[name]] <- gsub("\u03bb", "lambda", gsub("\u2192", "->", points[[name]]))
   }

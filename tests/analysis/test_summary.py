@@ -52,7 +52,7 @@ def test_a_direction_is_named_by_its_end_category():
         repr(analysis.full()).replace("upper to lower", ""),
     )
     assert (
-        "← towards >60 | towards <20 →"
+        "Below 0: towards >60. Above 0: towards <20"
         in psm.plot_forest(analysis, "directional_symmetry").get_xlabel()
     )
 

@@ -150,14 +150,23 @@ def test_nominal_categories_get_no_direction():
     assert "Net shift (+ is towards 3)" in text()
 
 
-def test_a_best_model_must_fit_by_a_reliable_test():
+def test_a_best_model_must_fit():
     def text(cells):
         return flowing(psm.analyze(cells, measures="net_shift").summary())
 
     circle = [[50, 90, 10, 80], [10, 50, 90, 10], [90, 10, 50, 20], [10, 80, 70, 50]]
     assert "Every model is rejected at 5%." in text(circle)
-    assert "too small to test" in text(np.random.default_rng(1).poisson(2, (8, 8)))
-    assert "reliable test: symmetry (p = 1.000)" in text([[40, 20, 9], [20, 50, 20], [9, 20, 40]])
+    assert "too small to test" in text(np.kron(np.array(circle) // 25, np.ones((3, 3))))
+    assert "that fit: symmetry (p = 1.000)" in text([[40, 20, 9], [20, 50, 20], [9, 20, 40]])
+    # Drawn from a symmetric population. Its test of symmetry rejects too often, and yet does not.
+    sparse = [
+        [26, 17, 4, 1, 0],
+        [9, 14, 5, 4, 1],
+        [2, 7, 12, 9, 5],
+        [0, 7, 7, 13, 11],
+        [0, 0, 1, 8, 37],
+    ]
+    assert "that fit: linear diagonals-parameter symmetry." in text(sparse)
     mirrored = np.array(circle) + np.flip(circle)
     assert psm.fit_model(mirrored, "point_symmetry").p_value == 1
     assert "point" not in text(mirrored)
