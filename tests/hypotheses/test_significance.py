@@ -76,7 +76,7 @@ def test_a_large_exact_test_is_close_to_the_asymptotic_one():
     assert result.p_value == pytest.approx(psm.symmetry_test(cells).p_value, abs=0.01)
 
 
-@pytest.mark.parametrize("test", [*TESTS, lambda table: psm.fit_model(table, "symmetry")])
+@pytest.mark.parametrize("test", TESTS)
 def test_weights_are_allowed_for_or_refused_and_so_are_proportions(test):
     weighted = psm.Table.from_records(subjects().assign(w=2), ["before", "after"], weights="w")
     if test in (psm.symmetry_test, psm.marginal_homogeneity_test):

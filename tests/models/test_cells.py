@@ -8,7 +8,7 @@ import pytest
 
 import pysymmeasure as psm
 from pysymmeasure.models.catalogue import MODELS
-from tests.samples import codes
+from tests.samples import codes, subjects
 
 pytestmark = pytest.mark.usefixtures("quiet")
 MOVES = np.array([[0, 140, 52, 21], [118, 0, 96, 35], [44, 121, 0, 77], [17, 48, 102, 0]])
@@ -158,6 +158,13 @@ def test_proportions_with_their_sample_size_are_the_counts(model):
     fit, counted = psm.fit_model(cells / 7, model, n=cells.sum()), psm.fit_model(cells, model)
     assert (fit.n, fit.p_value) == (counted.n, pytest.approx(counted.p_value))
     np.testing.assert_allclose(fit.covariance, counted.covariance, rtol=1e-6)
+
+
+def test_sampling_weights_are_refused_even_with_a_sample_size():
+    weighted = psm.Table.from_records(subjects().assign(w=2), ["before", "after"], weights="w")
+    for n in (None, 49):
+        with pytest.raises(psm.InputError, match="not valid for weighted data"):
+            psm.fit_model(weighted, "symmetry", n=n)
 
 
 def test_such_fits_are_claimed_and_planned(tmp_path):
