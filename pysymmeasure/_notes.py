@@ -93,6 +93,11 @@ def quoted(names: Iterable[object]) -> str:
     return listing(repr(shortened(name)) for name in names)
 
 
+def dimensions(shape: Iterable[int]) -> str:
+    """Such as '4×4'."""
+    return "×".join(map(str, shape))
+
+
 def shortened(value: object, width: int = 60) -> str:
     """The value as text that is short enough for a message."""
     text = str(value)

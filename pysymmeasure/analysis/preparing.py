@@ -47,12 +47,12 @@ def findings_for(
     estimates, overviews, left_out = {}, {}, []
     for name, part in design.parts.items():
         data = data_of(part.table)
-        found, unusable, on_grids = estimates_of(name, data, measures, grids, n, count)
-        made = (note for estimate in found for note in estimate.notes)
+        of_table, unusable, on_grids = estimates_of(name, data, measures, grids, n, count)
+        made = (note for estimate in of_table for note in estimate.notes)
         warn_of_changes(dict.fromkeys(note for note in made if note not in data.notes))
-        size = found[0].sample.n if found else n or data.n
+        size = of_table[0].sample.n if of_table else n or data.n
         overviews[name] = Overview(name, part.place, data, size, seed, intervals.level, count == 1)
-        estimates[name] = found
+        estimates[name] = of_table
         left_out += unusable
         notes += on_grids
     if not (any(estimates.values()) or _needs_no_measure(list(overviews.values()), measures)):
@@ -61,11 +61,11 @@ def findings_for(
 
     # A user's own measure of that name takes the place of the net shift.
     if all(x.name != SHIFT.measure.name or x is SHIFT.measure for x in measures):
-        for name, found in estimates.items():
-            if any(x.setting == SHIFT for x in found):
+        for name, of_table in estimates.items():
+            if any(x.setting == SHIFT for x in of_table):
                 continue
             shift, questions = shift_of(overviews[name], n)
-            found += shift
+            of_table += shift
             notes += questions
             if shift:
                 left_out = [x for x in left_out if (x.group, x.measure) != (name, "net_shift")]

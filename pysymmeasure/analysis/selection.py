@@ -98,10 +98,12 @@ def estimates_of(
             needs = (measure.square, measure.ordered, measure.needs_every_cell)
             table, size = arranged[needs] = arranged.get(needs) or prepared(measure, data, n)
             _check_memory(len(table.cells), count)
-            found = [estimate_on(measure, setting, table, size) for setting in measure_settings]
-            for estimate in found:
+            of_measure = [
+                estimate_on(measure, setting, table, size) for setting in measure_settings
+            ]
+            for estimate in of_measure:
                 check_spacing(estimate)
-            estimates += found
+            estimates += of_measure
         except NotApplicableError as error:
             left_out.append(LeftOut(group, measure.name, str(error)))
             notes += _open_questions(error)

@@ -220,8 +220,8 @@ class ConditionalPath:
         return at(near)
 
 
-def _p_value(found: Tails, side: int, ties: float = 1) -> float:
-    return (found.above if side == LOW else found.below) + ties * found.tied
+def _p_value(tail_areas: Tails, side: int, ties: float = 1) -> float:
+    return (tail_areas.above if side == LOW else tail_areas.below) + ties * tail_areas.tied
 
 
 class ComputedTests(Tests):

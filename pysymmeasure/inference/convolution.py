@@ -109,9 +109,9 @@ def _counted(excesses: Floats, chances: Floats, noise: float, tie: float) -> Tai
 def _enumerated(terms: Terms) -> tuple[Floats, Floats]:
     excesses, chances = np.zeros(1), np.ones(1)
     for term in np.repeat(np.arange(len(terms.repeats)), terms.repeats):
-        own = slice(terms.starts[term], terms.starts[term + 1])
-        excesses = np.add.outer(excesses, terms.values[own] - terms.observed[term]).ravel()
-        chances = np.multiply.outer(chances, terms.chances[own]).ravel()
+        outcomes = slice(terms.starts[term], terms.starts[term + 1])
+        excesses = np.add.outer(excesses, terms.values[outcomes] - terms.observed[term]).ravel()
+        chances = np.multiply.outer(chances, terms.chances[outcomes]).ravel()
     return excesses, chances
 
 
@@ -197,10 +197,12 @@ def _convolved(
     places, to_upper = lower.astype(np.int64), terms.chances * upper_share
     for start in range(0, len(terms.repeats), BLOCK):
         repeats = terms.repeats[start : start + BLOCK]
-        own = slice(terms.starts[start], terms.starts[start + len(repeats)])
-        rows, size = (terms.term[own] - start) * points, len(repeats) * points
-        grid = np.bincount(rows + places[own] % points, terms.chances[own] - to_upper[own], size)
-        grid += np.bincount(rows + (places[own] + 1) % points, to_upper[own], size)
+        outcomes = slice(terms.starts[start], terms.starts[start + len(repeats)])
+        rows, size = (terms.term[outcomes] - start) * points, len(repeats) * points
+        grid = np.bincount(
+            rows + places[outcomes] % points, terms.chances[outcomes] - to_upper[outcomes], size
+        )
+        grid += np.bincount(rows + (places[outcomes] + 1) % points, to_upper[outcomes], size)
         transforms = np.fft.rfft(grid.reshape(-1, points))
         is_repeated = repeats > 1
         transforms[is_repeated] **= repeats[is_repeated, np.newaxis]

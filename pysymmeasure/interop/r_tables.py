@@ -93,8 +93,8 @@ def _from_saved(saved: Record) -> TableData:
     orders = (Order[name] for name in saved["orders"])
     codes = saved.get("codes", [()] * len(data.axes))
     *axes, last = (
-        replace(axis, order=order, codes=dict(own))
-        for axis, order, own in zip(data.axes, orders, codes, strict=True)
+        replace(axis, order=order, codes=dict(axis_codes))
+        for axis, order, axis_codes in zip(data.axes, orders, codes, strict=True)
     )
     dropout_note, origin = saved.get("dropout_note"), saved.get("origin")
     data = replace(

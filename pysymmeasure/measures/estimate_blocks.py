@@ -108,17 +108,20 @@ def about_table(estimate: MeasureEstimate) -> str:
 def result_blocks(rows: Sequence[Row]) -> list[Block]:
     """One estimate, and then its components."""
     whole = origin_of(rows[0])
-    own = [row for row in rows if origin_of(row) is whole]
-    named = [*((whole.component or "overall", row) for row in own), *named_components(whole, rows)]
+    of_whole = [row for row in rows if origin_of(row) is whole]
+    named = [
+        *((whole.component or "overall", row) for row in of_whole),
+        *named_components(whole, rows),
+    ]
     scale = "" if whole.component else whole.setting.scale(whole.data.axes)
     blocks: list[Block] = [
-        Heading(shared_title(own, ())),
+        Heading(shared_title(of_whole, ())),
         Paragraph(f"{about_table(whole)} {scale}"),
         estimates_grid("", named),
     ]
     if (more := len(whole.components) - MOST_COMPONENTS) > 0:
         blocks.append(Paragraph(f"{more:,} more are in `components`."))
-    notes = dict.fromkeys(note for row in own for note in row.notes)
+    notes = dict.fromkeys(note for row in of_whole for note in row.notes)
     return [*blocks, Notes([*map(str, notes)]), shared_notes(named, said=notes)]
 
 

@@ -95,9 +95,9 @@ def takes_measures(argument: str, shared: Collection[str] = ()) -> Callable[[F],
             if isinstance(listed := given.get(argument), Iterator):
                 listed = keywords[argument] = list(listed)
             settled = {*shared, *passed_on(keywords.get("parameters"), {})}
-            own = (keywords.keys() & signature.parameters.keys()) - settled
+            arguments_given = (keywords.keys() & signature.parameters.keys()) - settled
             for measure in map(measure_of, filter(is_measure, as_list(listed))):
-                if both := own.intersection(measure.parameter_names):
+                if both := arguments_given.intersection(measure.parameter_names):
                     raise InputError(
                         f"{arg(both.pop())} is both an argument of {function.__name__} and a "
                         f"parameter of {measure.name}. Give the measure's in {arg('parameters')}, "

@@ -87,12 +87,12 @@ def interval_row(asked: Method, level: float, *estimates: MeasureEstimate) -> Ro
         return replace(row, method=asked.name, confidence_level=level, notes=tuple(notes))
     asked.check(*estimates)
     method = asked.chosen_for(*estimates)
-    found = asked.of_difference(Joint(estimates)) if estimates[1:] else asked.of(estimates[0])
-    low, high = found.limits(tail)
+    uncertainty = asked.of_difference(Joint(estimates)) if estimates[1:] else asked.of(estimates[0])
+    low, high = uncertainty.limits(tail)
     # Only the methods that rest on the normal approximation need the search for doubts about it.
     rests_on_normal = method.name in ("wald", "bootstrap")
     known = [note for x in estimates for note in (x.wald_notes if rests_on_normal else x.notes)]
-    notes = found.notes(tail, known)
+    notes = uncertainty.notes(tail, known)
     if are_reliable(notes) and math.isnan(high - low):
         notes = [*notes, _NO_LIMITS]
     elif are_reliable(notes) and math.isclose(low, high, rel_tol=ROUNDING):
@@ -104,12 +104,12 @@ def interval_row(asked: Method, level: float, *estimates: MeasureEstimate) -> Ro
     assert row.recipe is not None
     return replace(
         row,
-        median_unbiased_estimate=or_nan(found.median),
+        median_unbiased_estimate=or_nan(uncertainty.median),
         method=method.name,
         confidence_level=level,
         low=low,
         high=high,
-        p_value=_p_value(found, tail) if row.kind == "difference" else math.nan,
+        p_value=_p_value(uncertainty, tail) if row.kind == "difference" else math.nan,
         notes=tuple(notes),
         recipe=row.recipe._replace(options=options),
     )

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._arguments import checked_scores, whole_number
 from .._errors import InputError, NotApplicableError
+from .._notes import dimensions
 from .._types import Bools, Floats, Ints, Label, Record
 from .._wording import arg
 from ..formulas.sums import Shape
@@ -187,7 +188,7 @@ def _checked_offset(given: Any, shape: Shape, kept: Bools) -> Floats:
     if values.dtype.kind not in "iuf" or values.shape not in (shape, kept.shape):
         raise InputError(
             f"Its {arg('offset')} must hold a number for each cell of the table, which is "
-            f"{'×'.join(map(str, shape))}."
+            f"{dimensions(shape)}."
         )
     values = np.where(kept, values.ravel(), 0.0)
     if not np.isfinite(values).all():

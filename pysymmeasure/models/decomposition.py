@@ -18,6 +18,7 @@ import pandas as pd
 
 from .._arguments import as_list, generator, known_seed, whole_number, written_seed
 from .._errors import InputError
+from .._notes import dimensions
 from .._types import Floats, Record, Seed
 from .._wording import arg
 from ..formulas.sums import Shape
@@ -123,7 +124,7 @@ class Decomposition(Reportable):
             **_verdicts(self),
             "counterexample": None if table is None else table.to_array().tolist(),
             "shapes": [
-                {"shape": _size(x.shape), "df": x.df, "parts_df": sum(x.parts_df)}
+                {"shape": dimensions(x.shape), "df": x.df, "parts_df": sum(x.parts_df)}
                 | {"tables": x.tables, **_verdicts(x)}
                 for x in self._trials
             ],
@@ -137,7 +138,7 @@ class Decomposition(Reportable):
         model, *parts = self._names
         header = ["Shape", "Tables", "df", "df of the parts", "Holds", "df add up", "G² splits"]
         rows = [
-            [_size(x.shape), str(x.tables), str(x.df), " + ".join(map(str, x.parts_df))]
+            [dimensions(x.shape), str(x.tables), str(x.df), " + ".join(map(str, x.parts_df))]
             + ["yes" if verdict else "no" for verdict in _verdicts(x).values()]
             for x in self._trials
         ]
@@ -229,7 +230,7 @@ def _trial(
     with naming(" and ".join(part_names)):
         of_parts = list(_points(together(parts), rng))
     if len(of_whole) < LEAST_POINTS:
-        raise InputError(f"Too few {_size(shape)} tables were found that satisfy {name}.")
+        raise InputError(f"Too few {dimensions(shape)} tables were found that satisfy {name}.")
 
     faults = []
     for part_name, part in zip(part_names, parts, strict=True):
@@ -246,7 +247,9 @@ def _trial(
             if whole.violation(cells) > FAILS
         ]
     if not faults and len(of_parts) < LEAST_POINTS:
-        raise InputError(f"Too few {_size(shape)} tables were found that satisfy all the parts.")
+        raise InputError(
+            f"Too few {dimensions(shape)} tables were found that satisfy all the parts."
+        )
     witness = None
     if faults:
         cells, fault = faults[0]
@@ -276,10 +279,6 @@ def _largest_cosine(parts: Sequence[Equations], cells: Floats) -> float:
 
 def _verdicts(result: Trial | Decomposition) -> dict[str, bool]:
     return {"holds": result.holds, "df_add_up": result.df_add_up, "orthogonal": result.orthogonal}
-
-
-def _size(shape: Shape) -> str:
-    return "×".join(map(str, shape))
 
 
 def _all_of(names: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import one_of
 from .._errors import InputError, NotApplicableError, OpenQuestionError
-from .._notes import quoted
+from .._notes import dimensions, quoted
 from .._types import Bools, Floats
 from .._wording import arg
 from ..formulas.sums import Shape
@@ -29,7 +29,7 @@ def excluded_cells(exclude: Exclude, shape: Shape) -> Bools:
     if marks.shape != shape or not all(isinstance(x, bool | np.bool_) for x in marks.flat):
         raise InputError(
             f"{arg('exclude')} must be one of {quoted(REGIONS)}, or an array of true and false in "
-            f"the shape of the table, {'×'.join(map(str, shape))}."
+            f"the shape of the table, {dimensions(shape)}."
         )
     return marks.astype(bool)
 
@@ -43,7 +43,7 @@ def as_written(exclude: Exclude) -> Any:
 def _region(name: str, shape: Shape) -> Bools:
     if len(set(shape)) > 1 or len(shape) < 2 or (name != "diagonal" and len(shape) > 2):
         raise NotApplicableError(
-            f"A table of the shape {'×'.join(map(str, shape))} has no {REGIONS[name]}. Give "
+            f"A table of the shape {dimensions(shape)} has no {REGIONS[name]}. Give "
             f"{arg('exclude')} as an array."
         )
     positions = np.indices(shape)

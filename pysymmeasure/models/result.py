@@ -161,8 +161,8 @@ class ModelFit(Judged, Result):
             if unknown := listing(names[np.isnan(self._coefficients)]):
                 message += f" These are not estimable: {unknown}."
             is_pinned = np.isfinite(self._coefficients) & np.isnan(self._errors)
-            if self.n is not None and (on_edge := listing(names[is_pinned])):
-                message += f" Empty cells pin these, so they have no standard error: {on_edge}."
+            if self.n is not None and (pinned := listing(names[is_pinned])):
+                message += f" Empty cells pin these, so they have no standard error: {pinned}."
             notes.append(Note("boundary", message))
         return notes
 

@@ -32,7 +32,8 @@ def solve(equations: Equations, counts: Floats, *, with_coefficients: bool = Tru
         if isinstance(quantities, LogRatios):
             return fit_loglinear(equations, quantities, counts, with_coefficients)
         # The pseudo-counts of empty cells are to shrink from the size of the least count.
-        least = 1 if counts.all() else counts[counts > 0].min(initial=max(counts.max(), 1))
+        is_sparse = counts.any() and not counts.all()
+        least = counts[counts > 0].min() if is_sparse else 1
         if isinstance(quantities, Means):
             solution = _solve_linear(equations, quantities, counts / least, with_coefficients)
         else:
@@ -120,10 +121,10 @@ def _coefficients(
     if fitted.all():
         return coefficients, covariance
     last, before = covariance.diagonal(), covariance_at(approach.before).diagonal()
-    is_nothing = last * fitted.sum() < NO_VARIANCE * np.abs(per_unit).max(axis=1) ** 2
-    is_undetermined = (last > GROWING_VARIANCE * before) & ~is_nothing
-    is_on_edge = (before > GROWING_VARIANCE * last) | is_nothing
-    covariance = np.where(is_on_edge | is_on_edge[:, np.newaxis], np.nan, covariance)
+    has_no_variance = last * fitted.sum() < NO_VARIANCE * np.abs(per_unit).max(axis=1) ** 2
+    is_undetermined = (last > GROWING_VARIANCE * before) & ~has_no_variance
+    is_pinned = (before > GROWING_VARIANCE * last) | has_no_variance
+    covariance = np.where(is_pinned | is_pinned[:, np.newaxis], np.nan, covariance)
     if is_undetermined.any():
         limits = np.full(len(design), np.nan)
         with suppress(InputError):

@@ -38,12 +38,12 @@ def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[Note
 
 def _detected(content: bytes) -> str:
     chardet = require("chardet", f"Reading a text file without its {arg('encoding')}")
-    found = chardet.detect(
+    detection = chardet.detect(
         content, max_bytes=len(content) + 1, include_encodings=_NAMES, compat_names=False
     )
-    if found["encoding"] is None:
+    if detection["encoding"] is None:
         raise not_text()
-    return _NAMES[found["encoding"]]
+    return _NAMES[detection["encoding"]]
 
 
 def _sample_word(text: str, encoding: str) -> list[Note]:

@@ -50,13 +50,15 @@ def check_no_text_columns(block: Block) -> None:
     header, columns = block.row(0), [block.column(x)[1:] for x in range(block.width)]
     # The column whose labels also head the others.
     stubs = (
-        x for x, own in enumerate(columns[:2]) if len(set(own) & set(header[x + 1 :]) - {""}) > 1
+        x
+        for x, texts in enumerate(columns[:2])
+        if len(set(texts) & set(header[x + 1 :]) - {""}) > 1
     )
     stub = next(stubs, None)
     if stub is None:
         return
     are_numbers = [
-        all(is_cell(x) or x in EMPTY_CELL or is_missing(x) for x in own) for own in columns
+        all(is_cell(x) or x in EMPTY_CELL or is_missing(x) for x in texts) for texts in columns
     ]
     counts = [x for x in range(stub + 1, block.width) if header[x] and header[x] in columns[stub]]
     if not all(are_numbers[x] for x in counts):

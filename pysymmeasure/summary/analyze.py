@@ -192,9 +192,9 @@ def analyze(
     >>> frame.estimate.round(3).tolist()[:2]
     [0.018, 0.008]
     """
-    chosen, own = chosen_measures(measures), passed_on(parameters, values)
+    chosen, own_parameters = chosen_measures(measures), passed_on(parameters, values)
     refuse_empty(measures=measures, models=models, lambdas=lambdas, directions=directions)
-    refuse_empty(**own)
+    refuse_empty(**own_parameters)
     names = [*dict.fromkeys(one_of(name, "interval", METHODS) for name in as_list(intervals))]
     level, seed = checked_level(confidence_level), _seed(rng)
     limit = whole_number(inversion_limit, "inversion_limit")
@@ -202,7 +202,9 @@ def analyze(
         tables,
         measures=chosen,
         are_named=measures is not None and "all" not in as_list(measures),
-        grids=grids_of(chosen, {"lambda_": lambdas, "d": d, "direction": directions}, own),
+        grids=grids_of(
+            chosen, {"lambda_": lambdas, "d": d, "direction": directions}, own_parameters
+        ),
         intervals=Intervals(names, level, n_resamples, seed, limit),
         seed=seed,
         n=n,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, product
 
+from .._notes import dimensions
 from ..analysis.comparison import relation
 from ..analysis.findings import Findings
 from ..analysis.overview import Overview
@@ -92,7 +93,7 @@ def _table_blocks(table: Table, overview: Overview) -> list[Block]:
 def _cells(table: Table, overview: Overview) -> Block:
     """The table as it was read: its last variable across, and the others down."""
     if not overview.is_printable:
-        sizes = "×".join(map(str, table.shape))
+        sizes = dimensions(table.shape)
         return Paragraph(f"The table is {sizes}, which is too large to show.")
     *down, across = [[str(level) for level in levels] for levels in table.levels]
     *row_names, column_name = table.variables

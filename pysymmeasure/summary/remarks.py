@@ -44,8 +44,8 @@ def _variables(content: Content) -> Iterator[str]:
         names = [design.visit_label(name) for name in names]
         if len({axis.levels for axis in axes}) > 1:
             text = "; ".join(
-                f"{axis.name}, {own}"
-                for axis, own in zip(axes[:MOST_SHOWN_CATEGORIES], categories, strict=False)
+                f"{axis.name}, {wording}"
+                for axis, wording in zip(axes[:MOST_SHOWN_CATEGORIES], categories, strict=False)
             )
         elif len(names) == 2:
             text = f"from {names[0]} to {names[1]}, {categories[0]}"

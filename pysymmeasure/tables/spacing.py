@@ -33,21 +33,23 @@ def _on_fuller_scale(axis: Axis, axes: tuple[Axis, ...], name: str) -> Coding:
     unchanged = Coding(axis, np.arange(len(axis)))
     if axis.order in (Order.STATED, Order.UNLABELLED):
         return unchanged
-    own = list(map(loose_key, axis.levels))
+    keys = list(map(loose_key, axis.levels))
+    known = set(keys)
     related = [
         other
         for other in axes
         if other.order is not Order.UNLABELLED
-        and not set(own).isdisjoint(map(loose_key, other.levels))
+        and not known.isdisjoint(map(loose_key, other.levels))
     ]
+    with_more = [other for other in related if not known.issuperset(map(loose_key, other.levels))]
+    if not with_more:
+        return unchanged
     fullest = max(related, key=len)
     theirs = list(map(loose_key, fullest.levels))
-    if all(set(map(loose_key, other.levels)) <= set(own) for other in related):
-        return unchanged
-    if [key for key in theirs if key in set(own)] != own or not len(own) < len(theirs) < 2 * len(
-        own
-    ):
-        other = next(x for x in related if not set(map(loose_key, x.levels)) <= set(own))
+    lies_within = [key for key in theirs if key in known] == keys and len(keys) < len(theirs)
+    has_most_of_it = 2 * len(keys) > len(theirs)
+    if not (lies_within and has_most_of_it):
+        other = with_more[0]
         raise OpenQuestionError(
             name,
             "the midpoint of each scale",
@@ -55,14 +57,14 @@ def _on_fuller_scale(axis: Axis, axes: tuple[Axis, ...], name: str) -> Coding:
             f"has only some of the categories of {other.name!r} ({quoted(other.levels)}). List "
             f"them in {arg('levels')}: once if they are on one scale, or else for each variable.",
         )
-    added = [x for x, key in zip(fullest.levels, theirs, strict=True) if key not in set(own)]
+    added = [x for x, key in zip(fullest.levels, theirs, strict=True) if key not in known]
     message = (
         f"{axis.name!r} was put on the scale of {fullest.name!r}, with nobody in {quoted(added)}. "
         f"For two scales, list each variable's categories in {arg('levels')}."
     )
     widened = replace(axis, levels=fullest.levels, order=fullest.order)
     return Coding(
-        widened, np.array(list(map(theirs.index, own))), (Note("categories_added", message),)
+        widened, np.array(list(map(theirs.index, keys))), (Note("categories_added", message),)
     )
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._arguments import as_list, one_of
 from .._console import for_console
 from .._errors import InputError, NotApplicableError
-from .._notes import Note, quoted, warn_of_changes
+from .._notes import Note, dimensions, quoted, warn_of_changes
 from .._types import Label, Record
 from .axes import levels_by_variable, recode, spread
 from .check import checked
@@ -307,9 +307,7 @@ class Table:
         size = "cells are not counts" if self.n is None else f"n = {self.n:,}"
         if self._data.axes[0].nominal:
             size += ", nominal"
-        lines = [
-            f"Table of {' × '.join(self.variables)} ({'×'.join(map(str, self.shape))}), {size}"
-        ]
+        lines = [f"Table of {' × '.join(self.variables)} ({dimensions(self.shape)}), {size}"]
         if len(self.shape) == 2 and max(self.shape) <= 20:
             rows, columns = (pd.Index(a.levels, name=a.name, dtype=object) for a in self._data.axes)
             lines.append(pd.DataFrame(self.to_array(), rows, columns).to_string())

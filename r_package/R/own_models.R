@@ -252,9 +252,9 @@ formula_terms <- function(model, given) {
   if (nrow(frame) != nrow(positions)) {
     stop("Each term needs a value for each position. For max and min, write pmax and pmin.")
   }
-  now <- options(contrasts = get0(".contrasts", environment(formula),
-                                  ifnotfound = getOption("contrasts")))
-  on.exit(options(now))
+  before <- options(contrasts = get0(".contrasts", environment(formula),
+                                     ifnotfound = getOption("contrasts")))
+  on.exit(options(before))
   design <- stats::model.matrix(formula, frame)
   labels <- c("(Intercept)", attr(stats::terms(frame), "term.labels"))[attr(design, "assign") + 1]
   # A log-linear model has its constant already.

@@ -27,8 +27,8 @@ upgrade <- function(x) {
   # Only G-squared was stored, which terms in other units leave as it is.
   if (kind %in% c("fit", "fits")) {
     fits <- if (kind == "fit") list(old) else old$fits
-    own <- Filter(function(fit) is_own_model(fit$recipe$input$model), fits)
-    coefficients <- unlist(lapply(own, `[[`, "coefficients"), use.names = FALSE)
+    of_users <- Filter(function(fit) is_own_model(fit$recipe$input$model), fits)
+    coefficients <- unlist(lapply(of_users, `[[`, "coefficients"), use.names = FALSE)
     stored <- c(recipe$input$stored, coefficients[is.finite(coefficients)])
     if (length(stored) > 0) recipe$input$stored <- as.array(stored)
   }
