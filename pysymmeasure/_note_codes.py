@@ -165,11 +165,6 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "zero_width": ("unreliable", "The interval has no width, so it shows no certainty"),
     },
     Topic.TEST: {
-        "assumes_interchangeability": (
-            "info",
-            "The test also takes the variables to be related alike, and so is not one of their "
-            "margins alone",
-        ),
         "assumes_transposable_clusters": (
             "info",
             "The exact test takes a cluster's table to be as likely as its transpose",
@@ -180,10 +175,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "info",
             "A model that is not log-linear is best met with positive counts in empty cells",
         ),
-        "chi_squared_unreliable": (
-            "unreliable",
-            "With counts like these, the chi-squared approximation rejects too often",
-        ),
+        "cautious_p_value": ("info", "The p-value allows for a few large weights"),
         "design_test_unreliable": (
             "unreliable",
             "The design has too few clusters, or the verdict hangs on a few large clusters or "
@@ -194,11 +186,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "caution",
             "Of two nested models, the one that is assumed does not fit",
         ),
-        "monte_carlo": ("info", "The exact p-value was simulated"),
-        "no_p_value": (
-            "unreliable",
-            "An analysis leaves out a p-value that has not been shown to hold",
-        ),
+        "monte_carlo": ("info", "The p-value was simulated"),
         "not_converged": ("unreliable", "The fit did not converge"),
         "several_maxima": ("caution", "The likelihood has more than one maximum"),
         "terms_aliased": ("info", "Terms of a model follow from the others, and were dropped"),
@@ -210,7 +198,10 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "unreliable",
             "In a planned study, the test also rejects too often when its hypothesis holds",
         ),
-        "small_expected_counts": ("info", "The chi-squared p-value is rough"),
+        "small_expected_counts": (
+            "caution",
+            "The asymptotic p-value was asked for, and can be far off for these data",
+        ),
     },
     Topic.ANALYSIS: {
         "within_suggested": ("caution", "The groups combine several columns, and all are compared"),

@@ -10,11 +10,12 @@ import numpy as np
 
 from .._errors import NotApplicableError
 from .._types import Record
+from ..hypotheses.reference import Reference
 from ..hypotheses.result import HypothesisTest
 from ..measures.estimate import MeasureEstimate
 from ..measures.rows import point_row
 from ..results.result import rows_of
-from ..results.row import Kind, Row, without_doubtful_p_value
+from ..results.row import Kind, Row
 from ..tables.table import Table, data_of
 from .design import Design
 from .families import Family
@@ -40,14 +41,14 @@ class Raters(NamedTuple):
 
 
 def raters_of(
-    design: Design, group: Name, overall: Overview | None, seed: int, level: float
+    design: Design, group: Name, overall: Overview | None, reference: Reference, level: float
 ) -> Raters:
     """`overall` is that of the group's whole table, if the analysis has it already."""
 
     def overview(table: Table, pair: Pair | None) -> Overview:
         place = {"group": group, "pair": pair and " → ".join(pair)}
         scope = "pair" if pair else "overall"
-        return Overview(group, place, data_of(table), table.n, seed, level, scope=scope)
+        return Overview(group, place, data_of(table), table.n, reference, level, scope=scope)
 
     whole = design.wholes[group]
     pairs = design.pairs or list(combinations(whole.variables, 2))
@@ -102,11 +103,10 @@ def interactions_of(design: Design, estimates: Estimates) -> Iterator[Row]:
 
 def _of_measure(test: HypothesisTest, kind: Kind, about: Record, estimates: Estimates) -> Row:
     (row,), measure = rows_of(test), point_row(next(iter(estimates.values())))
-    row = replace(
+    return replace(
         row,
         kind=kind,
         title=f"{kind} of {measure.title}",
         about=row.about | about | {"measure": measure.about["measure"]},
         parameters=measure.parameters,
     )
-    return without_doubtful_p_value(row, "joint_estimates")

@@ -18,7 +18,7 @@ from ..models.declaration import Model, at_each_order
 from ..models.fitting import fit_of
 from ..models.result import ModelFit
 from ..results.result import kept, rows_of
-from ..results.row import Row, without_doubtful_p_value
+from ..results.row import Row
 from .across_tables import Estimates, Raters, equalities_of, interactions_of, raters_of
 from .design import Design
 from .families import Family
@@ -52,7 +52,7 @@ class Findings:
 
     @property
     def seed(self) -> int:
-        return self.tables[0].seed
+        return self.tables[0].reference.seed
 
     @cached_property
     def by_setting(self) -> dict[Setting, dict[Name, MeasureEstimate]]:
@@ -81,12 +81,12 @@ class Findings:
     @cached_property
     def raters(self) -> list[Raters]:
         """For each group, if the variables are three or more raters."""
-        design, seed, level = self.design, self.seed, self.intervals.level
+        design, asked, level = self.design, self.tables[0].reference, self.intervals.level
         if design.is_of_raters:
             groups = dict.fromkeys(design.parts[table.name].group for table in self.tables)
-            return [raters_of(design, group, None, seed, level) for group in groups]
+            return [raters_of(design, group, None, asked, level) for group in groups]
         tables = [] if design.is_long else [x for x in self.tables if x.is_of_raters]
-        return [raters_of(design, table.name, table, seed, level) for table in tables]
+        return [raters_of(design, table.name, table, asked, level) for table in tables]
 
     @cached_property
     def tests(self) -> list[Row]:
@@ -138,16 +138,21 @@ class Findings:
         return list(interactions_of(self.design, self.defined(setting)))
 
     @kept
-    def fits(self, name: Name) -> dict[ModelFit, list[Row]]:
-        """Every model that suits one table: its row, and then those of its coefficients."""
-        table, fits = self.overviews[name], {}
+    def fits(self, name: Name) -> list[ModelFit]:
+        """Every model that suits one table. Only a row, or a p-value that is read, needs draws."""
+        table, fits = self.overviews[name], []
         for model in (self.chosen_models or DEFAULT_MODELS) if name in self.fitted else ():
             for form in at_each_order(model, len(table.data.axes)):
                 with suppress(NotApplicableError):
-                    fit = fit_of(form, {None: table.data})
-                    rows = (without_doubtful_p_value(row, "fit_model") for row in rows_of(fit))
-                    fits[fit] = [row.placed(**table.place) for row in rows]
+                    fits.append(fit_of(form, {None: table.data}, table.reference))
         return fits
+
+    def rows_of_fit(self, name: Name, fit: ModelFit, components: bool = False) -> list[Row]:
+        place = self.overviews[name].place
+        return [row.placed(**place) for row in rows_of(fit, components=components)]
+
+    def fit_rows(self, name: Name, components: bool = False) -> list[Row]:
+        return [row for fit in self.fits(name) for row in self.rows_of_fit(name, fit, components)]
 
     def rows_of_measures(self, components: bool) -> Iterator[Row]:
         self.solve()
@@ -166,8 +171,8 @@ class Findings:
         return [row for rows in by_pair.values() for row in rows]
 
     def rows_of_fits(self, components: bool) -> Iterator[Row]:
-        for rows in (rows for name in self.fitted for rows in self.fits(name).values()):
-            yield from rows if components else rows[:1]
+        for name in with_progress(self.fitted, "table"):
+            yield from self.fit_rows(name, components)
 
     def rows(self, components: bool) -> list[Row]:
         return [

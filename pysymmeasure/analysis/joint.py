@@ -15,6 +15,7 @@ from .._arguments import as_list, checked_level, one_of, real_number
 from .._errors import InputError, UndefinedMeasureError
 from .._notes import Judged, Note, quoted
 from .._types import Floats, Record
+from ..hypotheses.reference import PValue
 from ..hypotheses.result import HypothesisTest
 from ..inference.joint import Joint
 from ..inference.methods import WALD
@@ -173,7 +174,7 @@ class JointEstimates(Judged, Result):
             notes.append(Note("singular_covariance", message))
         elif df == 0:
             notes.append(Note("zero_width", "What is tested does not vary, so this shows nothing."))
-        outcome = statistic, df, p_value
+        outcome = statistic, df, PValue(p_value)
         return HypothesisTest(
             hypothesis, "wald", *outcome, None, notes, denominator_df=denominator_df, title=title
         )

@@ -15,13 +15,14 @@ from .._quiet import ignoring
 from .._types import Label, Record
 from ..hypotheses.homogeneity import marginal_homogeneity_test
 from ..hypotheses.pair_tests import PairTests
+from ..hypotheses.reference import Reference
 from ..hypotheses.result import HypothesisTest
 from ..hypotheses.symmetry import symmetry_test
 from ..inference.binomial import odds_limits
 from ..inference.uncertainty import tail_of
 from ..results.recipe import Recipe
 from ..results.result import rows_of
-from ..results.row import Kind, Row, or_nan, without_doubtful_p_value
+from ..results.row import Kind, Row, or_nan
 from ..tables.data import TableData
 from ..tables.order import arranged, has_order
 from ..tables.table import wrap
@@ -50,7 +51,7 @@ class Overview:
     place: Record
     data: TableData
     n: int | None
-    seed: int
+    reference: Reference
     level: float
     is_alone: bool = False
     scope: str = "table"
@@ -153,25 +154,25 @@ class Overview:
         if len(square.cells) > MOST_TESTED_CELLS:
             return {}
         table, rows = wrap(square), {}
+        is_textbook = self.reference.distribution == "asymptotic"
 
         def add(name: str, test: Callable[..., HypothesisTest], **options: object) -> None:
-            (row,) = rows_of(test(table, **options))
-            row = without_doubtful_p_value(row, test.__name__)
+            (row,) = rows_of(test(table, **self.reference.options, **options))
             rows[name] = row.placed(**self.place, scope=self.scope)
 
         with ignoring(DataWarning):
             with suppress(InputError):
                 add("symmetry", symmetry_test)
-                if len(square.cells) <= MOST_EXACT_CELLS:
-                    add("exact", symmetry_test, method="exact", rng=self.seed)
+                # Beside the textbook's p-value stands one that holds.
+                if is_textbook and len(square.cells) <= MOST_EXACT_CELLS:
+                    add("exact", symmetry_test, method="exact")
                 if self.is_two_by_two:
                     add("mid_p", symmetry_test, method="mid_p")
             with suppress(InputError):
                 # For 2×2 it is the test of symmetry again.
                 if not self.is_two_by_two:
                     add("margins", marginal_homogeneity_test)
-                # Of three or more variables, that one tests more than their margins.
-                if self.is_of_raters and square.shape[0] > 2:
+                if is_textbook and self.is_of_raters and square.shape[0] > 2:
                     add("bhapkar", marginal_homogeneity_test, method="bhapkar")
         return rows
 

@@ -9,6 +9,7 @@ from .._errors import InputError
 from .._notes import Note, quoted, warn_of_changes
 from .._types import Record
 from .._wording import arg
+from ..hypotheses.reference import Reference
 from ..measures.catalogue import DEFAULT_MEASURES
 from ..measures.declaration import Measure
 from ..measures.rows import Intervals
@@ -32,7 +33,7 @@ def findings_for(
     are_named: bool,
     grids: Record,
     intervals: Intervals,
-    seed: int,
+    of_tests: Reference,
     n: int | None,
     models: Sequence[Model],
     pairs: Any,
@@ -51,7 +52,9 @@ def findings_for(
         made = (note for estimate in of_table for note in estimate.notes)
         warn_of_changes(dict.fromkeys(note for note in made if note not in data.notes))
         size = of_table[0].sample.n if of_table else n or data.n
-        overviews[name] = Overview(name, part.place, data, size, seed, intervals.level, count == 1)
+        overviews[name] = Overview(
+            name, part.place, data, size, of_tests, intervals.level, is_alone=count == 1
+        )
         estimates[name] = of_table
         left_out += unusable
         notes += on_grids

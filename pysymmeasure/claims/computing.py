@@ -13,7 +13,7 @@ from ..measures.rows import point_row
 from ..models.result import ModelFit
 from ..recipes import run
 from ..results.recipe import Recipe
-from ..results.result import rows_of
+from ..results.result import Result, rows_of
 from ..simulation.goals import TESTS
 from ..tables.order import arranged
 from .claims_file import Claim
@@ -48,12 +48,17 @@ class Computer(Sources):
             return _of_odds(result, claim.settings)
         if recipe.kind == "joint":
             return _of_correlation(result)
-        return numbers_of(rows_of(result, components=False)[0])
+        if recipe.kind == "fit" and "wald_statistic" in claim.printed:
+            return _of_row(result) | {"wald_statistic": result.wald_statistic}
+        return _of_row(result)
 
     def recipe(self, claim: Claim) -> Recipe:
         settings = _with_checked_marks(claim.settings)
         kind, form = next((kind, form) for kind, form in FORMS.items() if form.fits(settings))
         options, of_model = _options(settings, form.options), _options(settings, MODEL_OPTIONS)
+        if "distribution" in form.options and "measure" not in settings:
+            # A claim is first of all of what a paper printed.
+            options.setdefault("distribution", "asymptotic")
         # In a study, `n` is the size of each sample.
         of_fit = of_model | _options(settings, {"n": "n"})
         sides = [settings]
@@ -71,7 +76,7 @@ class Computer(Sources):
                 inputs = [{str(place): result for place, result in enumerate(results, 1)}]
                 inputs = [Recipe("joint", inputs, {})] if form.inputs == "joint" else inputs
             case "model":
-                return self._fit(claim, settings["model"], of_fit)
+                return self._fit(claim, settings["model"], of_fit | options)
             case "fit":
                 inputs = [self._fit(claim, settings["model"], of_fit)]
             case "fits":
@@ -128,6 +133,10 @@ class Computer(Sources):
         if not rows.index.is_unique:
             raise InputError("A claim on a simulation takes one value of each parameter.")
         return rows.loc[one_of(method, "method", list(rows.index))].to_dict()
+
+
+def _of_row(result: Result) -> Numbers:
+    return numbers_of(rows_of(result, components=False)[0])
 
 
 def _with_checked_marks(settings: Record) -> Record:

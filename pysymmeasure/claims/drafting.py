@@ -19,10 +19,10 @@ from ..results.row import Row
 from ..results.study import Study
 from ..simulation.power import SampleSize
 from . import precision
-from .forms import INTERVAL_OPTIONS
+from .forms import INTERVAL_OPTIONS, P_VALUE_OPTIONS
 from .keys import NUMBERS
 from .naming import Namer
-from .precision import simulated_share, tolerance, written, written_p_value
+from .precision import simulated, tolerance, written, written_p_value
 from .studies import study_claims
 
 Claims = Iterator[Record]
@@ -95,6 +95,8 @@ def _of_row(row: Row, namer: Namer) -> Claims:
         return
     keys, name = namer.keys(row.recipe), _name(row)
     numbers = numbers_of(row)
+    if numbers.get("asymptotic_p_value") == row.p_value:
+        del numbers["asymptotic_p_value"]
     if "n" in keys or "covariance" in keys:
         numbers.pop("sample_size", None)
     if row.kind == "count" and "data" not in keys:
@@ -109,7 +111,8 @@ def _of_row(row: Row, namer: Namer) -> Claims:
     }
     if plain:
         has_interval = row.recipe.kind in ("interval", "comparison", "coefficients", "contrast")
-        unused = INTERVAL_OPTIONS if has_interval else ()
+        unused = {**INTERVAL_OPTIONS} if has_interval else {}
+        unused |= P_VALUE_OPTIONS if "p_value" in uncertain else {}
         yield {"id": name, **{key: x for key, x in keys.items() if key not in unused}, **plain}
     name = joined(name, row.method if row.has_limits else None)
     if row.has_limits:
@@ -132,7 +135,7 @@ def _name(row: Row) -> str:
 def _written(row: Row, key: str, value: float) -> str | int:
     is_of_fit = row.recipe is not None and row.recipe.kind in ("fit", "nested", "coefficients")
     digits = precision.FIT_DIGITS if is_of_fit else precision.DIGITS
-    if key == "p_value":
+    if key.endswith("p_value"):
         return written_p_value(value)
     if key not in (*IN_UNITS, "low", "high", "median_unbiased_estimate"):
         return written(value, digits, SMALLEST_STATISTIC)
@@ -166,7 +169,7 @@ def _interval(row: Row, recipe: Recipe) -> Record:
 def _p_value(row: Row, recipe: Recipe) -> Record:
     p_value = float(row.p_value)
     if row.kind != "difference":
-        return simulated_share("p_value", p_value, recipe.options["n_resamples"])
+        return simulated("p_value", p_value, row.more["monte_carlo_error"])
     text = written_p_value(p_value)
     values: Record = {"p_value": f"<= {text}" if isinstance(row.p_value, AtMost) else text}
     if share := _share_of_width(row, recipe):

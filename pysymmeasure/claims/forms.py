@@ -39,8 +39,16 @@ def _as_named(*keys: str) -> dict[str, str]:
 
 INTERVAL_OPTIONS = _as_named("method", "confidence_level", "n_resamples", "seed")
 TEST_OPTIONS = _as_named(
-    "method", "correction", "alternative", "scores", "n_resamples", "df_rule", "seed"
+    "method",
+    "correction",
+    "alternative",
+    "scores",
+    "n_resamples",
+    "df_rule",
+    "seed",
+    "distribution",
 )
+P_VALUE_OPTIONS = _as_named("distribution", "n_resamples", "seed")
 MODEL_OPTIONS = _as_named("order", "scores", "common", "df_rule", "exclude")
 # The options of the second of two nested fits, which has the first's cells and rule for its df.
 GIVEN_OPTIONS = {f"given_{name}": name for name in ("order", "scores", "common")}
@@ -54,7 +62,7 @@ FORMS = {
     ),
     "power": Form(
         "plan",
-        _as_named(*_STUDY, "alpha", "method", "width", "margin"),
+        _as_named(*_STUDY, "alpha", "method", "width", "margin", "distribution"),
         marks={"simulate": "power"},
     ),
     "equality": Form("joint", {}, ("among",), {"test": "equality"}),
@@ -68,12 +76,12 @@ FORMS = {
         name: Form("table", TEST_OPTIONS, marks={"test": name.removesuffix("_test")})
         for name in TESTS
     },
-    "nested": Form("fits", {}, ("model", "given")),
+    "nested": Form("fits", P_VALUE_OPTIONS, ("model", "given")),
     "coefficients": Form(
         "fit",
         {"coefficient": "coefficients", **_as_named("method", "confidence_level", "scale")},
         ("model", "coefficient"),
     ),
-    "fit": Form("model", {}, ("model",)),
+    "fit": Form("model", P_VALUE_OPTIONS, ("model",)),
     "interval": Form("results", INTERVAL_OPTIONS, ("measure",)),
 }

@@ -2,7 +2,14 @@
 
 from ..measures.catalogue import MEASURES
 from ..readers.read import READING_OPTIONS
-from .forms import FORMS, GIVEN_OPTIONS, INTERVAL_OPTIONS, MODEL_OPTIONS, TEST_OPTIONS
+from .forms import (
+    FORMS,
+    GIVEN_OPTIONS,
+    INTERVAL_OPTIONS,
+    MODEL_OPTIONS,
+    P_VALUE_OPTIONS,
+    TEST_OPTIONS,
+)
 
 # The keys that say how to read the data, and the arguments of `read_table` that they stand for.
 # A claim's `id` is its own name.
@@ -30,7 +37,7 @@ OPTIONS = {
     "minus": (*MEASURE_KEYS, *INTERVAL_OPTIONS),
     "test": tuple(TEST_OPTIONS),
     "model": (
-        *("groups", *MODEL_OPTIONS, "given", *GIVEN_OPTIONS),
+        *("groups", *MODEL_OPTIONS, "given", *GIVEN_OPTIONS, *P_VALUE_OPTIONS),
         *("parameter", *FORMS["coefficients"].options),
     ),
     "measure": (*MEASURE_KEYS, *INTERVAL_OPTIONS),
@@ -44,6 +51,7 @@ USUAL_NUMBERS = (
 NUMBERS = (
     *USUAL_NUMBERS,
     *("correlation", "g_squared", "x_squared", "nominal_df", "aic", "relative_aic"),
+    *("asymptotic_p_value", "wald_statistic"),
     *("log_estimate", "log_standard_error"),
     *("true_value", "bias", "rmse", "coverage", "coverage_se", "mean_width", "power", "power_se"),
     *("undefined", "failed", "size", "no_interval", *MOVES, "dropped"),
@@ -64,6 +72,7 @@ TEXTS = (
     "simulate",
     "estimator",
     "scale",
+    "distribution",
 )
 ABOUT = ("id", "description", "tolerance", "known_discrepancy", "recomputed")
 ALL_KEYS = [*dict.fromkeys([*ABOUT, *TABLE_KEYS, *OPTIONS, *sum(OPTIONS.values(), ()), *NUMBERS])]

@@ -15,7 +15,7 @@ from ..models.declaration import Model
 from ..results.recipe import Recipe
 from ..simulation.goals import TESTS, arms_of
 from ..tables.table import data_of
-from .forms import FORMS, GIVEN_OPTIONS, MODEL_OPTIONS, TEST_OPTIONS
+from .forms import FORMS, GIVEN_OPTIONS, MODEL_OPTIONS, P_VALUE_OPTIONS, TEST_OPTIONS
 from .keys import MEASURE_KEYS, PARAMETERS
 from .origins import Origins
 
@@ -47,10 +47,10 @@ class Namer:
                 keys = self._model_keys(options["model"], inputs[0], options)
                 keys |= {} if options["n"] is None else {"n": options["n"]}
             case "fit":
-                keys = self.keys(inputs[0])
+                keys = self._of_fit(inputs[0])
             case "fits":
                 general = inputs[1].options
-                keys = self.keys(inputs[0]) | {"given": self._model_name(general["model"])}
+                keys = self._of_fit(inputs[0]) | {"given": self._model_name(general["model"])}
                 keys |= {key: general[name] for key, name in GIVEN_OPTIONS.items()}
             case "plan" if isinstance(inputs[0], Model):
                 keys = self._model_keys(inputs[0], inputs[1], options)
@@ -58,6 +58,10 @@ class Namer:
                 keys = self._plan(inputs[0], inputs[1], options)
         named = {key: options[name] for key, name in form.options.items() if name in options}
         return keys | form.marks | named
+
+    def _of_fit(self, recipe: Recipe) -> Record:
+        """Where a fit's own p-value comes from says nothing of what is made of the fit."""
+        return {key: x for key, x in self.keys(recipe).items() if key not in P_VALUE_OPTIONS}
 
     def _model_keys(self, model: Model | str, tables: Any, options: Record) -> Record:
         if isinstance(tables, Mapping):

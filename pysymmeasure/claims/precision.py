@@ -64,5 +64,9 @@ def tolerance(allowance: float) -> Record:
 
 def simulated_share(key: str, share: float, count: float) -> Record:
     # The term 1 / count leaves a share of 0 or 1 some allowance too.
-    allowance = ERRORS_ALLOWED * math.sqrt((share * (1 - share) + 1 / count) / count)
-    return {key: written(float(share), scale=allowance)} | tolerance(allowance)
+    return simulated(key, share, math.sqrt((share * (1 - share) + 1 / count) / count))
+
+
+def simulated(key: str, value: float, monte_carlo_error: float) -> Record:
+    allowance = ERRORS_ALLOWED * monte_carlo_error
+    return {key: written(float(value), scale=allowance)} | tolerance(allowance)

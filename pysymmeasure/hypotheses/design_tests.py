@@ -15,13 +15,11 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from .._errors import NotApplicableError
-from .._notes import Note
 from .._types import Floats
 from ..formulas.pairs import transposed_cells
 from ..inference.clusters import too_few_clusters
 from ..inference.samples import DesignSample, WeightedSample, sample_of
 from ..tables.data import TableData
-from ..tables.designs import described_design
 
 # The cells times the contrasts, which bounds the memory.
 MOST_CONTRAST_CELLS = 30_000_000
@@ -41,7 +39,8 @@ class CorrectedTest(NamedTuple):
     df: float
     denominator_df: float
     p_value: float
-    notes: list[Note]
+    cautious_p_value: float
+    doubt: str | None
 
 
 def survey_sample(data: TableData) -> WeightedSample:
@@ -94,15 +93,10 @@ def _tail(statistic: Floats | float, df: float, denominator_df: float) -> Floats
 
 
 def corrected_test(data: TableData, contrasts: Floats) -> CorrectedTest:
-    """Each column of `contrasts` has Σ Σw² c² = 1, and is orthogonal to the others."""
     sample = survey_sample(data)
     statistic, rank = float(((sample.cells @ contrasts) ** 2).sum()), contrasts.shape[1]
-    about = "The test allows for the sampling weights."
-    if data.design:
-        about = described_design(data.design, sample.df).replace("standard error", "test")
-    notes = [Note("design", about)]
     if rank == 0:
-        return CorrectedTest(0.0, 0, sample.df, 1.0, notes)
+        return CorrectedTest(0.0, 0, sample.df, 1.0, 1.0, None)
     # The contrasts of three or more variables are orthogonal only if those are interchangeable.
     is_plain = data.design is None and len(data.axes) == 2
     effects = np.eye(rank) if is_plain else generalized_design_effects(sample, contrasts)
@@ -112,8 +106,8 @@ def corrected_test(data: TableData, contrasts: Floats) -> CorrectedTest:
     df = rank if is_plain else effective_rank(effects, sample.df)
     p_value = float(_tail(statistic / trace, df, df * sample.df))
     cautious = _cautious_p_value(sample, contrasts, trace, df)
-    notes += _doubts(sample, p_value, cautious)
-    return CorrectedTest(statistic / trace, df, df * sample.df, p_value, notes)
+    doubt = _doubt(sample, p_value, cautious)
+    return CorrectedTest(statistic / trace, df, df * sample.df, p_value, cautious, doubt)
 
 
 def effective_rank(effects: Floats, design_df: float) -> float:
@@ -144,19 +138,16 @@ def _cautious_p_value(sample: WeightedSample, contrasts: Floats, trace: float, d
     return float(_tail(statistic / trace, df, df * design_df))
 
 
-def _doubts(sample: WeightedSample, p_value: float, cautious: float) -> list[Note]:
+def _doubt(sample: WeightedSample, p_value: float, cautious: float) -> str | None:
     """A large p-value is not made by too small a variance, and a tiny cautious one is safe."""
-    reason = too_few_clusters(sample.df)
-    if not reason and p_value <= MOST_DOUBTED and cautious > max(SAFE, MOST_RISE * p_value):
-        reason = (
+    if reason := too_few_clusters(sample.df):
+        return reason
+    if p_value <= MOST_DOUBTED and cautious > max(SAFE, MOST_RISE * p_value):
+        return (
             "A few large clusters or weights carry the variance, and allowing for that gives "
             f"p = {cautious:.2g}."
         )
-    if reason is None:
-        return []
-    if isinstance(sample, DesignSample) and sample.clusters:
-        reason += " For symmetry, use the exact test."
-    return [Note("design_test_unreliable", f"Do not rely on this test. {reason}")]
+    return None
 
 
 def pair_contrasts(data: TableData) -> Floats:

@@ -2,23 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import Self
 
 import pandas as pd
 
 from .._errors import InputError
-from .._notes import Judged, Note
+from .._notes import Note
 from ..reporting import numbers
 from ..reporting.blocks import Block, Heading, Notes, Paragraph
 from ..reporting.numbers import plain
 from ..results.result import Result
 from ..results.row import Row, or_nan
 from ..tables.data import TableData
-from .design_tests import CorrectedTest
 from .pair_blocks import pairs_blocks
 from .pair_tests import PairTests
+from .reference import PValue, Tested
 
-_METHODS = {
+METHOD_TITLES = {
     "bowker": "Bowker's",
     "likelihood_ratio": "Likelihood-ratio",
     "exact": "Exact conditional",
@@ -26,7 +25,7 @@ _METHODS = {
 }
 
 
-class HypothesisTest(Judged, Result):
+class HypothesisTest(Tested, Result):
     """A test of a model.
 
     Attributes
@@ -38,6 +37,10 @@ class HypothesisTest(Judged, Result):
     denominator_df : float or None
         Where the statistic is an F.
     p_value : float
+    distribution : str
+        Where the p-value comes from: "asymptotic", "exact" or "simulated".
+    asymptotic_p_value : float
+        The textbook's, from the chi-squared or the F distribution.
     alternative : str
     n : int or None
     reliable : bool
@@ -51,26 +54,26 @@ class HypothesisTest(Judged, Result):
         method: str,
         statistic: float,
         df: float | None,
-        p_value: float,
+        p_value: PValue,
         data: TableData | None,
         notes: Sequence[Note],
         *,
         title: str | None = None,
         denominator_df: float | None = None,
         n: int | None = None,
+        alternative: str = "two-sided",
     ) -> None:
-        self.hypothesis, self.method, self.alternative = hypothesis, method, "two-sided"
-        self.title = title or f"{_METHODS[method]} test of {hypothesis.replace('_', ' ')}"
+        self.hypothesis, self.method, self.alternative = hypothesis, method, alternative
+        self.title = title or f"{METHOD_TITLES[method]} test of {hypothesis.replace('_', ' ')}"
         self.statistic, self.df, self.denominator_df = statistic, df, denominator_df
-        self.p_value, self.n = float(p_value), data.n if data else n
-        self.notes = (*(data.notes if data else ()), *notes)
-        self._shown_p_value = p_value
+        self._p_value, self.n = p_value, data.n if data else n
+        self._notes = (*(data.notes if data else ()), *notes)
         self._pair_tests = PairTests(data) if data and len(data.axes) == 2 else None
 
-    def _one_sided(self, alternative: str, p_value: float, words: str) -> Self:
-        self.alternative, self.title = alternative, self.title + words
-        self.p_value = self._shown_p_value = p_value
-        return self
+    @property
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
+        """Those of the table and of the test."""
+        return (*self._notes, *self._p_value.notes)
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -92,10 +95,11 @@ class HypothesisTest(Judged, Result):
             statistic=self.statistic,
             df=or_nan(self.df),
             denominator_df=or_nan(self.denominator_df),
-            p_value=self._shown_p_value,
+            p_value=self._p_value.value,
             n=or_nan(self.n),
+            more=self._p_value.columns,
             notes=self.notes,
-            recipe=self._recipe,
+            recipe=self._row_recipe(self._recipe),
         )
         return [row]
 
@@ -115,8 +119,18 @@ def _headline(test: Row) -> str:
     line = f"Statistic = {numbers.number(plain(test.statistic))}"
     if freedoms := _freedoms(test):
         line += f", df = {' and '.join(freedoms)}"
-    line += f", {numbers.p_is(test.p_value)}"
-    return f"{line} (n = {test.n:,})" if test.n > 0 else line
+    line += f", {p_is(test)}"
+    line += f" (n = {test.n:,})" if test.n > 0 else ""
+    asymptotic = test.more["asymptotic_p_value"]
+    if test.more["distribution"] != "asymptotic" and not math.isnan(asymptotic):
+        line += f". Asymptotic {numbers.p_is(asymptotic)}"
+    return line
+
+
+def p_is(test: Row) -> str:
+    """Such as 'exact p = 0.012', for a test or a fit. An asymptotic one is plain 'p'."""
+    is_plain = test.more["distribution"] == "asymptotic" or test.method in ("exact", "mid_p")
+    return ("" if is_plain else f"{test.more['distribution']} ") + numbers.p_is(test.p_value)
 
 
 def outcome(test: Row) -> str:
@@ -130,26 +144,3 @@ def outcome(test: Row) -> str:
     else:
         symbol = "X²"
     return f"{symbol}({', '.join(freedoms)}) = {numbers.number(plain(test.statistic), 2)}"
-
-
-def of_survey(hypothesis: str, test: CorrectedTest, data: TableData, title: str) -> HypothesisTest:
-    """With no limit on the design's degrees of freedom, the F is given as a chi-squared."""
-    statistic, df, design_df, p_value, notes = test
-    shown, denominator_df = (
-        (statistic * df, None) if math.isinf(design_df) else (statistic, design_df)
-    )
-    return HypothesisTest(
-        hypothesis,
-        "rao_scott",
-        shown,
-        df,
-        p_value,
-        data,
-        notes,
-        title=title,
-        denominator_df=denominator_df,
-    )
-
-
-def is_simulated(test: HypothesisTest) -> bool:
-    return any(note.code == "monte_carlo" for note in test.notes)

@@ -16,7 +16,6 @@ from ..measures.declaration import Setting
 from ..measures.estimate import MeasureEstimate, estimated, prepared
 from ..models.result import ModelFit, specification_of
 from ..models.several import ModelFits
-from ..results.result import rows_of
 from ..summary.result import Summary, content_of
 from ..tables.data import TableData
 from .conversion import CallbackError
@@ -117,8 +116,7 @@ def _with_tolerances(result: ModelFit | ModelFits | Summary) -> tuple[Floats, Fl
     values += [fit.g_squared for fit in fits]
     tolerances = [ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(x) for x in np.nan_to_num(values)]
     for fit in (x for x in fits if not specification_of(x).model.is_built_in):
-        _, *rows = rows_of(fit)
-        for row in (x for x in rows if np.isfinite(x.estimate)):
+        for row in (x for x in fit._coefficient_rows() if np.isfinite(x.estimate)):
             values.append(row.estimate)
             tolerances.append(OF_A_COEFFICIENT * np.fmax(abs(row.estimate), row.standard_error))
     return np.array(values), np.array(tolerances)

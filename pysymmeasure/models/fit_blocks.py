@@ -13,7 +13,8 @@ AIC_TITLES = {"aic": "AIC", "relative_aic": "Relative AIC"}
 def fits_blocks(
     fits: Sequence[Row], said: Collection[Note] = (), *, aics: Sequence[str] = ("aic",)
 ) -> tuple[Grid, Notes]:
-    """A line per model, and then the notes."""
+    """A line per model, and then the notes. Beside a simulated p-value stands the textbook's."""
+    has_simulated = any(fit.more["distribution"] == "simulated" for fit in fits)
 
     def cell(fit: Row, name: str, digits: int) -> str:
         return numbers.number(round(fit.more[name], 10), digits)
@@ -24,8 +25,10 @@ def fits_blocks(
         df = f"{fit.df} of {nominal_df}" if fit.df < nominal_df else str(fit.df)
         tested = [cell(fit, "g_squared", 2), cell(fit, "x_squared", 2), df]
         criteria = [cell(fit, aic, 1) for aic in aics]
-        lines.append([fit.title, *tested, numbers.p_value(fit.p_value), *criteria])
-    header = ["Model", "G²", "X²", "df", "p", *(AIC_TITLES[aic] for aic in aics)]
+        p_values = [fit.p_value, *([fit.more["asymptotic_p_value"]] if has_simulated else [])]
+        lines.append([fit.title, *tested, *map(numbers.p_value, p_values), *criteria])
+    header = ["Model", "G²", "X²", "df", "p", *(["Asymptotic p"] if has_simulated else [])]
+    header += [AIC_TITLES[aic] for aic in aics]
     return Grid(header, lines), notes_by_row([(fit.title, fit.notes) for fit in fits], said, "For")
 
 

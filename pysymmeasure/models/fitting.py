@@ -6,7 +6,9 @@ from typing import Any
 from .._arguments import one_of, whole_number
 from .._errors import InputError
 from .._notes import warn_of_changes
+from .._types import Seed
 from ..hypotheses.counts import DF_RULES, DfRule
+from ..hypotheses.reference import Distribution, Reference
 from ..tables.data import TableData
 from ..tables.groups import named_groups
 from ..tables.table import TableLike, data_of
@@ -28,6 +30,9 @@ def fit_model(
     common: bool | str | Iterable[str] | None = None,
     exclude: Exclude = None,
     n: int | None = None,
+    distribution: Distribution = "recommended",
+    n_resamples: int | None = None,
+    rng: Seed = None,
 ) -> ModelFit:
     """Fit a model by maximum likelihood.
 
@@ -41,7 +46,8 @@ def fit_model(
     order, h : int, default 1
         Two names for the order of quasi-symmetry, marginal homogeneity or marginal point-symmetry.
     df : "adjusted" or "nominal"
-        By default, constraints that empty cells leave untestable do not count.
+        By default, constraints that empty cells leave untestable do not count. "nominal" asks for
+        the asymptotic p-value.
     scores : a number for each category, default 1, ..., R
         For ordinal quasi-symmetry and mean equality, and a model of yours that takes `scores`.
     common : True, or the names of terms, optional
@@ -52,6 +58,11 @@ def fit_model(
     n : int, optional
         The sample size of each table, for cells that are not counts. Without it they are fitted
         as they are, with no p-value and no standard errors.
+    distribution : "recommended", "asymptotic" or "simulated"
+        By default the p-value is asymptotic only where the counts are large. Otherwise tables are
+        drawn from the fit, and fitted again.
+    n_resamples, rng
+        For a simulated p-value. By default up to 1,999 tables are drawn, from a fixed seed.
 
     Examples
     --------
@@ -63,7 +74,8 @@ def fit_model(
         raise InputError("Give either `order` or `h`. They mean the same.")
     chosen = with_options(resolve(model), order=h if order is None else order, scores=scores)
     rule, tables = one_of(df, "df", DF_RULES), tables_of(table)
-    fit = fit_of(chosen, tables, rule, common, exclude, n)
+    reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
+    fit = fit_of(chosen, tables, reference, df=rule, common=common, exclude=exclude, n=n)
     warn_of_new_changes([fit], tables)
     return fit
 
@@ -75,13 +87,16 @@ def tables_of(table: Any) -> dict[str | None, TableData]:
 def fit_of(
     model: Model,
     tables: dict[str | None, TableData],
+    reference: Reference,
+    *,
     df: str = "adjusted",
     common: Any = None,
     exclude: Exclude = None,
     n: int | None = None,
 ) -> ModelFit:
     specification, prepared = specified(model, tables, common, exclude)
-    fit = ModelFit(specification, prepared, df, None if n is None else whole_number(n, "n"))
+    size = None if n is None else whole_number(n, "n")
+    fit = ModelFit(specification, prepared, df, size, reference)
     if exclude is None:
         by_table = fit.fitted.reshape(-1, *specification.shape)
         for data, fitted in zip(prepared, by_table, strict=True):
@@ -91,4 +106,4 @@ def fit_of(
 
 def warn_of_new_changes(fits: Iterable[ModelFit], tables: dict[str | None, TableData]) -> None:
     known = {note for data in tables.values() for note in data.notes}
-    warn_of_changes(dict.fromkeys(x for fit in fits for x in fit.notes if x not in known))
+    warn_of_changes(dict.fromkeys(x for fit in fits for x in fit._notes if x not in known))

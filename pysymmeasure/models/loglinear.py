@@ -25,18 +25,25 @@ TOLERANCE, SHORT_STEP, FIRST_REACH = 1e-7, 0.25, 5
 ROUNDED_ZERO = 1e-14
 
 
+def design_by_cell(equations: Equations, ratios: LogRatios) -> tuple[Floats, Floats, Floats]:
+    """A row for each cell, and the triangle and the column sizes that turn it into the terms.
+
+    It is an orthogonal basis of the terms, so neither their units nor their being nearly alike, as
+    the powers of calendar years are, costs a fit its digits.
+    """
+    basis, root = np.linalg.qr(equations.design.matrix)
+    sizes = np.abs(basis).max(axis=0, initial=0)
+    design = np.zeros((ratios.n_cells, len(sizes)))
+    design[ratios.cells] = basis / sizes
+    return design, root, sizes
+
+
 def fit_loglinear(
     equations: Equations, ratios: LogRatios, counts: Floats, with_coefficients: bool
 ) -> Solution:
-    sets, offset = np.arange(len(counts)), np.zeros(len(counts))
-    sets[ratios.cells], offset[ratios.cells] = ratios.bases, equations.offset
-    # The fit is in an orthogonal basis of the terms, so neither their units nor their being nearly
-    # alike, as the powers of calendar years are, costs it digits.
-    basis, root = np.linalg.qr(equations.design.matrix)
-    sizes = np.abs(basis).max(axis=0, initial=0)
-    design = np.zeros((len(counts), len(sizes)))
-    design[ratios.cells] = basis / sizes
-
+    sets, offset = ratios.sets, np.zeros(len(counts))
+    offset[ratios.cells] = equations.offset
+    design, root, sizes = design_by_cell(equations, ratios)
     is_fitted = np.bincount(sets, counts)[sets] > 0
     vanishing, determined = np.zeros(len(counts), dtype=bool), np.eye(len(sizes))
     if len(sizes) and not counts.all():

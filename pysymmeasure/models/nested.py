@@ -7,13 +7,15 @@ import numpy as np
 
 from .._errors import InputError
 from .._notes import Note
-from .._types import Floats
+from .._types import Floats, Seed
 from .._wording import arg
 from ..hypotheses.chi_squared import chi_squared_tail
 from ..hypotheses.counts import df_notes
+from ..hypotheses.reference import Distribution, PValue, Reference, p_value_of
 from ..hypotheses.result import HypothesisTest
 from ..results.recipe import made_of, recipe_of
 from .catalogue import MODELS
+from .nulls import FittedNull
 from .result import ModelFit, specification_of
 from .specification import Fitter
 
@@ -31,14 +33,22 @@ SIGNIFICANCE = 0.05
 NO_DIFFERENCE = 1e-6
 
 
-def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
+def compare_fits(
+    first: ModelFit,
+    second: ModelFit,
+    *,
+    distribution: Distribution = "recommended",
+    n_resamples: int | None = None,
+    rng: Seed = None,
+) -> HypothesisTest:
     """Test the simpler of two nested models, given that the other holds, by the difference in G².
 
     Symmetry given quasi-symmetry is a test of marginal homogeneity. A fit with `common` terms,
     given one without, tests whether the groups differ in those. The order of the two fits does not
     matter. One model is taken to be nested in another if its fits to random tables satisfy that.
 
-    It is the likelihood-ratio test of Wilks (1938). The check of nesting is our own.
+    It is the likelihood-ratio test of Wilks (1938). The check of nesting is our own. The other
+    arguments are those of `fit_model`, and a simulated p-value draws from the simpler fit.
 
     Examples
     --------
@@ -75,22 +85,26 @@ def compare_fits(first: ModelFit, second: ModelFit) -> HypothesisTest:
     )
     rule = recipe_of(simple).options["df"]
     df = nominal_df if rule == "nominal" else testable_df
-    notes = [*dict.fromkeys(x for x in (*simple.notes, *general.notes) if x.code != "df_reduced")]
+    reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
+    notes = [*dict.fromkeys(x for x in (*simple._notes, *general._notes) if x.code != "df_reduced")]
     notes += df_notes(testable_df, nominal_df, rule)
-    p_value = chi_squared_tail(statistic, df) if df or statistic < NO_DIFFERENCE else math.nan
-    if general.p_value < SIGNIFICANCE:
+    refits = (specification_of(fit).refitter()(simple.fitted) for fit in (simple, general))
+    null = FittedNull(statistic, testable_df, *refits)
+    asymptotic = chi_squared_tail(statistic, df) if df or statistic < NO_DIFFERENCE else math.nan
+    p_value = PValue(asymptotic, null, reference)
+    if p_value_of(general).is_at_most(SIGNIFICANCE):
         message = f"The test assumes {names[1]}, which itself does not fit."
         notes.append(Note("general_model_rejected", message))
     if general.g_squared > simple.g_squared + ROUNDING:
         message = f"There is no test, since the fit of {names[1]} is not at its highest maximum."
         notes.append(Note("not_converged", message))
-        statistic = p_value = math.nan
+        statistic, p_value = math.nan, PValue(math.nan)
     title = f"Likelihood-ratio test of {names[0]}, given {names[1]}"
     hypothesis = f"{simple.model}_given_{general.model}"
     test = HypothesisTest(
         hypothesis, "likelihood_ratio", statistic, df, p_value, None, notes, title=title, n=simple.n
     )
-    return made_of(test, "nested", recipe_of(simple), recipe_of(general))
+    return made_of(test, "nested", recipe_of(simple), recipe_of(general), **reference.options)
 
 
 def _testable_difference(simple: Fitter, general: Fitter, fit: ModelFit) -> int:

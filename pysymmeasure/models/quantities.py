@@ -90,6 +90,13 @@ class LogRatios(Quantities):
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def sets(self) -> Ints:
+        """Each cell's base. A base is its own."""
+        sets = np.arange(self.n_cells)
+        sets[self.cells] = self.bases
+        return sets
+
     @cached_property
     def units(self) -> Floats:
         return np.ones(len(self))
@@ -173,6 +180,10 @@ class LinkedPairs(Quantities):
         log_odds = self._parts(fitted)[0]
         on_rarer_side = np.where(log_odds > 0, self.second @ counts, self.first @ counts)
         return bool((self.link.is_exact(log_odds) | (on_rarer_side == 0)).all())
+
+    def in_groups(self, count: int) -> "LinkedPairs":
+        first, second = (np.kron(np.eye(count), side) for side in (self.first, self.second))
+        return LinkedPairs(first, second, self.link, vary_freely=self.vary_freely)
 
     def _parts(self, cells: Floats) -> tuple[Floats, Floats, Floats]:
         """The log odds, and each cell's share of the first sides and of the second."""

@@ -12,13 +12,12 @@ import pandas as pd
 
 from .._arguments import as_list, checked_level, one_of
 from .._errors import InputError
-from .._notes import Judged, Note, counted, listing
+from .._notes import Note, counted, listing
 from .._types import Floats, Record
 from .._wording import arg
-from ..formulas.pairs import transposed_cells
 from ..hypotheses.chi_squared import chi_squared_tail, deviances, pearson_residuals
 from ..hypotheses.counts import df_notes
-from ..hypotheses.small_counts import deviance_notes
+from ..hypotheses.reference import PValue, Reference, Tested
 from ..inference.uncertainty import tail_of
 from ..inference.wald import wald_limits
 from ..reporting.blocks import Block
@@ -27,14 +26,17 @@ from ..results.result import Result
 from ..results.row import Row, or_nan
 from ..results.study import Study
 from ..tables.data import TableData
+from .declaration import naming
 from .fit_blocks import fit_blocks
 from .limits import MOST_COVARIED
+from .nulls import FittedNull
 from .profile import profile_limits
 from .solution import Solution, poisson_aic
 from .specification import Specification, counts_of, recipe_arguments
+from .wald import wald_statistic
 
 
-class ModelFit(Judged, Result):
+class ModelFit(Tested, Result):
     """A model fitted by maximum likelihood.
 
     Attributes
@@ -46,7 +48,11 @@ class ModelFit(Judged, Result):
         The likelihood-ratio and Pearson statistics.
     df, nominal_df : int
     p_value : float
-        Of G² on `df` degrees of freedom.
+        Of G². Where it is simulated, the tables are drawn when it is first read.
+    distribution : str
+        Where the p-value comes from: "asymptotic" or "simulated".
+    asymptotic_p_value : float
+        The textbook's, from the chi-squared distribution on `df`.
     aic : float
         For Poisson counts and the nominal number of parameters, as R's `glm` gives it.
     relative_aic : float
@@ -62,13 +68,19 @@ class ModelFit(Judged, Result):
         A fit that did not converge has NaN for its statistics and coefficients, and `fitted` is
         where it stopped. On the boundary, some fitted count is 0.
     reliable : bool
-        False if the fit did not converge, or its counts are too small for the p-value.
+        False if the fit did not converge.
     notes : tuple of Note
     """
 
     def __init__(
-        self, specification: Specification, tables: Sequence[TableData], df_rule: str, n: int | None
+        self,
+        specification: Specification,
+        tables: Sequence[TableData],
+        df_rule: str,
+        n: int | None,
+        reference: Reference,
     ) -> None:
+        self._reference = reference
         self._specification, fitter = specification, specification.fitter()
         self.model, self.order = specification.model.name, specification.order
         self.variables = tuple(axis.name for axis in tables[0].axes)
@@ -92,26 +104,51 @@ class ModelFit(Judged, Result):
 
         self._names, self._covariances = fitter.names, solution.covariance
         self._coefficients = np.full(len(self._names), np.nan)
-        self.g_squared = self.x_squared = self.p_value = self.aic = self.relative_aic = math.nan
+        self.g_squared = self.x_squared = self.aic = self.relative_aic = math.nan
         if self.converged:
             self._coefficients = solution.coefficients
             self.g_squared = float(by_cell[kept].sum())
             self.x_squared = float((self.residuals[kept] ** 2).sum())
-        is_tested = self.converged and has_size
-        if is_tested:
-            self.p_value = chi_squared_tail(self.g_squared, self.df)
+        self._is_tested, self._testable_df = self.converged and has_size, solution.df
+        if self._is_tested:
             self.aic = poisson_aic(observed[kept], self.g_squared, self.nominal_df)
             self.relative_aic = self.g_squared - 2 * solution.df
-        self.notes = (
+        self._notes = (
             *self._table_notes(tables),
             *self._sample_notes(tables, n),
             *self._state_notes(solution, fitter.dropped),
             *([] if fitter.is_loglinear else self._filled_notes()),
             *df_notes(solution.df, self.nominal_df, df_rule),
-            *(deviance_notes(*self._tested(), solution.df, self.df) if is_tested else []),
         )
         given, options = recipe_arguments(specification, tables, df_rule)
-        made_of(self, "fit", given, **options, n=n)
+        made_of(self, "fit", given, **options, n=n, **reference.options)
+
+    @cached_property
+    def _p_value(self) -> PValue:  # type: ignore[override]
+        if not self._is_tested:
+            return PValue(math.nan)
+        refits = self._specification.refitter()(self.fitted)
+        null = FittedNull(self.g_squared, self._testable_df, refits)
+        return PValue(chi_squared_tail(self.g_squared, self.df), null, self._reference)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
+        """Those of the table, of the fit and of its p-value."""
+        return (*self._notes, *self._p_value.notes)
+
+    @cached_property
+    def wald_statistic(self) -> float:
+        """That of the model's constraints at the observed table, on `nominal_df`.
+
+        With empty cells it is the limit as their counts go to 0, which can be far from G².
+        """
+        specification = self._specification
+        equations, kept = specification.equations(), specification.kept
+        parts = self.observed.reshape(-1, len(kept))[:, kept].reshape(
+            -1, equations.quantities.n_cells
+        )
+        with naming(self.model):
+            return sum(wald_statistic(equations, counts) for counts in parts)
 
     def _table_notes(self, tables: Sequence[TableData]) -> list[Note]:
         """If every 0 is excluded, no blank cell was counted as one."""
@@ -133,14 +170,6 @@ class ModelFit(Judged, Result):
             if amount := self.observed[np.isnan(self.fitted)].sum():
                 message += f", with {amount:,.10g} of the {self.observed.sum():,.10g} observed"
             yield Note("cells_excluded", f"{message}.")
-
-    def _tested(self) -> tuple[Floats, Floats | None]:
-        """The fitted counts that G² rests on: each cell and its mirror, or each cell alone."""
-        shape, fitted = self._specification.shape, np.nan_to_num(self.fitted)
-        if not self._specification.model.compares_mirrors or len(shape) != 2:
-            return fitted.ravel(), None
-        upper, lower = transposed_cells(shape).sides(fitted.reshape(-1, shape[0] ** 2).T)
-        return upper.ravel(), lower.ravel()
 
     def _state_notes(self, solution: Solution, dropped: Sequence[str]) -> list[Note]:
         if not self.converged:
@@ -269,7 +298,7 @@ class ModelFit(Judged, Result):
         frame = Study(_odds(limits) if as_odds else limits, index, ["low", "high"])
         options: Record = {"confidence_level": level, "method": method, "scale": scale}
         made_of(frame, "coefficients", recipe_of(self), **options, coefficients=list(names))
-        _, *rows = self._rows(components=True)
+        rows = self._coefficient_rows()
         for name, (low, high) in zip(names, frame.to_numpy().tolist(), strict=True):
             row = rows[self._names.index(name)]
             if as_odds:
@@ -280,38 +309,45 @@ class ModelFit(Judged, Result):
             frame._rows = (*frame._rows, replace(row, low=low, high=high, **interval))
         return frame
 
+    @property
+    def _about(self) -> Record:
+        return {"model": self.model, "order": self.order}
+
     def _rows(self, components: bool) -> list[Row]:
-        about, recipe = {"model": self.model, "order": self.order}, recipe_of(self)
         names = ("g_squared", "x_squared", "nominal_df", "aic", "relative_aic")
+        more = {name: getattr(self, name) for name in (*names, "converged", "on_boundary")}
         fit = Row(
             kind="fit",
             title=self._specification.title,
-            about=about,
+            about=self._about,
             method="likelihood_ratio",
             statistic=self.g_squared,
             df=self.df,
-            p_value=self.p_value,
+            p_value=self._p_value.value,
             n=or_nan(self.n),
-            more={name: getattr(self, name) for name in (*names, "converged", "on_boundary")},
+            more=more | self._p_value.columns,
             notes=self.notes,
-            recipe=recipe,
+            recipe=self._row_recipe(recipe_of(self)),
         )
-        if not components:
-            return [fit]
-        rows, on_log_scale = [fit], self._specification.model.on_log_scale
-        for name, value, error in zip(self._names, self._coefficients, self._errors, strict=True):
-            coefficient = Row(
+        return [fit, *(self._coefficient_rows() if components else ())]
+
+    def _coefficient_rows(self) -> list[Row]:
+        on_log_scale = self._specification.model.on_log_scale
+        return [
+            Row(
                 kind="coefficient",
-                title=f"{fit.title}, {name}",
-                about=about | {"coefficient": name},
+                title=f"{self._specification.title}, {name}",
+                about=self._about | {"coefficient": name},
                 estimate=float(value),
                 standard_error=float(error),
                 more={"odds": float(_odds(value))} if on_log_scale else {},
-                notes=tuple(note for note in self.notes if note.code == "not_converged"),
-                recipe=Recipe("coefficients", [recipe], {"coefficients": name}),
+                notes=tuple(note for note in self._notes if note.code == "not_converged"),
+                recipe=Recipe("coefficients", [recipe_of(self)], {"coefficients": name}),
             )
-            rows.append(coefficient)
-        return rows
+            for name, value, error in zip(
+                self._names, self._coefficients, self._errors, strict=True
+            )
+        ]
 
     def _blocks(self) -> list[Block]:
         return fit_blocks(*self._rows(components=True))

@@ -6,9 +6,10 @@ from typing import Any
 
 from .._arguments import one_of
 from .._errors import InputError
-from .._types import Record
+from .._types import Record, Seed
 from .._wording import arg
 from ..hypotheses.counts import DF_RULES, DfRule
+from ..hypotheses.reference import Distribution, Reference
 from ..reporting.blocks import Block, Heading, Notes
 from ..results.forms import records_of
 from ..results.recipe import made_of
@@ -68,6 +69,9 @@ def fit_models(
     common: Common | Mapping[str, Common] = None,
     exclude: Exclude = None,
     n: int | None = None,
+    distribution: Distribution = "recommended",
+    n_resamples: int | None = None,
+    rng: Seed = None,
 ) -> ModelFits:
     """Fit several models to one table, and give their G², df, p-values and AIC side by side.
 
@@ -96,8 +100,10 @@ def fit_models(
     common = list(common) if isinstance(common, Iterator) else common
     rows = list(map(str, given)) if is_named else [model.name for model in chosen]
     shared = _common_by_row(common, rows)
+    reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
     fits = [
-        fit_of(x, tables, rule, terms, exclude, n) for x, terms in zip(chosen, shared, strict=True)
+        fit_of(model, tables, reference, df=rule, common=terms, exclude=exclude, n=n)
+        for model, terms in zip(chosen, shared, strict=True)
     ]
     warn_of_new_changes(fits, tables)
     names = rows if is_named else list(map(_name, fits))
@@ -108,7 +114,7 @@ def fit_models(
     result = ModelFits(dict(zip(names, fits, strict=True)), titles)
     groups = {name: wrap(data) for name, data in tables.items()}
     listed = dict(zip(names, chosen, strict=True)) if is_named else chosen
-    options = {"df": rule, "common": common, "exclude": exclude, "n": n}
+    options = {"df": rule, "common": common, "exclude": exclude, "n": n} | reference.options
     return made_of(result, "fits", groups.get(None, groups), listed, **options)
 
 

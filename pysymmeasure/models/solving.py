@@ -43,11 +43,16 @@ def solve(equations: Equations, counts: Floats, *, with_coefficients: bool = Tru
     return replace(solution, fitted=solution.fitted * least, covariance=solution.covariance / least)
 
 
+def linear_constraints(equations: Equations, means: Means) -> Floats:
+    """The matrix A of the model A m = 0."""
+    matrix = equations.contrasts @ (means.matrix - np.reshape(equations.offset, (-1, 1)))
+    return matrix / np.abs(matrix).max(axis=1, keepdims=True)
+
+
 def _solve_linear(
     equations: Equations, means: Means, counts: Floats, with_coefficients: bool
 ) -> Solution:
-    matrix = equations.contrasts @ (means.matrix - np.reshape(equations.offset, (-1, 1)))
-    matrix /= np.abs(matrix).max(axis=1, keepdims=True)
+    matrix = linear_constraints(equations, means)
     approach = constrained.maximize(matrix, counts)
     df = constrained.testable_constraints(matrix, counts, approach.limit(counts))
     return _solution(equations, counts, approach, df, with_coefficients)
@@ -80,8 +85,11 @@ def _testable_constraints(equations: Equations, counts: Floats, approach: Approa
     vanishing = approach.vanishing(counts)
     if not (vanishing.any() and approach.converged):
         return equations.nominal_df
-    across, _ = _across(equations, approach.last)
-    return round(float((across[~vanishing] ** 2).sum()))
+    return round(float(leverages_at(equations, approach.last)[~vanishing].sum()))
+
+
+def leverages_at(equations: Equations, cells: Floats) -> Floats:
+    return (_across(equations, cells)[0] ** 2).sum(axis=1)
 
 
 def _across(equations: Equations, cells: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """A model for given tables: one, or independent groups that may share some terms."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,9 +27,13 @@ from .declaration import Model, Solver, equations_of, for_variables, naming, opt
 from .equations import Equations
 from .exclusion import Exclude, as_written, excluded_cells
 from .quantities import LogRatios
+from .refitter import Refitter
 from .solution import Solution, of_independent_groups
 from .solving import solve
 from .terms import in_group
+
+# Past so many cells, a model that has a solver of its own is refitted by that.
+MOST_REFITTED_BY_TERMS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +52,10 @@ class Specification:
     @property
     def shape(self) -> Shape:
         return tuple(map(len, self.levels))
+
+    @property
+    def n_tables(self) -> int:
+        return max(len(self.groups), 1)
 
     @cached_property
     def kept(self) -> Bools:
@@ -87,13 +96,18 @@ class Specification:
 
     def fitter(self) -> "Fitter":
         model, parts = self.model, () if self.common else self.groups
-        kept = np.tile(self.kept, max(len(self.groups), 1))
+        kept = np.tile(self.kept, self.n_tables)
         if model.solver and not self.common and kept.all():
             names = model.coefficient_names(self.levels[0]) if model.coefficient_names else []
             return Fitter(model.name, model.solver, self.shape, names, parts, kept)
         equations = self.equations()
         names = equations.design.reported_names
         return Fitter(model.name, equations, self.shape, names, parts, kept)
+
+    def refitter(self) -> "Refitter":
+        is_large = math.prod(self.shape) > MOST_REFITTED_BY_TERMS
+        method = self.fitter().method if is_large else self.equations()
+        return Refitter(self.model.name, method, self.shape, np.tile(self.kept, self.n_tables))
 
     def __getstate__(self) -> dict[str, Any]:
         """A built-in model's functions cannot be pickled, so its name stands for it."""

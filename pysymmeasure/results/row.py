@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
-from .._note_codes import CODES
 from .._notes import Judged, Note
 from .._types import Record
 from .recipe import Recipe
@@ -105,16 +104,3 @@ COLUMNS = (
 
 def or_nan(value: float | None) -> float:
     return math.nan if value is None else value
-
-
-def without_doubtful_p_value(row: Row, function: str) -> Row:
-    """A test that nobody asked for gives a p-value that holds, or none."""
-    doubts = [note for note in row.notes if note.severity == "unreliable"]
-    if not (doubts and row.has_p_value):
-        return row
-    reason = CODES[doubts[0].code].meaning
-    start = f"{row.title}: the" if row.kind == "test" else "The"
-    message = f"{start} p-value is left out. {reason}. For a rough one, use {function}."
-    kept = [x for x in row.notes if x.code == "not_converged" or x not in doubts]
-    kept = [note for note in kept if note.code != "small_expected_counts"]
-    return replace(row, p_value=math.nan, notes=(*kept, Note("no_p_value", message)))

@@ -14,23 +14,22 @@ from .._errors import InputError, UndefinedMeasureError
 from .._notes import Note, warn_of_changes
 from .._types import Bools, Floats, Ints, Record
 from .._wording import arg
-from ..formulas.pairs import transposed_cells
 from ..hypotheses.homogeneity import marginal_homogeneity_test
+from ..hypotheses.reference import p_value_of
 from ..hypotheses.result import HypothesisTest
-from ..hypotheses.symmetry import batch_p_values, partial_symmetry_test, symmetry_test
+from ..hypotheses.symmetry import batch_of, partial_symmetry_test, symmetry_test
 from ..inference.inversion import Inversion
 from ..inference.methods import Recommended
 from ..inference.score import Score
 from ..inference.uncertainty import Method
 from ..measures.estimate import MeasureEstimate
+from ..results.recipe import recipe_of
 from ..tables.data import TableData
 from ..tables.order import arranged
 from ..tables.table import wrap
 from .tally import typical_sample
 
 RAKING_ROUNDS = 500
-# The resamples of an exact test of each sample: far fewer than for one table, to save time.
-TEST_RESAMPLES = 1999
 TESTS: dict[str, Callable[..., HypothesisTest]] = {
     test.__name__: test
     for test in (symmetry_test, marginal_homogeneity_test, partial_symmetry_test)
@@ -60,9 +59,9 @@ class TestGoal:
         data = arranged(data, test.__name__, square=True, ordered=False, two_way=False)
         warn_of_changes(data.notes)
         data = replace(data, notes=())
-        # A trial run checks the options, and names the method.
-        method = test(wrap(replace(data, cells=np.ones_like(data.cells))), **options).method
-        return cls(test, data, options, alpha, method)
+        # A trial run checks the options, and fills in the others.
+        trial = test(wrap(replace(data, cells=np.ones_like(data.cells))), **options)
+        return cls(test, data, options | recipe_of(trial).options, alpha, trial.method)
 
     @property
     def populations(self) -> list[Floats]:
@@ -71,8 +70,11 @@ class TestGoal:
     @property
     def slow(self) -> bool:
         """Whether the samples are tested one at a time, and not as a batch."""
-        is_exact_beyond_two_by_two = self.method == "exact" and self.data.shape != (2, 2)
-        return self.test is not symmetry_test or is_exact_beyond_two_by_two
+        return self._of_batch is None
+
+    @property
+    def _of_batch(self) -> Callable[[Floats], Floats] | None:
+        return batch_of(self.data.shape, self.options) if self.test is symmetry_test else None
 
     def under_hypothesis(self) -> "TestGoal | None":
         """The same on the nearest population of the hypothesis. An exact test needs no check."""
@@ -87,23 +89,17 @@ class TestGoal:
         return replace(self, data=replace(self.data, cells=cells, link=None))
 
     def __call__(self, tables: Floats, n: int, seeds: Ints) -> Floats:
-        if not self.slow:
-            options = {
-                name: value
-                for name, value in self.options.items()
-                if name not in ("n_resamples", "rng")
-            }
-            sides = transposed_cells(self.data.shape).sides(tables)
-            p_values = batch_p_values(*sides, **options)
-        else:
-            p_values = np.array(list(map(self._p_value, tables.T, seeds.tolist())))
-        return np.array([(p_values <= self.alpha).sum(), np.isnan(p_values).sum()], dtype=float)
+        if of_batch := self._of_batch:
+            return np.array([(of_batch(tables) <= self.alpha).sum(), 0.0])
+        verdicts = np.array(list(map(self._rejects, tables.T, seeds.tolist())), dtype=float)
+        return np.array([np.nansum(verdicts), np.isnan(verdicts).sum()])
 
-    def _p_value(self, cells: Floats, seed: int) -> float:
-        simulated = (
-            {"n_resamples": TEST_RESAMPLES, "rng": seed} if self.test is symmetry_test else {}
-        )
-        return self.test(wrap(replace(self.data, cells=cells)), **simulated | self.options).p_value
+    def _rejects(self, cells: Floats, seed: int) -> bool | None:
+        options = self.options | ({"rng": seed} if "distribution" in self.options else {})
+        p_value = p_value_of(self.test(wrap(replace(self.data, cells=cells)), **options))
+        if p_value.is_asymptotic and math.isnan(p_value.value):
+            return None
+        return p_value.is_at_most(self.alpha)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,13 +12,16 @@ from .._notes import warn_of_changes
 from .._types import Floats, Ints, Record
 from ..hypotheses.chi_squared import chi_squared_tail
 from ..hypotheses.counts import DF_RULES
+from ..hypotheses.reference import PValue, Reference
 from ..models.declaration import OPTIONS, Model, with_options
 from ..models.fitting import tables_of
+from ..models.nulls import FittedNull
+from ..models.refitter import Refitter
 from ..models.specification import Fitter, recipe_arguments, specified
 from ..tables.table import wrap
 from .accuracy import as_population
 
-MODEL_OPTIONS = ("df", "common", "exclude", *OPTIONS)
+MODEL_OPTIONS = ("df", "common", "exclude", "distribution", "n_resamples", *OPTIONS)
 # A population is fitted as if it were so many subjects.
 SUBJECTS = 10**6
 
@@ -28,6 +31,8 @@ class ModelGoal:
     """Each population is a group's. It holds nothing of a user's that a worker does not need."""
 
     fitter: Fitter
+    refitter: Refitter
+    reference: Reference
     populations: list[Floats]
     df_rule: str
     alpha: float
@@ -42,15 +47,20 @@ class ModelGoal:
         return replace(self, populations=fitted) if solution.converged else None
 
     def __call__(self, tables: Floats, n: int, seeds: Ints) -> Floats:
-        p_values = np.array(list(map(self._p_value, tables.T)))
-        return np.array([(p_values <= self.alpha).sum(), np.isnan(p_values).sum()], dtype=float)
+        verdicts = np.array(list(map(self._rejects, tables.T, seeds.tolist())), dtype=float)
+        return np.array([np.nansum(verdicts), np.isnan(verdicts).sum()])
 
-    def _p_value(self, counts: Floats) -> float:
+    def _rejects(self, counts: Floats, seed: int) -> bool | None:
         solution = self.fitter(counts, with_coefficients=False)
         if not solution.converged:
-            return np.nan
+            return None
+        g_squared = self.fitter.g_squared(counts, solution)
         df = solution.nominal_df if self.df_rule == "nominal" else solution.df
-        return chi_squared_tail(self.fitter.g_squared(counts, solution), df)
+        p_value = PValue(chi_squared_tail(g_squared, df))
+        if self.reference.distribution != "asymptotic":
+            null = FittedNull(g_squared, solution.df, self.refitter(solution.fitted))
+            p_value = PValue(p_value.asymptotic, null, replace(self.reference, seed=seed))
+        return p_value.is_at_most(self.alpha)
 
 
 def model_goal(
@@ -71,5 +81,9 @@ def model_goal(
     warn_of_changes(dict.fromkeys(note for table in tables for note in table.notes))
     rule = one_of(options.get("df", "adjusted"), "df", DF_RULES)
     columns = [table.cells[:, np.newaxis] for table in tables]
-    goal = ModelGoal(specification.fitter(), columns, rule, alpha)
-    return goal, *recipe_arguments(specification, tables, rule)
+    asked = options.get("distribution", "recommended"), options.get("n_resamples")
+    reference = Reference.of(*asked, None, is_textbook=rule == "nominal")
+    fitters = specification.fitter(), specification.refitter()
+    kept, written = recipe_arguments(specification, tables, rule)
+    written |= {"distribution": reference.distribution, "n_resamples": reference.n_resamples}
+    return ModelGoal(*fitters, reference, columns, rule, alpha), kept, written

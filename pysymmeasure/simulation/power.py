@@ -82,8 +82,8 @@ def simulate_power(
     Parameters
     ----------
     procedure : a test or a measure, or its name; or a model
-        A test succeeds when it rejects, and a model when its G² does. A measure does when its
-        interval excludes 0. For one of our models, give `built_in_model(name)`.
+        A test succeeds when it rejects, and a model when its G² does, each with the p-value that
+        it has by default. A measure does when its interval excludes 0. For one of our models, give `built_in_model(name)`.
     populations : table, or a mapping of two
         The true proportions. Two are arms of `n` subjects each, whose measures are compared.
         A model takes any number, as its groups.
@@ -105,7 +105,7 @@ def simulate_power(
         Those of the measure.
     **values
         The same as arguments, such as `lambda_`, or the options of the test. A model has `df`,
-        `scores`, `order`, `common` and `exclude`.
+        `scores`, `order`, `common`, `exclude`, `distribution` and `n_resamples`.
 
     Returns
     -------

@@ -8,16 +8,15 @@ import pandas as pd
 from .._arguments import (
     as_list,
     checked_level,
-    generator,
     of_one_table,
     one_of,
     whole_number,
-    written_seed,
 )
 from .._types import Seed
 from ..analysis.preparing import findings_for
 from ..analysis.selection import chosen_measures, chosen_models, grids_of, refuse_empty
-from ..inference.methods import DEFAULT_SEED, METHODS, N_RESAMPLES, MethodName
+from ..hypotheses.reference import Distribution, Reference
+from ..inference.methods import METHODS, N_RESAMPLES, MethodName
 from ..measures.own_parameters import passed_on, takes_measures
 from ..measures.result import MeasureLike
 from ..measures.rows import INVERSION_LIMIT, Intervals
@@ -137,6 +136,7 @@ def analyze(
     reference: str | None = None,
     models: ModelLike | Iterable[ModelLike] | None = None,
     within: str | Iterable[str] | None = None,
+    distribution: Distribution = "recommended",
     parameters: Mapping[str, object] | None = None,
     **values: object,
 ) -> Analysis:
@@ -179,6 +179,9 @@ def analyze(
     within : a column of `by`, or several, optional
         Its groups are never compared. The others are, inside each of its values, and `reference`
         then names one of those: with by=["parameter", "arm"] and within="parameter", an arm.
+    distribution : "recommended", "asymptotic" or "simulated"
+        For the p-values of tests and fits, as in `symmetry_test`. "asymptotic" also shows the
+        exact test of symmetry and, for raters, Bhapkar's test.
     parameters : mapping, optional
         For a measure of your own: a value, or a list of values, for any of its parameters. The
         others keep their defaults. `lambdas`, `d` and `directions` reach parameters of those names.
@@ -196,7 +199,7 @@ def analyze(
     refuse_empty(measures=measures, models=models, lambdas=lambdas, directions=directions)
     refuse_empty(**own_parameters)
     names = [*dict.fromkeys(one_of(name, "interval", METHODS) for name in as_list(intervals))]
-    level, seed = checked_level(confidence_level), _seed(rng)
+    level, of_tests = checked_level(confidence_level), Reference.of(distribution, None, rng)
     limit = whole_number(inversion_limit, "inversion_limit")
     findings = findings_for(
         tables,
@@ -205,8 +208,8 @@ def analyze(
         grids=grids_of(
             chosen, {"lambda_": lambdas, "d": d, "direction": directions}, own_parameters
         ),
-        intervals=Intervals(names, level, n_resamples, seed, limit),
-        seed=seed,
+        intervals=Intervals(names, level, n_resamples, of_tests.seed, limit),
+        of_tests=of_tests,
         n=n,
         models=chosen_models(models),
         pairs=pairs,
@@ -214,11 +217,3 @@ def analyze(
         within=within,
     )
     return Analysis(Content(findings))
-
-
-def _seed(rng: Seed) -> int:
-    """One that a report can print, and that R can hold."""
-    if rng is None:
-        return DEFAULT_SEED
-    source = generator(rng)
-    return int(source.integers(2**31)) if (seed := written_seed(rng)) is None else seed

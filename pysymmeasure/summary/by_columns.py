@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator
 
 from ..analysis.overview import Overview
 from ..analysis.selection import SHIFT
+from ..hypotheses.result import p_is
 from ..models.result import specification_of
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Paragraph
+from ..results.result import rows_of
 from ..results.row import Row
 from . import cells
 from .content import Content, telling_flows, telling_tests
@@ -123,12 +125,7 @@ def difference_blocks(content: Content) -> Iterator[Block]:
 def best_model_blocks(content: Content) -> list[Block]:
     tables = [x for x in content.tables if content.contenders(x)] if content.names_models else []
     if not any(map(content.best_fit, tables)):
-        fits = [row for table in tables for row in content.contenders(table).values()]
-        if not (tested := sum(row.has_p_value for row in fits)):
-            return [Paragraph("The counts are too small to test any model's fit.")] if fits else []
-        if tested == len(fits):
-            return [Paragraph("Every model is rejected at 5%.")]
-        return [Paragraph("Each model is either rejected at 5%, or has too few counts for a test.")]
+        return [Paragraph("Every model is rejected at 5%.")] if tables else []
     texts = []
     for table in tables:
         place = content.design.label(table.name)
@@ -140,6 +137,5 @@ def _best_model(content: Content, table: Overview) -> str:
     if (fit := content.best_fit(table)) is None:
         return "none"
     order = " of order 1" if fit.order == 1 and len(fit.levels) > 2 else ""
-    row = content.contenders(table)[fit]
-    p_value = f" ({numbers.p_is(row.p_value)})" if row.has_p_value else ""
-    return f"{specification_of(fit).title_in_text}{order}{p_value}"
+    (row,) = rows_of(fit, components=False)
+    return f"{specification_of(fit).title_in_text}{order} ({p_is(row)})"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ..analysis.overview import Overview
 from ..analysis.selection import SHIFT
-from ..hypotheses.result import outcome
+from ..hypotheses.result import outcome, p_is
 from ..reporting import numbers
 from ..results.row import Row
 from .content import Content
@@ -45,7 +45,7 @@ def difference_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
 def test_cell(test: Row | None) -> str:
     if test is None:
         return numbers.ABSENT
-    return ", ".join(filter(None, (outcome(test), numbers.p_is(test.p_value))))
+    return ", ".join(filter(None, (outcome(test), p_is(test))))
 
 
 def p_cell(test: Row | None) -> str:

@@ -4,6 +4,7 @@ A few tables stand side by side, with their tests and every measure. Visits, rat
 `within` and many groups get a line each instead, with only the measures that were asked for.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby, islice
@@ -120,22 +121,18 @@ class Content:
         """Those that have something to test."""
         return [row for row in self.findings.interactions(line.setting) if row.df]
 
-    def contenders(self, table: Overview) -> dict[ModelFit, Row]:
+    def contenders(self, table: Overview) -> list[ModelFit]:
         """The models that could be named as best. A saturated one says nothing."""
-        fits = {fit: row for fit, (row, *_) in self.findings.fits(table.name).items() if row.df}
+        fits = [x for x in self.findings.fits(table.name) if x.df and not math.isnan(x.aic)]
         if table.square is None or self.findings.chosen_models:
             return fits
         # Point-symmetry is about a scale's midpoint, and says nothing of a change on that scale.
-        return {fit: row for fit, row in fits.items() if specification_of(fit).model.square}
+        return [fit for fit in fits if specification_of(fit).model.square]
 
     def best_fit(self, table: Overview) -> ModelFit | None:
-        """By AIC, among the models that are not rejected.
-
-        A p-value is left out of its row if the test rejects too often. A model that passes even
-        that test fits.
-        """
-        fits = [fit for fit in self.contenders(table) if fit.p_value > FITS]
-        return min(fits, key=lambda fit: (round(fit.relative_aic, 9), -fit.df), default=None)
+        """By AIC, among the models that are not rejected. Worse ones need no p-value."""
+        fits = sorted(self.contenders(table), key=lambda x: (round(x.relative_aic, 9), -x.df))
+        return next((fit for fit in fits if fit.p_value > FITS), None)
 
     @property
     def names_models(self) -> bool:
@@ -150,9 +147,9 @@ class Content:
         yield from self.findings.tests
         for table in self.tables:
             if self.findings.chosen_models:
-                yield from (rows[0] for rows in self.findings.fits(table.name).values())
+                yield from self.findings.fit_rows(table.name)
             elif self.names_models and (best := self.best_fit(table)):
-                yield self.contenders(table)[best]
+                yield from self.findings.rows_of_fit(table.name, best)
             yield from table.descriptions
             yield from () if self.design.is_long else table.of_pairs
 
@@ -166,7 +163,8 @@ def telling_tests(table: Overview) -> dict[str, Row]:
 
 def decisive_test(table: Overview) -> Row | None:
     """The one that the sentences quote."""
-    best_first = map(telling_tests(table).get, ("exact", "symmetry", "bhapkar", "margins"))
+    tests = {name: test for name, test in telling_tests(table).items() if test.reliable}
+    best_first = map(tests.get, ("exact", "symmetry", "bhapkar", "margins"))
     return next(filter(None, best_first), None)
 
 

@@ -42,7 +42,7 @@ def _of_tables(findings: Findings, extras: Extras) -> Iterator[Block]:
         rows = [row for setting in settings for row in findings.measures(setting, name)]
         yield from _table_blocks(table, findings.overviews[name])
         said = [*table.notes, *(x for x in findings.notes if x.code == "interval_left_out")]
-        if fits := [row for row, *_ in findings.fits(name).values()]:
+        if fits := findings.fit_rows(name):
             yield from comparative_blocks(fits, [*said, *(x for row in rows for x in row.notes)])
         for alike in _by_measure(rows):
             parts = findings.components(setting_of(leading(alike)[0]), name)

@@ -107,7 +107,7 @@ def _chosen_fits(content: Content) -> list[Block]:
     rows = [
         replace(row, title=joined(content.design.label(table.name), row.title))
         for table in content.tables
-        for row, *_ in findings.fits(table.name).values()
+        for row in findings.fit_rows(table.name)
     ]
     said = {note for table in content.tables for note in table.data.notes}
     left_out = Notes([str(note) for note in findings.notes if note.code == "fits_left_out"])

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from .._notes import listing
 from ..analysis.overview import Overview
+from ..hypotheses.result import p_is
 from ..reporting import numbers
 from ..results.row import Row
 from . import cells
@@ -113,8 +114,7 @@ def _strongest(content: Content) -> str:
 def _tested(content: Content, tables: Sequence[Overview]) -> str:
     tests = {table: test for table in tables if (test := decisive_test(table))}
     if not tests:
-        notes = (note for table in tables for x in table.tests.values() for note in x.notes)
-        if any(note.code == "no_p_value" for note in notes):
+        if any(not test.reliable for table in tables for test in table.tests.values()):
             return "No test of symmetry can be relied on here"
         were_tried = any(table.tests or (table.square and table.data.is_survey) for table in tables)
         return "Nothing could be tested" if were_tried else ""
@@ -146,7 +146,7 @@ def _title_in_text(test: Row, table: Overview) -> str:
 
 def _p_values(content: Content, table: Overview, test: Row) -> str:
     """Beside the exact test stands the mid-p, which goes better with the score interval."""
-    text, mid = numbers.p_is(test.p_value), table.tests.get("mid_p")
+    text, mid = p_is(test), table.tests.get("mid_p")
     if mid and table.is_alone and not content.design.is_long:
         text += f"; mid-{numbers.p_is(mid.p_value)}"
     return text
