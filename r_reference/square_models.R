@@ -110,6 +110,47 @@ square_model_violation <- function(p, model, scores = NULL) {
   models_violation(p, square_definition(nrow(p), model, scores))
 }
 
+# Wald's statistic h' (H diag(n) H')^-1 h of a model's constraints h = 0, whose Jacobian by the
+# counts is H (Wald 1943). It is the residual sum of squares in the weighted least squares of
+# Grizzle, Starmer and Koch (1969). An empty cell counts as 0.01.
+square_model_wald <- function(x, model, scores = NULL) {
+  square_check_table(x)
+  definition <- square_definition(nrow(x), model, scores)
+  if (sum(x) == 0) {
+    stop("undefined: the table is empty", call. = FALSE)
+  }
+  n <- replace(as.double(x), x == 0, 0.01)
+  constraints <- square_constraints(n, definition)
+  if (length(constraints$h) == 0) {
+    return(0)
+  }
+  # With its constraints in pivoted order, H diag(n) H' is R'R.
+  decomposition <- qr(sqrt(n) * t(constraints$jacobian), LAPACK = TRUE)
+  sum(backsolve(qr.R(decomposition), constraints$h[decomposition$pivot], transpose = TRUE)^2)
+}
+
+# A model's independent constraints at the positive counts n, and their Jacobian by the counts.
+square_constraints <- function(n, definition) {
+  design <- definition$design
+  if (!is.null(definition$classes)) design <- models_indicators(definition$classes)
+  if (!is.null(design)) {
+    # Linear in the logs of the cells.
+    complement <- models_spaces(design)$complement
+    return(list(h = drop(crossprod(complement, log(n))), jacobian = t(complement / n)))
+  }
+  contrasts <- definition$contrasts
+  sums <- definition$sums
+  totals <- drop(sums %*% n)
+  if (definition$linear) {
+    # Linear in the probabilities n / sum(n). The term in h comes from the denominator.
+    h <- drop(contrasts %*% totals) / sum(n)
+    list(h = h, jacobian = (contrasts %*% sums - h) / sum(n))
+  } else {
+    # Linear in the log ratios of sums, or in the cumulative logits.
+    list(h = drop(contrasts %*% log(totals)), jacobian = contrasts %*% (sums / totals))
+  }
+}
+
 # From here on, square_models.R and multiway_models.R are identical, so that each works alone.
 # Keep them so: the R package sources both into one environment.
 
