@@ -13,14 +13,14 @@ from .._types import Record
 from ..hypotheses.reference import Reference
 from ..hypotheses.result import HypothesisTest
 from ..measures.estimate import MeasureEstimate
-from ..measures.rows import point_row
+from ..measures.rows import Intervals, point_row
 from ..results.result import rows_of
 from ..results.row import Kind, Row
 from ..tables.table import Table, data_of
 from .design import Design
 from .families import Family
 from .holm import with_holm
-from .joint import JointEstimates
+from .joint import JointEstimates, JointMethod
 from .overview import Overview
 from .parts import Name, Pair
 
@@ -72,16 +72,22 @@ def _selected(whole: Table, variables: Sequence[str]) -> Table | None:
     return None
 
 
-def equalities_of(families: Sequence[Family], estimates: Estimates) -> Iterator[Row]:
+def equalities_of(
+    families: Sequence[Family], estimates: Estimates, intervals: Intervals, method: JointMethod
+) -> Iterator[Row]:
     """That the measure is the same in all the tables of a family of three or more."""
     for family in families:
         if 2 < len(family.members) <= MOST_EQUAL and estimates.keys() >= set(family.members):
-            joint = JointEstimates({str(name): estimates[name] for name in family.members})
+            joint = JointEstimates(
+                {str(name): estimates[name] for name in family.members}, intervals
+            )
             about = {"between": family.between, "within": family.within}
-            yield _of_measure(joint.equality_test(), "equality", about, estimates)
+            yield _of_measure(joint.equality_test(method=method), "equality", about, estimates)
 
 
-def interactions_of(design: Design, estimates: Estimates) -> Iterator[Row]:
+def interactions_of(
+    design: Design, estimates: Estimates, intervals: Intervals, method: JointMethod
+) -> Iterator[Row]:
     """That the arms' differences are the same at every visit at which each arm has a value."""
     if not design.is_of_visits or design.is_crossed:
         return
@@ -95,8 +101,8 @@ def interactions_of(design: Design, estimates: Estimates) -> Iterator[Row]:
         if len(arms) > 1 and len(visits) > 1:
             names = [visit[arm] for visit in visits for arm in arms]
             between_visits, between_arms = (np.diff(np.eye(len(x)), axis=0) for x in (visits, arms))
-            joint = JointEstimates({str(name): estimates[name] for name in names})
-            test = joint.test(np.kron(between_visits, between_arms))
+            joint = JointEstimates({str(name): estimates[name] for name in names}, intervals)
+            test = joint.test(np.kron(between_visits, between_arms), method=method)
             about = {"within": within, "hypothesis": "no_interaction"}
             yield _of_measure(test, "interaction", about, estimates)
 

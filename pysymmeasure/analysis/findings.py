@@ -10,6 +10,7 @@ from itertools import islice
 from .._errors import NotApplicableError
 from .._notes import Note
 from .._optional import with_progress
+from ..inference.methods import WALD
 from ..measures.declaration import Setting
 from ..measures.estimate import MeasureEstimate
 from ..measures.rows import Intervals
@@ -23,6 +24,7 @@ from .across_tables import Estimates, Raters, equalities_of, interactions_of, ra
 from .design import Design
 from .families import Family
 from .holm import with_holm
+from .joint import JointMethod
 from .overview import Overview
 from .parts import Name
 from .selection import LeftOut
@@ -129,13 +131,23 @@ class Findings:
             adjusted.update(zip(alike, with_holm(alike, intervals.level, len(pairs)), strict=True))
         return [adjusted.get(row, row) for row in rows]
 
+    def _jointly(self, setting: Setting) -> tuple[Estimates, Intervals, JointMethod]:
+        """What a test of several estimates takes. It has none whose interval was left out."""
+        estimates, intervals = self.defined(setting), self._intervals_for(setting)
+        is_textbook = self.tables[0].reference.distribution == "asymptotic"
+        if is_textbook or list(intervals.names) == [WALD.name]:
+            return estimates, intervals, "wald"
+        method = intervals.recommended
+        solved = {name: x for name, x in estimates.items() if not intervals.refusal(method, x)}
+        return solved, intervals, "recommended"
+
     @kept
     def equalities(self, setting: Setting) -> list[Row]:
-        return list(equalities_of(self.families, self.defined(setting)))
+        return list(equalities_of(self.families, *self._jointly(setting)))
 
     @kept
     def interactions(self, setting: Setting) -> list[Row]:
-        return list(interactions_of(self.design, self.defined(setting)))
+        return list(interactions_of(self.design, *self._jointly(setting)))
 
     @kept
     def fits(self, name: Name) -> list[ModelFit]:
@@ -195,4 +207,6 @@ class Findings:
                 self.measures(setting, name)
             for family in self.families:
                 self.differences(setting, family)
+            self.equalities(setting)
+            self.interactions(setting)
             self._solving.pop(setting, None)

@@ -6,40 +6,44 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import combinations, compress
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import as_list, checked_level, one_of, real_number
-from .._errors import InputError, UndefinedMeasureError
+from .._errors import InputError, NotApplicableError, UndefinedMeasureError
 from .._notes import Judged, Note, quoted
-from .._types import Floats, Record
+from .._types import Bools, Floats, Record
+from .._wording import arg
 from ..hypotheses.reference import PValue
 from ..hypotheses.result import HypothesisTest
-from ..inference.joint import Joint
-from ..inference.methods import WALD
-from ..inference.uncertainty import tail_of
+from ..inference.combined import CombinedLimits
+from ..inference.joint import Joint, WaldTest, wald_test
+from ..inference.methods import WALD, Withheld
+from ..inference.recovered import Recovered
+from ..inference.uncertainty import Difference, tail_of
 from ..inference.wald import NormalDifference
 from ..measures.estimate import MeasureEstimate
 from ..measures.estimate_blocks import estimates_grid, shared_notes
 from ..measures.intervals import interval_of
 from ..measures.result import MeasureResult, estimate_of
-from ..measures.rows import Intervals
+from ..measures.rows import Intervals, p_value_of_difference
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
 from ..results.forms import sections_of
 from ..results.recipe import Recipe, made_of, recipe_of
 from ..results.result import Result
-from ..results.row import Row
+from ..results.row import Row, or_nan
 from .region import ConfidenceRegion
 
 MOST_SHOWN_CORRELATIONS = 8
 Weights: TypeAlias = Mapping[str, float] | Iterable[float]
+JointMethod: TypeAlias = Literal["recommended", "wald"]
 
 
 class Contrast(Judged, Result):
-    """A weighted sum of estimates, by Wald's method.
+    """A weighted sum of estimates.
 
     Attributes
     ----------
@@ -81,11 +85,15 @@ class JointEstimates(Judged, Result):
     notes : tuple of Note
     """
 
-    def __init__(self, estimates: Mapping[str, MeasureEstimate]) -> None:
+    def __init__(
+        self, estimates: Mapping[str, MeasureEstimate], intervals: Intervals | None = None
+    ) -> None:
         self._named, self._names = estimates, list(estimates)
+        self._intervals = intervals or Intervals()
         self._joint = Joint(list(estimates.values()))
         self.independent, self.df = self._joint.independent, self._joint.df
-        self.notes = tuple(self._notes(self._names))
+        of_all = self._notes(np.ones(len(estimates), dtype=bool))
+        self.notes = (*of_all, *self._without_errors(self._names))
         made_of(self, "joint", {name: MeasureResult(x) for name, x in estimates.items()})
 
     @property
@@ -98,52 +106,75 @@ class JointEstimates(Judged, Result):
         """Their covariance, by the delta method."""
         return pd.DataFrame(self._joint.covariance.copy(), self._names, self._names)
 
-    def contrast(self, weights: Weights, *, confidence_level: float = 0.95) -> Contrast:
+    def contrast(
+        self,
+        weights: Weights,
+        *,
+        confidence_level: float = 0.95,
+        method: JointMethod = "recommended",
+    ) -> Contrast:
         """Return a weighted sum, with its interval and p-value.
 
-        `weights` has a number for each estimate in order, or maps some of the names to numbers.
+        `weights` has a number for each estimate in order, or maps some of the names to numbers. By
+        default the recommended intervals are combined, as in `compare_measures`.
         """
-        vector = self._weights(weights)
-        used = [name for name, weight in zip(self._names, vector, strict=True) if weight]
-        named = dict(zip(self._names, vector.tolist(), strict=True))
-        gap, level = (
+        vector, level = self._weights(weights), checked_level(confidence_level)
+        is_used, tail = vector != 0, tail_of(level)
+        normal, notes = (
             NormalDifference(*self._joint.contrast(vector)),
-            checked_level(confidence_level),
+            self._notes(is_used, method),
         )
-        notes = self._wald_notes(used)
-        if gap.standard_error == 0:
+        gap: Difference = normal
+        if method != WALD.name:
+            gap = self._combined(vector)
+            notes += gap.notes(tail, [])
+        elif normal.standard_error == 0:
             message = "The contrast does not vary, so its interval has no width and shows nothing."
             notes.append(Note("zero_width", message))
-        low, high = gap.limits(tail_of(level))
-        options = {"weights": vector.tolist(), "confidence_level": level}
+        low, high = gap.limits(tail)
+        options = {"weights": vector.tolist(), "confidence_level": level, "method": method}
         row = Row(
             kind="contrast",
             title="contrast",
-            estimate=gap.value,
-            standard_error=gap.standard_error,
-            method=WALD.name,
+            estimate=normal.value,
+            standard_error=normal.standard_error,
+            median_unbiased_estimate=or_nan(gap.median),
+            method=method,
             confidence_level=level,
             low=low,
             high=high,
-            p_value=gap.p_value(tail_of(level)),
+            p_value=p_value_of_difference(gap, tail),
             notes=tuple(notes),
             recipe=Recipe("contrast", [recipe_of(self)], options),
         )
-        return Contrast(named, row)
+        return Contrast(dict(zip(self._names, vector.tolist(), strict=True)), row)
 
-    def equality_test(self) -> HypothesisTest:
-        """Test that all the true values are equal, by Wald's method."""
+    def _combined(self, weights: Floats) -> Difference:
+        used = self._joint.among(weights != 0)
+        parts = self._intervals.recommended.of_each(used)
+        if isinstance(parts, Withheld):
+            return parts
+        return CombinedLimits.of(used, parts, weights[weights != 0])
+
+    def equality_test(self, *, method: JointMethod = "recommended") -> HypothesisTest:
+        """Test that all the true values are equal, as `test` does."""
         if len(self._names) < 2:
             raise InputError("A test of equality needs at least two estimates.")
         steps = np.diff(np.eye(len(self._names)), axis=0)
-        title = f"Wald test that {len(self._names):,} values are equal"
-        return made_of(self._wald_test(steps, "equality", title), "equality", recipe_of(self))
+        test = self._test(steps, method, "equality", f"{len(self._names):,} values are equal")
+        return made_of(test, "equality", recipe_of(self), method=method)
 
-    def test(self, contrasts: "Iterable[Weights] | pd.DataFrame") -> HypothesisTest:
-        """Test that several contrasts are all 0, by Wald's method.
+    def test(
+        self,
+        contrasts: "Iterable[Weights] | pd.DataFrame",
+        *,
+        method: JointMethod = "recommended",
+    ) -> HypothesisTest:
+        """Test that several contrasts are all 0.
 
         `contrasts` has a row for each, in either form that `contrast` takes. The columns of a
-        frame name the estimates. Rows that follow from the others do not add to the df.
+        frame name the estimates. Rows that follow from the others do not add to the df. By default
+        Wald's statistic is given the centres and spreads of the recommended intervals.
 
         Examples
         --------
@@ -160,27 +191,41 @@ class JointEstimates(Judged, Result):
             rows = [contrasts if isinstance(contrasts, pd.Series) else rows]
         matrix = np.array([self._weights(row) for row in rows])
         subject = "the contrast is" if len(matrix) == 1 else f"{len(matrix):,} contrasts are all"
-        test = self._wald_test(matrix, "contrasts", f"Wald test that {subject} 0")
-        return made_of(test, "contrasts", recipe_of(self), contrasts=matrix.tolist())
+        test = self._test(matrix, method, "contrasts", f"{subject} 0")
+        return made_of(test, "contrasts", recipe_of(self), contrasts=matrix.tolist(), method=method)
 
-    def _wald_test(self, contrasts: Floats, hypothesis: str, title: str) -> HypothesisTest:
-        statistic, df, denominator_df, p_value = self._joint.wald_test(contrasts)
-        notes = self._wald_notes(list(compress(self._names, contrasts.any(axis=0))))
-        if math.isnan(p_value):
-            message = (
-                "There is no p-value: an estimate has no standard error, a difference has no "
-                "variance, or the design has too few clusters."
-            )
-            notes.append(Note("singular_covariance", message))
-        elif df == 0:
-            notes.append(Note("zero_width", "What is tested does not vary, so this shows nothing."))
-        outcome = statistic, df, PValue(p_value)
+    def _test(self, contrasts: Floats, method: str, hypothesis: str, claim: str) -> HypothesisTest:
+        is_used = contrasts.any(axis=0)
+        used, rows = self._joint.among(is_used), contrasts[:, is_used]
+        test, notes = (
+            wald_test(used.values, used.covariance, rows, used.df),
+            self._notes(is_used, method),
+        )
+        parts = None if method == WALD.name else self._intervals.recommended.of_each(used)
+        if isinstance(parts, Withheld):
+            notes.append(Note("no_interval", _why_only_wald("test", parts)))
+            outcome = WaldTest(math.nan, test.df)
+        else:
+            outcome = test if parts is None else Recovered(used, parts).test(rows)
+            notes += _degenerate_notes(outcome)
         return HypothesisTest(
-            hypothesis, "wald", *outcome, None, notes, denominator_df=denominator_df, title=title
+            hypothesis,
+            method,
+            outcome.statistic,
+            outcome.df,
+            PValue(test.p_value, corrected=None if parts is None else outcome.p_value),
+            None,
+            notes,
+            denominator_df=outcome.denominator_df,
+            title=f"{'Wald test' if parts is None else 'Test'} that {claim}",
         )
 
     def region(
-        self, confidence_level: float = 0.95, *, names: Sequence[str] | None = None
+        self,
+        confidence_level: float = 0.95,
+        *,
+        names: Sequence[str] | None = None,
+        method: JointMethod = "recommended",
     ) -> ConfidenceRegion:
         """Return the joint confidence region of two estimates. Of more, choose two by `names`."""
         chosen = (
@@ -192,11 +237,15 @@ class JointEstimates(Judged, Result):
             raise InputError(
                 f"A region is for two estimates. Choose two of {quoted(self._names)} with `names`."
             )
-        both = Joint([self._named[name] for name in chosen])
-        level = checked_level(confidence_level)
-        pair = JointEstimates({name: self._named[name] for name in chosen})
-        region = ConfidenceRegion(chosen, pair, both, level, self._wald_notes(chosen))
-        return made_of(region, "region", recipe_of(pair), confidence_level=level)
+        pair = JointEstimates({name: self._named[name] for name in chosen}, self._intervals)
+        level, both = checked_level(confidence_level), pair._joint
+        notes = pair._notes(np.ones(2, dtype=bool), method)
+        parts = None if method == WALD.name else self._intervals.recommended.of_each(both)
+        if isinstance(parts, Withheld):
+            raise NotApplicableError(_why_only_wald("region", parts))
+        recovered = None if parts is None else Recovered(both, parts)
+        region = ConfidenceRegion(chosen, pair, both, recovered, level, notes)
+        return made_of(region, "region", recipe_of(pair), confidence_level=level, method=method)
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
@@ -214,7 +263,7 @@ class JointEstimates(Judged, Result):
 
     @cached_property
     def _estimate_rows(self) -> list[Row]:
-        rows = ((name, Intervals().rows(estimate)[0]) for name, estimate in self._named.items())
+        rows = ((name, self._intervals.rows(estimate)[0]) for name, estimate in self._named.items())
         return [replace(row, kind="measure").placed(name=name) for name, row in rows]
 
     def _weights(self, weights: Any) -> Floats:
@@ -228,24 +277,26 @@ class JointEstimates(Judged, Result):
             )
         return vector
 
-    def _notes(self, names: Sequence[str]) -> list[Note]:
-        notes, estimates = [], [self._named[name] for name in names]
+    def _notes(self, is_used: Bools, method: str = "recommended") -> list[Note]:
+        one_of(method, "method", get_args(JointMethod))
+        notes, names = [], list(compress(self._names, is_used))
         if len(names) > 1:
-            notes.append(Note("sample_relation", _relation(Joint(estimates))))
-        if absent := [name for name in names if math.isnan(self._named[name].standard_error)]:
-            message = f"There is no standard error for {quoted(absent)}."
-            notes.append(Note("no_standard_error", message))
-        return notes
-
-    def _wald_notes(self, names: Sequence[str]) -> list[Note]:
-        notes = self._notes(names)
+            notes.append(Note("sample_relation", _relation(self._joint.among(is_used))))
+        if method != WALD.name:
+            return notes
+        notes += self._without_errors(names)
         if doubted := [name for name in names if self._named[name].wald_notes]:
             message = (
                 f"Do not rely on this Wald method: the normal approximation is in doubt for "
-                f"{quoted(doubted)}. compare_measures compares two results safely."
+                f"{quoted(doubted)}. The default method does not rest on it."
             )
             notes.append(Note("wald_unreliable", message))
         return notes
+
+    def _without_errors(self, names: Sequence[str]) -> list[Note]:
+        absent = [name for name in names if math.isnan(self._named[name].standard_error)]
+        message = f"There is no standard error for {quoted(absent)}."
+        return [Note("no_standard_error", message)] if absent else []
 
     def _blocks(self) -> list[Block]:
         named = [(row.about["name"], row) for row in self._estimate_rows]
@@ -254,6 +305,24 @@ class JointEstimates(Judged, Result):
             lines = [[row.title, numbers.number(row.more["correlation"])] for row in related]
             blocks.append(Grid(["", "Correlation"], lines))
         return [*blocks, Notes([*map(str, self.notes)]), shared_notes(named)]
+
+
+def _why_only_wald(what: str, withheld: Withheld) -> str:
+    return (
+        f"No {what} is known to hold here, since an estimate has no interval. {withheld.reason} "
+        f'For a rough one, give {arg("method")} as "wald".'
+    )
+
+
+def _degenerate_notes(test: WaldTest) -> list[Note]:
+    if math.isnan(test.p_value):
+        message = (
+            "There is no p-value: an estimate has no standard error, a difference has no "
+            "variance, or the design has too few clusters."
+        )
+        return [Note("singular_covariance", message)]
+    message = "What is tested does not vary, so this shows nothing."
+    return [] if test.df else [Note("zero_width", message)]
 
 
 def correlation_rows(named: Mapping[str, MeasureEstimate]) -> list[Row]:
@@ -287,8 +356,8 @@ def joint_estimates(results: Mapping[str, MeasureResult]) -> JointEstimates:
     """Return the covariance of any results: measures, values of λ, components, visits or groups.
 
     Results are related if they come from one table, or from tables that `select` or `split` made of
-    one. Others are taken as independent, and a note says which was assumed. Contrasts, the test and
-    the region are Wald methods, and have a note where those fail.
+    one. Others are taken as independent, and a note says which was assumed. Contrasts, tests and
+    regions are made from the recommended intervals, or by Wald's method with `method="wald"`.
 
     Examples
     --------

@@ -11,8 +11,9 @@ from scipy.special import fdtri
 from .._arguments import as_list, real_number, whole_number
 from .._errors import InputError
 from .._notes import Judged, Note
-from .._types import Record
+from .._types import Floats, Record
 from ..inference.joint import Joint
+from ..inference.recovered import Recovered
 from ..plots.regions import draw_region
 from ..plots.style import axes_or_new
 from ..reporting import numbers
@@ -25,58 +26,89 @@ if TYPE_CHECKING:
 
 
 class ConfidenceRegion(Judged, Result):
-    """The ellipse of the points x with (x - center)ᵀ covariance⁻¹ (x - center) ≤ radius².
+    """The points x with uᵀ correlation⁻¹ u ≤ radius², where u is x - center in units of `errors`.
+
+    Wald's region is an ellipse. The recommended one has other errors below the center than above,
+    which come from the recommended intervals, and it ends where a measure's range does.
 
     Attributes
     ----------
     names : tuple of str
-    center, covariance : arrays
-    radius, confidence_level : float
+    method : str
+    center : array
+    errors : array
+        A row for the side below the center, and one for the side above.
+    covariance : array
+        That of the two estimates, by the delta method.
+    correlation, radius, confidence_level : float
     notes : tuple of Note
     """
 
     def __init__(
-        self, names: Sequence[str], pair: Result, both: Joint, level: float, notes: Sequence[Note]
+        self,
+        names: Sequence[str],
+        pair: Result,
+        both: Joint,
+        recovered: Recovered | None,
+        level: float,
+        notes: Sequence[Note],
     ) -> None:
-        self._pair = pair
+        self._pair, self.covariance = pair, both.covariance
         self.names, self.confidence_level, self.notes = tuple(names), level, tuple(notes)
-        self.center, self.covariance = both.values, both.covariance
-        self._correlation, df = float(both.correlations[0, 1]), both.df
-        self._errors = np.sqrt(self.covariance.diagonal())
-        if not ((self._errors > 0).all() and abs(self._correlation) < 1 - 1e-12 and df > 1):
+        self.radius = _radius(level, both.df)
+        if recovered:
+            self.method, self.center, self._ranges = (
+                "recommended",
+                recovered.centres,
+                recovered.ranges,
+            )
+            self.errors, correlations = recovered.errors(self.radius), recovered.correlations
+        else:
+            self.method, self.center, self._ranges = (
+                "wald",
+                both.values,
+                np.array([[-np.inf], [np.inf]]),
+            )
+            self.errors = np.tile(np.sqrt(self.covariance.diagonal()), (2, 1))
+            correlations = both.correlations
+        self.correlation = float(correlations[0, 1])
+        has_spread = (self.errors > 0).all() and np.isfinite(self.errors).all()
+        if not (has_spread and abs(self.correlation) < 1 - 1e-12):
             raise InputError(
                 "There is no region: an estimate has no standard error, or one is fixed by the "
                 "other."
             )
-        # Under a design, the quantile is that of Hotelling's T².
-        square = (
-            -2 * math.log1p(-level)
-            if math.isinf(df)
-            else 2 * df / (df - 1) * fdtri(2, df - 1, level)
-        )
-        self.radius = math.sqrt(square)
 
     def contains(self, point: Sequence[float]) -> bool:
         """Return whether a pair of values lies in the region."""
-        if len(values := [real_number(x, "point") for x in as_list(point)]) != 2:
+        values = np.array([real_number(x, "point") for x in as_list(point)])
+        if len(values) != 2:
             raise InputError("`point` must hold two numbers.")
-        gap = values - self.center
-        return bool(gap @ np.linalg.solve(self.covariance, gap) <= self.radius**2)
+        gaps = values - self.center
+        u, v = gaps / np.where(gaps < 0, *self.errors)
+        square = (u**2 - 2 * self.correlation * u * v + v**2) / (1 - self.correlation**2)
+        return bool(square <= self.radius**2 and (values == values.clip(*self._ranges)).all())
+
+    def _at(self, steps: Floats) -> Floats:
+        """The points that lie so many radii from the center, along each axis."""
+        errors = np.where(steps < 0, self.errors[0], self.errors[1])
+        return (self.center + self.radius * errors * steps).clip(*self._ranges)
 
     def to_frame(self, points: int = 201) -> pd.DataFrame:  # type: ignore[override]
         """Return points on the boundary, once around it, with a column for each estimate."""
         angles = np.linspace(0, 2 * np.pi, whole_number(points, "points", least=3))
-        circle = np.cos(np.add.outer(angles, [0, -math.acos(self._correlation)]))
-        return pd.DataFrame(
-            self.center + self.radius * self._errors * circle, columns=list(self.names)
-        )
+        circle = np.cos(np.add.outer(angles, [0, -math.acos(self.correlation)]))
+        return pd.DataFrame(self._at(circle), columns=list(self.names))
 
     def to_dict(self) -> Record:
         """Return plain values for strict JSON."""
         return {
             "names": list(self.names),
+            "method": self.method,
             "center": self.center.tolist(),
-            "covariance": self.covariance.tolist(),
+            "errors": self.errors.tolist(),
+            "correlation": self.correlation,
+            "covariance": [[*map(numbers.plain, row)] for row in self.covariance],
             "radius": self.radius,
             "confidence_level": self.confidence_level,
             "notes": [note.to_dict() for note in self.notes],
@@ -90,25 +122,34 @@ class ConfidenceRegion(Judged, Result):
 
     @property
     def _title(self) -> str:
-        return f"{numbers.percent(self.confidence_level)} joint Wald region"
+        kind = "Wald" if self.method == "wald" else "confidence"
+        return f"{numbers.percent(self.confidence_level)} joint {kind} region"
 
     def _rows(self, components: bool) -> Sequence[Row]:
         """Its two estimates and their correlation."""
         return rows_of(self._pair)
 
     def _blocks(self) -> list[Block]:
-        rows = [
-            [
-                name,
-                numbers.number(x),
-                numbers.number(error),
-                numbers.limits(x - self.radius * error, x + self.radius * error),
-            ]
-            for name, x, error in zip(self.names, self.center, self._errors, strict=True)
+        lows, highs = self._at(np.array([[-1.0], [1.0]]))
+        extents = map(numbers.limits, lows, highs)
+        estimates = rows_of(self._pair)[:2]
+        lines = [
+            [name, numbers.number(row.estimate), numbers.number(row.standard_error), extent]
+            for name, row, extent in zip(self.names, estimates, extents, strict=True)
         ]
+        shape = "An ellipse" if self.method == "wald" else "From the two recommended intervals"
         return [
             Heading(self._title),
-            Paragraph(f"An ellipse, with the correlation {numbers.number(self._correlation)}."),
-            Grid(["", "Estimate", "Standard error", "Extent"], rows),
+            Paragraph(f"{shape}, with the correlation {numbers.number(self.correlation)}."),
+            Grid(["", "Estimate", "Standard error", "Extent"], lines),
             Notes([*map(str, self.notes)]),
         ]
+
+
+def _radius(level: float, df: float) -> float:
+    """Under a design, its square is the quantile of Hotelling's T²."""
+    if math.isinf(df):
+        return math.sqrt(-2 * math.log1p(-level))
+    if df <= 1:
+        raise InputError("There is no region: the design has too few clusters.")
+    return math.sqrt(2 * df / (df - 1) * fdtri(2, df - 1, level))

@@ -7,6 +7,7 @@ from itertools import product
 from .._errors import InputError, NotApplicableError
 from .._notes import Note, listing
 from ..hypotheses.counts import require_counts
+from ..hypotheses.reference import Reference
 from ..inference.methods import Recommended
 from ..measures.declaration import Setting
 from ..measures.estimate import MeasureEstimate
@@ -83,7 +84,7 @@ def unsuitable_models(models: Iterable[Model], data: TableData) -> list[Note]:
         try:
             specified(form, {None: data}, None)[0].fitter()
             if blank_regions(data):
-                fit_of(form, {None: data})
+                fit_of(form, {None: data}, Reference())
         except NotApplicableError as error:
             notes.append(Note("fits_left_out", str(error)))
     return notes

@@ -68,6 +68,8 @@ class Claim:
         resampled = {"median_unbiased_estimate"}
         if method in ("inversion", "bootstrap", "exact", "recommended"):
             resampled |= {"low", "high", "p_value"}
+        if self.settings.get("distribution", "asymptotic") != "asymptotic":
+            resampled.add("p_value")
         applies = quantity in resampled or resampled.isdisjoint(self.printed)
         return self.tolerance if applies and quantity not in COUNTS else None
 

@@ -74,11 +74,14 @@ class Computer(Sources):
             case "among" | "joint":
                 results = (self.result(claim, changed(settings, x)) for x in settings["among"])
                 inputs = [{str(place): result for place, result in enumerate(results, 1)}]
-                inputs = [Recipe("joint", inputs, {})] if form.inputs == "joint" else inputs
+                if form.inputs == "joint":
+                    inputs = [Recipe("joint", inputs, {})]
+                    options.setdefault("method", "wald")
             case "model":
                 return self._fit(claim, settings["model"], of_fit | options)
             case "fit":
                 inputs = [self._fit(claim, settings["model"], of_fit)]
+                options.setdefault("method", "profile")
             case "fits":
                 shared = {"df_rule": "df", "exclude": "exclude", "n": "n"}
                 of_given = _options(settings, shared | GIVEN_OPTIONS)

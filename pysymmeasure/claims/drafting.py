@@ -10,8 +10,12 @@ import numpy as np
 from .._errors import DataWarning, InputError
 from .._types import Record
 from ..inference.inversion import Inversion
+from ..inference.methods import DEFAULT_SEED, N_RESAMPLES, Recommended
 from ..measures.declaration import joined
+from ..measures.estimate import MeasureEstimate
 from ..measures.intervals import ConfidenceInterval
+from ..measures.result import estimate_of
+from ..models.profile import SIMULATED_PROFILE
 from ..reporting.numbers import AtMost
 from ..results.recipe import Recipe
 from ..results.result import Result, rows_of
@@ -30,6 +34,7 @@ Claims = Iterator[Record]
 SMALLEST_MEASURE = 1e-5
 # These have no units, so they need no more decimals than a number of this size.
 SMALLEST_STATISTIC = 1
+JOINT_KINDS = ("contrast", "contrasts", "equality")
 IN_UNITS = ("estimate", "standard_error")
 
 
@@ -102,8 +107,11 @@ def _of_row(row: Row, namer: Namer) -> Claims:
     if row.kind == "count" and "data" not in keys:
         numbers.pop("dropped", None)
     uncertain = ["low", "high", "median_unbiased_estimate"]
-    if row.recipe.kind in ("interval", "comparison") or "n_resamples" in row.recipe.options:
+    share = _share_of_width(row, row.recipe)
+    if row.recipe.kind in ("interval", "comparison") or share:
         uncertain.append("p_value")
+    if row.recipe.kind in JOINT_KINDS and share:
+        uncertain.append("statistic")
     plain = {
         key: _written(row, key, x)
         for key, x in numbers.items()
@@ -117,6 +125,10 @@ def _of_row(row: Row, namer: Namer) -> Claims:
     name = joined(name, row.method if row.has_limits else None)
     if row.has_limits:
         yield {"id": name, **keys, **_interval(row, row.recipe)}
+    if "statistic" in uncertain and math.isfinite(row.statistic):
+        allowance = tolerance(precision.statistic_allowance(row.statistic, share))
+        statistic = _written(row, "statistic", row.statistic)
+        yield {"id": f"{name}, statistic", **keys, "statistic": statistic, **allowance}
     if "p_value" in uncertain and row.has_p_value:
         yield {"id": f"{name}, p", **keys, **_p_value(row, row.recipe)}
 
@@ -150,7 +162,19 @@ def _share_of_width(row: Row, recipe: Recipe) -> float:
     """By which the limits may move. It is 0 for those that come from a formula."""
     if "n_resamples" in recipe.options:
         return precision.drawn_allowance(recipe.options["n_resamples"])
+    if recipe.kind in JOINT_KINDS and row.method == Recommended.name:
+        (named,) = recipe.inputs[0].inputs
+        return max(_share_of_recommended(estimate_of(result)) for result in named.values())
+    if row.method == SIMULATED_PROFILE:
+        return precision.DRAWN_ALLOWANCE
     return precision.SEARCHED_ALLOWANCE if row.method == Inversion.name else 0
+
+
+def _share_of_recommended(estimate: MeasureEstimate) -> float:
+    method = Recommended(N_RESAMPLES, DEFAULT_SEED).chosen_for(estimate)
+    if method.draws_for(estimate):
+        return precision.DRAWN_ALLOWANCE
+    return precision.SEARCHED_ALLOWANCE if method.name == Inversion.name else 0
 
 
 def _interval(row: Row, recipe: Recipe) -> Record:
@@ -163,12 +187,15 @@ def _interval(row: Row, recipe: Recipe) -> Record:
     width = row.high - row.low
     if math.isinf(width):
         width = precision.ERRORS_IN_A_WIDTH * row.standard_error
+    if math.isnan(width):
+        # An infinite estimate has no standard error either.
+        width = 1 + min(abs(row.low), abs(row.high))
     return values | tolerance(max(precision.LEAST_ALLOWANCE, share * width))
 
 
 def _p_value(row: Row, recipe: Recipe) -> Record:
     p_value = float(row.p_value)
-    if row.kind != "difference":
+    if row.more.get("distribution") == "simulated":
         return simulated("p_value", p_value, row.more["monte_carlo_error"])
     text = written_p_value(p_value)
     values: Record = {"p_value": f"<= {text}" if isinstance(row.p_value, AtMost) else text}

@@ -65,10 +65,12 @@ FORMS = {
         _as_named(*_STUDY, "alpha", "method", "width", "margin", "distribution"),
         marks={"simulate": "power"},
     ),
-    "equality": Form("joint", {}, ("among",), {"test": "equality"}),
-    "contrasts": Form("joint", _as_named("contrasts"), ("among", "contrasts")),
+    "equality": Form("joint", _as_named("method"), ("among",), {"test": "equality"}),
+    "contrasts": Form("joint", _as_named("contrasts", "method"), ("among", "contrasts")),
     "contrast": Form(
-        "joint", {"contrast": "weights", **_as_named("confidence_level")}, ("among", "contrast")
+        "joint",
+        {"contrast": "weights", **_as_named("confidence_level", "method")},
+        ("among", "contrast"),
     ),
     "joint": Form("among", {}, ("among",)),
     "comparison": Form("results", INTERVAL_OPTIONS, ("minus",)),

@@ -58,6 +58,11 @@ def p_value_allowance(p_value: float, share_of_width: float) -> float:
     return max(abs(2 * float(ndtr(-max(z + x, 0))) - p_value) for x in (-shift, shift))
 
 
+def statistic_allowance(statistic: float, share_of_width: float) -> float:
+    """The same for a statistic that is a sum of squares of normal scores."""
+    return (math.sqrt(statistic) + ERRORS_IN_A_WIDTH * share_of_width) ** 2 - statistic
+
+
 def tolerance(allowance: float) -> Record:
     return {"tolerance": float(f"{allowance:.2g}")}
 

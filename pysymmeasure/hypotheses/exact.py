@@ -19,8 +19,8 @@ MOST_OUTCOMES = 2_000_000
 MOST_STEPS = 30_000_000
 # What a pass costs however short the list is, counted in outcomes.
 FIXED_COST = 1000
-# Two values of the sum are one if they differ by this share. It is far less than the share by which a
-# value may fall short of the statistic, since merging goes on through many pairs.
+# Two values of the sum are one if they differ by this share. It is far less than the share by
+# which a value may fall short of the statistic, since merging goes on through many pairs.
 SAME_VALUE = ROUNDING / 1000
 
 

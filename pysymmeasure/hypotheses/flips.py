@@ -191,8 +191,8 @@ class ClusterFlips(_Flips):
         for start in range(0, len(outcomes), self.at_a_time):
             # Bit k of an outcome's number says whether cluster k is transposed.
             some = outcomes[start : start + self.at_a_time]
-            count += self._as_large_with((some >> np.c_[: self._clusters]) & 1).sum()
-        return float(count / len(outcomes))
+            count += int(self._as_large_with((some >> np.c_[: self._clusters]) & 1).sum())
+        return count / len(outcomes)
 
     def as_large(self, count: int, rng: np.random.Generator) -> Bools:
         return self._as_large_with(rng.integers(2, size=(self._clusters, count)))

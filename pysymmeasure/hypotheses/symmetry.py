@@ -143,7 +143,7 @@ def _mid_p(upper: Floats, lower: Floats, alternative: str) -> Floats:
 
 
 def batch_of(shape: tuple[int, ...], options: Record) -> Callable[[Floats], Floats] | None:
-    """What gives the p-values of a column per table, if a formula does. `options` are a recipe's."""
+    """What gives the p-values of a column per table under a recipe, if a formula does."""
     method, alternative = options["method"], options["alternative"]
     term, pairs = _term(method, options["correction"]), transposed_cells(shape)
     is_asymptotic = options["distribution"] == "asymptotic" and method not in ("exact", "mid_p")

@@ -1,4 +1,4 @@
-"""The interval of a difference from the intervals of its two estimates.
+"""The interval of a difference, or of any weighted sum, from the intervals of its estimates.
 
 This is the method of variance estimates recovery, MOVER (Zou and Donner, 2008): the distances to
 the limits combine as standard errors would. How it treats the ends of the range and an estimated
@@ -13,15 +13,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._notes import Note
-from .._types import Floats
+from .._types import Bools, Floats
 from .joint import Joint
 from .samples import Estimate
-from .uncertainty import Difference, Uncertainty, matching_p_value
+from .uncertainty import NO_FLOOR, Difference, Uncertainty, matching_p_value
 
 # A correlation is lowered as by this many more subjects, whose two values are unrelated.
 UNRELATED_SUBJECTS = 3
-# A centre, one limit, and the end of the range on that side.
-Side = tuple[Floats | float, Floats | float, float]
+DIFFERENCE = np.array([1.0, -1.0])
 
 
 class OneSided(Uncertainty):
@@ -37,9 +36,9 @@ class OneSided(Uncertainty):
     def centre(self) -> float: ...
 
     @property
-    @abstractmethod
     def least_tail(self) -> float:
         """The smallest that its limits can tell from 0."""
+        return NO_FLOOR
 
     @abstractmethod
     def low(self, tail: float) -> float: ...
@@ -47,43 +46,65 @@ class OneSided(Uncertainty):
     @abstractmethod
     def high(self, tail: float) -> float: ...
 
-    @abstractmethod
     def doubts(self) -> list[Note]:
         """`doubt` as a note."""
+        return []
 
     def limits(self, tail: float) -> tuple[float, float]:
         return self.low(tail), self.high(tail)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CombinedLimits(Difference):
-    """For first - second."""
+    """For a weighted sum. `correlations` are those of its terms, each with its weight's sign."""
 
-    first: OneSided
-    second: OneSided
-    correlation: float
+    parts: Sequence[OneSided]
+    weights: Floats
+    correlations: Floats
+
+    @classmethod
+    def of(
+        cls, joint: Joint, parts: Sequence[OneSided], weights: Floats = DIFFERENCE
+    ) -> "CombinedLimits":
+        """Only a correlation that narrows the interval is lowered, and one not known is 1."""
+        signs = np.sign(np.outer(weights, weights))
+        correlations = signs * joint.correlations
+        cautious = np.where(correlations < 0, signs * lowered_correlations(joint), correlations)
+        return cls(parts, weights, np.nan_to_num(cautious, nan=1))
+
+    @property
+    def _centre(self) -> float:
+        return float(self.weights @ [part.centre for part in self.parts])
 
     @property
     def median(self) -> float | None:
-        return None if self.first.median is None else self.first.centre - self.second.centre
+        return None if all(part.median is None for part in self.parts) else self._centre
+
+    def low(self, tail: float, sign: float = 1) -> float:
+        """The lower limit of the sum times `sign`."""
+        weights, distances, is_cut = sign * self.weights, [], []
+        for part, weight in zip(self.parts, weights, strict=True):
+            limit = part.low(tail) if weight > 0 else part.high(tail)
+            distances.append(weight * (part.centre - limit))
+            is_cut.append(limit == (part.lowest if weight > 0 else part.highest))
+        margin = combined_margin(np.array(distances), np.array(is_cut), self.correlations)
+        return sign * self._centre - float(margin)
 
     def limits(self, tail: float) -> tuple[float, float]:
-        low = mover_low(self.first, self.second, tail, self.correlation)
-        return low, 0.0 - mover_low(self.second, self.first, tail, self.correlation)
+        return self.low(tail), 0.0 - self.low(tail, -1)
 
     @property
     def least_p_value(self) -> float:
-        return 2 * max(self.first.least_tail, self.second.least_tail)
+        return 2 * max(part.least_tail for part in self.parts)
 
     @property
     def doubt(self) -> str | None:
-        return self.first.doubt or self.second.doubt
+        return next(filter(None, (part.doubt for part in self.parts)), None)
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
-        notes = self.first.doubts() or self.second.doubts()
-        if self.correlation and any(
-            side.low(tail) == side.lowest or side.high(tail) == side.highest
-            for side in (self.first, self.second)
+        notes = next(filter(None, (part.doubts() for part in self.parts)), [])
+        if np.triu(self.correlations, 1).any() and any(
+            part.low(tail) == part.lowest or part.high(tail) == part.highest for part in self.parts
         ):
             message = (
                 "One estimate's interval reaches the end of its range, so the correlation could "
@@ -93,48 +114,37 @@ class CombinedLimits(Difference):
         return notes
 
     def p_value(self, tail: float) -> float:
-        larger, smaller = sorted((self.first, self.second), key=lambda side: -side.centre)
+        sign = math.copysign(1, self._centre)
         return matching_p_value(
-            lambda tried: mover_low(larger, smaller, tried, self.correlation),
-            larger.centre - smaller.centre,
+            lambda tried: self.low(tried, sign),
+            abs(self._centre),
             tail,
             self.least_p_value / 2,
-            max(larger.resolution, smaller.resolution),
+            max(part.resolution for part in self.parts),
         )
 
 
-def mover_low(first: OneSided, second: OneSided, tail: float, correlation: float) -> float:
-    """The lower limit of first - second that leaves out `tail`."""
-    below = first.centre, first.low(tail), first.lowest
-    above = second.centre, second.high(tail), second.highest
-    return float(combined_low(below, above, correlation))
+def combined_margin(distances: Floats, is_cut: Bools, correlations: Floats) -> Floats:
+    """From the terms' distances to their limits, with a row for each term.
 
-
-def combined_low(first: Side, second: Side, correlation: float) -> Floats:
-    """The lower limit of first - second, from the first's lower limit and the second's upper.
-
-    A limit at the end of the range was cut short and understates the spread, and then the two
-    distances add in full.
+    A limit at the end of the range was cut short and understates the spread, so its distance adds
+    in full.
     """
-    (first_centre, low, lowest), (second_centre, high, highest) = first, second
-    below, above = first_centre - low, high - second_centre
-    square = np.maximum(below**2 + above**2 - 2 * correlation * below * above, 0)
-    is_cut = (low == lowest) | (high == highest)
-    return np.where(is_cut, low - high, first_centre - second_centre - np.sqrt(square))
+    whole = np.where(is_cut, 0, distances)
+    square = np.maximum((whole * (correlations @ whole)).sum(axis=0), 0)
+    return np.where(is_cut, distances, 0).sum(axis=0) + np.sqrt(square)
 
 
-def cautious_correlation(both: Joint) -> float:
-    """When few subjects differ between two visits, the estimated correlation is too near 1.
-
-    Without a gradient it is not known, and the widest interval is taken.
-    """
-    correlation = float(both.correlations[0, 1])
-    if math.isnan(correlation):
-        return -1
-    if correlation <= 0:
-        return correlation
-    subjects = min(map(_subjects_behind_variance, both.estimates))
-    return correlation * subjects / (subjects + UNRELATED_SUBJECTS)
+def lowered_correlations(joint: Joint) -> Floats:
+    """When few subjects differ between two visits, the estimated correlation is too near 1."""
+    correlations = joint.correlations.copy()
+    is_lowered = (np.abs(correlations) > 0) & ~np.eye(len(correlations), dtype=bool)
+    subjects = np.ones(len(correlations))
+    for place in np.flatnonzero(is_lowered.any(axis=0)).tolist():
+        subjects[place] = _subjects_behind_variance(joint.estimates[place])
+    fewer = np.minimum.outer(subjects, subjects)[is_lowered]
+    correlations[is_lowered] *= fewer / (fewer + UNRELATED_SUBJECTS)
+    return correlations
 
 
 def _subjects_behind_variance(estimate: Estimate) -> float:

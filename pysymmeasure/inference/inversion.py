@@ -22,7 +22,7 @@ from .._types import Bools, Floats, Seed
 from ..formulas.statistic import Statistic, is_constant
 from .binomial import pair_p_values
 from .clusters import LEAST_INTERVAL_DF, too_few_clusters
-from .combined import CombinedLimits, OneSided, cautious_correlation
+from .combined import CombinedLimits, OneSided
 from .conditional import ComputedTests, OccupiedPairs
 from .equivalents import equivalents, hangs_on_one_subject
 from .joint import Joint
@@ -58,8 +58,7 @@ class Inversion(Method):
         return self._solved[estimate]
 
     def of_difference(self, both: Joint) -> CombinedLimits:
-        first, second = map(self.of, both.estimates)
-        return CombinedLimits(first, second, cautious_correlation(both))
+        return CombinedLimits.of(both, [*map(self.of, both.estimates)])
 
     def draws_for(self, *estimates: Estimate) -> bool:
         return not all(map(is_conditional, estimates))

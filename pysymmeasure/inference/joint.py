@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, compress
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from .._types import Floats
+from .._types import Bools, Floats
 from ..tables.data import TableData
 from .covariance import Linear, are_dependent, covariance, degrees_of_freedom
 from .samples import Estimate
@@ -108,34 +109,47 @@ class Joint:
         is_rounding = abs(value) <= CANCELLATION * float(np.abs(weights[used]) @ sizes)
         return 0.0 if is_rounding else value, math.sqrt(total), df
 
-    def wald_test(self, contrasts: Floats) -> tuple[float, int, float | None, float]:
-        """Wald's statistic for all rows being 0, its df, any denominator df, and the p-value.
+    def among(self, is_kept: Bools) -> "Joint":
+        return Joint(list(compress(self.estimates, is_kept)))
 
-        Rows that follow from the others do not count. Under a design, the statistic is made an F
-        as Hotelling's T² is: the adjusted Wald test (Korn and Graubard, 1990).
-        """
-        is_used = contrasts.any(axis=0)
-        families = zip(self.families, self._dfs, strict=True)
-        design_df = min(df for family, df in families if is_used[family].any())
-        values, covariance = self.values[is_used], self.covariance[np.ix_(is_used, is_used)]
-        if np.isnan(covariance).any() or np.isnan(values).any():
-            return math.nan, len(contrasts), None, math.nan
-        # Each row is put in units of its terms' errors, so that no scale decides the rank.
-        rows = contrasts[:, is_used]
-        units = np.sqrt(rows**2 @ covariance.diagonal())
-        rows = rows / np.where(units > 0, units, np.abs(rows).max(axis=1))[:, np.newaxis]
-        variances, directions = np.linalg.eigh(rows @ covariance @ rows.T)
-        gaps, varies = directions.T @ (rows @ values), variances > NO_VARIANCE
-        rank, sizes = int(varies.sum()), np.abs(rows) @ np.abs(values)
-        # A difference that has no variance cannot be tested.
-        if (np.abs(gaps[~varies]) > NO_GAP * sizes.max()).any() or rank > design_df:
-            return math.nan, rank, None, math.nan
-        statistic = float((gaps[varies] ** 2 / variances[varies]).sum())
-        if rank == 0 or math.isinf(design_df):
-            return statistic, rank, None, float(chdtrc(rank, statistic)) if rank else 1.0
-        denominator_df = design_df - rank + 1
-        statistic *= denominator_df / (design_df * rank)
-        return statistic, rank, denominator_df, float(fdtrc(rank, denominator_df, statistic))
+
+class WaldTest(NamedTuple):
+    """`shifts` lead from the values to the nearest ones at which the contrasts are 0."""
+
+    statistic: float
+    df: int
+    denominator_df: float | None = None
+    p_value: float = math.nan
+    shifts: Floats | None = None
+
+
+def wald_test(values: Floats, covariance: Floats, contrasts: Floats, design_df: float) -> WaldTest:
+    """That all rows are 0. Rows that follow from the others do not count.
+
+    Under a design, the statistic is made an F as Hotelling's T² is: the adjusted Wald test (Korn
+    and Graubard, 1990).
+    """
+    if np.isnan(covariance).any() or np.isnan(values).any():
+        return WaldTest(math.nan, len(contrasts))
+    # Each row is put in units of its terms' errors, so that no scale decides the rank.
+    units = np.sqrt(contrasts**2 @ covariance.diagonal())
+    rows = contrasts / np.where(units > 0, units, np.abs(contrasts).max(axis=1))[:, np.newaxis]
+    variances, directions = np.linalg.eigh(rows @ covariance @ rows.T)
+    gaps, varies = directions.T @ (rows @ values), variances > NO_VARIANCE
+    rank, sizes = int(varies.sum()), np.abs(rows) @ np.abs(values)
+    # A difference that has no variance cannot be tested.
+    if (np.abs(gaps[~varies]) > NO_GAP * sizes.max()).any() or rank > design_df:
+        return WaldTest(math.nan, rank)
+    pulls = gaps[varies] / variances[varies]
+    statistic = float(pulls @ gaps[varies])
+    shifts = -covariance @ rows.T @ directions[:, varies] @ pulls
+    if rank == 0 or math.isinf(design_df):
+        p_value = float(chdtrc(rank, statistic)) if rank else 1.0
+        return WaldTest(statistic, rank, None, p_value, shifts)
+    denominator_df = design_df - rank + 1
+    statistic *= denominator_df / (design_df * rank)
+    p_value = float(fdtrc(rank, denominator_df, statistic))
+    return WaldTest(statistic, rank, denominator_df, p_value, shifts)
 
 
 def _belongs(estimate: Estimate, family: Sequence[Estimate]) -> bool:

@@ -13,6 +13,7 @@ from .._notes import Note, notes_on
 from .._types import Floats, Seed
 from .._wording import arg
 from .bootstrap import Bootstrap
+from .combined import OneSided
 from .inversion import CONSTANT, Inversion
 from .joint import Joint
 from .samples import Estimate
@@ -93,6 +94,16 @@ class Recommended(Method):
 
     def of_difference(self, both: Joint) -> Difference:
         return self._vouched(both.estimates, lambda method: method.of_difference(both))
+
+    def of_each(self, joint: Joint) -> list[OneSided] | Withheld:
+        """The interval of each estimate, or why the first that has none has not."""
+        parts = []
+        for part in map(self.of, joint.estimates):
+            if isinstance(part, Withheld):
+                return part
+            assert isinstance(part, OneSided)
+            parts.append(part)
+        return parts
 
     def contains(self, estimate: Estimate, value: float, tail: float) -> bool | None:
         method = self.chosen_for(estimate)

@@ -16,10 +16,10 @@ from scipy.special import betaincinv, ndtr, ndtri, stdtrit
 from .._notes import Note
 from .._types import Floats
 from .clusters import LEAST_INTERVAL_DF, too_few_clusters
-from .combined import CombinedLimits, OneSided, cautious_correlation, combined_low
+from .combined import CombinedLimits, OneSided, combined_margin
 from .joint import Joint
 from .samples import Estimate, WeightedSample
-from .uncertainty import EXACT_RESOLUTION, NO_FLOOR, Method
+from .uncertainty import EXACT_RESOLUTION, Method
 from .wald import Values
 
 # They take the range from -1 to 1 down to the precision of a float.
@@ -79,10 +79,6 @@ class ScoreLimits(OneSided):
     def centre(self) -> float:
         return self.up - self.down
 
-    @property
-    def least_tail(self) -> float:
-        return NO_FLOOR
-
     def _lower(self, up: float, down: float, tail: float) -> float:
         z = -float(ndtri(tail) if math.isinf(self.df) else stdtrit(self.df, tail))
         formula = modified_lower_limits if self.is_modified else lower_limits
@@ -138,8 +134,7 @@ class Score(Method):
         return ScoreLimits(up, down, float(size), sample.effective_df, sample.df, self.is_modified)
 
     def of_difference(self, both: Joint) -> CombinedLimits:
-        first, second = map(self.of, both.estimates)
-        return CombinedLimits(first, second, cautious_correlation(both))
+        return CombinedLimits.of(both, [*map(self.of, both.estimates)])
 
     def limits_of_batch(
         self, estimate: Estimate, tables: Floats, n: int, seeds: Sequence[int], tail: float
@@ -162,8 +157,12 @@ class Score(Method):
         pairs = list(zip(arms, tables, strict=True))
         first, second = (arm.statistic.values(cells) for arm, cells in pairs)
         one, other = (self.limits_of_batch(arm, cells, n, seeds, tail) for arm, cells in pairs)
-        low = combined_low((first, one[0], -1), (second, other[1], 1), 0)
-        return np.array([low, -combined_low((second, other[0], -1), (first, one[1], 1), 0)])
+        centres = np.array([first, second])
+        below, above = (
+            combined_margin(np.abs(limits - centres), np.abs(limits) == 1, np.eye(2))
+            for limits in (np.array([one[0], other[1]]), np.array([one[1], other[0]]))
+        )
+        return np.array([first - second - below, first - second + above])
 
 
 class ModifiedScore(Score):

@@ -14,9 +14,10 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 from .._note_codes import Topic
 from .._notes import Note, notes_on
 from .._types import Floats
+from .combined import DIFFERENCE, OneSided
 from .joint import Joint
 from .samples import Estimate, delta_method
-from .uncertainty import Difference, Method, Uncertainty
+from .uncertainty import EXACT_RESOLUTION, Difference, Method
 
 Values = TypeVar("Values", float, Floats)
 
@@ -29,13 +30,21 @@ def wald_limits(
 
 
 @dataclass(frozen=True)
-class Normal(Uncertainty):
+class Normal(OneSided):
     value: float
     standard_error: float
     df: float
+    lowest, highest, resolution = -math.inf, math.inf, EXACT_RESOLUTION
 
-    def limits(self, tail: float) -> tuple[float, float]:
-        return wald_limits(self.value, self.standard_error, tail, self.df)
+    @property
+    def centre(self) -> float:
+        return self.value
+
+    def low(self, tail: float) -> float:
+        return wald_limits(self.value, self.standard_error, tail, self.df)[0]
+
+    def high(self, tail: float) -> float:
+        return wald_limits(self.value, self.standard_error, tail, self.df)[1]
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
         return notes_on(known, Topic.STANDARD_ERROR)
@@ -44,7 +53,7 @@ class Normal(Uncertainty):
 class NormalDifference(Normal, Difference):
     @classmethod
     def of(cls, both: Joint) -> "NormalDifference":
-        return cls(*both.contrast(np.array([1.0, -1.0])))
+        return cls(*both.contrast(DIFFERENCE))
 
     def p_value(self, tail: float) -> float:
         gap, error = abs(self.value), self.standard_error

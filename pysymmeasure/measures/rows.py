@@ -109,7 +109,7 @@ def interval_row(asked: Method, level: float, *estimates: MeasureEstimate) -> Ro
         confidence_level=level,
         low=low,
         high=high,
-        p_value=_p_value(uncertainty, tail) if row.kind == "difference" else math.nan,
+        p_value=p_value_of_difference(uncertainty, tail) if row.kind == "difference" else math.nan,
         notes=tuple(notes),
         recipe=row.recipe._replace(options=options),
     )
@@ -118,7 +118,7 @@ def interval_row(asked: Method, level: float, *estimates: MeasureEstimate) -> Ro
 _NO_LIMITS = Note("no_standard_error", "There is no standard error, and no interval.")
 
 
-def _p_value(difference: object, tail: float) -> float:
+def p_value_of_difference(difference: object, tail: float) -> float:
     assert isinstance(difference, Difference)
     p_value = difference.p_value(tail)
     is_at_floor = p_value <= difference.least_p_value * (1 + 1e-9)
@@ -152,6 +152,16 @@ class Intervals:
     @cached_property
     def methods(self) -> list[Method]:
         return [method_named(name, self.level, self.n_resamples, self.rng) for name in self.names]
+
+    @cached_property
+    def recommended(self) -> Recommended:
+        """If it is one of the methods, it has what that has solved."""
+        by_name = {method.name: method for method in self.methods}
+        method = by_name.get(Recommended.name) or method_named(
+            Recommended.name, self.level, self.n_resamples, self.rng
+        )
+        assert isinstance(method, Recommended)
+        return method
 
     def refusal(self, asked: Method, *estimates: MeasureEstimate) -> str | None:
         """Why a method is left out, if it is."""

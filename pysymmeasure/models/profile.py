@@ -1,23 +1,31 @@
 """Profile-likelihood intervals: the model is fitted again with one coefficient fixed.
 
-The interval inverts the likelihood-ratio test of Wilks (1938). The search for its limits, and what
-it does at infinite estimates and at the ends of a range, are our own.
+The interval inverts the likelihood-ratio test of Wilks (1938). On a sparse table that test rejects
+too often, so its cut-off can be simulated, from the fit at each limit. That step, the search for
+the limits, and what it does at infinite estimates and at the ends of a range, are our own.
 """
 
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
+from .._optional import progress_bar
 from .._types import Floats
+from .._wording import arg
 from ..hypotheses.chi_squared import deviances
 from .declaration import naming
 from .equations import Equations, UnsatisfiableError
+from .nulls import FittedNull
+from .refitter import refits_of
 from .solving import solve
 from .specification import Specification
 
+# The method of an interval whose cut-off was simulated.
+SIMULATED_PROFILE = "simulated_profile"
 # A limit is infinite if the coefficient has moved each of its quantities by so many units, and the
 # last doubling of its distance closed no more than this share of the gap to rejection.
 FURTHEST, STALLED = 40, 1e-3
@@ -32,14 +40,25 @@ LEAST_ERROR = 1e-4
 PRECISION, JUST_PAST = 1e-8, 1e-3
 
 
+class Limits(NamedTuple):
+    low: float
+    high: float
+    # Whether a simulated cut-off moved either.
+    is_widened: bool = False
+
+
 def profile_limits(
     specification: Specification,
     counts: Floats,
     fitted: Floats,
     estimates: Sequence[tuple[int, float, float]],
     level: float,
-) -> Floats:
-    """A row for each of `estimates`: a coefficient's place, its value and its standard error."""
+    seed: int | None,
+) -> list[Limits]:
+    """For each of `estimates`: a coefficient's place, its value and its standard error.
+
+    With no `seed`, the cut-off is that of chi-squared.
+    """
     equations = specification.equations()
     columns = np.flatnonzero(equations.design.is_reported)
     # Groups that share no term have a likelihood each.
@@ -47,63 +66,90 @@ def profile_limits(
         x.reshape(-1, len(specification.kept))[:, specification.kept] for x in (counts, fitted)
     )
     parts = counts.reshape(-1, equations.quantities.n_cells)
+    tables = parts.reshape(len(parts), -1, counts.shape[1])
     g_squared = deviances(counts, fitted).reshape(parts.shape).sum(axis=1)
-    z, limits = -float(ndtri((1 - level) / 2)), []
-    with naming(specification.model.name):
+    limits, hint = [], f'{arg("method")} as "profile" draws no tables'
+    with (
+        naming(specification.model.name),
+        progress_bar(len(estimates), "coefficient", wanted=seed is not None, hint=hint) as advance,
+    ):
         for place, estimate, error in estimates:
             part, column = divmod(place, len(columns))
-            profile = _Profile(equations, int(columns[column]), parts[part], g_squared[part], z)
-            limits.append(profile.limits(estimate, error))
-    return np.array(limits)
+            profile = _Profile(equations, int(columns[column]), tables[part], g_squared[part])
+            limits.append(profile.limits(estimate, error, level, seed))
+            advance(1)
+    return limits
 
 
 class _Profile:
-    def __init__(
-        self, equations: Equations, column: int, counts: Floats, g_squared: float, z: float
-    ) -> None:
-        self._equations, self._column, self._counts = equations, column, counts
-        self._g_squared, self._z = g_squared, z
+    """`tables` has a row for each table of the likelihood."""
+
+    def __init__(self, equations: Equations, column: int, tables: Floats, g_squared: float) -> None:
+        self._equations, self._column, self._g_squared = equations, column, g_squared
+        self._counts, self._n_tables = tables.ravel(), len(tables)
         sizes = np.abs(equations.design.matrix[:, column] / equations.quantities.units)
         # The change in the coefficient that moves some quantity by its unit.
         self._unit = 1 / sizes.max()
         least_nonzero = sizes[sizes > 1e-9 * sizes.max()].min()
         self._furthest = FURTHEST / least_nonzero
-        self._excess = cache(self._root_of_rise_less_z)
+        self._fitted = cache(self._fitted_at)
 
-    def _root_of_rise_less_z(self, value: float) -> float:
-        """Negative inside the interval, and NaN if no fit is found."""
+    def _fitted_at(self, value: float) -> Floats | None:
         try:
             fixed = self._equations.with_fixed(self._column, value)
             solution = solve(fixed, self._counts, with_coefficients=False)
         except UnsatisfiableError:
-            return math.nan
-        if not solution.converged:
-            return math.nan
-        rise = deviances(self._counts, solution.fitted).sum() - self._g_squared
-        return math.sqrt(max(rise, 0)) - self._z
+            return None
+        return solution.fitted if solution.converged else None
 
-    def limits(self, estimate: float, error: float) -> tuple[float, float]:
-        inside = estimate if math.isfinite(estimate) else self._some_value_inside(estimate)
+    def _root_of_rise(self, value: float) -> float:
+        """Of G², with the coefficient at this value. It is NaN if no fit is found."""
+        if (fitted := self._fitted(value)) is None:
+            return math.nan
+        return math.sqrt(max(deviances(self._counts, fitted).sum() - self._g_squared, 0))
+
+    def limits(self, estimate: float, error: float, level: float, seed: int | None) -> Limits:
+        z = -float(ndtri((1 - level) / 2))
+        inside = estimate if math.isfinite(estimate) else self._some_value_inside(estimate, z)
         if math.isnan(inside):
-            return math.nan, math.nan
+            return Limits(math.nan, math.nan)
         has_usable_error = LEAST_ERROR * self._unit < error < math.inf
-        step = self._z * error if has_usable_error else self._unit / 4
-        is_estimate = inside == estimate
-        low = estimate if estimate == -math.inf else self._limit(inside, -step, is_estimate)
-        high = estimate if estimate == math.inf else self._limit(inside, step, is_estimate)
-        return low, high
+        step = z * error if has_usable_error else self._unit / 4
+        limits, is_widened = [], False
+        for sign in (-1, 1):
+            limit = estimate
+            if estimate != sign * math.inf:
+                limit = self._limit(inside, sign * step, inside == estimate, z)
+            if seed is not None and (wider_z := self._simulated_z(limit, z, level, seed)) > z:
+                limit = self._limit(inside, sign * step, inside == estimate, wider_z)
+                is_widened = True
+            limits.append(limit)
+        return Limits(limits[0], limits[1], is_widened)
 
-    def _some_value_inside(self, estimate: float) -> float:
+    def _simulated_z(self, limit: float, z: float, level: float, seed: int) -> float:
+        """The root of the cut-off at which the test of this value keeps its level."""
+        if not math.isfinite(limit) or (centre := self._fitted(limit)) is None:
+            return z
+        models = self._equations.with_fixed(self._column, limit), self._equations
+        with np.errstate(all="ignore"):
+            null = FittedNull(z**2, 1, *(refits_of(x, self._n_tables, centre) for x in models))
+            if null.has_large_counts:
+                return z
+            cut_off = null.cut_off(1 - level, np.random.default_rng(seed))
+        return z if cut_off is None else math.sqrt(cut_off)
+
+    def _some_value_inside(self, estimate: float, z: float) -> float:
         signs = (1, -1) if math.isnan(estimate) else (math.copysign(1, estimate),)
         values = [0.0, *(sign * self._unit * 2**k for k in range(DOUBLINGS) for sign in signs)]
-        return next((value for value in values if self._excess(value) < 0), math.nan)
+        return next((value for value in values if self._root_of_rise(value) < z), math.nan)
 
-    def _limit(self, start: float, step: float, is_estimate: bool) -> float:
+    def _limit(self, start: float, step: float, is_estimate: bool, z: float) -> float:
         """Step outwards until a value is rejected, and then close in."""
         from scipy.optimize import brentq
 
         def excess(value: float) -> float:
-            return -self._z if is_estimate and value == start else self._excess(value)
+            """Negative inside the interval."""
+            return -z if is_estimate and value == start else self._root_of_rise(value) - z
 
         inside, outside = start, start + step
         while excess(outside) < 0:
@@ -111,7 +157,7 @@ class _Profile:
             if has_stalled and abs(outside - start) > self._furthest and not self._counts.all():
                 return math.copysign(math.inf, step)
             inside, outside = outside, start + 2 * (outside - start)
-        is_flat = not is_estimate and inside != start and excess(inside) < FLAT - self._z
+        is_flat = not is_estimate and inside != start and excess(inside) < FLAT - z
         if is_flat and math.isnan(excess(outside)):
             # The data say nothing of it, for as far as a fit can be found.
             return math.copysign(math.inf, step)

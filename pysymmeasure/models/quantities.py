@@ -182,7 +182,7 @@ class LinkedPairs(Quantities):
         return bool((self.link.is_exact(log_odds) | (on_rarer_side == 0)).all())
 
     def in_groups(self, count: int) -> "LinkedPairs":
-        first, second = (np.kron(np.eye(count), side) for side in (self.first, self.second))
+        first, second = (np.kron(np.eye(count), x).astype(float) for x in (self.first, self.second))
         return LinkedPairs(first, second, self.link, vary_freely=self.vary_freely)
 
     def _parts(self, cells: Floats) -> tuple[Floats, Floats, Floats]:

@@ -30,7 +30,7 @@ from .declaration import naming
 from .fit_blocks import fit_blocks
 from .limits import MOST_COVARIED
 from .nulls import FittedNull
-from .profile import profile_limits
+from .profile import SIMULATED_PROFILE, Limits, profile_limits
 from .solution import Solution, poisson_aic
 from .specification import Specification, counts_of, recipe_arguments
 from .wald import wald_statistic
@@ -140,8 +140,10 @@ class ModelFit(Tested, Result):
     def wald_statistic(self) -> float:
         """That of the model's constraints at the observed table, on `nominal_df`.
 
-        With empty cells it is the limit as their counts go to 0, which can be far from G².
+        An empty cell counts as 0.01. Where the sample size is not known, it is NaN.
         """
+        if self.n is None:
+            return math.nan
         specification = self._specification
         equations, kept = specification.equations(), specification.kept
         parts = self.observed.reshape(-1, len(kept))[:, kept].reshape(
@@ -256,7 +258,7 @@ class ModelFit(Tested, Result):
     def confidence_intervals(
         self,
         confidence_level: float = 0.95,
-        method: Literal["profile", "wald"] = "profile",
+        method: Literal["recommended", "profile", "wald"] = "recommended",
         *,
         coefficients: str | Sequence[str] | None = None,
         scale: Literal["link", "odds"] = "link",
@@ -264,9 +266,12 @@ class ModelFit(Tested, Result):
         """Return `low` and `high` for each coefficient, or for the named ones.
 
         A profile-likelihood interval holds the values at which G² rises by less than the quantile
-        of chi-squared on 1 df. An infinite estimate has one too. A limit is NaN if a fit that it
-        needs does not converge. The limits are on the scale of `coefficients`, and
-        `scale="odds"` gives their exponentials.
+        of chi-squared on 1 df. The recommended one is the same, except that a limit is moved
+        outwards where tables drawn from the fit at that limit show the quantile to be too low.
+
+        An infinite estimate has an interval too. A limit is NaN if a fit that it needs does not
+        converge. The limits are on the scale of `coefficients`, and `scale="odds"` gives their
+        exponentials.
 
         Examples
         --------
@@ -284,30 +289,43 @@ class ModelFit(Tested, Result):
             )
         names = self._names if coefficients is None else as_list(coefficients)
         places = [self._names.index(one_of(name, "coefficient", self._names)) for name in names]
-        if one_of(method, "method", ("profile", "wald")) == "wald":
-            limits = np.transpose(wald_limits(self._coefficients, self._errors, tail_of(level)))
-            limits = limits[places]
-        elif self.converged and places and self.n is not None:
-            estimates = [(x, self._coefficients[x], self._errors[x]) for x in places]
-            limits = profile_limits(
-                self._specification, self.observed, self.fitted, estimates, level
-            )
-        else:
-            limits = np.full((len(places), 2), np.nan)
+        one_of(method, "method", ("recommended", "profile", "wald"))
+        limits = self._limits(places, level, method)
+        ends = np.reshape([(x.low, x.high) for x in limits], (-1, 2))
         index = self._index[places].rename("coefficient")
-        frame = Study(_odds(limits) if as_odds else limits, index, ["low", "high"])
+        frame = Study(_odds(ends) if as_odds else ends, index, ["low", "high"])
         options: Record = {"confidence_level": level, "method": method, "scale": scale}
         made_of(frame, "coefficients", recipe_of(self), **options, coefficients=list(names))
         rows = self._coefficient_rows()
-        for name, (low, high) in zip(names, frame.to_numpy().tolist(), strict=True):
-            row = rows[self._names.index(name)]
+        for place, found, (low, high) in zip(
+            places, limits, frame.to_numpy().tolist(), strict=True
+        ):
+            row = rows[place]
             if as_odds:
                 odds = row.more["odds"]
                 row = replace(row, estimate=odds, standard_error=odds * row.standard_error, more={})
-            recipe = Recipe("coefficients", [recipe_of(self)], options | {"coefficients": name})
-            interval: Record = {"method": method, "confidence_level": level, "recipe": recipe}
-            frame._rows = (*frame._rows, replace(row, low=low, high=high, **interval))
+            used = "profile" if method == "recommended" and not found.is_widened else method
+            asked = options | {"method": used, "coefficients": self._names[place]}
+            row = replace(
+                row,
+                method=SIMULATED_PROFILE if found.is_widened else used,
+                confidence_level=level,
+                low=low,
+                high=high,
+                recipe=Recipe("coefficients", [recipe_of(self)], asked),
+            )
+            frame._rows = (*frame._rows, row)
         return frame
+
+    def _limits(self, places: Sequence[int], level: float, method: str) -> list[Limits]:
+        estimates = [(x, self._coefficients[x], self._errors[x]) for x in places]
+        if method == "wald":
+            return [Limits(*wald_limits(x, error, tail_of(level))) for _, x, error in estimates]
+        if not (self._is_tested and places):
+            return [Limits(math.nan, math.nan)] * len(places)
+        seed = self._reference.seed if method == "recommended" else None
+        fit = self._specification, self.observed, self.fitted
+        return profile_limits(*fit, estimates, level, seed)
 
     @property
     def _about(self) -> Record:

@@ -83,7 +83,8 @@ def simulate_power(
     ----------
     procedure : a test or a measure, or its name; or a model
         A test succeeds when it rejects, and a model when its G² does, each with the p-value that
-        it has by default. A measure does when its interval excludes 0. For one of our models, give `built_in_model(name)`.
+        it has by default. A measure does when its interval excludes 0. For one of our models, give
+        `built_in_model(name)`.
     populations : table, or a mapping of two
         The true proportions. Two are arms of `n` subjects each, whose measures are compared.
         A model takes any number, as its groups.

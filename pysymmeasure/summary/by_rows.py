@@ -141,7 +141,7 @@ def _difference_spans(content: Content, rows: Sequence[Row]) -> list[Span]:
 def _interaction_blocks(content: Content, line: Headline) -> Iterator[Block]:
     lines = []
     for test in (row for row in content.interactions(line) if row.has_p_value):
-        label = content.design.within_label(test.about["within"]) or "Wald test"
+        label = content.design.within_label(test.about["within"]) or "Interaction"
         lines.append([label, outcome(test), cells.p_cell(test)])
     if lines:
         yield Grid(["Does the difference change between visits?", "Statistic", "p"], lines)

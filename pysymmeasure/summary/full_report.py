@@ -76,7 +76,7 @@ def _of_equalities(findings: Findings) -> Iterator[Block]:
             continue
         lines = [[title, outcome(row), numbers.p_value(row.p_value)] for title, row in tests]
         yield Heading(f"Are all {between} equal?" + (f" ({within})" if within else ""), level=1)
-        yield Grid(["Measure", "Wald test", "p"], lines)
+        yield Grid(["Measure", "Statistic", "p"], lines)
         yield notes_by_row([(title, row.notes) for title, row in tests], (), "For")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pysymmeasure.inference.combined import mover_low
+from pysymmeasure.inference.combined import combined_margin
 from pysymmeasure.inference.inversion import Inverted
 from pysymmeasure.inference.samples import delta_method
 from pysymmeasure.inference.wald import wald_limits
@@ -20,17 +20,21 @@ SAMPLES = {50: 1000, 500: 200, 2500: 100}
 PAIRINGS = ((50, 50), (500, 500), (50, 500), (50, 2500))
 
 
-class _Solved:
-    """An inversion whose limits are found once."""
+def _sides(inversion: Inverted) -> tuple[float, ...]:
+    """Its centre, and for each limit the distance to it, and whether it is the range's end."""
+    (low, high), centre = inversion.limits(TAIL), inversion.median
+    return centre, centre - low, low == inversion.lowest, high - centre, high == inversion.highest
 
-    def __init__(self, inversion: Inverted) -> None:
-        self.centre, self.lowest, self.highest = (
-            inversion.median,
-            inversion.lowest,
-            inversion.highest,
-        )
-        self.low = {TAIL: inversion.low(TAIL)}.__getitem__
-        self.high = {TAIL: inversion.high(TAIL)}.__getitem__
+
+def _is_above(first: Any, second: Any) -> Any:
+    """Whether first - second has its lower limit above 0, with a row for each of the first."""
+    (centre, below, is_cut_below, _, _), (other, _, _, above, is_cut_above) = first.T, second.T
+    distances, is_cut = (
+        np.reshape(np.meshgrid(*sides, indexing="ij"), (2, -1))
+        for sides in ((below, above), (is_cut_below, is_cut_above))
+    )
+    margins = combined_margin(distances, is_cut > 0, np.eye(2))
+    return np.subtract.outer(centre, other) > margins.reshape(len(first), len(second))
 
 
 def cases() -> Iterator[tuple[str, str]]:
@@ -42,19 +46,12 @@ def false_alarms(measure: str, population: str) -> list[dict[str, Any]]:
     for n, count in SAMPLES.items():
         scenario = Scenario(measure, 1, population, FIXED[population], n)
         tables, rng = scenario.samples(count)
-        solved[n] = [_Solved(i) for i in scenario.inversions(tables, rng, FEWER_RESAMPLES)]
+        solved[n] = np.array([*map(_sides, scenario.inversions(tables, rng, FEWER_RESAMPLES))])
         estimates[n] = delta_method(scenario.statistic, tables, n)
     rows = []
     for sizes in PAIRINGS:
-        apart = np.array(
-            [
-                [
-                    max(mover_low(a, b, TAIL, 0), mover_low(b, a, TAIL, 0)) > 0
-                    for b in solved[sizes[1]]
-                ]
-                for a in solved[sizes[0]]
-            ]
-        )
+        one, other = (solved[n] for n in sizes)
+        apart = _is_above(one, other) | _is_above(other, one).T
         (first, first_errors), (second, second_errors) = (estimates[n] for n in sizes)
         errors = np.hypot.outer(first_errors, second_errors)
         low, high = wald_limits(np.subtract.outer(first, second), errors, TAIL)
