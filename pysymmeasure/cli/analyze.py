@@ -14,6 +14,7 @@ from .._types import Record
 from .._wording import arg, argument_names
 from ..analysis.parts import PAIRINGS
 from ..claims.saving import check_replaceable, claims_text
+from ..hypotheses.reference import DISTRIBUTIONS
 from ..inference.methods import DEFAULT_SEED, METHODS, N_RESAMPLES
 from ..measures.catalogue import MEASURES
 from ..measures.rows import INVERSION_LIMIT
@@ -119,6 +120,12 @@ def _add_measures(add: Any) -> None:
         choices=METHODS,
         help="repeatable (default: recommended; the papers' is wald)",
     )
+    add(
+        "--distribution",
+        choices=DISTRIBUTIONS,
+        default="recommended",
+        help="of the p-values (default: recommended; the textbooks' is asymptotic)",
+    )
     add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="(default: 0.95)")
     add("--resamples", type=int, default=N_RESAMPLES, metavar="N", help="(default: %(default)s)")
     add(
@@ -178,6 +185,7 @@ def run(options: argparse.Namespace) -> int:
         confidence_level=options.confidence_level,
         rng=options.seed,
         n=options.n,
+        distribution=options.distribution,
         n_resamples=options.resamples,
         inversion_limit=options.inversion_limit,
         pairs=options.pairs,

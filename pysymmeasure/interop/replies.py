@@ -31,7 +31,7 @@ from ..reporting.reportable import blocks_of, latex_of
 from ..reporting.text import render_text
 from ..results.recipe import recipe_of
 from ..results.result import Result, rows_of
-from ..results.study import study_blocks
+from ..results.study import Study, study_blocks
 from ..simulation.validation import Validation
 from ..summary.analyze import Analysis, FullAnalysis
 from ..summary.result import Summary, content_of
@@ -42,6 +42,8 @@ from .stored import CHANGED, StoredEstimate, fingerprint
 
 def reply(result: Any, brief: bool = False) -> Record:
     """A `brief` one leaves out the rows and the text, for which intervals are computed."""
+    if isinstance(result, Study) and result._rows:
+        return {"rows": result, "methods": [row.method for row in result._rows]}
     if isinstance(result, pd.DataFrame):
         return {"rows": result}
     fields = FIELDS[type(result)](result) if type(result) in FIELDS else {}
@@ -120,6 +122,7 @@ def _of_fit(fit: ModelFit) -> Record:
         "coefficients": fit.coefficients,
         "covariance": Labelled.of(fit.covariance),
         "parameters": fit.parameters,
+        "wald_statistic": fit.wald_statistic,
         "has_scores": recipe_of(fit).options["scores"] is not None,
         "stored": fingerprint(fit),
     }
@@ -172,7 +175,9 @@ FIELDS: dict[type, Callable[[Any], Record]] = {
     ModelFit: _of_fit,
     ModelFits: _of_fits,
     JointEstimates: _of_joint,
-    ConfidenceRegion: _attributes("center", "covariance", "radius", "reliable"),
+    ConfidenceRegion: _attributes(
+        "method", "center", "errors", "covariance", "correlation", "radius", "reliable"
+    ),
     Analysis: _of_analysis,
     FullAnalysis: _attributes(
         "measures", "differences", "fits", "tests", "equality_tests", "interaction_tests"

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._arguments import as_list, checked_level, one_of
-from .._errors import InputError
+from .._errors import InputError, NotApplicableError
 from .._notes import Note, counted, listing
 from .._types import Floats, Record
 from .._wording import arg
@@ -140,12 +140,16 @@ class ModelFit(Tested, Result):
     def wald_statistic(self) -> float:
         """That of the model's constraints at the observed table, on `nominal_df`.
 
-        An empty cell counts as 0.01. Where the sample size is not known, it is NaN.
+        An empty cell counts as 0.01. It is NaN without a sample size, and past the limits on a
+        model's terms.
         """
         if self.n is None:
             return math.nan
         specification = self._specification
-        equations, kept = specification.equations(), specification.kept
+        try:
+            equations, kept = specification.equations(), specification.kept
+        except NotApplicableError:
+            return math.nan
         parts = self.observed.reshape(-1, len(kept))[:, kept].reshape(
             -1, equations.quantities.n_cells
         )

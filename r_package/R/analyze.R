@@ -15,6 +15,7 @@
 #' @param d For [diagonals_parameter_symmetry()], whose default is 1.
 #' @param intervals Any of `"recommended"`, `"wald"`, `"score"`, `"inversion"` and `"bootstrap"`. Of
 #'   several, the summary shows the best.
+#' @param distribution Where the p-values of tests and fits come from, as in [symmetry_test()].
 #' @param conf.level The level of all intervals.
 #' @param n_resamples The number of draws, where a method needs any.
 #' @param seed The seed of those draws. By default it is fixed. R's own random numbers are not used.
@@ -53,7 +54,7 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, ..., l
                     reference = NULL, within = NULL, intervals = "recommended", conf.level = 0.95,
                     n_resamples = 1999, seed = NULL, inversion_limit = 225, levels = NULL,
                     ordered = NULL, weights = NULL, missing = NULL, subset = NULL, baseline = NULL,
-                    n = NULL) {
+                    n = NULL, distribution = "recommended") {
   if (is.function(measures)) measures <- list(measures)
   parameters <- passed_on(parameters, list(...), sys.call(), analyze, measures)
   within <- names_in(substitute(within), parent.frame())
@@ -70,7 +71,8 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, ..., l
     pairs = if (is.list(pairs)) lapply(unname(pairs), scalars) else scalar(pairs),
     reference = scalar(reference), within = scalar(within),
     intervals = scalars(intervals), confidence_level = scalar(conf.level), n = scalar(n),
-    rng = scalar(seed), n_resamples = scalar(n_resamples), inversion_limit = scalar(inversion_limit)
+    rng = scalar(seed), n_resamples = scalar(n_resamples), distribution = scalar(distribution),
+    inversion_limit = scalar(inversion_limit)
   ))
   if (!is.null(models)) input$models <- unname(model_list(models))
   new_analysis(input)

@@ -54,7 +54,8 @@ plot_margins <- function(pairs, total, settings) {
 #' @export
 plot.symmeasure_region <- function(x, add = FALSE, col = "#0072B2", ...) {
   edge <- upgraded(x)$rows
-  title <- sprintf("%g%% joint Wald region%s", 100 * x$conf.level,
+  title <- sprintf("%g%% joint %s region%s", 100 * x$conf.level,
+                   if (identical(x[["method"]], "recommended")) "confidence" else "Wald",
                    if ("wald_unreliable" %in% x$notes$code) " (unreliable here)" else "")
   if (!add) {
     draw(plot, list(x = edge[[1]], y = edge[[2]], type = "n", xlab = names(edge)[1],

@@ -4,9 +4,10 @@
 #' model. Where the coefficients are logs, `scale = "odds"` gives their exponentials. One is
 #' infinite if the fit lies on the boundary, and missing if the data leave it open.
 #'
-#' Intervals are by profile likelihood, or with `method = "wald"` by Wald's method. A profile limit
-#' is `NA` if a fit that it needs does not converge. See [confint.symmeasure()] and
-#' [symmeasure-methods] for the arguments.
+#' Intervals are by profile likelihood. A limit is moved outwards where drawn tables show that the
+#' chi-squared cut-off is too low. `method = "profile"` keeps that cut-off, as [glm()] does, and
+#' `method = "wald"` gives Wald's. A profile limit is `NA` if a fit that it needs does not converge.
+#' See [confint.symmeasure()] and [symmeasure-methods] for the arguments.
 #'
 #' `residuals`, `fitted`, `deviance`, `df.residual`, `logLik`, `AIC`, `nobs`, `anova` and broom's
 #' `glance` work too. The residuals are those of the deviance, or with `type = "pearson"` Pearson's.
@@ -54,11 +55,15 @@ coefficient_rows <- function(x, level, method, scale, parm = NULL) {
   on_scale <- from_coefficients(x, scale, level)$rows
   rows[names(on_scale)] <- on_scale
   rows <- rows_named(rows, parm)
-  if (is.null(method)) method <- "profile"
+  if (is.null(method)) method <- "recommended"
   input <- list(of = x$recipe$input, confidence_level = scalar(level), method = scalar(method),
                 coefficients = as.list(rows$term), scale = if (nrow(rows) > 0) scale else "link")
-  if (!identical(method, "wald")) rows[c("low", "high")] <- made("coefficients", input)$rows
   rows$method <- rep(method, nrow(rows))
+  if (!identical(method, "wald")) {
+    reply <- made("coefficients", input)
+    rows[c("low", "high")] <- reply$rows
+    rows$method <- as.character(unlist(reply$methods))
+  }
   structure(rows, notes = x$notes, recipe = list(kind = "coefficients", input = input))
 }
 

@@ -16,7 +16,8 @@
 #' @param parm Which rows, by name or number. For a measure, the name of a component.
 #' @param level,conf.level The confidence level, under either name. By default, the object's.
 #' @param method `"recommended"`, `"wald"`, `"score"`, `"inversion"` or `"bootstrap"` (BCa). By
-#'   default, the best that the object was made with. For a fit, `"profile"` or `"wald"`.
+#'   default, the best that the object was made with. A fit has `"recommended"`, `"profile"` and
+#'   `"wald"`, and a contrast the first and the last.
 #' @param n_resamples The number of draws, where a method needs any. By default 1999.
 #' @param seed The seed of those draws. By default it is fixed.
 #' @param scale For a fit, `"link"`, or `"odds"` for the exponentials of coefficients that are logs.
@@ -80,14 +81,15 @@ reply_with <- function(x, method, changes, components) {
   is_held <- !is.null(rows) && length(changes) == 0 &&
     nrow(estimate_rows(x, held)) == nrow(estimate_rows(x, rows))
   if (is_held) return(list(rows = held, notes = x$notes))
-  if (inherits(x, "symmeasure_contrast")) {
-    is_wald <- all(method %in% "wald") && all(names(changes) == "confidence_level")
-    if (!is_wald) fail("A contrast has only Wald's interval.")
-  } else if (inherits(x, c("symmeasure_analysis", "symmeasure_summary"))) {
+  if (inherits(x, "symmeasure_contrast") && !all(names(changes) == "confidence_level")) {
+    fail("A contrast takes no `n_resamples` and no `seed`.")
+  }
+  if (inherits(x, c("symmeasure_analysis", "symmeasure_summary"))) {
     changes$intervals <- scalar(method)
   } else {
     changes$method <- scalar(method)
-    if (!inherits(x, "symmeasure_comparison")) changes$with_components <- components
+    is_of_one_row <- inherits(x, c("symmeasure_comparison", "symmeasure_contrast"))
+    if (!is_of_one_row) changes$with_components <- components
   }
   remade(x, changes)
 }

@@ -4,7 +4,7 @@
 #' visits or groups. Results are related if they are of one table, or of tables that were selected
 #' or split from one [as_table()]. Others are taken as independent, and a note says which.
 #'
-#' The contrast, the tests and the region are Wald methods, and have a note where those fail. The
+#' The contrast, the tests and the region are made from each estimate's recommended interval. The
 #' package emmeans also has a `contrast`, and devtools a `test`. With both attached, write
 #' `symmeasure::contrast` or `symmeasure::test`.
 #'
@@ -16,11 +16,12 @@
 #' @param contrasts A matrix with such `weights` in each row, or a list of them.
 #' @param names Which two estimates, if there are more.
 #' @param conf.level The confidence level.
+#' @param method `"recommended"`, or `"wald"` for the papers' method.
 #' @return `joint_estimates` gives a list with `estimates`, `covariance` and `independent`.
 #'   `contrast` gives one with `estimate`, `standard_error`, `interval` and `p_value`.
 #'   `equality_test` gives an `htest`, as does `test`, which tests that several contrasts are all 0.
-#'   `region` gives an ellipse, with `center`, `covariance` and `radius`, whose boundary
-#'   `as.data.frame` gives and `plot` draws.
+#'   `region` gives a list with `center`, `errors` (below it and above), `correlation` and `radius`,
+#'   whose boundary `as.data.frame` gives and `plot` draws. Wald's is an ellipse.
 #' @examples
 #' britain <- load_dataset("mobility_britain")
 #' both <- joint_estimates(list(shift = net_shift(britain), lean = directional_symmetry(britain)))
@@ -66,34 +67,37 @@ joint_input <- function(x) {
 
 #' @rdname joint_estimates
 #' @export
-contrast <- function(x, weights, conf.level = 0.95) {
+contrast <- function(x, weights, conf.level = 0.95, method = "recommended") {
   weights <- stats::setNames(scalars(weights), names(weights))
-  input <- c(joint_input(x), list(weights = weights, confidence_level = scalar(conf.level)))
+  input <- c(joint_input(x), list(weights = weights, confidence_level = scalar(conf.level),
+                                  method = scalar(method)))
   reply <- with_columns(made("contrast", input), c("estimate", "standard_error", "p_value"))
   with_interval(as_object(c(reply, conf.level = conf.level), classes_of("contrast")))
 }
 
 #' @rdname joint_estimates
 #' @export
-equality_test <- function(x) {
-  as_htest(made("equality", joint_input(x)), toString(names(x$estimates)))
-}
-
-#' @rdname joint_estimates
-#' @export
-test <- function(x, contrasts) {
-  if (is.data.frame(contrasts)) contrasts <- as.matrix(contrasts)
-  if (is.matrix(contrasts)) contrasts <- apply(contrasts, 1, identity, simplify = FALSE)
-  if (!is.list(contrasts)) contrasts <- list(contrasts)
-  rows <- lapply(unname(contrasts), function(row) stats::setNames(scalars(row), names(row)))
-  reply <- made("contrasts", c(joint_input(x), list(contrasts = rows)))
+equality_test <- function(x, method = "recommended") {
+  reply <- made("equality", c(joint_input(x), list(method = scalar(method))))
   as_htest(reply, toString(names(x$estimates)))
 }
 
 #' @rdname joint_estimates
 #' @export
-region <- function(x, conf.level = 0.95, names = NULL) {
-  input <- c(joint_input(x), list(confidence_level = scalar(conf.level), names = scalar(names)))
+test <- function(x, contrasts, method = "recommended") {
+  if (is.data.frame(contrasts)) contrasts <- as.matrix(contrasts)
+  if (is.matrix(contrasts)) contrasts <- apply(contrasts, 1, identity, simplify = FALSE)
+  if (!is.list(contrasts)) contrasts <- list(contrasts)
+  rows <- lapply(unname(contrasts), function(row) stats::setNames(scalars(row), names(row)))
+  reply <- made("contrasts", c(joint_input(x), list(contrasts = rows, method = scalar(method))))
+  as_htest(reply, toString(names(x$estimates)))
+}
+
+#' @rdname joint_estimates
+#' @export
+region <- function(x, conf.level = 0.95, names = NULL, method = "recommended") {
+  input <- c(joint_input(x), list(confidence_level = scalar(conf.level), names = scalar(names),
+                                  method = scalar(method)))
   reply <- made("region", input)
   reply$center <- stats::setNames(as.vector(reply$center), names(reply$rows))
   as_object(c(reply, conf.level = conf.level), classes_of("region"))

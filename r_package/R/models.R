@@ -25,9 +25,10 @@
 #' @param n The sample size of each table, for cells that are not counts. Without it they are fitted
 #'   as they are, with no p-value and no standard errors.
 #' @return `fit_model` gives a list of class `symmeasure_fit`, with `g_squared`, `x_squared`, `df`,
-#'   `nominal_df`, `p_value`, `aic` (as [glm()] has it for Poisson counts), `relative_aic` (to rank
-#'   models by, since it counts only what can be estimated), `converged`, `on_boundary`, `reliable`,
-#'   the tables `fitted` and `residuals` (Pearson's), and `notes`. See [its methods][fit-methods].
+#'   `nominal_df`, `p_value`, its `distribution`, `asymptotic_p_value`, `wald_statistic`, `aic` (as
+#'   [glm()] has it for Poisson counts), `relative_aic` (to rank models by, since it counts only
+#'   what can be estimated), `converged`, `on_boundary`, `reliable`, the tables `fitted` and
+#'   `residuals` (Pearson's), and `notes`. See [its methods][fit-methods].
 #'
 #'   `fit_models` gives a list with the `fits`. `as.data.frame` and [to_latex()] give their table.
 #' @examples
@@ -41,7 +42,8 @@
 #' @export
 fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = NULL,
                       df = "adjusted", data = NULL, by = NULL, levels = NULL, missing = NULL,
-                      subset = NULL, exclude = NULL, n = NULL) {
+                      subset = NULL, exclude = NULL, n = NULL, distribution = "recommended",
+                      n_resamples = NULL, seed = NULL) {
   if (is_model(y) || (is.character(y) && length(y) == 1 && !is.function(model))) {
     fail("Give the model before a second factor or the data, or name it: model = ",
          deparse1(substitute(y)), ".")
@@ -50,7 +52,8 @@ fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = 
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
   options <- lapply(list(order = order, df = df, scores = scores, common = common), scalar)
-  input <- c(tables, list(model = model), options, cell_options(exclude, n))
+  input <- c(tables, list(model = model), options, cell_options(exclude, n),
+             p_value_options(distribution, n_resamples, seed))
   as_fit(made("fit", input, warn = TRUE))
 }
 
@@ -58,13 +61,15 @@ fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = 
 #' @export
 fit_models <- function(x, models, y = NULL, scores = NULL, common = NULL, df = "adjusted",
                        data = NULL, by = NULL, levels = NULL, missing = NULL, subset = NULL,
-                       exclude = NULL, n = NULL) {
+                       exclude = NULL, n = NULL, distribution = "recommended", n_resamples = NULL,
+                       seed = NULL) {
   tables <- tables_input(x, y, data, levels, NULL, substitute(by), parent.frame(),
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
   options <- lapply(list(df = df, scores = scores, common = common), scalar)
   if (!is.null(names(common))) options$common <- lapply(common, scalar)
-  new_fits(c(tables, list(models = model_list(models)), options, cell_options(exclude, n)))
+  new_fits(c(tables, list(models = model_list(models)), options, cell_options(exclude, n),
+             p_value_options(distribution, n_resamples, seed)))
 }
 
 cell_options <- function(exclude, n) {
@@ -87,12 +92,14 @@ new_fits <- function(input) {
 
 as_fit <- function(reply) {
   statistics <- c("model", "order", "g_squared", "x_squared", "df", "nominal_df", "p_value", "aic",
-                  "relative_aic", "n", "converged", "on_boundary", "reliable")
+                  "relative_aic", "n", "converged", "on_boundary", "reliable", "distribution",
+                  "asymptotic_p_value")
   as_object(with_columns(reply[names(reply) != "has_scores"], statistics), classes_of("fit"))
 }
 
 #' Compare nested models by the difference in G-squared
 #'
+#' @inheritParams symmetry_test
 #' @param first,second,object,... Fits of one table. `anova` takes two or more, each nested in the
 #'   next or the next in it.
 #' @param test Not used: the test is always the likelihood-ratio one.
@@ -100,20 +107,24 @@ as_fit <- function(reply) {
 #' @examples
 #' anova(fit_model(occupationalStatus, "symmetry"), fit_model(occupationalStatus, "quasi_symmetry"))
 #' @export
-compare_fits <- function(first, second) {
+compare_fits <- function(first, second, distribution = "recommended", n_resamples = NULL,
+                         seed = NULL) {
   if (!inherits(first, "symmeasure_fit") || !inherits(second, "symmeasure_fit")) {
     fail("Give two fits, as fit_model() makes them.")
   }
   inputs <- list(first = own_recipe(first)$input, second = own_recipe(second)$input)
-  as_htest(made("nested", inputs), paste(first$model, "and", second$model))
+  options <- p_value_options(distribution, n_resamples, seed)
+  as_htest(made("nested", c(inputs, options)), paste(first$model, "and", second$model))
 }
 
 #' @rdname compare_fits
 #' @exportS3Method stats::anova
-anova.symmeasure_fit <- function(object, ..., test = "Chisq") {
+anova.symmeasure_fit <- function(object, ..., test = "Chisq", distribution = "recommended",
+                                 n_resamples = NULL, seed = NULL) {
   fits <- list(object, ...)
   if (length(fits) < 2) fail("Give at least two nested fits.")
-  tests <- Map(compare_fits, fits[-length(fits)], fits[-1])
+  tests <- Map(compare_fits, fits[-length(fits)], fits[-1],
+               MoreArgs = list(distribution = distribution, n_resamples = n_resamples, seed = seed))
   each <- function(items, name) unname(unlist(lapply(items, `[[`, name)))
   table <- data.frame(each(fits, "df"), each(fits, "g_squared"), c(NA, -diff(each(fits, "df"))),
                       c(NA, -diff(each(fits, "g_squared"))), c(NA, each(tests, "p.value")))

@@ -18,10 +18,9 @@
 #' @param width Count the intervals that are at most this wide.
 #' @param margin Count the intervals that lie within this distance of 0. That is how one shows that
 #'   a table is nearly symmetric.
-#' @param parameters,... The measure's parameters, such as `lambda`, or the test's options. A model
-#'   has `df`, `scores`, `order`, `common` and `exclude`.
-#'   One that has the name of an argument here goes in the
-#'   list `parameters`.
+#' @param parameters,... The measure's parameters, such as `lambda`, or the test's options, such as
+#'   `distribution`. A model has that, `df`, `scores`, `order`, `common` and `exclude`. One that has
+#'   the name of an argument here goes in the list `parameters`.
 #' @return `simulate_power` gives a data frame with `n`, `power` and its Monte Carlo error
 #'   `power_se`, which `plot` draws. `required_sample_size` gives a list with the same three. Both
 #'   say whether the power is `reliable`, which it is not if a test also rejects a true hypothesis

@@ -1,7 +1,7 @@
 #' Tests of symmetry, partial symmetry and marginal homogeneity
 #'
-#' `symmetry_test` with its defaults is [mcnemar.test()] without the continuity correction, except
-#' that a pair with no data is left out of the statistic and the degrees of freedom.
+#' `symmetry_test` has the statistic of [mcnemar.test()] without the continuity correction, except
+#' that a pair with no data is left out of it and of the degrees of freedom.
 #' `partial_symmetry_test` tests that at least one pair is symmetric, by the largest of the pairs'
 #' exact p-values. The package coin also has a `symmetry_test`; with both attached, write
 #' `symmeasure::symmetry_test`.
@@ -13,15 +13,20 @@
 #' @param method For symmetry, `"bowker"`, `"likelihood_ratio"`, `"exact"`, which also takes
 #'   clusters, or for 2 by 2 `"mid_p"`. For marginal homogeneity,
 #'   `"stuart_maxwell"` or `"bhapkar"`.
-#' @param df `"adjusted"` counts only what the data can test; `"nominal"` counts everything.
-#' @param n_resamples,seed For an exact test that is too large to list, and is simulated. By default
-#'   the seed is fixed. R's own random numbers are not used.
-#' @param correction For 2 by 2, McNemar's continuity correction.
+#' @param df `"adjusted"` counts only what the data can test; `"nominal"` counts everything, and
+#'   asks for the asymptotic p-value.
+#' @param distribution Where a p-value comes from: `"recommended"`, `"asymptotic"` (the textbook's)
+#'   or `"simulated"`. The recommended one is asymptotic only where the counts are large, and
+#'   otherwise exact or simulated.
+#' @param n_resamples,seed For a simulated p-value. By default the seed is fixed. R's own random
+#'   numbers are not used.
+#' @param correction For 2 by 2, McNemar's continuity correction, with the asymptotic p-value.
 #' @param alternative For 2 by 2, `"two-sided"`, `"less"` or `"greater"`. The last is that `x[1, 2]`
 #'   exceeds `x[2, 1]`.
 #' @param scores A number for each category, to compare only the mean scores.
-#' @return An `htest`, with `reliable`, `notes` and `pairs`: each pair's exact p-value, Holm's and
-#'   Benjamini and Hochberg's, and its odds with their exact interval.
+#' @return An `htest`, with `distribution`, `asymptotic_p_value`, `reliable`, `notes` and `pairs`:
+#'   each pair's exact p-value, Holm's and Benjamini and Hochberg's, and its odds with their exact
+#'   interval.
 #' @examples
 #' symmetry_test(occupationalStatus)
 #' head(symmetry_test(occupationalStatus)$pairs)
@@ -30,25 +35,27 @@
 #' @export
 symmetry_test <- function(x, y = NULL, method = "bowker", df = "adjusted", correction = FALSE,
                           alternative = "two-sided", n_resamples = NULL, seed = NULL, data = NULL,
-                          levels = NULL, weights = NULL, missing = NULL, subset = NULL) {
+                          levels = NULL, weights = NULL, missing = NULL, subset = NULL,
+                          distribution = "recommended") {
   table <- table_spec(x, y, data, levels, substitute(weights), caller = parent.frame(),
                       missing = missing, subset = substitute(subset))
-  new_test("symmetry_test", table, substitute(x), substitute(y), list(
-    method = scalar(method), df = scalar(df), n_resamples = scalar(n_resamples),
-    rng = scalar(seed), correction = scalar(correction),
-    alternative = scalar(sub("two.sided", "two-sided", alternative))
-  ))
+  options <- list(method = scalar(method), df = scalar(df), correction = scalar(correction),
+                  alternative = scalar(sub("two.sided", "two-sided", alternative)))
+  new_test("symmetry_test", table, substitute(x), substitute(y),
+           c(options, p_value_options(distribution, n_resamples, seed)))
 }
 
 #' @rdname symmetry_test
 #' @export
 marginal_homogeneity_test <- function(x, y = NULL, method = "stuart_maxwell", df = "adjusted",
                                       scores = NULL, data = NULL, levels = NULL, weights = NULL,
-                                      missing = NULL, subset = NULL) {
+                                      missing = NULL, subset = NULL, distribution = "recommended",
+                                      n_resamples = NULL, seed = NULL) {
   table <- table_spec(x, y, data, levels, substitute(weights), caller = parent.frame(),
                       missing = missing, subset = substitute(subset))
   new_test("marginal_homogeneity_test", table, substitute(x), substitute(y),
-           list(method = scalar(method), df = scalar(df), scores = scalar(scores)))
+           c(list(method = scalar(method), df = scalar(df), scores = scalar(scores)),
+             p_value_options(distribution, n_resamples, seed)))
 }
 
 #' @rdname symmetry_test
@@ -58,6 +65,10 @@ partial_symmetry_test <- function(x, y = NULL, data = NULL, levels = NULL, missi
   table <- table_spec(x, y, data, levels, caller = parent.frame(), missing = missing,
                       subset = substitute(subset))
   new_test("partial_symmetry_test", table, substitute(x), substitute(y))
+}
+
+p_value_options <- function(distribution, n_resamples, seed) {
+  lapply(list(distribution = distribution, n_resamples = n_resamples, rng = seed), scalar)
 }
 
 new_test <- function(name, table, x, y, options = list()) {
@@ -74,8 +85,12 @@ as_htest <- function(reply, data_name) {
   fields <- list(
     statistic = stats::setNames(row$statistic, symbol),
     parameter = if (!is.na(row$df)) freedoms[!is.na(freedoms)], p.value = row$p_value,
-    method = row$title, data.name = data_name, reliable = row$reliable
+    method = row$title, data.name = data_name, reliable = row$reliable,
+    distribution = row$distribution, asymptotic_p_value = row$asymptotic_p_value
   )
+  if (row$distribution != "asymptotic" && !row$method %in% c("exact", "mid_p")) {
+    fields$method <- paste0(row$title, ", with ", row$distribution, " p-value")
+  }
   if (row$alternative != "two-sided") fields$alternative <- row$alternative
   as_object(c(fields, reply), c("symmeasure_test", "htest"))
 }

@@ -22,7 +22,7 @@ upgrade <- function(x) {
   } else if (kind == "fit" && is.null(recipe)) {
     input <- list(table = table_spec(old$observed, NULL, NULL, NULL), model = old$model,
                   order = scalar(old$order))
-    recipe <- list(kind = kind, input = input)
+    recipe <- with_textbook_methods(list(kind = kind, input = input))
   }
   # Only G-squared was stored, which terms in other units leave as it is.
   if (kind %in% c("fit", "fits")) {
@@ -54,11 +54,27 @@ upgraded_recipe <- function(recipe) {
     # That was the default, and is now a request for a measure that has the parameter.
     if (identical(input[["d"]], 1)) input$d <- NULL
   }
-  switch(recipe$kind,
+  with_textbook_methods(switch(recipe$kind,
     interval = list(kind = "result", input = c(input, with_components = FALSE)),
     test = list(kind = input$`function`, input = input[names(input) != "function"]),
     list(kind = recipe$kind, input = input)
-  )
+  ))
+}
+
+# Every p-value was asymptotic, and every joint method was Wald's.
+with_textbook_methods <- function(recipe) {
+  tests <- c("symmetry_test", "marginal_homogeneity_test")
+  if (recipe$kind %in% c(tests, "fit", "fits", "nested", "analysis", "summary")) {
+    recipe$input$distribution <- "asymptotic"
+  } else if (recipe$kind %in% c("contrast", "contrasts", "equality", "region")) {
+    recipe$input$method <- "wald"
+  } else if (recipe$kind %in% c("power", "size")) {
+    is_test <- any(vapply(tests, identical, NA, recipe$input[["measure"]]))
+    if (is_test || !is.null(recipe$input[["procedure"]])) {
+      recipe$input$parameters$distribution <- "asymptotic"
+    }
+  }
+  recipe
 }
 
 # A measure's stored numbers were `kept`, or else `stored` and `probes`.

@@ -31,7 +31,8 @@ analyze(
   missing = NULL,
   subset = NULL,
   baseline = NULL,
-  n = NULL
+  n = NULL,
+  distribution = "recommended"
 )
 
 full(analysis)
@@ -98,6 +99,8 @@ their clusters in the design.}
 \item{baseline}{In long form, a column with the response before the first occasion.}
 
 \item{n}{The sample size, when the cells are proportions.}
+
+\item{distribution}{Where the p-values of tests and fits come from, as in \code{\link[=symmetry_test]{symmetry_test()}}.}
 
 \item{analysis}{The result of \code{analyze}.}
 }

@@ -5,13 +5,33 @@
 \alias{anova.symmeasure_fit}
 \title{Compare nested models by the difference in G-squared}
 \usage{
-compare_fits(first, second)
+compare_fits(
+  first,
+  second,
+  distribution = "recommended",
+  n_resamples = NULL,
+  seed = NULL
+)
 
-\method{anova}{symmeasure_fit}(object, ..., test = "Chisq")
+\method{anova}{symmeasure_fit}(
+  object,
+  ...,
+  test = "Chisq",
+  distribution = "recommended",
+  n_resamples = NULL,
+  seed = NULL
+)
 }
 \arguments{
 \item{first, second, object, ...}{Fits of one table. \code{anova} takes two or more, each nested in the
 next or the next in it.}
+
+\item{distribution}{Where a p-value comes from: \code{"recommended"}, \code{"asymptotic"} (the textbook's)
+or \code{"simulated"}. The recommended one is asymptotic only where the counts are large, and
+otherwise exact or simulated.}
+
+\item{n_resamples, seed}{For a simulated p-value. By default the seed is fixed. R's own random
+numbers are not used.}
 
 \item{test}{Not used: the test is always the likelihood-ratio one.}
 }

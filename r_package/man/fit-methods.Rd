@@ -9,9 +9,10 @@ model. Where the coefficients are logs, \code{scale = "odds"} gives their expone
 infinite if the fit lies on the boundary, and missing if the data leave it open.
 }
 \details{
-Intervals are by profile likelihood, or with \code{method = "wald"} by Wald's method. A profile limit
-is \code{NA} if a fit that it needs does not converge. See \code{\link[=confint.symmeasure]{confint.symmeasure()}} and
-\link{symmeasure-methods} for the arguments.
+Intervals are by profile likelihood. A limit is moved outwards where drawn tables show that the
+chi-squared cut-off is too low. \code{method = "profile"} keeps that cut-off, as \code{\link[=glm]{glm()}} does, and
+\code{method = "wald"} gives Wald's. A profile limit is \code{NA} if a fit that it needs does not converge.
+See \code{\link[=confint.symmeasure]{confint.symmeasure()}} and \link{symmeasure-methods} for the arguments.
 
 \code{residuals}, \code{fitted}, \code{deviance}, \code{df.residual}, \code{logLik}, \code{AIC}, \code{nobs}, \code{anova} and broom's
 \code{glance} work too. The residuals are those of the deviance, or with \code{type = "pearson"} Pearson's.

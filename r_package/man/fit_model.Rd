@@ -19,7 +19,10 @@ fit_model(
   missing = NULL,
   subset = NULL,
   exclude = NULL,
-  n = NULL
+  n = NULL,
+  distribution = "recommended",
+  n_resamples = NULL,
+  seed = NULL
 )
 
 fit_models(
@@ -35,7 +38,10 @@ fit_models(
   missing = NULL,
   subset = NULL,
   exclude = NULL,
-  n = NULL
+  n = NULL,
+  distribution = "recommended",
+  n_resamples = NULL,
+  seed = NULL
 )
 }
 \arguments{
@@ -52,7 +58,8 @@ fit_models(
 \item{common}{For independent groups: \code{TRUE}, or the names of the terms that they share.
 For \code{fit_models}, a named list gives that for some of its rows.}
 
-\item{df}{\code{"adjusted"} counts only what the data can test; \code{"nominal"} counts everything.}
+\item{df}{\code{"adjusted"} counts only what the data can test; \code{"nominal"} counts everything, and
+asks for the asymptotic p-value.}
 
 \item{data}{For the formula: a data frame, a design of the survey package, or a table from
 \code{\link[=as_table]{as_table()}}.}
@@ -75,13 +82,20 @@ diagonal or triangle holds zeros.}
 \item{n}{The sample size of each table, for cells that are not counts. Without it they are fitted
 as they are, with no p-value and no standard errors.}
 
+\item{distribution}{Where the p-values of tests and fits come from, as in \code{\link[=symmetry_test]{symmetry_test()}}.}
+
+\item{n_resamples}{The number of draws, where a method needs any.}
+
+\item{seed}{The seed of those draws. By default it is fixed. R's own random numbers are not used.}
+
 \item{models}{A vector of names, or a list of models. Its names, if it has them, name the rows.}
 }
 \value{
 \code{fit_model} gives a list of class \code{symmeasure_fit}, with \code{g_squared}, \code{x_squared}, \code{df},
-\code{nominal_df}, \code{p_value}, \code{aic} (as \code{\link[=glm]{glm()}} has it for Poisson counts), \code{relative_aic} (to rank
-models by, since it counts only what can be estimated), \code{converged}, \code{on_boundary}, \code{reliable},
-the tables \code{fitted} and \code{residuals} (Pearson's), and \code{notes}. See \link[=fit-methods]{its methods}.
+\code{nominal_df}, \code{p_value}, its \code{distribution}, \code{asymptotic_p_value}, \code{wald_statistic}, \code{aic} (as
+\code{\link[=glm]{glm()}} has it for Poisson counts), \code{relative_aic} (to rank models by, since it counts only
+what can be estimated), \code{converged}, \code{on_boundary}, \code{reliable}, the tables \code{fitted} and
+\code{residuals} (Pearson's), and \code{notes}. See \link[=fit-methods]{its methods}.
 
 \code{fit_models} gives a list with the \code{fits}. \code{as.data.frame} and \code{\link[=to_latex]{to_latex()}} give their table.
 }

@@ -10,13 +10,13 @@
 \usage{
 joint_estimates(results, components = FALSE)
 
-contrast(x, weights, conf.level = 0.95)
+contrast(x, weights, conf.level = 0.95, method = "recommended")
 
-equality_test(x)
+equality_test(x, method = "recommended")
 
-test(x, contrasts)
+test(x, contrasts, method = "recommended")
 
-region(x, conf.level = 0.95, names = NULL)
+region(x, conf.level = 0.95, names = NULL, method = "recommended")
 }
 \arguments{
 \item{results}{A named list of results of the \link{measures}, or one result. A result with several
@@ -30,6 +30,8 @@ rows gives an estimate for each.}
 
 \item{conf.level}{The confidence level.}
 
+\item{method}{\code{"recommended"}, or \code{"wald"} for the papers' method.}
+
 \item{contrasts}{A matrix with such \code{weights} in each row, or a list of them.}
 
 \item{names}{Which two estimates, if there are more.}
@@ -38,8 +40,8 @@ rows gives an estimate for each.}
 \code{joint_estimates} gives a list with \code{estimates}, \code{covariance} and \code{independent}.
 \code{contrast} gives one with \code{estimate}, \code{standard_error}, \code{interval} and \code{p_value}.
 \code{equality_test} gives an \code{htest}, as does \code{test}, which tests that several contrasts are all 0.
-\code{region} gives an ellipse, with \code{center}, \code{covariance} and \code{radius}, whose boundary
-\code{as.data.frame} gives and \code{plot} draws.
+\code{region} gives a list with \code{center}, \code{errors} (below it and above), \code{correlation} and \code{radius},
+whose boundary \code{as.data.frame} gives and \code{plot} draws. Wald's is an ellipse.
 }
 \description{
 \code{joint_estimates} gives the covariance of any results: measures, values of \code{lambda}, components,
@@ -47,7 +49,7 @@ visits or groups. Results are related if they are of one table, or of tables tha
 or split from one \code{\link[=as_table]{as_table()}}. Others are taken as independent, and a note says which.
 }
 \details{
-The contrast, the tests and the region are Wald methods, and have a note where those fail. The
+The contrast, the tests and the region are made from each estimate's recommended interval. The
 package emmeans also has a \code{contrast}, and devtools a \code{test}. With both attached, write
 \code{symmeasure::contrast} or \code{symmeasure::test}.
 }

@@ -62,7 +62,8 @@
 the default is to give none.}
 
 \item{method}{\code{"recommended"}, \code{"wald"}, \code{"score"}, \code{"inversion"} or \code{"bootstrap"} (BCa). By
-default, the best that the object was made with. For a fit, \code{"profile"} or \code{"wald"}.}
+default, the best that the object was made with. A fit has \code{"recommended"}, \code{"profile"} and
+\code{"wald"}, and a contrast the first and the last.}
 
 \item{n_resamples}{The number of draws, where a method needs any. By default 1999.}
 

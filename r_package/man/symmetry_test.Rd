@@ -19,7 +19,8 @@ symmetry_test(
   levels = NULL,
   weights = NULL,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  distribution = "recommended"
 )
 
 marginal_homogeneity_test(
@@ -32,7 +33,10 @@ marginal_homogeneity_test(
   levels = NULL,
   weights = NULL,
   missing = NULL,
-  subset = NULL
+  subset = NULL,
+  distribution = "recommended",
+  n_resamples = NULL,
+  seed = NULL
 )
 
 partial_symmetry_test(
@@ -55,15 +59,16 @@ formula, such as \code{~ before + after}, \code{Freq ~ before + after} or, for l
 clusters, or for 2 by 2 \code{"mid_p"}. For marginal homogeneity,
 \code{"stuart_maxwell"} or \code{"bhapkar"}.}
 
-\item{df}{\code{"adjusted"} counts only what the data can test; \code{"nominal"} counts everything.}
+\item{df}{\code{"adjusted"} counts only what the data can test; \code{"nominal"} counts everything, and
+asks for the asymptotic p-value.}
 
-\item{correction}{For 2 by 2, McNemar's continuity correction.}
+\item{correction}{For 2 by 2, McNemar's continuity correction, with the asymptotic p-value.}
 
 \item{alternative}{For 2 by 2, \code{"two-sided"}, \code{"less"} or \code{"greater"}. The last is that \code{x[1, 2]}
 exceeds \code{x[2, 1]}.}
 
-\item{n_resamples, seed}{For an exact test that is too large to list, and is simulated. By default
-the seed is fixed. R's own random numbers are not used.}
+\item{n_resamples, seed}{For a simulated p-value. By default the seed is fixed. R's own random
+numbers are not used.}
 
 \item{data}{For the formula: a data frame, a design of the survey package, or a table from
 \code{\link[=as_table]{as_table()}}.}
@@ -78,15 +83,20 @@ by variable. Their subjects are dropped, and counted.}
 \item{subset}{The rows of \code{data} to keep, as in \code{PARAMCD == "ALT"}. A survey's other rows keep
 their clusters in the design.}
 
+\item{distribution}{Where a p-value comes from: \code{"recommended"}, \code{"asymptotic"} (the textbook's)
+or \code{"simulated"}. The recommended one is asymptotic only where the counts are large, and
+otherwise exact or simulated.}
+
 \item{scores}{A number for each category, to compare only the mean scores.}
 }
 \value{
-An \code{htest}, with \code{reliable}, \code{notes} and \code{pairs}: each pair's exact p-value, Holm's and
-Benjamini and Hochberg's, and its odds with their exact interval.
+An \code{htest}, with \code{distribution}, \code{asymptotic_p_value}, \code{reliable}, \code{notes} and \code{pairs}:
+each pair's exact p-value, Holm's and Benjamini and Hochberg's, and its odds with their exact
+interval.
 }
 \description{
-\code{symmetry_test} with its defaults is \code{\link[=mcnemar.test]{mcnemar.test()}} without the continuity correction, except
-that a pair with no data is left out of the statistic and the degrees of freedom.
+\code{symmetry_test} has the statistic of \code{\link[=mcnemar.test]{mcnemar.test()}} without the continuity correction, except
+that a pair with no data is left out of it and of the degrees of freedom.
 \code{partial_symmetry_test} tests that at least one pair is symmetric, by the largest of the pairs'
 exact p-values. The package coin also has a \code{symmetry_test}; with both attached, write
 \code{symmeasure::symmetry_test}.
