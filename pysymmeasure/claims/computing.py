@@ -56,7 +56,8 @@ class Computer(Sources):
         settings = _with_checked_marks(claim.settings)
         kind, form = next((kind, form) for kind, form in FORMS.items() if form.fits(settings))
         options, of_model = _options(settings, form.options), _options(settings, MODEL_OPTIONS)
-        if "distribution" in form.options and "measure" not in settings:
+        takes_none = "measure" in settings or settings.get("test") == "partial_symmetry"
+        if "distribution" in form.options and not takes_none:
             # A claim is first of all of what a paper printed.
             options.setdefault("distribution", "asymptotic")
         # In a study, `n` is the size of each sample.

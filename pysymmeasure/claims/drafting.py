@@ -108,7 +108,8 @@ def _of_row(row: Row, namer: Namer) -> Claims:
         numbers.pop("dropped", None)
     uncertain = ["low", "high", "median_unbiased_estimate"]
     share = _share_of_width(row, row.recipe)
-    if row.recipe.kind in ("interval", "comparison") or share:
+    is_simulated = row.more.get("distribution") == "simulated"
+    if row.recipe.kind in ("interval", "comparison", "contrast") or share or is_simulated:
         uncertain.append("p_value")
     if row.recipe.kind in JOINT_KINDS and share:
         uncertain.append("statistic")
@@ -160,7 +161,7 @@ def _written(row: Row, key: str, value: float) -> str | int:
 
 def _share_of_width(row: Row, recipe: Recipe) -> float:
     """By which the limits may move. It is 0 for those that come from a formula."""
-    if "n_resamples" in recipe.options:
+    if recipe.kind in ("interval", "comparison") and "n_resamples" in recipe.options:
         return precision.drawn_allowance(recipe.options["n_resamples"])
     if recipe.kind in JOINT_KINDS and row.method == Recommended.name:
         (named,) = recipe.inputs[0].inputs

@@ -127,10 +127,15 @@ def _headline(test: Row) -> str:
     return line
 
 
-def p_is(test: Row) -> str:
-    """Such as 'exact p = 0.012', for a test or a fit. An asymptotic one is plain 'p'."""
+def source_of(test: Row) -> str:
+    """Where the p-value of a test or a fit is from. It is empty if that goes without saying."""
     is_plain = test.more["distribution"] == "asymptotic" or test.method in ("exact", "mid_p")
-    return ("" if is_plain else f"{test.more['distribution']} ") + numbers.p_is(test.p_value)
+    return "" if is_plain else test.more["distribution"]
+
+
+def p_is(test: Row) -> str:
+    """Such as 'exact p = 0.012'."""
+    return f"{source_of(test)} {numbers.p_is(test.p_value)}".lstrip()
 
 
 def outcome(test: Row) -> str:

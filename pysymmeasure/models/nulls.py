@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._types import Bools, Floats
+from .._types import Bools
 from ..hypotheses.reference import Null, are_large
 from .refits import Refits
 
@@ -18,9 +18,6 @@ DRAWS = {1999: 4e6, 499: 3e7, 199: np.inf}
 BLOCK_SIZE = 2**18
 # A refit is not exact, so a G² that is lower by this much is still a tie.
 TIE = 1e-3
-# A cut-off is simulated from enough tables for so many to exceed it, up to a limit. It is taken
-# only where the size is this many times the level, which is beyond the error of the draws.
-LEAST_REJECTED, MOST_FOR_A_CUT_OFF, TOLERATED_SIZE = 20, 20_000, 1.2
 
 
 class FittedNull(Null):
@@ -57,27 +54,3 @@ class FittedNull(Null):
             room = statistics[as_large] - least
             as_large[as_large] = self._general.g_squared(tables[as_large], room) < room
         return as_large
-
-    def cut_off(self, level: float, rng: np.random.Generator) -> float | None:
-        """What the statistic must exceed for a test at the level, if its own value is too low."""
-        count = min(max(self.default_draws, round(LEAST_REJECTED / level)), MOST_FOR_A_CUT_OFF)
-        statistics = self._statistics(count // 4, rng)
-        if np.mean(statistics > 0) <= level:
-            return None
-        statistics = np.append(statistics, self._statistics(count - len(statistics), rng))
-        if np.mean(statistics > 0) <= TOLERATED_SIZE * level:
-            return None
-        return float(np.quantile(statistics, 1 - level, method="higher"))
-
-    def _statistics(self, count: int, rng: np.random.Generator) -> Floats:
-        """Of drawn tables. One that is below the observed statistic is given as 0."""
-        blocks = []
-        for start in range(0, count, self.at_a_time):
-            tables = self._simple.drawn(min(self.at_a_time, count - start), rng)
-            statistics = self._simple.g_squared(tables, np.full(len(tables), self._statistic))
-            is_above = statistics >= self._statistic
-            if self._general and is_above.any():
-                floors = np.zeros(is_above.sum())
-                statistics[is_above] -= self._general.g_squared(tables[is_above], floors)
-            blocks.append(np.where(statistics >= self._statistic, statistics, 0))
-        return np.concatenate(blocks)

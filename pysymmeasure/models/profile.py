@@ -1,8 +1,8 @@
 """Profile-likelihood intervals: the model is fitted again with one coefficient fixed.
 
 The interval inverts the likelihood-ratio test of Wilks (1938). On a sparse table that test rejects
-too often, so its cut-off can be simulated, from the fit at each limit. That step, the search for
-the limits, and what it does at infinite estimates and at the ends of a range, are our own.
+too often, so a limit can be moved outwards until the simulated test rejects it too. That step, the
+search for the limits, and what it does at infinite estimates and at a range's ends, are our own.
 """
 
 import math
@@ -17,6 +17,7 @@ from .._optional import progress_bar
 from .._types import Floats
 from .._wording import arg
 from ..hypotheses.chi_squared import deviances
+from ..hypotheses.reference import PValue, Reference
 from .declaration import naming
 from .equations import Equations, UnsatisfiableError
 from .nulls import FittedNull
@@ -24,8 +25,13 @@ from .refitter import refits_of
 from .solving import solve
 from .specification import Specification
 
-# The method of an interval whose cut-off was simulated.
+# The method of an interval that the simulated test widened.
 SIMULATED_PROFILE = "simulated_profile"
+# The factors by which the root of the cut-off is raised in turn.
+WIDENINGS = (1.06 ** np.arange(18)).tolist()
+# A limit stays if its simulated p-value is at most this many times alpha, so that the error of the
+# draws seldom moves it. There are enough draws for so many to be as large, down to the least alpha.
+TOLERATED_SIZE, AS_LARGE, LEAST_SIMULATED_ALPHA = 1.2, 25, 0.001
 # A limit is infinite if the coefficient has moved each of its quantities by so many units, and the
 # last doubling of its distance closed no more than this share of the gap to rejection.
 FURTHEST, STALLED = 40, 1e-3
@@ -43,7 +49,7 @@ PRECISION, JUST_PAST = 1e-8, 1e-3
 class Limits(NamedTuple):
     low: float
     high: float
-    # Whether a simulated cut-off moved either.
+    # Whether the simulated test moved either.
     is_widened: bool = False
 
 
@@ -118,25 +124,27 @@ class _Profile:
         limits, is_widened = [], False
         for sign in (-1, 1):
             limit = estimate
-            if estimate != sign * math.inf:
-                limit = self._limit(inside, sign * step, inside == estimate, z)
-            if seed is not None and (wider_z := self._simulated_z(limit, z, level, seed)) > z:
-                limit = self._limit(inside, sign * step, inside == estimate, wider_z)
-                is_widened = True
+            for widening in WIDENINGS if estimate != sign * math.inf else ():
+                limit = self._limit(inside, sign * step, inside == estimate, widening * z)
+                is_widened |= widening > 1
+                if seed is None or self._is_rejected(limit, widening * z, 1 - level, seed):
+                    break
             limits.append(limit)
         return Limits(limits[0], limits[1], is_widened)
 
-    def _simulated_z(self, limit: float, z: float, level: float, seed: int) -> float:
-        """The root of the cut-off at which the test of this value keeps its level."""
+    def _is_rejected(self, limit: float, z: float, alpha: float, seed: int) -> bool:
+        """Whether the default test agrees that the interval may end at this value."""
         if not math.isfinite(limit) or (centre := self._fitted(limit)) is None:
-            return z
+            return True
         models = self._equations.with_fixed(self._column, limit), self._equations
+        alpha = max(alpha, LEAST_SIMULATED_ALPHA)
         with np.errstate(all="ignore"):
             null = FittedNull(z**2, 1, *(refits_of(x, self._n_tables, centre) for x in models))
             if null.has_large_counts:
-                return z
-            cut_off = null.cut_off(1 - level, np.random.default_rng(seed))
-        return z if cut_off is None else math.sqrt(cut_off)
+                return True
+            draws = round(AS_LARGE / alpha)
+            p_value = PValue(math.nan, null, Reference("simulated", draws, seed))
+            return p_value.is_at_most(TOLERATED_SIZE * alpha)
 
     def _some_value_inside(self, estimate: float, z: float) -> float:
         signs = (1, -1) if math.isnan(estimate) else (math.copysign(1, estimate),)

@@ -271,7 +271,7 @@ class ModelFit(Tested, Result):
 
         A profile-likelihood interval holds the values at which G² rises by less than the quantile
         of chi-squared on 1 df. The recommended one is the same, except that a limit is moved
-        outwards where tables drawn from the fit at that limit show the quantile to be too low.
+        outwards until the simulated likelihood-ratio test rejects it too.
 
         An infinite estimate has an interval too. A limit is NaN if a fit that it needs does not
         converge. The limits are on the scale of `coefficients`, and `scale="odds"` gives their

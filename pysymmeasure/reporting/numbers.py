@@ -61,10 +61,9 @@ class AtMost(float):
 def p_value(value: float | None) -> str:
     digits = max(_TYPESET.get()[1] or 3, 2)
     unit = 10.0**-digits
-    if isinstance(value, AtMost):
-        # A bound is rounded up, but not for the rounding error of the division.
-        units = max(math.ceil(round(value / unit, 6)), 1)
-        return f"≤ {units * unit:.{digits}f}"
+    # A bound is rounded up, but not for the rounding error of the division.
+    if isinstance(value, AtMost) and (units := round(value / unit, 6)) >= 1:
+        return f"≤ {math.ceil(units) * unit:.{digits}f}"
     if value is None or math.isnan(value):
         return ABSENT
     return f"< {unit:.{digits}f}" if value < unit else f"{value:.{digits}f}"

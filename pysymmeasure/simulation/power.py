@@ -233,7 +233,7 @@ def required_sample_size(
     --------
     >>> needed = required_sample_size("symmetry_test", [[4, 2], [1, 3]], rng=1)
     >>> round(needed.n, -1), needed.power >= 0.8
-    (230, True)
+    (250, True)
     """
     rng = known_seed(rng)
     plan = plan_of(procedure, populations, alpha, method, width, margin, parameters, values)

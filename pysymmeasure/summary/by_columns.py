@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from ..analysis.overview import Overview
 from ..analysis.selection import SHIFT
-from ..hypotheses.result import p_is
+from ..hypotheses.result import p_is, source_of
 from ..models.result import specification_of
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Paragraph
@@ -87,7 +87,12 @@ def _tests(content: Content) -> Iterator[Line]:
         for table in content.tables
     ]
     for title in dict.fromkeys(title for tests in by_title for title in tests):
-        yield [title, *(cells.test_cell(tests.get(title)) for tests in by_title)]
+        tests = [of_table.get(title) for of_table in by_title]
+        sources = {source_of(test) for test in tests if test}
+        # What holds for every table is said once.
+        is_shared = len(sources) == 1
+        label = f"{title}, {sources.pop()}" if is_shared and any(sources) else title
+        yield [label, *(cells.test_cell(test, with_source=not is_shared) for test in tests)]
 
 
 def _flows(content: Content) -> Iterator[Line]:

@@ -42,10 +42,11 @@ def difference_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
     return header, lines
 
 
-def test_cell(test: Row | None) -> str:
+def test_cell(test: Row | None, *, with_source: bool = True) -> str:
     if test is None:
         return numbers.ABSENT
-    return ", ".join(filter(None, (outcome(test), p_is(test))))
+    p_value = p_is(test) if with_source else numbers.p_is(test.p_value)
+    return ", ".join(filter(None, (outcome(test), p_value)))
 
 
 def p_cell(test: Row | None) -> str:

@@ -161,14 +161,11 @@ def test_the_limit_is_only_on_inversion_by_draws_and_its_default_is_like_any_oth
         assert np.isnan(marginal.low) and "a higher `inversion_limit`" in marginal.notes
 
 
-def test_a_doubtful_p_value_is_left_out_and_the_others_stay():
+@pytest.mark.parametrize("distribution", ["recommended", "asymptotic"])
+def test_each_fit_has_the_p_value_that_it_has_alone(distribution):
     table = psm.datasets.load("insomnia_active")
-    fits = psm.analyze(table).fits.set_index("model")
+    fits = psm.analyze(table, distribution=distribution).fits.set_index("model")
     for model, row in fits.iterrows():
-        alone = psm.fit_model(table, model)
-        assert row.g_squared == alone.g_squared
-        if alone.reliable:
-            assert row.p_value == alone.p_value
-        else:
-            assert np.isnan(row.p_value) and "For a rough one, use fit_model." in row.notes
-    assert set(fits.reliable) == {True, False}
+        alone = psm.fit_model(table, model, distribution=distribution)
+        assert (row.g_squared, row.p_value) == (alone.g_squared, alone.p_value)
+    assert set(fits.distribution) == {distribution.replace("recommended", "simulated")}

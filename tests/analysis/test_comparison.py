@@ -136,9 +136,11 @@ def test_two_tables_vectors_are_compared_by_several_contrasts(tmp_path):
     joint = vectors(*(psm.datasets.load(f"mobility_{name}") for name in ("britain", "denmark")))
     rows = np.array([[1, 0, 0, -1, 0, 0], [0, 1, 0, 0, -1, 0]])
     gaps = rows @ joint.estimates
-    test = joint.test(rows)
+    test, wald = joint.test(rows), joint.test(rows, method="wald")
     expected = gaps @ np.linalg.solve(rows @ joint.covariance.to_numpy() @ rows.T, gaps)
-    assert (test.statistic, test.df, test.reliable) == (pytest.approx(expected), 2, True)
+    assert (wald.statistic, wald.df, wald.reliable) == (pytest.approx(expected), 2, True)
+    assert (test.statistic, test.df) == (pytest.approx(expected, rel=0.05), 2)
+    assert test.asymptotic_p_value == wald.p_value
     for same in (
         [{"a": 1, "d": -1}, {"b": 1e-9, "e": -1e-9}],
         pd.DataFrame(rows, columns=[*"abcdef"]).iloc[:, ::-1],
@@ -146,7 +148,7 @@ def test_two_tables_vectors_are_compared_by_several_contrasts(tmp_path):
     ):
         assert joint.test(same).p_value == pytest.approx(test.p_value)
     assert joint.test(rows[0]).p_value == pytest.approx(joint.contrast(rows[0]).p_value)
-    psm.save_claims(test, tmp_path / "c.toml")
+    psm.save_claims([test, wald], tmp_path / "c.toml")
     assert psm.check_claims(tmp_path / "c.toml").passed
     with pytest.raises(psm.InputError, match="a weight for each"):
         joint.test([[1, -1]])
@@ -154,5 +156,5 @@ def test_two_tables_vectors_are_compared_by_several_contrasts(tmp_path):
 
 def test_a_test_of_contrasts_is_judged_by_the_estimates_that_it_uses():
     joint = vectors(psm.datasets.load("vision_women"), [[40, 30], [31, 40]])
-    assert joint.test([{"a": 1, "d": -1}]).reliable
-    assert not joint.test([{"a": 1, "d": -1}, {"c": 1, "f": -1}]).reliable
+    assert joint.test([{"a": 1, "d": -1}], method="wald").reliable
+    assert not joint.test([{"a": 1, "d": -1}, {"c": 1, "f": -1}], method="wald").reliable

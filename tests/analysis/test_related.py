@@ -59,7 +59,7 @@ def test_components_and_two_measures_of_one_array_are_related():
     assert not parts.independent
     both = psm.joint_estimates({"a": psm.symmetry(CELLS), "b": psm.net_shift(CELLS)})
     assert both.covariance.iloc[0, 1] > 0
-    assert "wald_unreliable" in codes(both.contrast([1, -1]))
+    assert "wald_unreliable" in codes(both.contrast([1, -1], method="wald"))
     with pytest.raises(psm.InputError, match="joint_estimates"):
         psm.compare_measures(psm.symmetry(CELLS), psm.net_shift(CELLS))
 
@@ -67,18 +67,19 @@ def test_components_and_two_measures_of_one_array_are_related():
 def test_contrast_test_and_region_agree():
     first, second = shifts(table())
     both = psm.joint_estimates({"a": first, "b": second})
-    gap = psm.compare_measures(first, second, method="wald")
-    contrast = both.contrast({"a": 1, "b": -1})
-    assert [*contrast.interval, contrast.p_value] == pytest.approx([*gap.interval, gap.p_value])
-    assert both.equality_test().p_value == pytest.approx(gap.p_value)
-    region = both.region(0.9)
+    for method in ("recommended", "wald"):
+        gap = psm.compare_measures(first, second, method=method)
+        contrast = both.contrast({"a": 1, "b": -1}, method=method)
+        assert [*contrast.interval, contrast.p_value] == pytest.approx([*gap.interval, gap.p_value])
+        assert both.equality_test(method=method).p_value == pytest.approx(gap.p_value)
+    region = both.region(0.9, method="wald")
     gaps = region.to_frame().to_numpy() - both.estimates.to_numpy()
     distances = (gaps @ np.linalg.inv(both.covariance) * gaps).sum(axis=1)
     assert distances == pytest.approx(stats.chi2.ppf(0.9, 2))
     assert region.contains(region.center + 0.99 * gaps[7])
     assert not region.contains(region.center + 1.01 * gaps[7])
     assert region.plot(label="trial").get_xlabel() == "a"
-    for result in (both, contrast, region):
+    for result in (both, contrast, region, both.region()):
         json.dumps(result.to_dict(), allow_nan=False)
         assert "tabular" in result.to_latex()
 
@@ -95,7 +96,8 @@ def test_an_analysis_compares_groups_within_pairs_and_pairs_within_groups():
     rows = analysis.measures.query("pair == '0 → 12'")
     weights = rows.standard_error**-2
     statistic = (weights * (rows.estimate - np.average(rows.estimate, weights=weights)) ** 2).sum()
-    assert analysis.equality_tests.statistic[1] == pytest.approx(statistic)
+    textbook = psm.analyze(trial, measures="net_shift", distribution="asymptotic")
+    assert textbook.equality_tests.statistic[1] == pytest.approx(statistic)
     for pairs, count in (("consecutive", 2), ("all", 3)):
         assert len(psm.analyze(trial, measures="net_shift", pairs=pairs).tables) == 3 * count
 

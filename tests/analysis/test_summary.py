@@ -17,7 +17,7 @@ def test_the_trial_is_answered_in_fifty_lines():
     assert len(text.splitlines()) <= 50
     assert max(map(len, text.splitlines())) <= 100
     assert re.search(r"Moved towards <20 +86 \(72%\) +58 \(48%\)", text)
-    assert re.search(r"Bowker's test of symmetry +X²\(6\) = 62.32", text)
+    assert re.search(r"Bowker's test of symmetry, exact +X²\(6\) = 62.32", text)
     assert "is -0.639 in active and -0.400 in placebo" in analysis.summary().sentences[-1]
     gap = psm.compare_measures(*map(psm.net_shift, ARMS.values()), method="recommended")
     assert f"p = {gap.p_value:.3f}" in analysis.summary().sentences[-1]
@@ -131,4 +131,4 @@ def test_a_long_summary_goes_on_in_further_floats_and_leaves_its_sentences_outsi
     tables = {f"site {i}": [[5, i + 1, 2], [3, 5, 1], [1, 1, 4]] for i in range(70)}
     latex = psm.analyze(tables, measures="net_shift").summary().to_latex(caption="Sites")
     assert latex.count(r"\begin{table}") == latex.count("(continued)") + 1 > 1
-    assert "The exact test" in latex.rpartition(r"\end{table}")[2]
+    assert "test of symmetry is significant" in latex.rpartition(r"\end{table}")[2]

@@ -27,7 +27,7 @@ def test_two_text_categories_get_shares_difference_odds_and_mcnemar():
         "Share of yes in before 17 (37.0%) Share of yes in after 25 (54.3%)",
         "Change in the share of yes 0.174 (0.016, 0.332)",
         "3.667 (0.969, 20.469)",
-        "McNemar's exact test p = 0.057 McNemar's mid-p test p = 0.035",
+        "McNemar's test, exact X²(1) = 4.57, p = 0.057 McNemar's mid-p test p = 0.035",
     ):
         assert line in text
     assert not re.search("every direction|undefined|Partial|model", text)
@@ -62,11 +62,11 @@ def test_two_arms_at_three_visits_fit_in_fifty_lines():
     assert analysis.summary().sentences[1:] == [
         "The net shift differs significantly between groups in 1 of the 3 comparisons, with no "
         "adjustment: drug less placebo, at month 5.",
-        "That difference is not shown to change between visits (p = 0.650).",
+        "That difference is not shown to change between visits (p = 0.660).",
     ]
 
 
-def test_the_interaction_is_the_wald_test_of_the_subjects_own_scores():
+def test_the_textbook_interaction_is_the_wald_test_of_the_subjects_own_scores():
     rows = long_visits().pivot(index=["id", "arm"], columns="week", values="grade").dropna()
     gains = (np.sign(rows[12] - rows[0]) - np.sign(rows[4] - rows[0])).groupby("arm")
     precisions = gains.size() / gains.var(ddof=0)
@@ -74,7 +74,8 @@ def test_the_interaction_is_the_wald_test_of_the_subjects_own_scores():
     table = psm.Table.from_records(
         rows.rename(columns=str).reset_index(), ["0", "4", "12"], by="arm"
     )
-    (test,) = psm.analyze(table, measures="net_shift", pairs="first").interaction_tests.itertuples()
+    analysis = psm.analyze(table, measures="net_shift", pairs="first", distribution="asymptotic")
+    (test,) = analysis.interaction_tests.itertuples()
     assert test.df == 2
     assert test.statistic == pytest.approx((precisions * (gains.mean() - mean) ** 2).sum())
 
@@ -130,7 +131,7 @@ def test_the_command_line_takes_a_laboratory_file_and_names_its_empty_group(run,
 def test_raters_get_the_overall_test_and_then_each_pair(pairs):
     analysis = psm.analyze(exams(), pairs=pairs)
     text = flowing(analysis.summary())
-    overall = text.index("X²(2) = 10.78, p = 0.005")
+    overall = text.index("simulated X²(2) = 10.78, p = 0.004")
     assert overall < text.index(
         "exam1 and exam2 30 0.003 0.010 exam1 and exam3 30 0.057 0.115 "
         "exam2 and exam3 30 0.508 0.508"
@@ -156,9 +157,11 @@ def test_a_best_model_must_fit():
 
     circle = [[50, 90, 10, 80], [10, 50, 90, 10], [90, 10, 50, 20], [10, 80, 70, 50]]
     assert "Every model is rejected at 5%." in text(circle)
-    assert "too small to test" in text(np.kron(np.array(circle) // 25, np.ones((3, 3))))
-    assert "that fit: symmetry (p = 1.000)" in text([[40, 20, 9], [20, 50, 20], [9, 20, 40]])
-    # Drawn from a symmetric population. Its test of symmetry rejects too often, and yet does not.
+    assert "Every model is rejected" in text(np.kron(np.array(circle) // 25, np.ones((3, 3))))
+    assert "that fit: symmetry (simulated p = 1.000)" in text(
+        [[40, 20, 9], [20, 50, 20], [9, 20, 40]]
+    )
+    # Drawn from a symmetric population.
     sparse = [
         [26, 17, 4, 1, 0],
         [9, 14, 5, 4, 1],
@@ -166,7 +169,7 @@ def test_a_best_model_must_fit():
         [0, 7, 7, 13, 11],
         [0, 0, 1, 8, 37],
     ]
-    assert "that fit: linear diagonals-parameter symmetry." in text(sparse)
+    assert "that fit: linear diagonals-parameter symmetry (simulated p" in text(sparse)
     mirrored = np.array(circle) + np.flip(circle)
     assert psm.fit_model(mirrored, "point_symmetry").p_value == 1
     assert "point" not in text(mirrored)

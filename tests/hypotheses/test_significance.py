@@ -16,7 +16,7 @@ def test_empty_pairs_do_not_count_unless_asked():
     adjusted, nominal = psm.symmetry_test(cells), psm.symmetry_test(cells, df="nominal")
     assert adjusted.statistic == nominal.statistic == pytest.approx(49 / 11 + 25 / 11)
     assert (adjusted.df, nominal.df) == (2, 3)
-    assert adjusted.p_value == pytest.approx(math.exp(-37 / 11))
+    assert adjusted.asymptotic_p_value == pytest.approx(math.exp(-37 / 11))
     assert "df_reduced" in codes(adjusted)
     assert adjusted.pairs.holm_p_value.tolist() == pytest.approx([134 / 1024, 1, 232 / 1024])
 
@@ -55,7 +55,9 @@ def test_separate_blocks_add_up():
 
 
 def test_bhapkar_says_when_its_covariance_is_singular():
-    result = psm.marginal_homogeneity_test([[0, 5], [0, 0]], method="bhapkar")
+    cells = [[0, 5], [0, 0]]
+    assert psm.marginal_homogeneity_test(cells, method="bhapkar").p_value == 2 / 2**5
+    result = psm.marginal_homogeneity_test(cells, method="bhapkar", distribution="asymptotic")
     assert math.isnan(result.p_value)
     assert "singular_covariance" in codes(result)
     json.dumps(result.to_dict(), allow_nan=False)
@@ -63,9 +65,10 @@ def test_bhapkar_says_when_its_covariance_is_singular():
 
 def test_the_simulated_exact_test_agrees_with_the_listed_one(monkeypatch):
     listed = psm.symmetry_test(CELLS, method="exact")
+    assert codes(listed) == []
     monkeypatch.setattr(exact, "MOST_OUTCOMES", 1)
     simulated, again = (psm.symmetry_test(CELLS, method="exact", rng=1) for _ in range(2))
-    assert (codes(listed), codes(simulated)) == ([], ["monte_carlo"])
+    assert codes(simulated) == ["monte_carlo"]
     assert simulated.p_value == again.p_value == pytest.approx(listed.p_value, abs=0.007)
 
 
@@ -80,7 +83,7 @@ def test_a_large_exact_test_is_close_to_the_asymptotic_one():
 def test_weights_are_allowed_for_or_refused_and_so_are_proportions(test):
     weighted = psm.Table.from_records(subjects().assign(w=2), ["before", "after"], weights="w")
     if test in (psm.symmetry_test, psm.marginal_homogeneity_test):
-        assert test(weighted).p_value == pytest.approx(test(CELLS).p_value)
+        assert test(weighted).asymptotic_p_value == pytest.approx(test(CELLS).asymptotic_p_value)
     else:
         with pytest.raises(psm.InputError, match="not valid for weighted data"):
             test(weighted)

@@ -1,7 +1,6 @@
 """What we recommend, and when a result says that it cannot be relied on."""
 
 import itertools
-import json
 import pickle
 import re
 
@@ -95,8 +94,10 @@ def test_parts_that_add_up_are_not_told_from_their_whole():
     parts = {"up": lambda p: np.triu(p, 1), "down": lambda p: np.tril(p, -1)}
     cells = psm.datasets.load("mobility_britain")
     results = {name: share(name, part)(cells) for name, part in parts.items()}
-    contrast = psm.joint_estimates(results | {"shift": psm.net_shift(cells)}).contrast([1, -1, -1])
-    assert (contrast.estimate, contrast.p_value, contrast.reliable) == (0, 1, False)
+    joint = psm.joint_estimates(results | {"shift": psm.net_shift(cells)})
+    wald, contrast = (joint.contrast([1, -1, -1], method=x) for x in ("wald", "recommended"))
+    assert (wald.estimate, wald.p_value, wald.reliable) == (0, 1, False)
+    assert contrast.interval.low < 0 < contrast.interval.high
 
 
 @pytest.mark.parametrize("level", [0.5, 0.9, 0.999])
@@ -131,17 +132,12 @@ def clustered(tables):
 
 def test_five_clusters_cannot_show_much():
     table = clustered([[[9, up], [1, 9]] for up in (5, 6, 7, 6, 8)])
-    usual = psm.symmetry_test(table)
-    assert (usual.p_value < 0.01, usual.reliable, usual.to_dict()["reliable"]) == (
-        True,
-        False,
-        False,
-    )
-    assert psm.symmetry_test(table, method="exact").p_value == 2 / 2**5
+    textbook, test = psm.symmetry_test(table, distribution="asymptotic"), psm.symmetry_test(table)
+    assert textbook.p_value < 0.01 and not textbook.to_dict()["reliable"]
+    assert (test.p_value, test.distribution, test.reliable) == (2 / 2**5, "exact", True)
+    assert psm.symmetry_test(table, method="exact").p_value == test.p_value
     summary = psm.analyze(table, measures="net_shift").summary()
-    assert "Rao-Scott test of symmetry: the p-value is left out" in str(summary)
-    assert "is not significant (p = 0.062)" in summary.sentences[1]
-    assert "no_p_value" in json.dumps(summary.to_dict())
+    assert "is not significant (exact p = 0.062)" in summary.sentences[1]
 
 
 def test_the_exact_test_for_clusters_lists_every_transposition():
@@ -175,31 +171,10 @@ def test_one_large_cluster_widens_what_we_recommend_and_leaves_wald_alone():
     assert wald.high == pytest.approx(
         shift.estimate + stats.t.isf(0.025, 29) * shift.standard_error
     )
-    assert (wald.reliable, psm.symmetry_test(table).reliable) == (False, False)
+    assert (wald.reliable, psm.symmetry_test(table).distribution) == (False, "simulated")
     assert recommended.reliable
     assert recommended.high - recommended.low > 1.5 * (wald.high - wald.low)
-    assert psm.symmetry_test(clustered(small)).reliable
-
-
-def test_a_test_of_several_visits_says_what_it_tests():
-    steps = 0.9 * np.eye(2) + 0.05
-    serial = np.einsum("ab,bc,cd,de,ef->abcdef", *[steps] * 5)
-    test = psm.marginal_homogeneity_test(np.rint(serial * 5000))
-    assert (test.title, test.reliable) == ("Cochran's Q test of interchangeability", False)
-    assert psm.marginal_homogeneity_test(np.rint(serial * 5000), method="bhapkar").reliable
-    assert psm.marginal_homogeneity_test(np.full((2,) * 6, 10)).reliable
-
-
-@pytest.mark.parametrize(("count", "is_reliable"), [(1, False), (50, True)])
-def test_a_chi_squared_that_rejects_too_often_is_not_reliable(count, is_reliable):
-    cells = np.full((10, 10), count)
-    liberal = [
-        psm.marginal_homogeneity_test(cells, method="bhapkar"),
-        psm.symmetry_test(cells, method="likelihood_ratio"),
-        psm.fit_model(cells, "quasi_symmetry"),
-    ]
-    assert [result.reliable for result in liberal] == [is_reliable] * 3
-    assert psm.symmetry_test(cells).reliable
+    assert psm.symmetry_test(clustered(small)).distribution == "asymptotic"
 
 
 def test_the_one_sided_mid_p_values_add_up_to_one():

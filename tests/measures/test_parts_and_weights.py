@@ -48,7 +48,7 @@ def test_components_have_the_multinomial_covariance(vectorized):
     np.testing.assert_allclose(joint.covariance, (np.diag(shares) - np.outer(shares, shares)) / n)
     assert result.to_frame(components=True).component.tolist()[1:] == ["up", "down"]
     whole = psm.joint_estimates({"whole": result, **result.components})
-    assert whole.contrast([1, -1, -1]).p_value == 1
+    assert whole.contrast([1, -1, -1], method="wald").p_value == 1
 
 
 @pytest.mark.parametrize("method", ["inversion", "bootstrap"])

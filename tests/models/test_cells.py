@@ -36,7 +36,7 @@ def test_whatever_an_excluded_cell_holds_takes_no_part(table):
     fit = psm.fit_model(table(), GRAVITY, exclude="diagonal")
     assert (round(fit.g_squared, 3), fit.df, round(fit.coefficients.far, 4)) == (2.119, 4, -0.8706)
     assert (fit.n, fit.on_boundary) == (MOVES.sum(), False)
-    assert codes(fit) == ["cells_excluded"]
+    assert codes(fit) == ["cells_excluded", "monte_carlo"]
     np.testing.assert_array_equal(np.isnan(fit.residuals), np.eye(4, dtype=bool))
 
 

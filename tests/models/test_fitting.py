@@ -155,7 +155,8 @@ def test_the_p_value_is_on_the_df_that_was_asked_for(rule, df):
     one_empty_pair = [[10, 8, 0], [2, 12, 9], [0, 3, 11]]
     fit = psm.fit_model(one_empty_pair, "symmetry", df=rule)
     assert (fit.df, fit.nominal_df) == (df, 3)
-    assert fit.p_value == pytest.approx(stats.chi2.sf(fit.g_squared, df))
+    assert fit.asymptotic_p_value == pytest.approx(stats.chi2.sf(fit.g_squared, df))
+    assert fit.distribution == ("asymptotic" if rule == "nominal" else "simulated")
 
 
 def test_a_fit_converges_where_some_counts_are_millions_of_times_others():

@@ -25,7 +25,7 @@ def test_nor_does_one_group_on_the_boundary():
     }
     fits = (psm.fit_model(groups, "conditional_symmetry", common=x) for x in (True, False))
     test = psm.compare_fits(*fits)
-    assert (test.df, test.p_value) == (1, pytest.approx(chi2.sf(test.statistic, 1)))
+    assert (test.df, test.asymptotic_p_value) == (1, pytest.approx(chi2.sf(test.statistic, 1)))
 
 
 def test_an_unused_category_has_no_df_unless_the_nominal_ones_are_asked_for():

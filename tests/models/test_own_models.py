@@ -74,8 +74,8 @@ def test_each_way_to_define_a_model_gives_the_same_fit(table, name, model):
     assert theirs.coefficients["delta"] == pytest.approx(ours.coefficients.iloc[0], abs=1e-5)
     variance = theirs.covariance.loc["delta", "delta"]
     assert variance == pytest.approx(ours.covariance.iloc[0, 0], rel=1e-4)
-    limits = theirs.confidence_intervals(coefficients="delta").to_numpy()
-    assert limits == pytest.approx(ours.confidence_intervals().to_numpy(), abs=1e-4)
+    limits = theirs.confidence_intervals(method="profile", coefficients="delta").to_numpy()
+    assert limits == pytest.approx(ours.confidence_intervals(method="profile").to_numpy(), abs=1e-4)
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -105,8 +105,10 @@ def test_a_link_transforms_the_estimate_and_its_profile_interval(link, of_share)
     logit = psm.fit_model(SPARSE, psm.pair_model("symmetry", constant, name="logit"))
     other = psm.fit_model(SPARSE, psm.pair_model("symmetry", constant, link=link, name="other"))
     assert other.coefficients["delta"] == pytest.approx(of_share(13 / 17), abs=1e-6)
-    shares = 1 / (1 + np.exp(-logit.confidence_intervals().to_numpy()))
-    assert other.confidence_intervals().to_numpy() == pytest.approx(of_share(shares), abs=1e-5)
+    shares = 1 / (1 + np.exp(-logit.confidence_intervals(method="profile").to_numpy()))
+    assert other.confidence_intervals(method="profile").to_numpy() == pytest.approx(
+        of_share(shares), abs=1e-5
+    )
 
 
 def test_an_infinite_coefficient_has_one_finite_limit():
@@ -116,14 +118,14 @@ def test_an_infinite_coefficient_has_one_finite_limit():
     for model in ("conditional_symmetry", "extended_marginal_homogeneity"):
         fit = psm.fit_model(one_way, model)
         assert (fit.coefficients.tolist(), fit.on_boundary) == ([np.inf], True)
-        assert fit.confidence_intervals().high.iloc[0] == np.inf
+        assert fit.confidence_intervals(method="profile").high.iloc[0] == np.inf
         assert "infinite" in str(fit)
-    limits = psm.fit_model(one_way, "conditional_symmetry").confidence_intervals()
+    limits = psm.fit_model(one_way, "conditional_symmetry").confidence_intervals(method="profile")
     assert limits.low.iloc[0] == pytest.approx(np.log(share / (1 - share)))
     bounded = psm.fit_model(
         one_way, psm.pair_model("symmetry", constant, link="identity", name="b")
     )
-    assert bounded.confidence_intervals().iloc[0].tolist() == pytest.approx(
+    assert bounded.confidence_intervals(method="profile").iloc[0].tolist() == pytest.approx(
         [2 * share - 1, 1], 1e-4
     )
 
@@ -133,7 +135,7 @@ def test_a_coefficient_with_no_data_is_not_estimable():
     fit = psm.fit_model([[5, 3, 0], [1, 5, 4], [0, 2, 5]], model)
     assert np.isnan(fit.coefficients["d[2]"])
     assert "not estimable: d[2]" in str(fit)
-    assert fit.confidence_intervals().loc["d[2]"].tolist() == [-np.inf, np.inf]
+    assert fit.confidence_intervals(method="profile").loc["d[2]"].tolist() == [-np.inf, np.inf]
 
 
 def test_the_highest_of_several_maxima_is_found():
@@ -216,7 +218,9 @@ def test_a_table_past_the_limits_or_a_survey_is_refused():
 def test_a_fit_can_be_pickled(model):
     fit = psm.fit_model(BRITAIN, model)
     again = pickle.loads(pickle.dumps(fit))
-    pd.testing.assert_frame_equal(again.confidence_intervals(), fit.confidence_intervals())
+    pd.testing.assert_frame_equal(
+        again.confidence_intervals(method="profile"), fit.confidence_intervals(method="profile")
+    )
 
 
 PROBIT = psm.pair_model("symmetry", lambda i, j: {"b": j - i}, link=ndtri, name="probit")
@@ -240,7 +244,9 @@ def test_the_profile_of_an_own_link_is_followed_to_extreme_shares(cells):
     expected = np.where(np.abs(inside) == 20, inside * np.inf, inside)
     fit = psm.fit_model(cells, PROBIT)
     assert fit.converged
-    assert fit.confidence_intervals().loc["b"].tolist() == pytest.approx(expected, abs=2e-4)
+    assert fit.confidence_intervals(method="profile").loc["b"].tolist() == pytest.approx(
+        expected, abs=2e-4
+    )
 
 
 def test_an_own_link_that_cannot_be_computed_at_an_observed_cell_is_flagged():
@@ -254,9 +260,12 @@ def test_an_interval_ends_only_where_the_quantity_does():
 
     one_way, constant = [[3, 6], [0, 4]], lambda i: {"c": 1}
     endless = psm.define_model(log_odds, constant, name="odds")
-    assert psm.fit_model([[3, 0], [0, 4]], endless).confidence_intervals().low.item() == -np.inf
+    assert (
+        psm.fit_model([[3, 0], [0, 4]], endless).confidence_intervals(method="profile").low.item()
+        == -np.inf
+    )
     bounded = psm.pair_model("symmetry", lambda i, j: {"c": 1}, link="identity", name="share")
-    high = psm.fit_model(one_way, bounded).confidence_intervals().high.item()
+    high = psm.fit_model(one_way, bounded).confidence_intervals(method="profile").high.item()
     assert high == pytest.approx(1, abs=1e-4)
 
 
@@ -269,7 +278,7 @@ def test_a_coefficient_at_the_end_of_its_range_has_only_a_profile_interval():
     assert fit.confidence_intervals(method="wald").isna().all(axis=None)
     # With equal margins, κ is 2 q - 1 for a share q that agrees, and G² is -40 log q.
     least_agreeing = np.exp(-(ndtri(0.975) ** 2) / 40)
-    limits = fit.confidence_intervals().iloc[0].tolist()
+    limits = fit.confidence_intervals(method="profile").iloc[0].tolist()
     assert limits == pytest.approx([2 * least_agreeing - 1, 1])
 
 
@@ -288,7 +297,7 @@ def test_a_branch_that_only_uneven_tables_reach_refutes_a_theorem():
 
 def test_the_name_of_a_coefficient_is_no_formula_in_a_csv():
     model = psm.pair_model("symmetry", lambda i, j: {"=1+1": 1}, name="m")
-    limits = psm.fit_model(SPARSE.T, model).confidence_intervals()
+    limits = psm.fit_model(SPARSE.T, model).confidence_intervals(method="profile")
     low, high = limits.iloc[0]
     assert limits.to_csv(float_format="%.1f").splitlines()[1] == f"'=1+1,{low:.1f},{high:.1f}"
 

@@ -104,8 +104,9 @@ def test_a_limit_far_from_its_estimate_is_finite():
 
     table = [[10, 1, 0], [20, 10, 1], [15, 25, 10]]
     fit = psm.fit_model(table, psm.define_model(odds, lambda k: {"d": 1}, name="odds"))
-    in_logs = psm.fit_model(table, "conditional_symmetry").confidence_intervals().iloc[0]
-    assert fit.confidence_intervals().iloc[0].tolist() == pytest.approx(np.exp(-in_logs)[::-1])
+    in_logs = psm.fit_model(table, "conditional_symmetry").confidence_intervals(method="profile")
+    limits = fit.confidence_intervals(method="profile").iloc[0].tolist()
+    assert limits == pytest.approx(np.exp(-in_logs.iloc[0])[::-1])
 
 
 @pytest.mark.parametrize("table", [BRITAIN, np.triu(BRITAIN.to_array(), -2)])

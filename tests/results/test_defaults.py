@@ -61,14 +61,14 @@ def test_the_same_data_give_the_same_digits_wherever_something_is_drawn(run):
     interval = psm.marginal_point_symmetry(denmark).confidence_interval()
     assert interval == psm.marginal_point_symmetry(denmark).confidence_interval()
     assert interval != psm.marginal_point_symmetry(denmark).confidence_interval(rng=2)
-    test = psm.symmetry_test(denmark, method="exact")
+    test = psm.symmetry_test(denmark)
     assert "monte_carlo" in codes(test)
 
     command = "analyze --dataset mobility_denmark --measure marginal_point_symmetry --summary"
     document = json.loads(run(*shlex.split(command), "--format", "json")[1])
     (row,) = (x for x in document["results"] if x["measure"] == "marginal_point_symmetry")
     assert (row["low"], row["high"]) == tuple(interval)
-    assert [x["p_value"] for x in document["tests"] if x["method"] == "exact"] == [test.p_value]
+    assert [x["p_value"] for x in document["tests"] if x["method"] == "bowker"] == [test.p_value]
 
 
 def test_a_coefficient_has_one_default_scale():

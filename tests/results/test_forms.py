@@ -196,4 +196,4 @@ def test_the_default_csv_and_json_hold_the_net_shift_and_mcnemars_test(run, writ
         assert rows.query("method == 'bowker'").statistic.item() == pytest.approx(64 / 14)
         document = json.loads(run("analyze", path, "--format", "json", *options)[1])
         assert "net_shift" in [row["measure"] for row in document["results"]]
-        assert [row["method"] for row in document["tests"]] == ["bowker", "exact", "mid_p"]
+        assert [row["method"] for row in document["tests"]] == ["bowker", "mid_p"]

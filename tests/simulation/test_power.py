@@ -148,7 +148,7 @@ def test_the_power_of_the_score_method_is_that_of_its_intervals(arms):
 
 def test_a_sample_size_at_which_the_test_is_too_liberal_is_not_reliable():
     cells = np.ones((20, 20)) + 0.3 * np.triu(np.ones((20, 20)), 1)
-    options = {"replications": 1000, "rng": 1}
+    options = {"replications": 1000, "rng": 1, "distribution": "asymptotic"}
     liberal = psm.required_sample_size("symmetry_test", cells, method="likelihood_ratio", **options)
     assert (liberal.reliable, liberal.to_dict()["reliable"]) == (False, False)
     assert "nearest population of its hypothesis" in " ".join(repr(liberal).split())
@@ -159,6 +159,7 @@ def test_a_sample_size_at_which_the_test_is_too_liberal_is_not_reliable():
 def test_a_test_of_margins_is_tried_on_a_population_with_equal_margins():
     cells = np.ones((10, 10)) * np.linspace(1, 3, 10)
     options = {"n": [60, 2000], "method": "bhapkar", "replications": 20, "rng": 1}
+    options["distribution"] = "asymptotic"
     curve = psm.simulate_power("marginal_homogeneity_test", cells, **options)
     assert curve.reliable.tolist() == [False, True]
 
