@@ -92,6 +92,17 @@ def against_slsqp() -> Iterator[Figure]:
         yield Figure(f"A fit to mobility_britain: `{model}`", unit, cost, 0.33)
 
 
+def refits() -> Iterator[Figure]:
+    sparse = np.array(
+        [[9, 4, 1, 0, 1], [2, 8, 5, 2, 0], [1, 2, 9, 4, 2], [0, 1, 3, 7, 3], [0, 0, 1, 1, 6]]
+    )
+    for title, model, *_ in (("`conditional_symmetry`", "conditional_symmetry"), *GLMS):
+        fit = partial(psm.fit_model, sparse, model, n_resamples=1999)
+        cost = ratio(partial(each_of, lambda fit=fit: fit().p_value, 3), partial(each_of, fit))
+        task = f"A p-value from 1,999 refits of a sparse 5×5 table: {title}"
+        yield Figure(task, "times the time of one fit", cost, 150)
+
+
 def growth() -> Iterator[Figure]:
     """The bound is the square of the ratio of the cells."""
 

@@ -70,6 +70,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "weight_unused": ("caution", "The file declares a weight, and you chose not to use it"),
     },
     Topic.DATA: {
+        "absent_cells": ("info", "Cells that are written as NA or x take no part"),
         "no_header": ("info", "The first row is a subject"),
         "lines_joined": ("info", "A quoted field runs over several lines"),
         "lines_skipped": (

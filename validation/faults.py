@@ -114,8 +114,8 @@ FAULTS = [
     Fault(
         "a claim with no method checked by inversion",
         "pysymmeasure/claims/computing.py",
-        'options.setdefault("method", "wald")',
-        'options.setdefault("method", "recommended")',
+        'for keys in sides]\n                options.setdefault("method", "wald")',
+        'for keys in sides]\n                options.setdefault("method", "recommended")',
         FORMS,
     ),
     Fault(
@@ -349,8 +349,8 @@ FAULTS = [
     Fault(
         "designs: a difference's correlation reversed",
         "pysymmeasure/inference/combined.py",
-        "- 2 * correlation",
-        "+ 2 * correlation",
+        "correlations = signs * joint.correlations",
+        "correlations = -signs * joint.correlations",
         DESIGNS,
     ),
     Fault(
@@ -440,8 +440,8 @@ FAULTS = [
     Fault(
         "fits: vanishing cells left in the df",
         "pysymmeasure/models/solving.py",
-        "across[~vanishing]",
-        "across",
+        "approach.last)[~vanishing]",
+        "approach.last)",
         MODELS,
     ),
     Fault(
@@ -527,6 +527,27 @@ FAULTS = [
         "None if _header_may_be_subject(listing, row) else Kind.REMARK",
         "Kind.REMARK",
         READING,
+    ),
+    Fault(
+        "p-values: draws that are not fitted again",
+        "pysymmeasure/models/nulls.py",
+        "self._simple.g_squared(tables, np.full(count, least))",
+        "self._simple.unfitted(tables)",
+        MODELS,
+    ),
+    Fault(
+        "p-values: every count taken as large",
+        "pysymmeasure/hypotheses/reference.py",
+        "MANY_DF = 0.01, 100",
+        "MANY_DF = 10, 100",
+        MODELS,
+    ),
+    Fault(
+        "p-values: a profile limit that never moves",
+        "pysymmeasure/models/profile.py",
+        "p_value.is_at_most(TOLERATED_SIZE * alpha)",
+        "p_value.is_at_most(10 * alpha)",
+        MODELS,
     ),
     Fault(
         "reading: titles vanish with no note",

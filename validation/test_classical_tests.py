@@ -11,7 +11,7 @@ import pysymmeasure as psm
 @given(st.integers(0, 60), st.integers(1, 60), st.booleans())
 def test_mcnemar_in_all_its_forms(r, b, c, swapped):
     cells = np.array([[5, c], [b, 7]] if swapped else [[5, b], [c, 7]])
-    forms = [{"method": "exact"}, {}, {"correction": True}]
+    forms = [{"method": "exact"}, {"distribution": "asymptotic"}, {"correction": True}]
     options = [
         {"correction": True},
         *(x | {"alternative": side} for side in ("greater", "less") for x in forms),
@@ -32,7 +32,9 @@ def test_marginal_homogeneity_of_several_variables_and_with_scores(r, size, vari
     )
     cells[(0,) * (variables - 1)] += 1
     scores = np.cumsum(rng.integers(1, 4, size))
-    ours = [psm.marginal_homogeneity_test(cells, scores=own).p_value for own in (None, scores)]
+    ours = [
+        psm.marginal_homogeneity_test(cells, scores=x).asymptotic_p_value for x in (None, scores)
+    ]
     assert ours == pytest.approx(r.run("homogeneity_by_coin", cells, scores), rel=1e-6, abs=1e-12)
 
 

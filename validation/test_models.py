@@ -53,7 +53,7 @@ def test_the_exact_test_is_a_sum_over_all_tables(r, cells):
 def test_stuart_maxwell_is_coins(r, cells):
     ours = psm.marginal_homogeneity_test(cells)
     theirs = r.run("by_coin", cells)
-    assert [ours.statistic, ours.df, ours.p_value] == pytest.approx(theirs, abs=1e-7)
+    assert [ours.statistic, ours.df, ours.asymptotic_p_value] == pytest.approx(theirs, abs=1e-7)
 
 
 @given(cells=tables())

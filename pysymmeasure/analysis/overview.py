@@ -23,6 +23,7 @@ from ..inference.uncertainty import tail_of
 from ..results.recipe import Recipe
 from ..results.result import rows_of
 from ..results.row import Kind, Row, or_nan
+from ..tables.absent import absent_cells
 from ..tables.data import TableData
 from ..tables.order import arranged, has_order
 from ..tables.table import wrap
@@ -80,7 +81,12 @@ class Overview:
 
     @property
     def has_moves(self) -> bool:
-        return self.square is not None and len(self.square.axes) == 2
+        if self.square is None or len(self.square.axes) != 2:
+            return False
+        is_absent = absent_cells(self.square)
+        return (
+            not is_absent.any() or is_absent.sum() == is_absent[:: self.square.shape[0] + 1].sum()
+        )
 
     @cached_property
     def ends(self) -> tuple[Label, Label] | None:
@@ -108,14 +114,15 @@ class Overview:
             about = {"quantity": quantity}
             rows[quantity] = self._row("count", title, about, more=amount, recipe=recipe)
 
-        recipe = None
-        if self.square and self.ends and self.are_counts:
+        recipe, is_whole = None, not absent_cells(self.data).any()
+        if self.square and self.ends and self.are_counts and is_whole:
             recipe = Recipe("moves", [self.square if self.is_two_by_two else self.data], {})
         add("dropped", "Dropped for a missing value", {"count": self.data.dropped}, recipe)
         if self.square is None or not self.has_moves:
             return rows
         to_first, stayed, to_last = moves_of(self.square)
-        add("stayed", "Stayed", self._amount(stayed), recipe)
+        if stayed or is_whole:
+            add("stayed", "Stayed", self._amount(stayed), recipe)
         add("moved", "Moved", self._amount(to_first + to_last))
         if self.ends:
             first, last = self.ends

@@ -58,7 +58,9 @@ def findings_for(
         estimates[name] = of_table
         left_out += unusable
         notes += on_grids
-    if not (any(estimates.values()) or _needs_no_measure(list(overviews.values()), measures)):
+    if not (
+        any(estimates.values()) or models or _needs_no_measure(list(overviews.values()), measures)
+    ):
         raise InputError(left_out[0].reason)
     notes += interval_notes(estimates, intervals)
 

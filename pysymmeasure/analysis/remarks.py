@@ -83,7 +83,7 @@ def unsuitable_models(models: Iterable[Model], data: TableData) -> list[Note]:
     for form in (form for model in models for form in at_each_order(model, len(data.axes))):
         try:
             specified(form, {None: data}, None)[0].fitter()
-            if blank_regions(data):
+            if blank_regions(data) or data.missing_cells is not None:
                 fit_of(form, {None: data}, Reference())
         except NotApplicableError as error:
             notes.append(Note("fits_left_out", str(error)))

@@ -11,7 +11,14 @@ from .._types import Record
 from .._wording import arg
 from ..measures.catalogue import DEFAULT_MEASURES, MEASURES, resolve
 from ..measures.declaration import Measure
-from ..measures.estimate import MeasureEstimate, check_spacing, estimate_on, estimated, prepared
+from ..measures.estimate import (
+    MeasureEstimate,
+    check_absent_cells,
+    check_spacing,
+    estimate_on,
+    estimated,
+    prepared,
+)
 from ..models.catalogue import MODELS, listed_models
 from ..models.declaration import Model
 from ..tables.data import TableData
@@ -103,6 +110,7 @@ def estimates_of(
             ]
             for estimate in of_measure:
                 check_spacing(estimate)
+                check_absent_cells(estimate)
             estimates += of_measure
         except NotApplicableError as error:
             left_out.append(LeftOut(group, measure.name, str(error)))

@@ -2,8 +2,11 @@
 
 from typing import Literal, TypeAlias, get_args
 
+import numpy as np
+
 from .._errors import NotApplicableError
 from .._notes import Note, warn_of_changes
+from ..tables.absent import absent_cells, absent_refusal
 from ..tables.data import TableData
 from ..tables.order import arranged
 from ..tables.table import TableLike, data_of
@@ -32,6 +35,10 @@ def tested_table(
     if not given.is_survey:
         require_counts(given, name)
     data = arranged(given, name, square=True, ordered=ordered, two_way=two_way)
+    if data.missing_cells is not None:
+        codes = np.unravel_index(np.flatnonzero(absent_cells(data)), data.shape)
+        if np.ptp(codes, axis=0).any():
+            raise absent_refusal(name, data)
     warn_of_changes(data.notes[len(given.notes) :])
     return data
 

@@ -15,7 +15,7 @@ from .._types import Bools, Floats, Ints
 from ..formulas.numerical import block_size
 from ..inference.tails import ROUNDING
 from .exact import PairTerm, enumerated_p_value, one_pair, one_pair_p_values
-from .reference import Null, are_large
+from .reference import Null, are_large, drawn_sizes
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -41,7 +41,7 @@ class _Flips(Null):
 
 def _net_signs(totals: Floats, count: int, rng: np.random.Generator) -> Floats:
     """A row for each draw: in each cell, the subjects with + less those with -."""
-    return 2 * rng.binomial(totals.astype(np.int64), 0.5, (count, len(totals))) - totals
+    return 2 * rng.binomial(drawn_sizes(totals), 0.5, (count, len(totals))) - totals
 
 
 class PairFlips(_Flips):

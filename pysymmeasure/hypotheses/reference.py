@@ -16,10 +16,12 @@ import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from .._arguments import generator, one_of, whole_number, written_seed
+from .._errors import InputError
 from .._notes import Judged, Note
 from .._optional import progress_bar
-from .._types import Bools, Record, Seed
+from .._types import Bools, Floats, Ints, Record, Seed
 from .._wording import arg
+from ..inference.draws import MOST_SUBJECTS
 from ..inference.methods import DEFAULT_SEED, MOST_RESAMPLES
 from ..reporting.numbers import AtMost
 from ..results.recipe import Recipe
@@ -57,6 +59,16 @@ class Null(ABC):
     @abstractmethod
     def as_large(self, count: int, rng: np.random.Generator) -> Bools:
         """Draw tables, and mark those whose statistic is at least the observed one."""
+
+
+def drawn_sizes(totals: Floats) -> Ints:
+    """As whole numbers that a random generator takes."""
+    if totals.max(initial=0) > MOST_SUBJECTS:
+        raise InputError(
+            f"A p-value cannot be simulated for more than {MOST_SUBJECTS:.0e} subjects. Give "
+            f'{arg("distribution")} as "asymptotic".'
+        )
+    return np.rint(totals).astype(np.int64)
 
 
 def are_large(kurtosis: Any, df: float) -> Any:

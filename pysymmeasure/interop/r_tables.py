@@ -13,6 +13,7 @@ from .._notes import Note
 from .._quiet import ignoring
 from .._types import Record
 from .._wording import arg
+from ..tables.absent import absent_cells
 from ..tables.axes import Order, by_name, levels_by_variable, spread
 from ..tables.check import checked
 from ..tables.crossed import from_array, from_labelled, variable_names
@@ -76,6 +77,7 @@ def spec_of(table: Table) -> str:
             "orders": [a.order.name for a in data.axes],
             "codes": [{} if a.vouched else list(a.codes.items()) for a in data.axes],
             "columns": data.axes[-1].columns,
+            "absent": np.flatnonzero(absent_cells(data)).tolist(),
         }
     )
 
@@ -104,6 +106,9 @@ def _from_saved(saved: Record) -> TableData:
         dropout_note=dropout_note and Note(**dropout_note),
         **saved["about"],
     )
+    if absent := saved.get("absent"):
+        data = data.full()
+        data = replace(data, missing_cells=np.bincount(absent, minlength=len(data.cells)) * 1.0)
     return data.noted(*(Note(**fields) for fields in saved["notes"]))
 
 

@@ -16,7 +16,9 @@ from .._notes import Note, notes_on
 from .._types import Floats, Record
 from .._wording import arg
 from ..formulas.pair_statistic import PairStatistic
+from ..formulas.statistic import unevenness
 from ..inference.samples import Estimate, Sample, sample_of
+from ..tables.absent import absent_cells, absent_refusal
 from ..tables.data import TableData
 from ..tables.designs import described_design, taken_as_proportions
 from ..tables.order import arranged
@@ -162,6 +164,7 @@ def estimated(setting: Setting, data: TableData, n: Any = None) -> MeasureEstima
     data, n = prepared(setting.measure, data, n)
     estimate = estimate_on(setting.measure, setting, data, n)
     check_spacing(estimate)
+    check_absent_cells(estimate)
     return estimate
 
 
@@ -177,6 +180,18 @@ def check_spacing(estimate: MeasureEstimate) -> None:
         return
     if not np.isclose(other, estimate.value, rtol=1e-9, atol=1e-12, equal_nan=True):
         raise gap_question(data, measure.name)
+
+
+def check_absent_cells(estimate: MeasureEstimate) -> None:
+    """Refuse a measure that subjects in those cells would change."""
+    measure, data = estimate.setting.measure, estimate.data
+    if not (is_absent := absent_cells(data)).any():
+        return
+    # On a table with nothing special about it, since a tie could hide the change.
+    uneven = unevenness(len(data.cells)) ** 9
+    without, filled = estimate.statistic.values(np.c_[np.where(is_absent, 0, uneven), uneven])
+    if not np.isclose(without, filled, rtol=1e-9, atol=1e-12):
+        raise absent_refusal(measure.name, data)
 
 
 def prepared(measure: Measure, data: TableData, n: Any) -> tuple[TableData, int | None]:

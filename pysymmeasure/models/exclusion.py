@@ -1,5 +1,6 @@
 """Cells that cannot occur or were not observed, and so take no part in a fit."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -11,9 +12,10 @@ from .._notes import dimensions, quoted
 from .._types import Bools, Floats
 from .._wording import arg
 from ..formulas.sums import Shape
+from ..tables.absent import absent_cells, missing_cells
 from ..tables.data import TableData
 
-Exclude: TypeAlias = Literal["diagonal", "lower", "upper", False] | ArrayLike | None
+Exclude: TypeAlias = Literal["diagonal", "lower", "upper", "missing", False] | ArrayLike | None
 REGIONS = {"diagonal": "diagonal", "lower": "lower triangle", "upper": "upper triangle"}
 # A smaller table has one cell in a triangle, which can well be a 0 that was left blank.
 FEWEST_WITH_TRIANGLES = 3
@@ -34,8 +36,19 @@ def excluded_cells(exclude: Exclude, shape: Shape) -> Bools:
     return marks.astype(bool)
 
 
-def as_written(exclude: Exclude) -> Any:
-    """As a recipe keeps it."""
+def as_written(exclude: Exclude, tables: Sequence[TableData]) -> Any:
+    """As a recipe keeps it, with the cells that the tables themselves leave out."""
+    with_doubtful = isinstance(exclude, str) and exclude == "missing"
+    marks, *others = map(missing_cells if with_doubtful else absent_cells, tables)
+    if exclude is not False and any((marks != other).any() for other in others):
+        raise InputError(
+            "The groups have no value in different cells, and a fit leaves out the same in each. "
+            "Write NA in the same cells of every group, or fit each alone."
+        )
+    if with_doubtful:
+        exclude = marks.reshape(tables[0].shape)
+    elif exclude is not False and marks.any():
+        exclude = marks.reshape(tables[0].shape) | excluded_cells(exclude, tables[0].shape)
     is_array = not (exclude is None or isinstance(exclude, str | bool))
     return np.asarray(exclude, dtype=object).tolist() if is_array else exclude
 
@@ -59,7 +72,8 @@ def blank_regions(data: TableData) -> list[str]:
     if data.as_found or not has_blanks or data.shape != (data.shape[0],) * 2:
         return []
     names = list(REGIONS) if data.shape[0] >= FEWEST_WITH_TRIANGLES else ["diagonal"]
-    return [name for name in names if not data.array[_region(name, data.shape)].any()]
+    is_blank = ((data.cells == 0) & ~absent_cells(data)).reshape(data.shape)
+    return [name for name in names if is_blank[_region(name, data.shape)].all()]
 
 
 def ask_about_blanks(data: TableData, fitted: Floats, subject: str) -> None:
@@ -67,6 +81,12 @@ def ask_about_blanks(data: TableData, fitted: Floats, subject: str) -> None:
     for name in blank_regions(data):
         if name != "diagonal" or fitted.diagonal().any():
             raise blank_question(name, subject)
+    if data.missing_may_be_zero and (fitted.ravel()[missing_cells(data)] > 0).any():
+        question = (
+            f'some are missing. If those cannot, give fit_model `exclude="missing"`. If they are '
+            f"zeros, as in a pivot table, fill them with 0, or give {arg('exclude=False')}."
+        )
+        raise OpenQuestionError(subject, "whether its cells can all occur", question)
 
 
 def blank_question(region: str, subject: str) -> OpenQuestionError:

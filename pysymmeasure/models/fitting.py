@@ -52,9 +52,9 @@ def fit_model(
         For ordinal quasi-symmetry and mean equality, and a model of yours that takes `scores`.
     common : True, or the names of terms, optional
         Those that the groups share. By default, each group has its own coefficients.
-    exclude : "diagonal", "lower", "upper", or an array in the table's shape, optional
-        The cells that cannot occur or were not observed. Whatever they hold takes no part. False
-        says that a blank diagonal or triangle holds zeros.
+    exclude : "diagonal", "lower", "upper", "missing", or an array in the table's shape, optional
+        The cells that cannot occur or were not observed. Whatever they hold takes no part. Those
+        written as NA or x are left out in any case. False says that all empty cells are zeros.
     n : int, optional
         The sample size of each table, for cells that are not counts. Without it they are fitted
         as they are, with no p-value and no standard errors.

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._types import Floats, Ints
 from ..hypotheses.chi_squared import deviances
+from ..hypotheses.reference import drawn_sizes
 
 
 class Refits(ABC):
@@ -51,7 +52,7 @@ class Refits(ABC):
     def drawn(self, count: int, rng: np.random.Generator) -> Floats:
         """A multinomial sample in each set."""
         members, is_cell = self._members, self._members >= 0
-        totals = np.rint((self.centre[members] * is_cell).sum(axis=1)).astype(np.int64)
+        totals = drawn_sizes((self.centre[members] * is_cell).sum(axis=1))
         by_set = rng.multinomial(totals, self._shares[members] * is_cell, (count, len(members)))
         tables = np.zeros((count, len(self.centre)))
         tables[:, members[is_cell]] = by_set[:, is_cell]

@@ -207,9 +207,10 @@ def specified(
                 f"{_categories(levels[0])}, and {group!r} has {_categories(other)}. Give "
                 f"{arg('levels')} when you make the tables."
             )
-    shared, exclude = _checked_common(common, groups), as_written(exclude)
-    specification = Specification(model, levels[0], groups, shared, exclude)
-    if isinstance(exclude, list) or isinstance(model.offset, Iterable):
+    shared, written = _checked_common(common, groups), as_written(exclude, prepared)
+    specification = Specification(model, levels[0], groups, shared, written)
+    is_by_position = isinstance(exclude, Iterable) and not isinstance(exclude, str)
+    if is_by_position or isinstance(model.offset, Iterable):
         _check_positions(tables.values(), levels[0])
     if not all(data.cells[specification.kept].any() for data in prepared):
         raise InputError(f"{arg('exclude')} leaves a table with no observations.")

@@ -128,13 +128,21 @@ def _table(cells: Block, sides: list[Side], names: list[str | None], request: Re
     diagonal = (
         _diagonal(*labels) if all(labels) else [(i, i) for i in range(min(cells.fields.shape))]
     )
-    numbers, notes = read_cells(cells, request, diagonal, np.logical_or.outer(*are_totals))
+    numbers, is_absent, notes = read_cells(
+        cells, request, diagonal, np.logical_or.outer(*are_totals)
+    )
     for axis, (side, texts) in enumerate(zip(labels, sides, strict=True)):
         # An unlabelled last line holds totals or, as pandas writes it, the missing values.
         if side and texts and not texts[-1] and share_of_sums(numbers.values, axis, -1) < 0.5:
             side[-1] = None
     data = from_labelled(
-        numbers.values, labels, names, request.variables, roles.levels, missing=roles.missing
+        numbers.values,
+        labels,
+        names,
+        request.variables,
+        roles.levels,
+        missing=roles.missing,
+        is_absent=is_absent,
     )
     options: Record = {"layout": "table", "decimal": numbers.decimal}
     if all(labels):

@@ -19,6 +19,8 @@ from .headers import MOST_LINES, RATES_REMOVED
 from .numbers import Numbers, is_number, is_whole, read_numbers
 from .request import Request
 
+# How authors mark a cell that cannot occur or was not observed.
+ABSENT_CELL = ["NA", "N/A", "n/a", "<NA>", "x", "X", "×"]
 # How authors mark a diagonal that cannot occur, as in a table of moves.
 _VOID = re.compile(r"[xX×*\\/]+|[-–—.…]+")
 
@@ -46,14 +48,21 @@ def _hold_no_rates(lines: Texts) -> Bools:
 
 def read_cells(
     cells: Block, request: Request, diagonal: Sequence[tuple[int, int]], is_total: Bools
-) -> tuple[Numbers, list[Note]]:
-    """The numbers, with NaN for empty cells. `is_total` marks those that only check the others."""
+) -> tuple[Numbers, Bools, list[Note]]:
+    """The numbers, with NaN for empty cells, and which of those are marked as absent.
+
+    `is_total` marks the cells that only check the others.
+    """
     check_full_array(cells.fields.shape)
     cells.check_no_merged_numbers()
     fields = cells.fields.copy()
+    is_absent = np.isin(fields, ABSENT_CELL) & ~is_total
     marks = [fields[place] for place in diagonal]
     if len(marks) > 1 and all(is_missing(x) or _VOID.fullmatch(x) for x in marks):
+        is_absent[tuple(np.transpose(diagonal))] = [x not in EMPTY_CELL for x in marks]
         fields[tuple(np.transpose(diagonal))] = ""
+    fields[is_absent] = ""
+    is_absent &= not request.zeros
     fields[is_total] = ["" if x.startswith(UNCALCULATED) else x for x in fields[is_total]]
     if not request.zeros:
         _ask_about_lost_cells(replace(cells, fields=fields), is_total, request)
@@ -73,7 +82,7 @@ def read_cells(
 
     pairs = [PAIR.fullmatch(text) for text in texts]
     if not any(pairs):
-        return numbers(texts), []
+        return numbers(texts), is_absent, []
     sides = [[pair[i] if pair else x for x, pair in zip(texts, pairs, strict=True)] for i in (1, 2)]
     whole = [side for side in sides if all(map(is_whole, side))]
     if len(whole) == 2:
@@ -90,7 +99,7 @@ def read_cells(
         )
     # Among whole numbers, a mark can only part thousands.
     counts = numbers([re.sub(r"[.,]", "", text) for text in whole[0]], ".")
-    return Numbers(counts.values, None), [RATES_REMOVED]
+    return Numbers(counts.values, None), is_absent, [RATES_REMOVED]
 
 
 def _ask_about_lost_cells(cells: Block, is_total: Bools, request: Request) -> None:

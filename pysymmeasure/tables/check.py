@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from .._errors import InputError
 from .._notes import Question, warn_of_changes
+from .absent import with_missing_settled
 from .data import TableData
 from .missing import missing_questions
 from .order import in_order
@@ -28,6 +29,7 @@ def checked(
     show by themselves whether the table is the one that was meant.
     """
     data = in_order(replace(data, as_found=as_found), ordered)
+    data = with_missing_settled(data)
     if not as_found and (question := next(_questions(data, is_crossed), None)):
         raise InputError(question.message)
     data = replace(data, notes=tuple(x for x in data.notes if not isinstance(x, Question)))

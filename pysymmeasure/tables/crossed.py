@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._notes import Note, Question, counted, quoted
-from .._types import Floats, Label
+from .._notes import Note, Question, quoted
+from .._types import Bools, Floats, Ints, Label
 from .._wording import arg
+from .absent import empty_cells_note
 from .axes import (
     Coding,
     Order,
@@ -23,7 +24,7 @@ from .axes import (
 )
 from .cells import as_array, as_floats, by_position, check_values
 from .data import TableData
-from .labels import all_numeric, exact_key, is_alphabetical, matching_key, tidy
+from .labels import R_INTEGER_NA, all_numeric, exact_key, is_alphabetical, matching_key, tidy
 from .limits import check_full_array
 from .missing import dropped_margins, missing_by_variable, without_categories, without_missing
 from .spellings import in_one_spelling
@@ -38,14 +39,25 @@ def from_array(cells: Any, variables: Any, levels: Any, missing: Any = None) -> 
     array = as_array(cells, "table")
     check_full_array(array.shape)
     values = as_floats(array, by_position)
+    is_missing = _is_missing(values)
+    values[is_missing] = 0
     check_values(values, by_position)
     names = checked_names(
         default_names(values.ndim) if variables is None else variables, array.ndim
     )
     given = levels_by_variable(levels, names)
     axes = tuple(map(positional_axis, names, values.shape, given))
-    data = TableData(axes, values.ravel(), crossed=True).not_empty()
+    data = TableData(axes, values.ravel(), crossed=True, missing_cells=_marks(is_missing))
+    data = data.not_empty()
     return data if missing is None else without_categories(data, missing)
+
+
+def _is_missing(values: Floats) -> Bools:
+    return np.isnan(values) | (values == R_INTEGER_NA)
+
+
+def _marks(is_missing: Bools) -> Floats | None:
+    return is_missing.ravel().astype(float) if is_missing.any() else None
 
 
 def from_frame(frame: pd.DataFrame, variables: Any, levels: Any, missing: Any) -> TableData:
@@ -148,10 +160,12 @@ def from_labelled(
     levels: Any,
     stated: Sequence[bool] | None = None,
     missing: Any = None,
+    is_absent: Bools | None = None,
 ) -> TableData:
     """An array with labels on some or all sides. NaN marks an empty cell.
 
-    `stated` marks the sides whose order was declared, and not merely laid out.
+    `stated` marks the sides whose order was declared, and not merely laid out. A file tells a cell
+    that `is_absent` from one that is blank, and so 0.
     """
     check_full_array(array.shape)
     names = variable_names(own_names, variables)
@@ -165,11 +179,16 @@ def from_labelled(
         return f"The cell ({', '.join(str(s[i]) for s, i in zip(labels, index, strict=True))})"
 
     values = as_floats(array, name_cell)
+    values[_is_missing(values)] = np.nan
     check_values(np.where(np.isnan(values), 0, values), name_cell)
     labels, respelled = in_one_spelling(labels, given)
     dropped = missing_by_variable(missing, names)
     labels = list(map(without_missing, labels, dropped, given))
-    values, labels, notes, lost = _without_margins(values, labels, given)
+    body, labels, notes, lost = _without_margins(values, labels, given)
+    is_empty, values = np.isnan(values[body]), np.nan_to_num(values[body])
+    is_missing = is_empty if is_absent is None else is_absent[body]
+    if blank := int((is_empty & ~is_missing).sum()):
+        notes.append(empty_cells_note(blank))
     notes += respelled
     codings: list[Coding | None] = []
     for side, name in enumerate(names):
@@ -181,11 +200,9 @@ def from_labelled(
     complete = _label_bare_sides(codings, names, values.shape, given)
     if levels is None and len(complete) == 2:
         complete = _in_one_order(*complete)
-    return (
-        TableData((), values.ravel(), crossed=True, notes=tuple(notes), dropped=round(lost))
-        .not_empty()
-        .recoded(complete)
-    )
+    data = TableData((), values.ravel(), crossed=True, notes=tuple(notes), dropped=round(lost))
+    data = replace(data, missing_cells=_marks(is_missing), missing_may_be_zero=is_absent is None)
+    return data.not_empty().recoded(complete)
 
 
 def variable_names(own_names: Sequence[str | None], variables: Any) -> list[str]:
@@ -205,8 +222,8 @@ def variable_names(own_names: Sequence[str | None], variables: Any) -> list[str]
 
 def _without_margins(
     values: Floats, labels: list[list[Any]], given: Sequence[Sequence[Label] | None]
-) -> tuple[Floats, list[list[Any]], list[Note], float]:
-    """Remove the totals and the lines for missing values, and fill the empty cells."""
+) -> tuple[tuple[Ints, ...], list[list[Any]], list[Note], float]:
+    """The index of the cells without the totals and the lines for missing values."""
     totals = find_totals(values, labels, given)
     notes = removal_notes(labels, totals)
     inner = [
@@ -217,12 +234,11 @@ def _without_margins(
     ]
     if not all(kept):
         raise InputError("The cross-table has no cells with both a row and a column label.")
-    body = values[np.ix_(*kept)]
-    lost = float(np.nansum(values[np.ix_(*inner)]) - np.nansum(body)) if kept != inner else 0
+    body = np.ix_(*kept)
+    lost = (
+        float(np.nansum(values[np.ix_(*inner)]) - np.nansum(values[body])) if kept != inner else 0
+    )
     notes += dropped_margins(lost)
-    if empty := int(np.isnan(body).sum()):
-        notes.append(Note("empty_cells", f"Counted {counted(empty, 'empty cell')} as 0."))
-    body = np.nan_to_num(body)
     labels = [[side[i] for i in rest] for side, rest in zip(labels, kept, strict=True)]
     return body, labels, notes, lost
 

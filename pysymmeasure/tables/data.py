@@ -27,6 +27,7 @@ class TableData:
     `grouped`, the last variable holds groups.
     Its groups have the same subjects if `shared_id` names a column, and are compared only `within`
     some of their columns. With `as_found`, nothing about the table is asked.
+    `missing_cells` is above 0 where a cell had no value, and absent.py says what that means.
     `link` leads to the subjects, of whom `dropped` lack a variable, as `dropout_note`
     says. `size` is a sample size that the user gave. `origin` has the file or the data set, with
     the options that give this table again. A table with no link yet gets its parent's from `token`.
@@ -52,6 +53,8 @@ class TableData:
     shared_id: str | None = None
     within: tuple[str, ...] = ()
     as_found: bool = False
+    missing_cells: Floats | None = None
+    missing_may_be_zero: bool = False
     token: str = field(default_factory=new_token)
 
     @cached_property
@@ -204,6 +207,7 @@ class TableData:
             cells=function(self.cells),
             squares=None if self.squares is None else function(self.squares),
             subjects=None if self.subjects is None else function(self.subjects),
+            missing_cells=None if self.missing_cells is None else function(self.missing_cells),
         )
 
     def noted(self, *notes: Note) -> "TableData":

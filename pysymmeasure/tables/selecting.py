@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._notes import Note, counted, listing, quoted
-from .._types import Record
+from .._types import Bools, Record
+from .absent import missing_cells
 from .axes import Axis
 from .data import TableData
 from .subjects import ALWAYS_FULL, MOST_DIMENSIONS, GivenCovariance, Link, Rows, cell_index
@@ -35,6 +36,9 @@ def selected(data: TableData, axes: Sequence[int]) -> TableData:
     kept = [*axes, *range(len(data.variables), len(data.axes))]
     link = data.linked.own_link.selected(kept)
     child = _child(data, tabulated(link, [data.axes[axis] for axis in kept]), data.grouped)
+    if data.missing_cells is not None:
+        first = np.moveaxis(missing_cells(data).reshape(data.shape), kept, range(len(kept)))
+        child = _with_missing(child, data, first.reshape(*child.shape, -1).all(axis=-1))
     names = [data.axes[axis].name for axis in axes]
     return replace(child, origin=data.origin and data.origin | {"select": names})
 
@@ -45,12 +49,13 @@ def groups_of(data: TableData, axis: int) -> Iterator[tuple[str, TableData]]:
     is_grouped = data.grouped and axis < len(data.axes) - 1
     rows = link.parent.only(link.needed)
     places = np.where(link.eligible(rows), link.placed(rows)[0][axis], -1)
-    parts = {
-        str(data.axes[axis].levels[place]): _child(
-            data, tabulated(link.sliced(axis, place), rest), is_grouped
-        )
-        for place in np.unique(places[(places >= 0) & (rows.masses > 0)]).tolist()
-    }
+    parts = {}
+    for place in np.unique(places[(places >= 0) & (rows.masses > 0)]).tolist():
+        part = _child(data, tabulated(link.sliced(axis, place), rest), is_grouped)
+        if data.missing_cells is not None:
+            is_missing = missing_cells(data).reshape(data.shape).take(place, axis)
+            part = _with_missing(part, data, is_missing)
+        parts[str(data.axes[axis].levels[place])] = part
     # Of three visits, a group may have two although nobody has all.
     lost = {
         name: x.dropped for name, x in parts.items() if not x.cells.any() and len(x.variables) < 3
@@ -104,6 +109,11 @@ def _child(data: TableData, counts: TableData, grouped: bool) -> TableData:
     if grouped:
         child = replace(child, shared_id=data.shared_id, within=data.within)
     return replace(child, notes=tuple(notes), dropout_note=dropout_note)
+
+
+def _with_missing(child: TableData, parent: TableData, is_missing: Bools) -> TableData:
+    marks, may_be_zero = is_missing.ravel().astype(float), parent.missing_may_be_zero
+    return replace(child.full(), missing_cells=marks, missing_may_be_zero=may_be_zero)
 
 
 def _over_all_groups(note: Note) -> Note:

@@ -20,8 +20,8 @@
 #' @param common For independent groups: `TRUE`, or the names of the terms that they share.
 #'   For `fit_models`, a named list gives that for some of its rows.
 #' @param exclude The cells that cannot occur or were not observed, and take no part: `"diagonal"`,
-#'   `"lower"`, `"upper"`, or a logical array in the table's shape. `FALSE` says that a blank
-#'   diagonal or triangle holds zeros.
+#'   `"lower"`, `"upper"`, `"missing"` for all that are `NA`, or a logical array in the table's
+#'   shape. A diagonal of `NA` is left out in any case. `FALSE` says that empty cells are zeros.
 #' @param n The sample size of each table, for cells that are not counts. Without it they are fitted
 #'   as they are, with no p-value and no standard errors.
 #' @return `fit_model` gives a list of class `symmeasure_fit`, with `g_squared`, `x_squared`, `df`,

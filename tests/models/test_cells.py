@@ -31,7 +31,7 @@ def with_blanks(cells, mark):
     return psm.read_table(io.StringIO(text))
 
 
-@pytest.mark.parametrize("table", [lambda: MOVES, lambda: FULL, lambda: with_blanks(MOVES, "NA")])
+@pytest.mark.parametrize("table", [lambda: MOVES, lambda: FULL, lambda: with_blanks(MOVES, "")])
 def test_whatever_an_excluded_cell_holds_takes_no_part(table):
     fit = psm.fit_model(table(), GRAVITY, exclude="diagonal")
     assert (round(fit.g_squared, 3), fit.df, round(fit.coefficients.far, 4)) == (2.119, 4, -0.8706)
@@ -40,7 +40,64 @@ def test_whatever_an_excluded_cell_holds_takes_no_part(table):
     np.testing.assert_array_equal(np.isnan(fit.residuals), np.eye(4, dtype=bool))
 
 
-@pytest.mark.parametrize("mark", ["", "NA", "x", "-"])
+def with_missing(cells, is_missing):
+    return np.where(is_missing, np.nan, cells)
+
+
+def framed(cells):
+    return pd.DataFrame(cells, [*"pqsr"], [*"pqsr"])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        lambda: with_blanks(MOVES, "NA"),
+        lambda: with_blanks(MOVES, "x").select("column", "row"),
+        lambda: with_missing(MOVES, MOVES == 0),
+        lambda: framed(with_missing(MOVES, MOVES == 0)),
+        lambda: psm.Table(np.dstack([with_missing(MOVES, MOVES == 0), FULL])).split("X3")["1"],
+    ],
+)
+def test_a_diagonal_of_na_takes_no_part_in_anything(table):
+    fit = psm.fit_model(table(), GRAVITY)
+    assert (round(fit.g_squared, 3), fit.df, round(fit.coefficients.far, 4)) == (2.119, 4, -0.8706)
+    assert psm.fit_model(table(), GRAVITY, exclude=False).df == 8
+    assert psm.symmetry(table()).estimate == pytest.approx(psm.symmetry(FULL).estimate)
+    assert psm.symmetry_test(table()).statistic == pytest.approx(psm.symmetry_test(FULL).statistic)
+    with pytest.raises(psm.InputError, match="cells that have no value"):
+        psm.net_shift(table())
+    report = str(psm.analyze(table()))
+    assert "Symmetry" in report and "Stayed" not in report and "Net shift" not in report
+
+
+@pytest.mark.parametrize("mark", ["NA", "x"])
+@pytest.mark.parametrize("where", [CORNER, np.tri(4, k=-1, dtype=bool)])
+def test_any_other_cell_of_na_is_left_out_of_a_fit_and_stops_what_needs_it(mark, where, tmp_path):
+    independence = psm.loglinear_model(margins, name="m")
+    expected = psm.fit_model(FULL, independence, exclude=where)
+    for table in (with_blanks(FULL * ~where, mark), with_missing(FULL, where)):
+        fit = psm.fit_model(table, independence)
+        assert (fit.df, fit.g_squared) == (expected.df, pytest.approx(expected.g_squared))
+        for needs_it in (psm.symmetry, psm.symmetry_test, psm.marginal_homogeneity_test):
+            with pytest.raises(psm.InputError, match="cells that have no value"):
+                needs_it(table)
+        assert "Moved" not in str(psm.analyze(table, models=[independence]))
+        psm.save_claims(fit, tmp_path / "c.toml")
+        assert psm.check_claims(tmp_path / "c.toml", models=[independence]).passed
+
+
+def test_the_gaps_of_a_pivot_table_are_zeros_and_a_fit_that_fills_them_asks():
+    pivot, zeros = framed(with_missing(FULL, CORNER)), FULL * ~CORNER
+    assert psm.symmetry(pivot).estimate == psm.symmetry(zeros).estimate
+    with pytest.raises(psm.InputError, match='`exclude="missing"`'):
+        psm.fit_model(pivot, GRAVITY)
+    for exclude, same in ((False, None), ("missing", CORNER)):
+        fit = psm.fit_model(pivot, GRAVITY, exclude=exclude)
+        assert fit.g_squared == psm.fit_model(zeros, GRAVITY, exclude=same).g_squared
+    assert psm.fit_model(framed(with_missing(FULL, CORNER | CORNER.T)), "symmetry").df == 5
+
+
+@pytest.mark.parametrize("mark", ["", "-"])
 def test_a_blank_diagonal_is_asked_about_only_where_the_fit_depends_on_it(mark):
     table = with_blanks(MOVES, mark)
     with pytest.raises(psm.InputError, match='`exclude="diagonal"`.*`exclude=False`'):

@@ -211,7 +211,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, text
         ),
         (TOTALS.replace("Total,13", "Total,14"), "total of column 'low'"),
         (CSV.replace("mid,2,10", "mid,2,1O"), "'1O' in line 3, column 3 is not a number"),
-        (CSV.replace("mid,2,10", "mid,2,NA"), "'NA' in line 3"),
+        (CSV.replace("mid,2,10", "mid,2,NULL"), "'NULL' in line 3"),
         (CSV.replace("mid,2", "mid,-2"), r"\(mid, low\) is negative"),
         (CSV.replace("\nmid", "\nlow"), "more than once"),
         (CSV.replace("\nmid", "\n"), "row 2 has no label"),

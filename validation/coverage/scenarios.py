@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from pysymmeasure import simulate_measure
+from pysymmeasure import simulate_measure, symmetry_test
 from pysymmeasure.formulas.statistic import Statistic
-from pysymmeasure.hypotheses.exact import simulated_p_value
 from pysymmeasure.inference.draws import draw_tables
 from pysymmeasure.inference.inversion import Inversion, Inverted, why_not_backed
 from pysymmeasure.inference.reliability import doubts
@@ -217,11 +216,9 @@ def as_simulated(scenario: Scenario) -> dict[str, Any]:
 def power(scenario: Scenario) -> dict[str, Any]:
     """How often the interval excludes 0, and how often the exact test rejects the same samples."""
     tables, rng = scenario.samples(POWER_REPLICATIONS)
-    first, second = scenario.statistic.pairs.sides(tables)
-    p_values = [
-        simulated_p_value(t[t > 0], (gap[t > 0] ** 2 / t[t > 0]).sum(), FEWER_RESAMPLES, rng)
-        for gap, t in zip((first - second).T, (first + second).T, strict=True)
-    ]
+    options = {"distribution": "simulated", "n_resamples": FEWER_RESAMPLES, "rng": rng}
+    squares = tables.T.reshape(-1, *scenario.cells.shape)
+    p_values = [symmetry_test(table, **options).p_value for table in squares]
     excluding = scenario.excludes(tables, 0.0, rng)[0].mean()
     return scenario.key | {"inversion": excluding, "exact": np.less_equal(p_values, TAIL).mean()}
 

@@ -1,0 +1,82 @@
+"""Wald's statistic and the simulated p-value of a fit, against values from elsewhere."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+
+import pysymmeasure as psm
+from pysymmeasure.models.catalogue import MODELS
+
+from .test_models import tables
+from .test_models_against_r import call, fewer
+
+# From the vignette of the R package exactLoglinTest.
+PATHOLOGISTS = [
+    [22, 2, 2, 0, 0],
+    [5, 7, 14, 0, 0],
+    [0, 2, 36, 0, 0],
+    [0, 1, 14, 7, 0],
+    [0, 0, 3, 0, 3],
+]
+# From database.R of the GitHub repository h-okahara/GS_f, with the first index fastest.
+PARTY = np.reshape(
+    [
+        240,
+        20,
+        4,
+        11,
+        18,
+        0,
+        0,
+        1,
+        7,
+        32,
+        22,
+        0,
+        23,
+        237,
+        28,
+        2,
+        24,
+        36,
+        8,
+        4,
+        5,
+        5,
+        28,
+        16,
+        4,
+        29,
+        323,
+    ],
+    (3, 3, 3),
+    order="F",
+)
+
+
+def test_the_pathologists_reject_uniform_association():
+    """3,000 refits by R's glm.fit gave 0.042, with an error of 0.004."""
+    uniform = psm.loglinear_model(
+        lambda i, j: {"row": pd.Categorical(i), "column": pd.Categorical(j), "beta": i * j},
+        name="uniform association",
+    )
+    fit = psm.fit_model(PATHOLOGISTS, uniform)
+    assert fit.asymptotic_p_value == pytest.approx(0.3679734, abs=1e-7)
+    error = np.hypot(0.004, fit.to_frame().monte_carlo_error.item())
+    assert fit.p_value == pytest.approx(0.042, abs=2 * error)
+
+
+@pytest.mark.parametrize(
+    ("model", "wald"), [("ordinal_quasi_symmetry", 23.2583), ("mean_equality", 3.3296)]
+)
+def test_walds_statistic_is_that_of_langs_mph_fit(model, wald):
+    assert psm.fit_model(PARTY, model).wald_statistic == pytest.approx(wald, abs=5e-5)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@fewer
+@given(cells=tables())
+def test_walds_statistic_is_that_of_the_r_script(r, model, cells):
+    expected = call(r, "square_model_wald", cells, model)[0]
+    assert psm.fit_model(cells, model).wald_statistic == pytest.approx(expected, rel=1e-7, abs=1e-9)
