@@ -56,13 +56,13 @@ PARTY = np.reshape(
 
 
 def test_the_pathologists_reject_uniform_association():
-    """3,000 refits by R's glm.fit gave 0.042, with an error of 0.004."""
+    """R's glm gives the asymptotic p-value. 3,000 refits by it gave 0.042, with the error 0.004."""
     uniform = psm.loglinear_model(
         lambda i, j: {"row": pd.Categorical(i), "column": pd.Categorical(j), "beta": i * j},
         name="uniform association",
     )
     fit = psm.fit_model(PATHOLOGISTS, uniform)
-    assert fit.asymptotic_p_value == pytest.approx(0.3679734, abs=1e-7)
+    assert fit.asymptotic_p_value == pytest.approx(0.3679386, abs=1e-7)
     error = np.hypot(0.004, fit.to_frame().monte_carlo_error.item())
     assert fit.p_value == pytest.approx(0.042, abs=2 * error)
 

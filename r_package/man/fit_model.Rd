@@ -76,8 +76,8 @@ by variable. Their subjects are dropped, and counted.}
 their clusters in the design.}
 
 \item{exclude}{The cells that cannot occur or were not observed, and take no part: \code{"diagonal"},
-\code{"lower"}, \code{"upper"}, or a logical array in the table's shape. \code{FALSE} says that a blank
-diagonal or triangle holds zeros.}
+\code{"lower"}, \code{"upper"}, \code{"missing"} for all that are \code{NA}, or a logical array in the table's
+shape. A diagonal of \code{NA} is left out in any case. \code{FALSE} says that empty cells are zeros.}
 
 \item{n}{The sample size of each table, for cells that are not counts. Without it they are fitted
 as they are, with no p-value and no standard errors.}
