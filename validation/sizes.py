@@ -24,7 +24,9 @@ from .users_models import USERS_MODELS
 SAVED = DOCS / "coverage" / "model_sizes.csv"
 ALPHA, MOST_REJECTED, MOST_MISSED, MOST_FLAGGED = 0.05, 0.075, 0.08, 0.05
 # Samples are drawn in rounds, until the share is this many errors below its target.
-ROUND, MOST_ROUNDS, ERRORS = 200, 8, 1
+ROUND, MOST_ROUNDS, ERRORS = 200, 6, 1
+# Fewer draws than the default make a test a little less powerful, and leave its size as it is.
+DRAWS = 99
 SUBJECTS = 10**6
 USERS = (
     *("uniform_association", "linear_asymmetry_2", "moment_equality_2", "zero_covariance"),
@@ -84,9 +86,12 @@ def _true_fit(case: Case) -> psm.ModelFit:
     return psm.fit_model(np.rint(SUBJECTS * table / table.sum()), ALL_MODELS[case.model])
 
 
-def _verdict(case: Case, truth: psm.ModelFit, draw: Callable[[], np.ndarray]) -> tuple[bool, bool]:
+def _verdict(
+    case: Case, truth: psm.ModelFit, draw: Callable[[], np.ndarray], seed: int
+) -> tuple[bool, bool]:
     """Whether the default result errs on a sample, and whether it is flagged."""
-    fit = partial(psm.fit_model, model=ALL_MODELS[case.model])
+    options = {"n_resamples": DRAWS, "rng": seed}
+    fit = partial(psm.fit_model, model=ALL_MODELS[case.model], **options)
     if case.what == "interval":
         name = truth.coefficients.index[-1]
         intervals = fit(draw()).confidence_intervals
@@ -105,7 +110,7 @@ def _verdict(case: Case, truth: psm.ModelFit, draw: Callable[[], np.ndarray]) ->
         fits = psm.fit_models(draw(), [case.model, case.given]).values()
         if not all(x.converged for x in fits):
             return False, True
-        result = psm.compare_fits(*fits)
+        result = psm.compare_fits(*fits, **options)
     return result.p_value <= ALPHA, not result.reliable
 
 
@@ -122,7 +127,7 @@ def studied(case: Case) -> dict[str, Any]:
 
     verdicts: list[tuple[bool, bool]] = []
     for _ in range(MOST_ROUNDS):
-        verdicts += [_verdict(case, truth, draw) for _ in range(ROUND)]
+        verdicts += [_verdict(case, truth, draw, len(verdicts) + k) for k in range(ROUND)]
         wrong, flagged = np.mean(verdicts, axis=0)
         error = np.sqrt(ALPHA * (1 - ALPHA) / len(verdicts))
         if wrong + ERRORS * error < target:

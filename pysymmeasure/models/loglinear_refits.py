@@ -52,13 +52,28 @@ class LogLinearRefits(Refits):
         return np.linalg.qr((directions[lengths > NEGLIGIBLE] * roots).T)[0].T / roots
 
     @property
+    def _leverages_of_terms(self) -> Floats:
+        return self.centre[self._cells] * (self._terms**2).sum(axis=0)
+
+    @property
     def leverages(self) -> Floats:
-        leverages, cells = np.zeros(len(self.centre)), self._cells
-        of_terms = self.centre[cells] * (self._terms**2).sum(axis=0)
-        leverages[cells] = 1 - self._shares[cells] - of_terms
+        leverages = np.zeros(len(self.centre))
+        leverages[self._cells] = 1 - self._shares[self._cells] - self._leverages_of_terms
         return leverages
 
+    @cached_property
+    def population(self) -> Floats:
+        table, cells = self.centre.copy(), self._cells
+        table[cells] += self._leverages_of_terms / 2
+        (fitted,) = self._fitted(table[np.newaxis], np.zeros(1))[1]
+        table[cells] = fitted
+        return table
+
     def g_squared(self, tables: Floats, floors: Floats) -> Floats:
+        return self._fitted(tables, floors)[0]
+
+    def _fitted(self, tables: Floats, floors: Floats) -> tuple[Floats, Floats]:
+        """Each table's G², and its fit in the cells that are not empty."""
         counts, g_squared = tables[:, self._cells], self.unfitted(tables)
         totals = self._in_set(counts)
         fitted = self._shares[self._cells] * totals
@@ -79,7 +94,7 @@ class LogLinearRefits(Refits):
             g_squared[active[is_better]] = trial_g_squared[is_better]
             reach[active] = np.where(is_better, np.minimum(2 * length, LONGEST_STEP), length / 4)
             active = active[gain > TOLERANCE]
-        return g_squared
+        return g_squared, fitted
 
     def _newton_step(self, counts: Floats, fitted: Floats, totals: Floats) -> tuple[Floats, Floats]:
         """The change of the log counts, and the G² that it would gain."""

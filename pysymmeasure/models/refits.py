@@ -39,6 +39,16 @@ class Refits(ABC):
         totals = self._totals(self.centre)
         return self.centre / np.where(totals > 0, totals, 1)
 
+    @property
+    def population(self) -> Floats:
+        """The table whose shares are drawn from.
+
+        A fit to a sparse table is more uneven than the truth, and its draws have too low a G². So
+        where it can be, the centre is fitted again with half of the terms' leverage added to each
+        cell that is not empty. That is one step of Firth's correction of bias.
+        """
+        return self.centre
+
     @cached_property
     def _members(self) -> Ints:
         """A row for each set, with its cells that are not empty. Short rows start with -1."""
@@ -53,7 +63,10 @@ class Refits(ABC):
         """A multinomial sample in each set."""
         members, is_cell = self._members, self._members >= 0
         totals = drawn_sizes((self.centre[members] * is_cell).sum(axis=1))
-        by_set = rng.multinomial(totals, self._shares[members] * is_cell, (count, len(members)))
+        shares = self.population[members] * is_cell
+        by_set = rng.multinomial(
+            totals, shares / shares.sum(axis=1)[:, None], (count, len(members))
+        )
         tables = np.zeros((count, len(self.centre)))
         tables[:, members[is_cell]] = by_set[:, is_cell]
         return tables

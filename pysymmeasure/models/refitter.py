@@ -1,8 +1,7 @@
 """The choice of a way to refit a model, and its independent groups together."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -55,19 +54,38 @@ class ConstrainedRefits(Refits):
     def leverages(self) -> Floats:
         return leverages_at(self._equations, self._positive) * (self.centre > 0)
 
+    @cached_property
+    def population(self) -> Floats:
+        """A tangent holds only at the centre."""
+        equations, design = self._equations, self._equations.design
+        if not (isinstance(equations.quantities, LinkedPairs) and design.names):
+            return self.centre
+        without_terms = replace(equations, design=design.only(np.zeros(len(design.names), bool)))
+        of_terms = leverages_at(without_terms, self._positive) - self.leverages
+        table = np.where(self.centre > 0, self.centre + of_terms.clip(0) / 2, 0)
+        solution = solve(equations, table, with_coefficients=False)
+        return solution.fitted if solution.converged else self.centre
+
     def g_squared(self, tables: Floats, floors: Floats) -> Floats:
         g_squared = self.unfitted(tables)
         active = np.flatnonzero(g_squared >= floors)
         if len(active) == 0 or self._equations.nominal_df == 0:
             return g_squared if self._equations.nominal_df else np.zeros(len(tables))
-        found = np.full(len(active), np.nan)
-        with suppress(np.linalg.LinAlgError):
-            found = self._fits.g_squared(tables[active], self.centre)
+        found = self._together(tables[active])
         for place in np.flatnonzero(np.isnan(found)):
             found[place] = self._alone(tables[active[place]])
         # A fit that fails even alone keeps the bound, which can only raise a p-value.
         g_squared[active] = np.fmin(found, g_squared[active])
         return g_squared
+
+    def _together(self, tables: Floats) -> Floats:
+        """One singular table stops its whole stack, which is then fitted in halves."""
+        try:
+            return self._fits.g_squared(tables, self.centre)
+        except np.linalg.LinAlgError:
+            if len(tables) == 1:
+                return np.full(1, np.nan)
+            return np.concatenate([*map(self._together, np.array_split(tables, 2))])
 
     def _alone(self, table: Floats) -> float:
         solution = solve(self._equations, table, with_coefficients=False)
@@ -94,6 +112,11 @@ class GroupRefits(Refits):
     def steps(self) -> int:  # type: ignore[override]
         with naming(self._name):
             return len(self._parts) * self._parts[0].steps
+
+    @property
+    def population(self) -> Floats:
+        with naming(self._name), np.errstate(all="ignore"):
+            return np.concatenate([part.population for part in self._parts])
 
     @property
     def leverages(self) -> Floats:

@@ -30,7 +30,8 @@ test_that("selections of one table are related, also after readRDS", {
   gap <- compare_measures(results$early, results$late, method = "wald")
   expect_false(gap$independent)
   expect_equal(contrast(both, c(early = 1, late = -1))$standard_error, gap$standard_error)
-  expect_equal(equality_test(both)$p.value, gap$p_value)
+  expect_equal(equality_test(both, method = "wald")$p.value, gap$p_value)
+  expect_equal(equality_test(both)$p.value, compare_measures(results$early, results$late)$p_value)
   expect_equal(sqrt(diag(vcov(both))), sapply(results, `[[`, "standard_error"))
   expect_named(split(suppressWarnings(as_table(~ w0 + w4, wide, by = c("arm", "region")))),
                paste(rep(c("a", "b"), each = 3), 0:2, sep = ", "))

@@ -167,11 +167,14 @@ test_that("excluded cells and offsets give glm's fit, on drawn tables and masks"
   expect_error(fit_model(x, loglinear_model(~ i + offset(c(earlier)), "m")), "as an array")
 })
 
-test_that("a diagonal of NA is asked about, and weighted frequencies get no inference", {
+test_that("a diagonal of NA is left out, and weighted frequencies get no inference", {
   x <- replace(unclass(occupationalStatus), diag(8) == 1, NA)
   independence <- loglinear_model(~ factor(i) + factor(j), "m")
-  expect_error(suppressWarnings(fit_model(x, independence)), "exclude")
-  fit <- suppressWarnings(fit_model(x, independence, exclude = "diagonal"))
+  expect_error(suppressWarnings(fit_model(replace(x, 2, NA), independence)), "exclude")
+  expect_error(net_shift(x), "no value")
+  write.csv(x, path <- tempfile(fileext = ".csv"))
+  fit <- fit_model(x, independence)
+  expect_equal(deviance(fit_model(read_table(path), independence)), deviance(fit))
   expect_equal(deviance(fit), deviance(fit_model(occupationalStatus, "quasi_independence")))
   weighted <- suppressWarnings(fit_model(occupationalStatus / 3, "conditional_symmetry"))
   expect_true(is.na(weighted$p_value) && all(is.na(confint(weighted))))

@@ -9,7 +9,7 @@ test_that("a user's measure has components, with their covariance and claims", {
   joint <- joint_estimates(result, components = TRUE)
   expect_equal(unname(vcov(joint)), (diag(shares) - tcrossprod(shares)) / sum(status))
   expect_equal(mean(confint(result, "down", method = "wald")), shares[["down"]])
-  both <- test(joint, diag(2))
+  both <- test(joint, diag(2), method = "wald")
   expect_equal(unname(both$statistic), c(shares %*% solve(vcov(joint), shares)))
   path <- tempfile(fileext = ".toml")
   save_claims(list(result, both), path)

@@ -28,12 +28,31 @@ test_that("the same data give the same limits, and R's random numbers are left a
 })
 
 test_that("tests are htests that agree with R's", {
-  ours <- symmetry_test(occupationalStatus)
+  ours <- symmetry_test(occupationalStatus, distribution = "asymptotic")
   expect_s3_class(ours, "htest")
   expect_equal(unname(unlist(ours[1:3])), unname(unlist(mcnemar.test(occupationalStatus)[1:3])))
   expect_equal(broom::tidy(ours)$p.value, ours$p.value)
   expect_output(print(marginal_homogeneity_test(counts)), "df = 2")
   expect_equal(partial_symmetry_test(counts[1:2, 1:2])$p.value, binom.test(6, 8)$p.value)
+})
+
+test_that("a p-value says where it comes from", {
+  sparse <- matrix(c(9, 1, 0, 4, 8, 1, 2, 5, 7), 3)
+  expect_output(print(symmetry_test(sparse)), "with exact p-value")
+  fits <- fit_models(sparse, c("symmetry", "conditional_symmetry"))$fits
+  fit <- fits[[1]]
+  expect_equal(fit$distribution, "simulated")
+  expect_equal(fit$asymptotic_p_value, pchisq(deviance(fit), 3, lower.tail = FALSE))
+  expect_equal(fit_model(sparse, "symmetry", distribution = "asymptotic")$p_value,
+               fit$asymptotic_p_value)
+  expect_false(fit_model(sparse, "symmetry", seed = 2)$p_value == fit$p_value)
+  expect_equal(fit_model(sparse[1:2, 1:2], "symmetry")$wald_statistic, log(4)^2 / 1.25)
+  nested <- compare_fits(fit, fits[[2]])
+  expect_equal(anova(fit, fits[[2]])[2, 5], nested$p.value)
+  expect_equal(anova(fit, fits[[2]], distribution = "asymptotic")[2, 5], nested$asymptotic_p_value)
+  one_way <- fit_model(matrix(c(5, 0, 9, 5), 2), "conditional_symmetry")
+  expect_equal(attr(confint(one_way), "method"), "simulated_profile")
+  expect_lt(confint(one_way)[1], confint(one_way, method = "profile")[1])
 })
 
 test_that("a fit has R's usual methods", {

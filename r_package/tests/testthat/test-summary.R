@@ -22,7 +22,7 @@ test_that("within keeps the parameters apart, and reference names an arm", {
                sapply(c(4, 8), \(x) shift_by_hand(alt$drug, x) - shift_by_hand(alt$placebo, x)))
   expect_equal(nrow(analysis$interaction_tests), 2)
   expect_output(print(summary(analysis)), "compared within each\\s+parameter")
-  expect_length(grep("normal approximation", utils::capture.output(summary(analysis))), 1)
+  expect_true(all(analysis$interaction_tests$reliable))
 
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
