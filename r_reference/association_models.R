@@ -190,9 +190,16 @@ association_scatter <- function(k, count) {
   sin(k * seq_len(count)^2 + k)
 }
 
+# A log m that has the coefficients z, and is near the logs of counts n of mean 1.
+association_first_table <- function(n, form, z) {
+  product <- association_product(form, z)
+  log_m <- product + drop(form$basis %*% crossprod(form$basis, log(n + 0.1) - product))
+  log_m - log(mean(exp(log_m)))
+}
+
 # Fitting ----
 
-# The best fit over the forms and their starts. A product can give the likelihood several maxima.
+# The fit of whichever of the forms fits best. They have the same margins and df.
 association_fit <- function(x, included, forms) {
   n <- as.double(x)
   if (sum(n[included]) == 0) {
@@ -202,19 +209,7 @@ association_fit <- function(x, included, forms) {
   margins <- forms[[1]]$margins
   cells <- included & drop(margins %*% (crossprod(margins, n * included) == 0)) == 0
   unit <- mean(n[cells])
-  fits <- list()
-  for (k in seq_along(forms)) {
-    form <- forms[[k]]
-    count <- ncol(form$left)
-    starts <- if (count == 0) 1 else 8 / length(forms)
-    scattered <- lapply(seq_len(starts), association_scatter, count)
-    for (z in c(form$starts, scattered)) {
-      fit <- association_climb(n[cells] / unit, association_restrict(form, cells), z)
-      fits <- c(fits, list(c(fit, list(form = k))))
-    }
-  }
-  # Between fits that tie, one that has converged is preferred.
-  best <- fits[[which.max(vapply(fits, function(fit) fit$height + 1e-10 * fit$converged, 0))]]
+  best <- association_search(n[cells] / unit, forms, cells)
   m <- n * !included
   m[cells] <- unit * exp(best$log_m)
   c(best, list(cells = cells, result = list(
@@ -223,6 +218,31 @@ association_fit <- function(x, included, forms) {
     expected = array(m, dim(x), dimnames(x)),
     converged = best$converged
   )))
+}
+
+# A product can give the likelihood several maxima. Every start gets a short run, and the highest
+# run that has not finished gets a long one.
+association_search <- function(n, forms, cells) {
+  restricted <- lapply(forms, association_restrict, cells)
+  fits <- list()
+  for (k in seq_along(forms)) {
+    count <- ncol(forms[[k]]$left)
+    starts <- if (count == 0) 1 else 20 / length(forms)
+    for (z in c(forms[[k]]$starts, lapply(seq_len(starts), association_scatter, count))) {
+      start <- list(form = k, z = z, log_m = association_first_table(n, restricted[[k]], z))
+      fits <- c(fits, list(association_climb(n, restricted[[k]], start, 50)))
+    }
+  }
+  # Between fits that tie, one that has converged is preferred.
+  highest <- function(fits) {
+    fits[[which.max(vapply(fits, function(fit) fit$height + 1e-10 * fit$converged, 0))]]
+  }
+  unfinished <- Filter(function(fit) !fit$converged, fits)
+  if (length(unfinished) > 0) {
+    fit <- highest(unfinished)
+    fits <- c(fits, list(association_climb(n, restricted[[fit$form]], fit, 500)))
+  }
+  highest(fits)
 }
 
 # A form on some of the cells, with an orthonormal basis for its linear part.
@@ -252,14 +272,13 @@ association_df <- function(form) {
 
 # Newton's method for counts n of mean 1, with a ridge that grows until a step goes uphill. The
 # ridge also keeps the step defined where the coefficients are not unique.
-association_climb <- function(n, form, z) {
+association_climb <- function(n, form, start, iterations) {
   linear <- seq_len(ncol(form$basis))
-  product <- association_product(form, z)
-  log_m <- product + drop(form$basis %*% crossprod(form$basis, log(n + 0.1) - product))
-  log_m <- log_m - log(mean(exp(log_m)))
+  z <- start$z
+  log_m <- start$log_m
   ridge <- 1
   converged <- FALSE
-  for (iteration in seq_len(300)) {
+  for (iteration in seq_len(iterations)) {
     m <- exp(log_m)
     jacobian <- association_jacobian(form, z)
     score <- drop(crossprod(jacobian, n - m))
@@ -281,7 +300,8 @@ association_climb <- function(n, form, z) {
     if (converged) break
     ridge <- max(ridge / 5, 1e-13)
   }
-  list(z = z, log_m = log_m, height = sum(n * log_m - exp(log_m)), converged = converged)
+  height <- sum(n * log_m - exp(log_m))
+  list(form = start$form, z = z, log_m = log_m, height = height, converged = converged)
 }
 
 # The solution of a system of equations, or NULL if its matrix is not positive definite.

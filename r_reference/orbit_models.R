@@ -317,13 +317,17 @@ orbit_newton_step <- function(counts, previous, state, problem) {
 # d can fall as fast, which leaves it a positive p.
 orbit_fit_equations <- function(n, equations) {
   d <- rep(1, length(n))
-  for (small in if (any(n == 0)) 10^-(2:13) else 0) {
+  for (small in if (any(n == 0)) 10^-(2:12) else 0) {
     counts <- n + small * (n == 0)
     for (iteration in seq_len(200)) {
       # Newton's step, as relative changes of d, is a weighted least-squares fit to 1.
-      q <- qr.Q(qr(sqrt(counts) / d * equations, LAPACK = TRUE))
+      # The weights differ greatly, so the heaviest rows go first.
+      weights <- sqrt(counts) / d
+      rows <- order(-weights * rowSums(abs(equations)))
+      q <- qr.Q(qr((weights * equations)[rows, , drop = FALSE], LAPACK = TRUE))
+      q <- q[order(rows), , drop = FALSE]
       step <- drop(q %*% crossprod(q, sqrt(counts))) / sqrt(counts)
-      converged <- max(abs(step)) < 1e-6
+      converged <- sum(counts * step^2) < 1e-16 && max(abs(step)) < 0.1
       if (converged) break
       size <- 0.9 / max(0.9, -step)
       while (sum(counts * log1p(size * step)) < 0 && size * max(abs(step)) > 0.1) size <- size / 2
