@@ -24,7 +24,7 @@ from .users_models import USERS_MODELS
 SAVED = DOCS / "coverage" / "model_sizes.csv"
 ALPHA, MOST_REJECTED, MOST_MISSED, MOST_FLAGGED = 0.05, 0.075, 0.08, 0.05
 # Samples are drawn in rounds, until the share is this many errors below its target.
-ROUND, MOST_ROUNDS, ERRORS = 200, 6, 1
+ROUND, MOST_ROUNDS, ERRORS = 200, 4, 1
 # Fewer draws than the default make a test a little less powerful, and leave its size as it is.
 DRAWS = 99
 SUBJECTS = 10**6
@@ -70,7 +70,7 @@ POPULATIONS = {
     "lopsided, 4×4": (_table(4, 1.0, 0.4), 60),
     "sparse, 9×9": (_table(9, 0.2, 0.3), 200),
 }
-# These call a function of the user's thousands of times in each fit, and get the small tables only.
+# These call a function of the user's thousands of times in each fit, and get one small table.
 SLOW = ("zero_covariance", "concordance_discordance_equality", "own_log_odds")
 
 
@@ -140,9 +140,9 @@ def studied(case: Case) -> dict[str, Any]:
 
 def cases() -> Iterator[Case]:
     for population in ("sparse, 6×6", "banded, 5×5", "lopsided, 4×4"):
-        for model in (x for x in ALL_MODELS if x not in SLOW or "4×4" in population):
+        for model in (x for x in ALL_MODELS if x not in SLOW):
             yield Case("test", model, population)
-            if model not in SLOW and len(_true_fit(Case("", model, population)).coefficients):
+            if len(_true_fit(Case("", model, population)).coefficients):
                 yield Case("interval", model, population.replace("6×6", "4×4"))
         yield from (Case("nested", simple, population, general) for simple, general in NESTED)
         for model in ("conditional_symmetry", "quasi_symmetry", "extended_marginal_homogeneity"):

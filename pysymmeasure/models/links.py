@@ -35,6 +35,10 @@ class Link(ABC):
 
 
 class Logit(Link):
+    def __reduce__(self) -> str:
+        """It is known by its identity, in another process too."""
+        return "LOGIT"
+
     def __call__(self, log_odds: Floats) -> Floats:
         return log_odds
 

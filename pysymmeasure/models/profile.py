@@ -72,7 +72,6 @@ def profile_limits(
         x.reshape(-1, len(specification.kept))[:, specification.kept] for x in (counts, fitted)
     )
     parts = counts.reshape(-1, equations.quantities.n_cells)
-    tables = parts.reshape(len(parts), -1, counts.shape[1])
     g_squared = deviances(counts, fitted).reshape(parts.shape).sum(axis=1)
     limits, hint = [], f'{arg("method")} as "profile" draws no tables'
     with (
@@ -81,18 +80,16 @@ def profile_limits(
     ):
         for place, estimate, error in estimates:
             part, column = divmod(place, len(columns))
-            profile = _Profile(equations, int(columns[column]), tables[part], g_squared[part])
+            profile = _Profile(equations, int(columns[column]), parts[part], g_squared[part])
             limits.append(profile.limits(estimate, error, level, seed))
             advance(1)
     return limits
 
 
 class _Profile:
-    """`tables` has a row for each table of the likelihood."""
-
-    def __init__(self, equations: Equations, column: int, tables: Floats, g_squared: float) -> None:
+    def __init__(self, equations: Equations, column: int, counts: Floats, g_squared: float) -> None:
         self._equations, self._column, self._g_squared = equations, column, g_squared
-        self._counts, self._n_tables = tables.ravel(), len(tables)
+        self._counts = counts
         sizes = np.abs(equations.design.matrix[:, column] / equations.quantities.units)
         # The change in the coefficient that moves some quantity by its unit.
         self._unit = 1 / sizes.max()
@@ -139,7 +136,7 @@ class _Profile:
         models = self._equations.with_fixed(self._column, limit), self._equations
         alpha = max(alpha, LEAST_SIMULATED_ALPHA)
         with np.errstate(all="ignore"):
-            null = FittedNull(z**2, 1, *(refits_of(x, self._n_tables, centre) for x in models))
+            null = FittedNull(z**2, 1, *(refits_of(x, centre) for x in models))
             if null.has_large_counts:
                 return True
             draws = round(AS_LARGE / alpha)

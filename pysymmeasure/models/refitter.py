@@ -1,12 +1,12 @@
 """The choice of a way to refit a model, and its independent groups together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from .._types import Bools, Floats
+from .._types import Bools, Floats, Ints
 from ..formulas.sums import Shape
 from ..hypotheses.chi_squared import deviances
 from .declaration import Solver, naming
@@ -20,20 +20,30 @@ from .solving import leverages_at, linear_constraints, solve
 
 # The count that an empty cell of the centre is given, where derivatives are taken.
 NEARLY_EMPTY = 1e-6
+# A cell has no part in a quantity if its slope is below this share of the largest.
+LEAST_SLOPE = 1e-5
 
 
 class ConstrainedRefits(Refits):
-    """For a model that is not log-linear. Each of its `n_tables` tables keeps its total.
+    """For a model that is not log-linear.
 
     Linear constraints and pairs of sums are refitted as they are. Any other function would have to
     be called thousands of times for each table, so its tangent at the centre stands in for it.
     """
 
-    def __init__(self, equations: Equations, n_tables: int, centre: Floats) -> None:
+    def __init__(self, equations: Equations, centre: Floats) -> None:
         self.centre, self._equations = centre, equations
-        self.sets = np.repeat(np.arange(n_tables), len(centre) // n_tables)
         self._positive = np.maximum(centre, NEARLY_EMPTY)
         self.size = (len(equations.quantities) + 1) * len(centre)
+
+    @cached_property
+    def sets(self) -> Ints:  # type: ignore[override]
+        """The cells that some chain of quantities connects. The model leaves their totals free."""
+        from scipy.sparse.csgraph import connected_components
+
+        slopes = np.abs(self._equations.quantities.jacobian(self._positive)) * (self.centre > 0)
+        has_part = (slopes > LEAST_SLOPE * slopes.max(axis=1, keepdims=True)).astype(float)
+        return connected_components(has_part.T @ has_part)[1].astype(np.int64)
 
     @property
     def steps(self) -> int:  # type: ignore[override]
@@ -57,13 +67,10 @@ class ConstrainedRefits(Refits):
     @cached_property
     def population(self) -> Floats:
         """A tangent holds only at the centre."""
-        equations, design = self._equations, self._equations.design
-        if not (isinstance(equations.quantities, LinkedPairs) and design.names):
+        if not isinstance(self._equations.quantities, LinkedPairs | Means):
             return self.centre
-        without_terms = replace(equations, design=design.only(np.zeros(len(design.names), bool)))
-        of_terms = leverages_at(without_terms, self._positive) - self.leverages
-        table = np.where(self.centre > 0, self.centre + of_terms.clip(0) / 2, 0)
-        solution = solve(equations, table, with_coefficients=False)
+        of_parameters = (1 - self._shares - self.leverages).clip(0) * (self.centre > 0)
+        solution = solve(self._equations, self.centre + of_parameters / 2, with_coefficients=False)
         return solution.fitted if solution.converged else self.centre
 
     def g_squared(self, tables: Floats, floors: Floats) -> Floats:
@@ -92,11 +99,11 @@ class ConstrainedRefits(Refits):
         return float(deviances(table, solution.fitted).sum()) if solution.converged else np.nan
 
 
-def refits_of(equations: Equations, n_tables: int, centre: Floats) -> Refits:
+def refits_of(equations: Equations, centre: Floats) -> Refits:
     ratios = equations.quantities
     if isinstance(ratios, LogRatios):
         return LogLinearRefits(design_by_cell(equations, ratios)[0], ratios.sets, centre)
-    return ConstrainedRefits(equations, n_tables, centre)
+    return ConstrainedRefits(equations, centre)
 
 
 class GroupRefits(Refits):
@@ -105,8 +112,12 @@ class GroupRefits(Refits):
     def __init__(self, name: str, parts: Sequence[Refits]) -> None:
         self._name, self._parts = name, parts
         self.centre = np.concatenate([part.centre for part in parts])
-        self.sets = np.concatenate([x.sets + k * len(x.sets) for k, x in enumerate(parts)])
         self.size = max(len(self.centre), parts[0].size)
+
+    @cached_property
+    def sets(self) -> Ints:  # type: ignore[override]
+        with naming(self._name), np.errstate(all="ignore"):
+            return np.concatenate([x.sets + k * len(x.sets) for k, x in enumerate(self._parts)])
 
     @property
     def steps(self) -> int:  # type: ignore[override]
@@ -145,11 +156,11 @@ class Refitter:
 
     def __call__(self, fitted: Floats) -> Refits:
         centre, method = fitted.ravel()[self.kept], self.method
-        n_tables = len(self.kept) // int(np.prod(self.shape))
         parts: list[Refits]
         if isinstance(method, Equations):
             centres = centre.reshape(-1, method.quantities.n_cells)
-            parts = [refits_of(method, n_tables // len(centres), x) for x in centres]
+            parts = [refits_of(method, x) for x in centres]
         else:
-            parts = [SolverRefits(method, self.shape[0], x) for x in centre.reshape(n_tables, -1)]
+            size = self.shape[0]
+            parts = [SolverRefits(method, size, x) for x in centre.reshape(-1, size**2)]
         return GroupRefits(self.name, parts)

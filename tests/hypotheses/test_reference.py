@@ -61,6 +61,17 @@ def test_a_simulated_p_value_of_a_fit_is_that_of_every_table_with_those_pairs():
     assert fit.p_value == pytest.approx(expected, abs=4 * math.sqrt(expected / 20_000))
 
 
+def test_any_model_of_separate_pairs_is_drawn_with_their_totals():
+    """With one subject in each pair, G² is all but fixed. Other totals would give it a spread."""
+    cells = np.eye(6) + np.eye(6, k=1) + np.eye(6, k=2) + np.tri(6, k=-3)
+    probit = psm.pair_model("symmetry", lambda i, j: {"delta": 1}, link=stats.norm.ppf, name="m")
+    ups = np.arange(16)
+    chance = stats.binom.pmf(ups, 15, 9.5 / 16)[np.abs(ups - 7.5) <= 1.5].sum()
+    for model in (probit, "conditional_symmetry"):
+        fit = psm.fit_model(cells, model, n_resamples=999)
+        assert fit.p_value == pytest.approx(chance, abs=4 * math.sqrt(0.25 / 999))
+
+
 def test_conditional_symmetry_keeps_its_level_on_a_sparse_table():
     i, j = np.indices((9, 9))
     population = np.exp(0.3 * np.sign(j - i) - 0.2 * abs(j - i))
