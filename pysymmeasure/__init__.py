@@ -8,7 +8,8 @@ from ._errors import DataWarning, InputError, UndefinedMeasureError
 from ._notes import Note
 from ._version import __version__
 from .analysis.comparison import Comparison, compare_measures
-from .analysis.joint import Contrast, JointEstimates, joint_estimates
+from .analysis.contrast import Contrast
+from .analysis.joint import JointEstimates, joint_estimates
 from .analysis.region import ConfidenceRegion
 from .claims.checking import check_claims
 from .claims.report import ClaimsReport

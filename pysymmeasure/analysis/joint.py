@@ -26,51 +26,20 @@ from ..inference.uncertainty import Difference, tail_of
 from ..inference.wald import NormalDifference
 from ..measures.estimate import MeasureEstimate
 from ..measures.estimate_blocks import estimates_grid, shared_notes
-from ..measures.intervals import interval_of
 from ..measures.result import MeasureResult, estimate_of
 from ..measures.rows import Intervals, p_value_of_difference
 from ..reporting import numbers
-from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
+from ..reporting.blocks import Block, Grid, Heading, Notes
 from ..results.forms import sections_of
 from ..results.recipe import Recipe, made_of, recipe_of
 from ..results.result import Result
 from ..results.row import Row, or_nan
+from .contrast import Contrast
 from .region import ConfidenceRegion
 
 MOST_SHOWN_CORRELATIONS = 8
 Weights: TypeAlias = Mapping[str, float] | Iterable[float]
 JointMethod: TypeAlias = Literal["recommended", "wald"]
-
-
-class Contrast(Judged, Result):
-    """A weighted sum of estimates.
-
-    Attributes
-    ----------
-    weights : dict
-    estimate, standard_error, p_value : float
-        The p-value is for a true value of 0.
-    interval : ConfidenceInterval
-    reliable : bool
-    notes : tuple of Note
-    """
-
-    def __init__(self, weights: dict[str, float], row: Row) -> None:
-        self.weights, self._row, self._recipe = weights, row, row.recipe
-        self.estimate, self.standard_error = row.estimate, row.standard_error
-        self.interval, self.p_value, self.notes = interval_of(row), row.p_value, row.notes
-
-    def to_dict(self) -> Record:
-        """Return plain values for strict JSON."""
-        return {"weights": self.weights} | super().to_dict()
-
-    def _rows(self, components: bool) -> list[Row]:
-        return [self._row]
-
-    def _blocks(self) -> list[Block]:
-        terms = " ".join(f"{x:+.4g} × {name}" for name, x in self.weights.items() if x)
-        grid = estimates_grid("", [("contrast", self._row)])
-        return [Heading("Contrast"), Paragraph(terms), grid, Notes([*map(str, self.notes)])]
 
 
 class JointEstimates(Judged, Result):
@@ -120,10 +89,8 @@ class JointEstimates(Judged, Result):
         """
         vector, level = self._weights(weights), checked_level(confidence_level)
         is_used, tail = vector != 0, tail_of(level)
-        normal, notes = (
-            NormalDifference(*self._joint.contrast(vector)),
-            self._notes(is_used, method),
-        )
+        notes = self._notes(is_used, method)
+        normal = NormalDifference(*self._joint.contrast(vector))
         gap: Difference = normal
         if method != WALD.name:
             gap = self._combined(vector)
@@ -197,10 +164,8 @@ class JointEstimates(Judged, Result):
     def _test(self, contrasts: Floats, method: str, hypothesis: str, claim: str) -> HypothesisTest:
         is_used = contrasts.any(axis=0)
         used, rows = self._joint.among(is_used), contrasts[:, is_used]
-        test, notes = (
-            wald_test(used.values, used.covariance, rows, used.df),
-            self._notes(is_used, method),
-        )
+        notes = self._notes(is_used, method)
+        test = wald_test(used.values, used.covariance, rows, used.df)
         parts = None if method == WALD.name else self._intervals.recommended.of_each(used)
         if isinstance(parts, Withheld):
             notes.append(Note("no_interval", _why_only_wald("test", parts)))
@@ -317,7 +282,7 @@ def _why_only_wald(what: str, withheld: Withheld) -> str:
 def _degenerate_notes(test: WaldTest) -> list[Note]:
     if math.isnan(test.p_value):
         message = (
-            "There is no p-value: an estimate has no standard error, a difference has no "
+            "There is no p-value: an estimate has no finite error, a difference has no "
             "variance, or the design has too few clusters."
         )
         return [Note("singular_covariance", message)]

@@ -57,20 +57,13 @@ class ConfidenceRegion(Judged, Result):
         self.names, self.confidence_level, self.notes = tuple(names), level, tuple(notes)
         self.radius = _radius(level, both.df)
         if recovered:
-            self.method, self.center, self._ranges = (
-                "recommended",
-                recovered.centres,
-                recovered.ranges,
-            )
+            self.method, self.center = "recommended", recovered.centres
             self.errors, correlations = recovered.errors(self.radius), recovered.correlations
+            self._ranges = recovered.ranges
         else:
-            self.method, self.center, self._ranges = (
-                "wald",
-                both.values,
-                np.array([[-np.inf], [np.inf]]),
-            )
+            self.method, self.center, correlations = "wald", both.values, both.correlations
             self.errors = np.tile(np.sqrt(self.covariance.diagonal()), (2, 1))
-            correlations = both.correlations
+            self._ranges = np.array([[-np.inf], [np.inf]])
         self.correlation = float(correlations[0, 1])
         has_spread = (self.errors > 0).all() and np.isfinite(self.errors).all()
         if not (has_spread and abs(self.correlation) < 1 - 1e-12):

@@ -58,6 +58,8 @@ class Recovered:
             return self._test_of_one(contrasts[0])
         below, above = self.errors(TEST_Z)
         errors = np.maximum(below, above)
+        if np.isinf(errors).any():
+            return WaldTest(math.nan, len(contrasts))
         for _ in range(MOST_CHANGES_OF_SIDE):
             covariance = self.correlations * np.outer(errors, errors)
             test = wald_test(self.centres, covariance, contrasts, self.joint.df)

@@ -44,8 +44,8 @@ class Refits(ABC):
         """The table whose shares are drawn from.
 
         A fit to a sparse table is more uneven than the truth, and its draws have too low a G². So
-        where it can be, the centre is fitted again with half of the parameters' leverage added to each
-        cell that is not empty. That is one step of Firth's correction of bias.
+        where it can be, the centre is fitted again with half of the parameters' leverage added
+        to each cell that is not empty. That is one step of Firth's correction of bias.
         """
         return self.centre
 
