@@ -53,7 +53,7 @@ from .models.fitting import fit_model
 from .models.nested import compare_fits
 from .models.result import ModelFit
 from .models.several import ModelFits, fit_models
-from .models.user_defined import define_model, loglinear_model, pair_model
+from .models.user_defined import define_model, loglinear_model, orbit_model, pair_model
 from .plots.estimates import plot_coverage, plot_power
 from .plots.pairs import plot_margins, plot_pairs
 from .readers.read import read_table
@@ -119,6 +119,7 @@ __all__ = [
     "multivariate_normal",
     "net_shift",
     "ordinal_marginal_homogeneity",
+    "orbit_model",
     "pair_measure",
     "pair_model",
     "partial_symmetry",

@@ -26,7 +26,7 @@ from ..reporting.reportable import Reportable
 from . import multiway
 from .declaration import Model, with_options
 from .diagonals_parameter import fit_diagonals_parameter_symmetry
-from .entries import Entries, cell_positions, of_cells, of_means, of_pairs
+from .entries import Entries, at_lambda, cell_positions, of_cells, of_means, of_pairs
 from .quasi_symmetry import fit_quasi_symmetry
 
 ModelLike = str | Model | Callable[..., object]
@@ -45,6 +45,10 @@ CELLS, CORNERS, CUTS, MIRRORED_CELLS = (
         pairs.mirrored_cells,
     )
 )
+
+
+def _orbits_of_two(shape: Shape, lambda_: float) -> Entries:
+    return at_lambda(CELLS(shape), lambda_)
 
 
 def _indicators(positions: Ints, levels: Ints) -> Floats:
@@ -113,9 +117,9 @@ _declare("symmetry", "Symmetry", CELLS, more=[multiway.permuted_cells], ordered=
 _declare(
     "quasi_symmetry",
     "Quasi-symmetry",
-    CELLS,
+    _orbits_of_two,
     lambda i, j: {"alpha": _alpha(j, i)},
-    more=[multiway.permuted_cells, multiway.interactions],
+    more=[multiway.orbits, multiway.interactions],
     ordered=False,
     coefficient_names=lambda levels: [f"from {levels[0]} to {level}" for level in levels[1:]],
     solver=fit_quasi_symmetry,
@@ -174,9 +178,16 @@ DEFAULT_MODELS = tuple(replace(model, multiway=None) for model in MODELS.values(
 _declare(
     "ordinal_quasi_symmetry",
     "Ordinal quasi-symmetry",
-    CELLS,
+    _orbits_of_two,
     _score_gaps,
-    more=[multiway.permuted_cells, multiway.score_terms],
+    more=[multiway.orbits, multiway.score_terms],
+)
+_declare(
+    "gaussian_symmetry",
+    "Gaussian symmetry",
+    multiway.orbits,
+    multiway.gaussian_terms,
+    any_variables=True,
 )
 _declare(
     "two_ratios_parameter_symmetry",
@@ -226,6 +237,13 @@ _declare(
     any_variables=True,
 )
 _declare("mean_equality", "Mean equality", multiway.equal_means, any_variables=True)
+_declare(
+    "moment_equality",
+    "Moment equality",
+    multiway.equal_moments,
+    any_variables=True,
+    order_is_of_variables=False,
+)
 # Read (1977).
 _declare("global_symmetry", "Global symmetry", _triangles, uses_distances=False)
 _declare("double_symmetry", "Double symmetry", _with_transpose_and_mirror, compares_mirrors=False)
@@ -261,15 +279,18 @@ def listed_models(models: Any) -> list[Model]:
     return list(map(resolve, models.values() if isinstance(models, Mapping) else as_list(models)))
 
 
-def built_in_model(name: str, *, order: int | None = None, scores: Any = None) -> Model:
+def built_in_model(
+    name: str, *, order: int | None = None, scores: Any = None, lambda_: float | None = None
+) -> Model:
     """Return a built-in model as an object, with its options.
 
     Use it where a name is not enough: in `simulate_power`, where a name means a test or a measure,
-    and for several orders of one model in `fit_models` or `validate_decomposition`.
+    and for several orders, or values of λ, of one model in `fit_models` or `validate_decomposition`.
 
     Examples
     --------
     >>> built_in_model("quasi_symmetry", order=2)
     Model('quasi_symmetry', order=2)
     """
-    return with_options(MODELS[one_of(name, "model", MODELS)], order=order, scores=scores)
+    model = MODELS[one_of(name, "model", MODELS)]
+    return with_options(model, order=order, scores=scores, lambda_=lambda_)

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._arguments import checked_scores, whole_number
+from .._arguments import checked_scores, real_number, whole_number
 from .._errors import InputError, NotApplicableError
 from .._notes import dimensions
 from .._types import Bools, Floats, Ints, Label, Record
@@ -24,7 +24,9 @@ from .terms import design_of
 Terms: TypeAlias = Callable[..., Mapping[str, Any]]
 Solver: TypeAlias = Callable[[Floats], Solution]
 # A function of the declaration gets one of these if it has a parameter of that name.
-OPTIONS = ("order", "scores")
+OPTIONS = ("order", "scores", "lambda_")
+# Past these, the powers of a sparse table's cells outgrow the digits of a float.
+LOWEST_LAMBDA, HIGHEST_LAMBDA = -2, 3
 # A difference below this share of a term's largest value is rounding error.
 LEFT_OF_A_CONSTANT = 1e-13
 
@@ -54,6 +56,8 @@ class Model:
     compares_mirrors: bool = False
     # What stands in its place for three or more variables, or an order above 1.
     multiway: "Model | None" = None
+    # Whether its order counts variables, and not powers.
+    order_is_of_variables: bool = True
     # Whether the coefficients are logs of odds or of ratios.
     on_log_scale: bool = True
     # The names of the coefficients, from the categories.
@@ -104,7 +108,8 @@ def with_options(model: Model, **options: Any) -> Model:
 
 def at_each_order(model: Model, n_variables: int) -> list[Model]:
     """A built-in model whose order was left open, at each order below the number of variables."""
-    if not (model.is_built_in and takes(model, "order")) or "order" in model.options:
+    has_orders = model.is_built_in and model.order_is_of_variables and takes(model, "order")
+    if not has_orders or "order" in model.options:
         return [model]
     return [with_options(model, order=order) for order in range(1, n_variables)]
 
@@ -113,9 +118,16 @@ def for_variables(model: Model, count: int) -> Model:
     """The form of the model for so many variables."""
     options = dict(model.options)
     if "order" in options:
-        # A user's order is bounded only by the whole numbers that a float holds.
-        most = count if model.is_built_in else 2**53
+        # Any other order is bounded only by the whole numbers that a float holds.
+        most = count if model.is_built_in and model.order_is_of_variables else 2**53
         options["order"] = whole_number(options["order"], "order", most=most)
+    if "lambda_" in options:
+        options["lambda_"] = lambda_ = real_number(options["lambda_"], "lambda_")
+        if not LOWEST_LAMBDA <= lambda_ <= HIGHEST_LAMBDA:
+            raise InputError(
+                f"A model's {arg('lambda_')} must lie from {LOWEST_LAMBDA} to {HIGHEST_LAMBDA}; "
+                f"got {lambda_:g}."
+            )
     if model.multiway and (count > 2 or options.get("order", 1) > 1):
         return replace(model.multiway, options=options)
     if model.multiway:
@@ -128,6 +140,8 @@ def option_values(model: Model, shape: Shape) -> Record:
     values = model.options_taken | model.options
     if "order" in values and values["order"] is None:
         values["order"] = 1
+    if "lambda_" in values and values["lambda_"] is None:
+        values["lambda_"] = 0.0
     if "scores" in values:
         if len(set(shape)) > 1:
             raise NotApplicableError("Its scores need the same categories for every variable.")

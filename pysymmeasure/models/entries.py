@@ -15,8 +15,18 @@ from ..formulas.sums import Cells, Corners, Margins, Shape
 from .any_function import AnyFunction, OfTables, linear_matrix, without_noise
 from .limits import MOST_DIFFERENTIATED_CELLS, check_cells, check_constraints
 from .links import LOGIT, Link
-from .quantities import LinkedPairs, LogRatios, Means, Quantities, trial_tables
+from .quantities import (
+    CellRatios,
+    LinkedPairs,
+    LogRatios,
+    Means,
+    OrbitRatios,
+    Quantities,
+    trial_tables,
+)
 
+# A λ that is nearer to 0, as a grid of them can give, is 0.
+LEAST_LAMBDA = 1e-7
 NOTHING_LEFT = "Without the excluded cells, it has nothing to compare."
 
 
@@ -43,6 +53,16 @@ def of_cells(shape: Shape, bases: Ints | None = None) -> Entries:
     others = cells != bases
     ratios = LogRatios(cells[others], bases[others], len(cells))
     return Entries(ratios, list(cell_positions(shape)), by_cell=True)
+
+
+def at_lambda(entries: Entries, lambda_: float) -> Entries:
+    """Log ratios within orbits become the differences of F(p / p̄)."""
+    logs = entries.quantities
+    assert isinstance(logs, LogRatios)
+    if abs(lambda_) < LEAST_LAMBDA:
+        return entries
+    check_cells(logs.n_cells)
+    return entries._replace(quantities=OrbitRatios(logs.cells, logs.bases, logs.n_cells, lambda_))
 
 
 def of_means(matrix: Floats, *, vary_freely: bool = False) -> Entries:
@@ -108,7 +128,9 @@ def of_sides(first: Floats, second: Floats, link: Link, *, vary_freely: bool = F
 
 
 def without_terms(quantities: Quantities) -> Quantities:
-    """A logit of 0 says a = b, which is linear."""
+    """A logit of 0 says a = b, which is linear. So does a difference of F."""
+    if isinstance(quantities, OrbitRatios):
+        return LogRatios(quantities.cells, quantities.bases, quantities.n_cells)
     if isinstance(quantities, LinkedPairs) and quantities.link is LOGIT:
         return Means(quantities.first - quantities.second, vary_freely=quantities.vary_freely)
     return quantities
@@ -121,7 +143,7 @@ def on_cells(entries: Entries, kept: Bools) -> tuple[Quantities, Ints, Ints | No
     Cells that are not kept add nothing to a sum, and a pair that loses a whole side says nothing.
     """
     quantities, every_row = entries.quantities, np.arange(len(entries.quantities))
-    if isinstance(quantities, LogRatios):
+    if isinstance(quantities, CellRatios):
         ratios, cells, bases = quantities.among(kept)
         if len(ratios) == 0 and not kept.all():
             raise NotApplicableError(NOTHING_LEFT)

@@ -27,6 +27,7 @@ def fit_model(
     h: int | None = None,
     df: DfRule = "adjusted",
     scores: Iterable[float] | None = None,
+    lambda_: float | None = None,
     common: bool | str | Iterable[str] | None = None,
     exclude: Exclude = None,
     n: int | None = None,
@@ -49,7 +50,9 @@ def fit_model(
         By default, constraints that empty cells leave untestable do not count. "nominal" asks for
         the asymptotic p-value.
     scores : a number for each category, default 1, ..., R
-        For ordinal quasi-symmetry and mean equality, and a model of yours that takes `scores`.
+        For a model that has scores, such as ordinal quasi-symmetry, or one of yours that takes them.
+    lambda_ : float from -2 to 3, default 0
+        For an orbit model, such as the two quasi-symmetries and Gaussian symmetry.
     common : True, or the names of terms, optional
         Those that the groups share. By default, each group has its own coefficients.
     exclude : "diagonal", "lower", "upper", "missing", or an array in the table's shape, optional
@@ -72,7 +75,9 @@ def fit_model(
     """
     if order is not None and h is not None:
         raise InputError("Give either `order` or `h`. They mean the same.")
-    chosen = with_options(resolve(model), order=h if order is None else order, scores=scores)
+    chosen = with_options(
+        resolve(model), order=h if order is None else order, scores=scores, lambda_=lambda_
+    )
     rule, tables = one_of(df, "df", DF_RULES), tables_of(table)
     reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
     fit = fit_of(chosen, tables, reference, df=rule, common=common, exclude=exclude, n=n)

@@ -15,7 +15,7 @@ import numpy as np
 from .._types import Bools, Floats, Ints
 from .boundary import NEGLIGIBLE, infinite_signs, null_space
 from .equations import Equations
-from .quantities import LogRatios
+from .quantities import CellRatios, LogRatios
 from .solution import Solution
 
 MOST_ITERATIONS = 200
@@ -25,7 +25,7 @@ TOLERANCE, SHORT_STEP, FIRST_REACH = 1e-7, 0.25, 5
 ROUNDED_ZERO = 1e-14
 
 
-def design_by_cell(equations: Equations, ratios: LogRatios) -> tuple[Floats, Floats, Floats]:
+def design_by_cell(equations: Equations, ratios: CellRatios) -> tuple[Floats, Floats, Floats]:
     """A row for each cell, and the triangle and the column sizes that turn it into the terms.
 
     It is an orthogonal basis of the terms, so neither their units nor their being nearly alike, as

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import reduce
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from .._types import Floats, Ints
 from ..formulas.pairs import mirrored_cells
 from ..formulas.sums import Shape
-from .entries import Entries, cell_positions, of_cells, of_means, of_pairs, of_sides
+from .entries import Entries, at_lambda, cell_positions, of_cells, of_means, of_pairs, of_sides
 from .limits import check_columns, check_constraints
 from .links import LOGIT
 
@@ -20,6 +20,11 @@ def permuted_cells(shape: Shape) -> Entries:
     """log m, up to a term that no permutation of the indices changes."""
     in_order = np.sort(cell_positions(shape) - 1, axis=0)
     return of_cells(shape, np.asarray(np.ravel_multi_index(in_order, shape)))
+
+
+def orbits(shape: Shape, lambda_: float) -> Entries:
+    """F(p / p̄), up to a constant for each orbit."""
+    return at_lambda(permuted_cells(shape), lambda_)
 
 
 def interactions(*positions: Ints, order: int) -> dict[str, pd.DataFrame]:
@@ -46,6 +51,30 @@ def score_terms(*positions: Ints, scores: Floats) -> dict[str, pd.DataFrame]:
     """β_t u for each variable t, with β_1 = 0."""
     columns = {f"beta[{t}]": scores[x - 1] for t, x in enumerate(positions, 1) if t > 1}
     return {"beta": pd.DataFrame(columns)}
+
+
+def gaussian_terms(*positions: Ints, scores: Floats) -> dict[str, pd.DataFrame]:
+    """Those of `score_terms`, and u_s u_t for s ≤ t.
+
+    The first square and the first product are left out, since the symmetric term has the sums.
+    """
+    values = dict(enumerate((scores[x - 1] for x in positions), 1))
+    products = {
+        f"gamma[{s},{t}]": values[s] * values[t]
+        for s, t in combinations_with_replacement(values, 2)
+        if (s, t) not in ((1, 1), (1, 2))
+    }
+    return score_terms(*positions, scores=scores) | {"gamma": pd.DataFrame(products)}
+
+
+def equal_moments(shape: Shape, order: int, scores: Floats) -> Entries:
+    """The powers are made orthogonal. Those past the number of distinct scores add nothing."""
+    count = min(order, len(np.unique(scores)) - 1)
+    scaled = 2 * (scores - scores.min()) / np.ptp(scores) - 1
+    powers = np.linalg.qr(np.polynomial.legendre.legvander(scaled, count))[0].T[1:]
+    values = powers[:, cell_positions(shape) - 1]
+    gaps = values[:, 1:] - values[:, :1]
+    return of_means(gaps.reshape(-1, math.prod(shape)), vary_freely=True)
 
 
 def equal_means(shape: Shape, scores: Floats) -> Entries:

@@ -7,9 +7,9 @@ in log m, where the fitter works.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -78,14 +78,13 @@ class Quantities(ABC):
 
 
 @dataclass(eq=False)
-class LogRatios(Quantities):
-    """log(m_cell / m_base), which makes the model log-linear. No base is among the cells."""
+class CellRatios(Quantities):
+    """Each of some cells against its base. No base is among the cells."""
 
     cells: Ints
     bases: Ints
     n_cells: int
-    maxima = "one"
-    vary_freely = are_log_ratios = True
+    vary_freely = True
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -101,18 +100,7 @@ class LogRatios(Quantities):
     def units(self) -> Floats:
         return np.ones(len(self))
 
-    def __call__(self, cells: Floats) -> Floats:
-        return np.log(cells[self.cells]) - np.log(cells[self.bases])
-
-    def jacobian(self, cells: Floats) -> Floats:
-        jacobian, rows = np.zeros((len(self), self.n_cells)), np.arange(len(self))
-        jacobian[rows, self.cells], jacobian[rows, self.bases] = 1, -1
-        return jacobian
-
-    def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
-        return np.zeros((self.n_cells, self.n_cells))
-
-    def among(self, kept: Bools) -> tuple["LogRatios", Ints, Ints]:
+    def among(self, kept: Bools) -> tuple[Self, Ints, Ints]:
         """The ratios of the kept cells, and the places of their cells and bases among all cells.
 
         Cells that lose their base get one of themselves.
@@ -124,13 +112,67 @@ class LogRatios(Quantities):
         stand_ins[bases[~kept[bases]]] = cells[~kept[bases]]
         bases = stand_ins[bases]
         cells, bases = cells[cells != bases], bases[cells != bases]
-        places = np.cumsum(kept) - 1
-        return LogRatios(places[cells], places[bases], int(kept.sum())), cells, bases
+        places, count = np.cumsum(kept) - 1, int(kept.sum())
+        return replace(self, cells=places[cells], bases=places[bases], n_cells=count), cells, bases
 
-    def in_groups(self, count: int) -> "LogRatios":
+    def in_groups(self, count: int) -> Self:
         starts = self.n_cells * np.arange(count)[:, np.newaxis]
         cells, bases = (starts + self.cells).ravel(), (starts + self.bases).ravel()
-        return LogRatios(cells, bases, count * self.n_cells)
+        return replace(self, cells=cells, bases=bases, n_cells=count * self.n_cells)
+
+    def _differences(self) -> Floats:
+        """The matrix that takes each base's value from its cell's."""
+        matrix, rows = np.zeros((len(self), self.n_cells)), np.arange(len(self))
+        matrix[rows, self.cells], matrix[rows, self.bases] = 1, -1
+        return matrix
+
+
+class LogRatios(CellRatios):
+    """log(m_cell / m_base), which makes the model log-linear."""
+
+    maxima = "one"
+    are_log_ratios = True
+
+    def __call__(self, cells: Floats) -> Floats:
+        return np.log(cells[self.cells]) - np.log(cells[self.bases])
+
+    def jacobian(self, cells: Floats) -> Floats:
+        return self._differences()
+
+    def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
+        return np.zeros((self.n_cells, self.n_cells))
+
+
+@dataclass(eq=False)
+class OrbitRatios(CellRatios):
+    """F(x_cell) - F(x_base), with F(x) = (x^λ - 1) / λ, and x a cell over the mean of its set."""
+
+    lambda_: float
+    maxima = "one nearby"
+
+    def _parts(self, cells: Floats) -> tuple[Floats, Floats]:
+        """Each cell's x^λ - 1, and its share of its set."""
+        sets = self.sets
+        shares = cells / np.bincount(sets, cells)[sets]
+        return np.expm1(self.lambda_ * np.log(shares * np.bincount(sets)[sets])), shares
+
+    def __call__(self, cells: Floats) -> Floats:
+        excess = self._parts(cells)[0]
+        return (excess[self.cells] - excess[self.bases]) / self.lambda_
+
+    def jacobian(self, cells: Floats) -> Floats:
+        sets, shares = self.sets, self._parts(cells)[1]
+        powers = (shares * np.bincount(sets)[sets]) ** self.lambda_
+        gaps, is_in_set = powers[self.cells] - powers[self.bases], self.bases[:, None] == sets
+        return self._differences() * powers - np.outer(gaps, shares) * is_in_set
+
+    def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
+        sets, (excess, shares) = self.sets, self._parts(cells)
+        weighted = weights @ self._differences() * (excess + 1)
+        # The slopes of each log x.
+        slopes = np.eye(self.n_cells) - shares * (sets[:, np.newaxis] == sets)
+        bends = self.lambda_ * weighted - np.bincount(sets, weighted)[sets] * shares
+        return (slopes.T * bends) @ slopes
 
 
 class Means(Quantities):

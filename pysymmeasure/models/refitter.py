@@ -13,8 +13,9 @@ from .declaration import Solver, naming
 from .equations import Equations
 from .loglinear import design_by_cell
 from .loglinear_refits import LogLinearRefits, SolverRefits
+from .orbits import OrbitFits
 from .primal_dual import LinearFits, PairedFits
-from .quantities import LinkedPairs, LogRatios, Means
+from .quantities import LinkedPairs, LogRatios, Means, OrbitRatios
 from .refits import Refits
 from .solving import leverages_at, linear_constraints, solve
 
@@ -27,7 +28,7 @@ LEAST_SLOPE = 1e-5
 class ConstrainedRefits(Refits):
     """For a model that is not log-linear.
 
-    Linear constraints and pairs of sums are refitted as they are. Any other function would have to
+    Linear constraints, pairs of sums and orbits are refitted as they are. Any other function would have to
     be called thousands of times for each table, so its tangent at the centre stands in for it.
     """
 
@@ -50,12 +51,14 @@ class ConstrainedRefits(Refits):
         return self._fits.usual_iterations * self.size * len(self._equations.quantities)
 
     @cached_property
-    def _fits(self) -> LinearFits:
+    def _fits(self) -> LinearFits | OrbitFits:
         equations, quantities = self._equations, self._equations.quantities
         if isinstance(quantities, Means):
             return LinearFits(linear_constraints(equations, quantities))
         if isinstance(quantities, LinkedPairs):
             return PairedFits(equations, quantities)
+        if isinstance(quantities, OrbitRatios):
+            return OrbitFits(equations, quantities)
         roots = np.sqrt(self._positive)
         across = equations.contrasts @ quantities.jacobian(self._positive) / roots
         return LinearFits(np.linalg.qr(across.T)[0].T / roots)
@@ -67,7 +70,7 @@ class ConstrainedRefits(Refits):
     @cached_property
     def population(self) -> Floats:
         """A tangent holds only at the centre."""
-        if not isinstance(self._equations.quantities, LinkedPairs | Means):
+        if not isinstance(self._equations.quantities, LinkedPairs | Means | OrbitRatios):
             return self.centre
         of_parameters = (1 - self._shares - self.leverages).clip(0) * (self.centre > 0)
         solution = solve(self._equations, self.centre + of_parameters / 2, with_coefficients=False)

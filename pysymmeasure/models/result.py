@@ -44,6 +44,8 @@ class ModelFit(Tested, Result):
     model : str
     order : int or None
         Of a model that has one.
+    lambda_ : float or None
+        Of an orbit model.
     g_squared, x_squared : float
         The likelihood-ratio and Pearson statistics.
     df, nominal_df : int
@@ -83,6 +85,7 @@ class ModelFit(Tested, Result):
         self._reference = reference
         self._specification, fitter = specification, specification.fitter()
         self.model, self.order = specification.model.name, specification.order
+        self.lambda_ = specification.lambda_
         self.variables = tuple(axis.name for axis in tables[0].axes)
         self.levels = specification.levels
         if specification.groups:
@@ -246,7 +249,7 @@ class ModelFit(Tested, Result):
 
         It has `estimate`, `standard_error`, and both on the log scale.
         """
-        rows = slice(None) if self._specification.model.on_log_scale else slice(0, 0)
+        rows = slice(None) if self._specification.on_log_scale else slice(0, 0)
         logs, errors = self._coefficients[rows], self._errors[rows]
         odds = _odds(logs)
         return pd.DataFrame(
@@ -286,7 +289,7 @@ class ModelFit(Tested, Result):
         """
         level = checked_level(confidence_level)
         as_odds = one_of(scale, "scale", ("link", "odds")) == "odds"
-        if as_odds and not self._specification.model.on_log_scale:
+        if as_odds and not self._specification.on_log_scale:
             raise InputError(
                 f"The coefficients of {self.model} are not logarithms, so {arg('scale')} cannot be "
                 '"odds".'
@@ -333,7 +336,8 @@ class ModelFit(Tested, Result):
 
     @property
     def _about(self) -> Record:
-        return {"model": self.model, "order": self.order}
+        about: Record = {"model": self.model, "order": self.order}
+        return about | ({} if self.lambda_ is None else {"model_lambda": self.lambda_})
 
     def _rows(self, components: bool) -> list[Row]:
         names = ("g_squared", "x_squared", "nominal_df", "aic", "relative_aic")
@@ -354,7 +358,7 @@ class ModelFit(Tested, Result):
         return [fit, *(self._coefficient_rows() if components else ())]
 
     def _coefficient_rows(self) -> list[Row]:
-        on_log_scale = self._specification.model.on_log_scale
+        on_log_scale = self._specification.on_log_scale
         return [
             Row(
                 kind="coefficient",

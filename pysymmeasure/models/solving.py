@@ -12,7 +12,8 @@ from .boundary import Approach, infinite_signs
 from .equations import Equations
 from .limits import check_cells
 from .loglinear import fit_loglinear
-from .quantities import LogRatios, Means
+from .orbits import OrbitFits
+from .quantities import LogRatios, Means, OrbitRatios
 from .solution import Solution
 from .tangent import sorted_qr
 
@@ -36,6 +37,10 @@ def solve(equations: Equations, counts: Floats, *, with_coefficients: bool = Tru
         least = counts[counts > 0].min() if is_sparse else 1
         if isinstance(quantities, Means):
             solution = _solve_linear(equations, quantities, counts / least, with_coefficients)
+        elif isinstance(quantities, OrbitRatios):
+            approach = OrbitFits(equations, quantities).maximize(counts / least)
+            df = _testable_constraints(equations, counts / least, approach)
+            solution = _solution(equations, counts / least, approach, df, with_coefficients)
         else:
             solution = solve_generally(
                 equations, counts / least, with_coefficients=with_coefficients
@@ -83,6 +88,9 @@ def _testable_constraints(equations: Equations, counts: Floats, approach: Approa
     The rule for other models is our own.
     """
     vanishing = approach.vanishing(counts)
+    if isinstance(orbits := equations.quantities, OrbitRatios) and orbits.lambda_ > 0:
+        # There a cell vanishes at finite coefficients, so only an empty orbit tests nothing.
+        vanishing &= np.bincount(orbits.sets, counts)[orbits.sets] == 0
     if not (vanishing.any() and approach.converged):
         return equations.nominal_df
     return round(float(leverages_at(equations, approach.last)[~vanishing].sum()))

@@ -67,11 +67,22 @@ class Specification:
         with naming(self.model.name):
             return option_values(self.model, self.shape).get("order")
 
+    @cached_property
+    def lambda_(self) -> float | None:
+        with naming(self.model.name):
+            return option_values(self.model, self.shape).get("lambda_")
+
+    @property
+    def on_log_scale(self) -> bool:
+        return self.model.on_log_scale and not self.lambda_
+
     @property
     def title(self) -> str:
         title = self.model.title or self.model.name
         if self.order not in (None, 1):
             title += f" of order {self.order}"
+        if self.lambda_:
+            title += f", λ = {self.lambda_:g}"
         if self.common:
             title += ", common " + ("terms" if self.common is True else ", ".join(self.common))
         return title
@@ -97,7 +108,7 @@ class Specification:
     def fitter(self) -> "Fitter":
         model, parts = self.model, () if self.common else self.groups
         kept = np.tile(self.kept, self.n_tables)
-        if model.solver and not self.common and kept.all():
+        if model.solver and kept.all() and not (self.common or self.lambda_):
             names = model.coefficient_names(self.levels[0]) if model.coefficient_names else []
             return Fitter(model.name, model.solver, self.shape, names, parts, kept)
         equations = self.equations()
@@ -247,6 +258,7 @@ def recipe_arguments(
         "model": model.name if model.is_built_in else model,
         "order": specification.order,
         "scores": None if scores is None or "scores" not in model.options else scores.tolist(),
+        "lambda_": specification.lambda_ if "lambda_" in model.options else None,
         "df": df_rule,
         "common": specification.common or None,
         "exclude": specification.exclude,

@@ -23,6 +23,7 @@ from ..measures.result import MeasureLike, is_measure
 from .declaration import Model, Terms, naming
 from .entries import Entries, of_cells, of_function, of_pairs
 from .links import LINKS, LOGIT, Link, own_link
+from .multiway import orbits
 
 
 def pair_model(
@@ -126,6 +127,33 @@ def loglinear_model(
             square=None if square is None else bool(square),
             ordered=bool(ordered),
             any_variables=True,
+        )
+
+
+def orbit_model(terms: Terms, *, name: str, ordered: bool = True) -> Model:
+    """Make the model that F(p / p̄) is a constant for each orbit, plus a linear function of terms.
+
+    An orbit is the set of cells whose indices are permutations of one another, and p̄ is the mean of
+    p over it. F(x) = (x^λ - 1) / λ, or log x at λ = 0, and `fit_model` takes `lambda_`.
+
+    `terms` gets an array of positions for each variable, as in `loglinear_model`. What is the same
+    throughout each orbit is aliased with the constants, which are not reported.
+
+    Examples
+    --------
+    >>> from pysymmeasure import datasets, fit_model
+    >>> later = orbit_model(lambda i, j: {"beta": j}, name="shift")
+    >>> round(fit_model(datasets.load("insomnia_active"), later, lambda_=0.5).g_squared, 3)
+    9.578
+    """
+    with naming(_checked_name(name)):
+        return Model(
+            name,
+            orbits,
+            _guarded_terms(terms),
+            ordered=bool(ordered),
+            any_variables=True,
+            compares_mirrors=True,
         )
 
 
