@@ -34,7 +34,9 @@ class Form(NamedTuple):
 
 
 def _as_named(*keys: str) -> dict[str, str]:
-    return {key: {"seed": "rng", "df_rule": "df"}.get(key, key) for key in keys}
+    return {
+        key: {"seed": "rng", "df_rule": "df", "lambda": "lambda_"}.get(key, key) for key in keys
+    }
 
 
 INTERVAL_OPTIONS = _as_named("method", "confidence_level", "n_resamples", "seed")
@@ -49,9 +51,11 @@ TEST_OPTIONS = _as_named(
     "distribution",
 )
 P_VALUE_OPTIONS = _as_named("distribution", "n_resamples", "seed")
-MODEL_OPTIONS = _as_named("order", "scores", "common", "df_rule", "exclude")
+MODEL_OPTIONS = _as_named("order", "scores", "lambda", "common", "df_rule", "exclude")
 # The options of the second of two nested fits, which has the first's cells and rule for its df.
-GIVEN_OPTIONS = {f"given_{name}": name for name in ("order", "scores", "common")}
+GIVEN_OPTIONS = {
+    f"given_{key}": MODEL_OPTIONS[key] for key in ("order", "scores", "lambda", "common")
+}
 _STUDY = ("n", "replications", "n_resamples", "seed")
 # By the kind of recipe. A claim has the first form that it fits.
 FORMS = {

@@ -18,7 +18,7 @@ LATER_KEYS = {
     *("where", "ordered", "groups", "common", "given_scores", "given_common", "coefficient"),
     *("failed", "size", "estimator", "contrasts", "scale"),
     *("hidden", "zeros", "as_found", "exclude"),
-    *("distribution", "asymptotic_p_value", "wald_statistic"),
+    *("distribution", "asymptotic_p_value", "wald_statistic", "given_lambda"),
 }
 MISSING_WORDS = ("na", "n/a", "nan", "<na>", "null")
 # The Monte Carlo error of a median-unbiased estimate that has no interval to be judged by.

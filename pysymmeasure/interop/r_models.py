@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._types import Record
 from ..models.catalogue import built_in_model
 from ..models.declaration import Model
-from ..models.user_defined import define_model, loglinear_model, pair_model
+from ..models.user_defined import define_model, loglinear_model, orbit_model, pair_model
 from .conversion import measure_from
 
 
@@ -30,6 +30,7 @@ def model_from(spec: Any) -> Model | str:
         elif role == "pairs" and role in arguments:
             arguments[role] = measure_from(given)
     makers: Record = {"pair": pair_model, "loglinear": loglinear_model, "function": define_model}
+    makers["orbit"] = orbit_model
     return replace(makers[kind](**arguments), identity=identity)
 
 

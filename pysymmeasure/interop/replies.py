@@ -123,13 +123,16 @@ def _of_fit(fit: ModelFit) -> Record:
         "covariance": Labelled.of(fit.covariance),
         "parameters": fit.parameters,
         "wald_statistic": fit.wald_statistic,
+        "lambda": fit.lambda_,
+        "common": recipe_of(fit).options["common"],
         "has_scores": recipe_of(fit).options["scores"] is not None,
         "stored": fingerprint(fit),
     }
 
 
 def _of_fits(fits: ModelFits) -> Record:
-    return {"fits": {name: reply(fit) for name, fit in fits.items()}, "stored": fingerprint(fits)}
+    each = {name: reply(fit) for name, fit in fits.items()}
+    return {"fits": each, "places": [x + 1 for x in fits._places], "stored": fingerprint(fits)}
 
 
 def _of_joint(joint: JointEstimates) -> Record:

@@ -25,8 +25,6 @@ Terms: TypeAlias = Callable[..., Mapping[str, Any]]
 Solver: TypeAlias = Callable[[Floats], Solution]
 # A function of the declaration gets one of these if it has a parameter of that name.
 OPTIONS = ("order", "scores", "lambda_")
-# Past these, the powers of a sparse table's cells outgrow the digits of a float.
-LOWEST_LAMBDA, HIGHEST_LAMBDA = -2, 3
 # A difference below this share of a term's largest value is rounding error.
 LEFT_OF_A_CONSTANT = 1e-13
 
@@ -58,7 +56,7 @@ class Model:
     multiway: "Model | None" = None
     # Whether its order counts variables, and not powers.
     order_is_of_variables: bool = True
-    # Whether the coefficients are logs of odds or of ratios.
+    # Whether the coefficients are logs of odds or of ratios, at λ = 0.
     on_log_scale: bool = True
     # The names of the coefficients, from the categories.
     coefficient_names: Callable[[Sequence[Label]], list[str]] | None = None
@@ -75,6 +73,12 @@ class Model:
         """The options that its functions have, with the defaults that they state."""
         functions = filter(callable, (self.entries, self.terms, self.nuisance, self.offset))
         return {name: x for function in functions for name, x in _options_of(function).items()}
+
+    @property
+    def has_logs(self) -> bool:
+        """Whether its coefficients are logs, at the λ that it was given."""
+        bends = self.options.get("lambda_") and "lambda_" in _options_of(self.entries)
+        return self.on_log_scale and not bends
 
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
@@ -122,12 +126,7 @@ def for_variables(model: Model, count: int) -> Model:
         most = count if model.is_built_in and model.order_is_of_variables else 2**53
         options["order"] = whole_number(options["order"], "order", most=most)
     if "lambda_" in options:
-        options["lambda_"] = lambda_ = real_number(options["lambda_"], "lambda_")
-        if not LOWEST_LAMBDA <= lambda_ <= HIGHEST_LAMBDA:
-            raise InputError(
-                f"A model's {arg('lambda_')} must lie from {LOWEST_LAMBDA} to {HIGHEST_LAMBDA}; "
-                f"got {lambda_:g}."
-            )
+        options["lambda_"] = real_number(options["lambda_"], "lambda_")
     if model.multiway and (count > 2 or options.get("order", 1) > 1):
         return replace(model.multiway, options=options)
     if model.multiway:

@@ -33,7 +33,8 @@ from .fitting import tables_of
 from .specification import specified
 from .tangent import sorted_qr
 
-SHAPES = ((3, 3), (4, 4), (5, 5))
+# The numbers of categories that are tried, for each number of variables.
+SIZES = {2: (3, 4, 5), 3: (3, 4), 4: (3,)}
 # The standard deviations of log p in the tables that are drawn for each shape and direction. The
 # even ones come first, since they make the plainest counterexample.
 SPREADS = np.linspace(0.3, 1.5, 24)
@@ -179,8 +180,9 @@ def validate_decomposition(
     model : str or Model
     parts : a list of those
         With one, this checks that two models are the same.
-    shapes : a list of shapes, default 3×3, 4×4 and 5×5
-        Each has up to 400 cells. A number R stands for R×R.
+    shapes : a list of shapes, optional
+        Each has up to 400 cells. A number R stands for R×R. By default they are 3×3, 4×4 and 5×5 or,
+        if the models need more variables, 3×3×3 and 4×4×4, or 3×3×3×3.
     rng : int or numpy.random.Generator, optional
 
     Examples
@@ -208,7 +210,8 @@ def validate_decomposition(
 def _shapes(given: Any, models: Sequence[Model]) -> list[Shape]:
     if given is None:
         scored = [len(as_list(x.options["scores"])) for x in models if "scores" in x.options]
-        return [(scored[0], scored[0])] if scored else list(SHAPES)
+        count = _number_of_variables(models, scored[0] if scored else 3)
+        return [(scored[0],) * count] if scored else [(size,) * count for size in SIZES[count]]
     shapes = []
     for shape in as_list(given):
         sizes = [whole_number(size, "shapes", least=2) for size in as_list(shape)]
@@ -218,6 +221,23 @@ def _shapes(given: Any, models: Sequence[Model]) -> list[Shape]:
     if not shapes:
         raise InputError(f"{arg('shapes')} is empty. Leave it out to get the default.")
     return list(dict.fromkeys(shapes))
+
+
+def _number_of_variables(models: Sequence[Model], size: int) -> int:
+    """The fewest that all the models take."""
+    faults = []
+    for count in SIZES:
+        try:
+            for model in models:
+                specified(model, tables_of(np.ones((size,) * count)), None)[0].equations()
+        except (InputError, TypeError, IndexError, ValueError) as error:
+            faults.append(error)
+        else:
+            return count
+    raise InputError(
+        f"The models take no table of two, three or four variables with {size} categories, so give "
+        f"{arg('shapes')}. For two variables: {faults[0]}"
+    ) from faults[0]
 
 
 def _trial(

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import InputError, NotApplicableError
 from .._types import Bools, Floats, Ints
+from .._wording import arg
 from ..formulas.balance import Balance
 from ..formulas.pairs import Pairs
 from ..formulas.sums import Cells, Corners, Margins, Shape
@@ -27,6 +28,8 @@ from .quantities import (
 
 # A λ that is nearer to 0, as a grid of them can give, is 0.
 LEAST_LAMBDA = 1e-7
+# Past these, the powers of a sparse table's cells outgrow the digits of a float.
+LOWEST_LAMBDA, HIGHEST_LAMBDA = -2, 3
 NOTHING_LEFT = "Without the excluded cells, it has nothing to compare."
 
 
@@ -59,6 +62,10 @@ def at_lambda(entries: Entries, lambda_: float) -> Entries:
     """Log ratios within orbits become the differences of F(p / p̄)."""
     logs = entries.quantities
     assert isinstance(logs, LogRatios)
+    if not LOWEST_LAMBDA <= lambda_ <= HIGHEST_LAMBDA:
+        raise InputError(
+            f"{arg('lambda_')} must lie from {LOWEST_LAMBDA} to {HIGHEST_LAMBDA}; got {lambda_:g}."
+        )
     if abs(lambda_) < LEAST_LAMBDA:
         return entries
     check_cells(logs.n_cells)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, exprel
 
 from .._errors import InputError
 from .._types import Bools, Floats
@@ -18,6 +18,8 @@ from ..formulas.guard import Guard, OfOwnShares
 STEP = 1e-2
 # Past these log odds, a share is too near 1 to hold the digits that a user's link needs.
 FURTHEST_LOG_ODDS = 20
+# A slope that dies away more slowly than this, for each unit of the log odds, is taken as steady.
+LEAST_RATE = 0.01
 # A user's link is tried on the shares 1/64, ..., 63/64.
 LINK_GRID = 64
 
@@ -61,21 +63,31 @@ class Identity(Link):
 class OwnLink(Link):
     """A user's function of the shares, with derivatives by five-point differences.
 
-    Past FURTHEST_LOG_ODDS it goes on in a straight line. That moves only fitted counts that are
-    next to nothing, and so changes no G² unless such a cell was observed.
+    Past FURTHEST_LOG_ODDS it goes on in a straight line or, if it is bounded, closes in on its bound
+    at the rate that it has there. That moves only fitted counts that are next to nothing, and so
+    changes no G² unless such a cell was observed.
     """
 
     of_shares: Callable[[Floats], Floats]
 
     def __call__(self, log_odds: Floats) -> Floats:
         within = log_odds.clip(-FURTHEST_LOG_ODDS, FURTHEST_LOG_ODDS)
-        slopes = np.where(log_odds < 0, *self._end_slopes)
-        return self.of_shares(expit(within)) + slopes * (log_odds - within)
+        slopes, rates = (np.where(log_odds < 0, *ends) for ends in self._ends)
+        beyond = log_odds - within
+        return self.of_shares(expit(within)) + slopes * beyond * exprel(-rates * np.abs(beyond))
 
     @cached_property
-    def _end_slopes(self) -> Floats:
+    def _ends(self) -> tuple[Floats, Floats]:
+        """The slope at each end, and the rate at which it dies away if the link is bounded there."""
         ends = FURTHEST_LOG_ODDS * np.array([-1, 1])
-        above, below = self.of_shares(expit(ends + STEP)), self.of_shares(expit(ends - STEP))
+        slopes, nearer, nearest = (self._slopes(ends * share) for share in (1, 0.75, 0.5))
+        rates = np.log(nearer / slopes) / (FURTHEST_LOG_ODDS / 4)
+        # A slope that falls as a power of the log odds, as the probit's does, falls ever more slowly.
+        is_bounded = (rates > LEAST_RATE) & np.isclose(nearer / slopes, nearest / nearer, 0.05)
+        return slopes, np.where(is_bounded, rates, 0)
+
+    def _slopes(self, log_odds: Floats) -> Floats:
+        above, below = (self.of_shares(expit(log_odds + step)) for step in (STEP, -STEP))
         return (above - below) / (2 * STEP)
 
     def is_exact(self, log_odds: Floats) -> Bools:

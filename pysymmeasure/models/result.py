@@ -45,7 +45,7 @@ class ModelFit(Tested, Result):
     order : int or None
         Of a model that has one.
     lambda_ : float or None
-        Of an orbit model.
+        Of an orbit model, if it was given.
     g_squared, x_squared : float
         The likelihood-ratio and Pearson statistics.
     df, nominal_df : int
@@ -249,7 +249,7 @@ class ModelFit(Tested, Result):
 
         It has `estimate`, `standard_error`, and both on the log scale.
         """
-        rows = slice(None) if self._specification.on_log_scale else slice(0, 0)
+        rows = slice(None) if self._specification.model.has_logs else slice(0, 0)
         logs, errors = self._coefficients[rows], self._errors[rows]
         odds = _odds(logs)
         return pd.DataFrame(
@@ -289,7 +289,7 @@ class ModelFit(Tested, Result):
         """
         level = checked_level(confidence_level)
         as_odds = one_of(scale, "scale", ("link", "odds")) == "odds"
-        if as_odds and not self._specification.on_log_scale:
+        if as_odds and not self._specification.model.has_logs:
             raise InputError(
                 f"The coefficients of {self.model} are not logarithms, so {arg('scale')} cannot be "
                 '"odds".'
@@ -336,8 +336,11 @@ class ModelFit(Tested, Result):
 
     @property
     def _about(self) -> Record:
-        about: Record = {"model": self.model, "order": self.order}
-        return about | ({} if self.lambda_ is None else {"model_lambda": self.lambda_})
+        return {"model": self.model, "order": self.order}
+
+    @property
+    def _parameters(self) -> Record:
+        return {} if self.lambda_ is None else {"lambda": self.lambda_}
 
     def _rows(self, components: bool) -> list[Row]:
         names = ("g_squared", "x_squared", "nominal_df", "aic", "relative_aic")
@@ -346,6 +349,7 @@ class ModelFit(Tested, Result):
             kind="fit",
             title=self._specification.title,
             about=self._about,
+            parameters=self._parameters,
             method="likelihood_ratio",
             statistic=self.g_squared,
             df=self.df,
@@ -358,12 +362,13 @@ class ModelFit(Tested, Result):
         return [fit, *(self._coefficient_rows() if components else ())]
 
     def _coefficient_rows(self) -> list[Row]:
-        on_log_scale = self._specification.on_log_scale
+        on_log_scale = self._specification.model.has_logs
         return [
             Row(
                 kind="coefficient",
                 title=f"{self._specification.title}, {name}",
                 about=self._about | {"coefficient": name},
+                parameters=self._parameters,
                 estimate=float(value),
                 standard_error=float(error),
                 more={"odds": float(_odds(value))} if on_log_scale else {},

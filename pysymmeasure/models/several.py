@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from .._arguments import one_of
+from .._arguments import as_list, one_of, real_number
 from .._errors import InputError
 from .._types import Record, Seed
 from .._wording import arg
@@ -17,7 +17,7 @@ from ..results.result import Result, rows_of
 from ..results.row import Row
 from ..tables.table import TableLike, wrap
 from .catalogue import ModelLike, listed_models, resolve
-from .declaration import takes, with_options
+from .declaration import Model, takes, with_options
 from .exclusion import Exclude
 from .fit_blocks import fits_blocks, with_size
 from .fitting import fit_of, tables_of, warn_of_new_changes
@@ -29,8 +29,11 @@ Common = bool | str | Iterable[str] | None
 class ModelFits(Result, Mapping[str, ModelFit]):
     """The result of `fit_models`: a mapping of each model's name to its fit."""
 
-    def __init__(self, fits: Mapping[str, ModelFit], titles: Iterable[str]) -> None:
-        self._fits, self._titles = dict(fits), list(titles)
+    def __init__(
+        self, fits: Mapping[str, ModelFit], titles: Iterable[str], places: Iterable[int]
+    ) -> None:
+        """`places` say which of the models that were given each fit is of."""
+        self._fits, self._titles, self._places = dict(fits), list(titles), list(places)
 
     def __getitem__(self, name: str) -> ModelFit:
         return self._fits[name]
@@ -66,6 +69,7 @@ def fit_models(
     *,
     df: DfRule = "adjusted",
     scores: Iterable[float] | None = None,
+    lambda_: float | Iterable[float] | None = None,
     common: Common | Mapping[str, Common] = None,
     exclude: Exclude = None,
     n: int | None = None,
@@ -76,7 +80,7 @@ def fit_models(
     """Fit several models to one table, and give their G², df, p-values and AIC side by side.
 
     `models` is a list, or a mapping whose keys name the rows. `scores` goes to the models that take
-    them. `common` holds for every model, or maps the names of some rows to what their groups share.
+    them, and so does `lambda_`, with a row for each of its values. `common` holds for every model, or maps the names of some rows to what their groups share.
     The other arguments are those of `fit_model`. For an order, use `built_in_model`.
 
     Examples
@@ -96,26 +100,48 @@ def fit_models(
             raise InputError(f"None of these models has {arg('scores')}.")
         scores = list(scores) if isinstance(scores, Iterator) else scores
         chosen = [with_options(x, scores=scores) if takes(x, "scores") else x for x in chosen]
+    lambda_ = list(lambda_) if isinstance(lambda_, Iterator) else lambda_
     rule, tables = one_of(df, "df", DF_RULES), tables_of(table)
     common = list(common) if isinstance(common, Iterator) else common
     rows = list(map(str, given)) if is_named else [model.name for model in chosen]
     shared = _common_by_row(common, rows)
+    places, forms, suffixes = zip(*_at_each_lambda(chosen, lambda_), strict=True)
     reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
     fits = [
-        fit_of(model, tables, reference, df=rule, common=terms, exclude=exclude, n=n)
-        for model, terms in zip(chosen, shared, strict=True)
+        fit_of(model, tables, reference, df=rule, common=shared[place], exclude=exclude, n=n)
+        for model, place in zip(forms, places, strict=True)
     ]
     warn_of_new_changes(fits, tables)
-    names = rows if is_named else list(map(_name, fits))
+    names = list(map(_name, fits))
+    if is_named:
+        names = [rows[place] + suffix for place, suffix in zip(places, suffixes, strict=True)]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"Two models are named {twice!r}. Give a mapping of names to models.")
     titles = names if is_named else [specification_of(fit).title for fit in fits]
-    result = ModelFits(dict(zip(names, fits, strict=True)), titles)
+    result = ModelFits(dict(zip(names, fits, strict=True)), titles, places)
     groups = {name: wrap(data) for name, data in tables.items()}
-    listed = dict(zip(names, chosen, strict=True)) if is_named else chosen
+    listed = dict(zip(rows, chosen, strict=True)) if is_named else chosen
     options = {"df": rule, "common": common, "exclude": exclude, "n": n} | reference.options
-    return made_of(result, "fits", groups.get(None, groups), listed, **options)
+    return made_of(result, "fits", groups.get(None, groups), listed, lambda_=lambda_, **options)
+
+
+def _at_each_lambda(models: list[Model], lambda_: Any) -> list[tuple[int, Model, str]]:
+    """Each model's place, its form, and what that adds to its name. One with a λ keeps it."""
+    if lambda_ is None:
+        return [(place, model, "") for place, model in enumerate(models)]
+    values = as_list(lambda_)
+    are_open = [takes(model, "lambda_") and "lambda_" not in model.options for model in models]
+    if not (any(are_open) and values):
+        raise InputError(f"None of these models takes this {arg('lambda_')}.")
+    lambdas = dict.fromkeys(real_number(value, "lambda_") for value in values)
+    forms = []
+    for place, (model, is_open) in enumerate(zip(models, are_open, strict=True)):
+        if is_open:
+            forms += [(place, with_options(model, lambda_=x), f", λ = {x:g}") for x in lambdas]
+        else:
+            forms.append((place, model, ""))
+    return forms
 
 
 def _common_by_row(common: Common | Mapping[str, Common], rows: list[str]) -> list[Common]:
@@ -126,4 +152,5 @@ def _common_by_row(common: Common | Mapping[str, Common], rows: list[str]) -> li
 
 
 def _name(fit: ModelFit) -> str:
-    return fit.model if fit.order in (None, 1) else f"{fit.model} of order {fit.order}"
+    name = fit.model if fit.order in (None, 1) else f"{fit.model} of order {fit.order}"
+    return name if fit.lambda_ is None else f"{name}, λ = {fit.lambda_:g}"

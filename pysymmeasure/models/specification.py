@@ -67,21 +67,17 @@ class Specification:
         with naming(self.model.name):
             return option_values(self.model, self.shape).get("order")
 
-    @cached_property
-    def lambda_(self) -> float | None:
-        with naming(self.model.name):
-            return option_values(self.model, self.shape).get("lambda_")
-
     @property
-    def on_log_scale(self) -> bool:
-        return self.model.on_log_scale and not self.lambda_
+    def lambda_(self) -> float | None:
+        """As the user gave it."""
+        return self.model.options.get("lambda_")
 
     @property
     def title(self) -> str:
         title = self.model.title or self.model.name
         if self.order not in (None, 1):
             title += f" of order {self.order}"
-        if self.lambda_:
+        if self.lambda_ is not None:
             title += f", λ = {self.lambda_:g}"
         if self.common:
             title += ", common " + ("terms" if self.common is True else ", ".join(self.common))
@@ -258,7 +254,7 @@ def recipe_arguments(
         "model": model.name if model.is_built_in else model,
         "order": specification.order,
         "scores": None if scores is None or "scores" not in model.options else scores.tolist(),
-        "lambda_": specification.lambda_ if "lambda_" in model.options else None,
+        "lambda_": specification.lambda_,
         "df": df_rule,
         "common": specification.common or None,
         "exclude": specification.exclude,

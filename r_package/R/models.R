@@ -9,13 +9,17 @@
 #' `"two_ratios_parameter_symmetry"`, `"extended_quasi_symmetry"`, `"palindromic_symmetry"`,
 #' `"generalized_palindromic_symmetry"`, `"extended_marginal_homogeneity"`,
 #' `"generalized_marginal_homogeneity"`, `"marginal_cumulative_logit"`, `"mean_equality"`,
-#' `"global_symmetry"`, `"double_symmetry"` and `"quasi_independence"`. The manual defines them.
+#' `"global_symmetry"`, `"double_symmetry"`, `"quasi_independence"`, `"gaussian_symmetry"` and
+#' `"moment_equality"`. The manual defines them.
 #'
 #' @inheritParams analyze
 #' @inheritParams symmetry_test
 #' @param model The name of a built-in model, or [your own][pair_model()].
 #' @param models A vector of names, or a list of models. Its names, if it has them, name the rows.
-#' @param order Of quasi-symmetry, marginal homogeneity or marginal point-symmetry. By default 1.
+#' @param order Of quasi-symmetry, marginal homogeneity, marginal point-symmetry or moment equality.
+#'   By default 1.
+#' @param lambda For an orbit model, such as the two quasi-symmetries and Gaussian symmetry: a number
+#'   from -2 to 3, by default 0. `fit_models` takes several, and gives a row for each.
 #' @param scores A number for each category, for a model that has scores. By default 1, 2, ...
 #' @param common For independent groups: `TRUE`, or the names of the terms that they share.
 #'   For `fit_models`, a named list gives that for some of its rows.
@@ -43,7 +47,7 @@
 fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = NULL,
                       df = "adjusted", data = NULL, by = NULL, levels = NULL, missing = NULL,
                       subset = NULL, exclude = NULL, n = NULL, distribution = "recommended",
-                      n_resamples = NULL, seed = NULL) {
+                      n_resamples = NULL, seed = NULL, lambda = NULL) {
   if (is_model(y) || (is.character(y) && length(y) == 1 && !is.function(model))) {
     fail("Give the model before a second factor or the data, or name it: model = ",
          deparse1(substitute(y)), ".")
@@ -52,6 +56,7 @@ fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = 
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
   options <- lapply(list(order = order, df = df, scores = scores, common = common), scalar)
+  options$lambda_ <- scalar(lambda)
   input <- c(tables, list(model = model), options, cell_options(exclude, n),
              p_value_options(distribution, n_resamples, seed))
   as_fit(made("fit", input, warn = TRUE))
@@ -62,11 +67,12 @@ fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = 
 fit_models <- function(x, models, y = NULL, scores = NULL, common = NULL, df = "adjusted",
                        data = NULL, by = NULL, levels = NULL, missing = NULL, subset = NULL,
                        exclude = NULL, n = NULL, distribution = "recommended", n_resamples = NULL,
-                       seed = NULL) {
+                       seed = NULL, lambda = NULL) {
   tables <- tables_input(x, y, data, levels, NULL, substitute(by), parent.frame(),
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
   options <- lapply(list(df = df, scores = scores, common = common), scalar)
+  options$lambda_ <- scalar(lambda)
   if (!is.null(names(common))) options$common <- lapply(common, scalar)
   new_fits(c(tables, list(models = model_list(models)), options, cell_options(exclude, n),
              p_value_options(distribution, n_resamples, seed)))
@@ -81,20 +87,21 @@ cell_options <- function(exclude, n) {
 # Each of the fits gets the recipe that would make it alone.
 new_fits <- function(input) {
   reply <- made("fits", input, warn = TRUE)
-  reply$fits <- Map(function(fit, model, row) {
-    own <- c(input[names(input) != "models"], list(model = model))
-    if (!is.null(names(input$common))) own$common <- input$common[[row]]
+  reply$fits <- Map(function(fit, place) {
+    own <- c(input[names(input) != "models"], list(model = input$models[[place]]))
+    if (!is.null(names(input$common))) own$common <- fit$common
     if (!fit$has_scores) own$scores <- NULL
+    own$lambda_ <- fit$lambda
     as_fit(with_recipe(fit, "fit", own))
-  }, reply$fits, input$models, names(reply$fits))
-  as_object(reply, classes_of("fits"))
+  }, reply$fits, unlist(reply$places))
+  as_object(reply[names(reply) != "places"], classes_of("fits"))
 }
 
 as_fit <- function(reply) {
   statistics <- c("model", "order", "g_squared", "x_squared", "df", "nominal_df", "p_value", "aic",
                   "relative_aic", "n", "converged", "on_boundary", "reliable", "distribution",
                   "asymptotic_p_value")
-  as_object(with_columns(reply[names(reply) != "has_scores"], statistics), classes_of("fit"))
+  as_object(with_columns(reply[!names(reply) %in% c("has_scores", "common")], statistics), classes_of("fit"))
 }
 
 #' Compare nested models by the difference in G-squared
@@ -140,6 +147,7 @@ anova.symmeasure_fit <- function(object, ..., test = "Chisq", distribution = "re
 fit_title <- function(fit) {
   common <- unlist(fit$recipe$input$common)
   paste0(fit$model, if (isTRUE(fit$order > 1)) paste(" of order", fit$order),
+         if (!is.null(fit[["lambda"]])) paste(", lambda =", fit[["lambda"]]),
          if (is.character(common)) paste(", common", toString(common)),
          if (isTRUE(common)) ", common terms")
 }
@@ -152,7 +160,8 @@ fit_title <- function(fit) {
 #'
 #' @inheritParams fit_model
 #' @param parts A vector of names, or a list of models.
-#' @param shapes A list of `dim`s to try. By default 3 by 3 to 5 by 5.
+#' @param shapes A list of `dim`s to try. By default 3 by 3 to 5 by 5, or those of as many
+#'   variables as the models need.
 #' @return A list with `holds`, `df_add_up`, `orthogonal` and `counterexample`, which is a table or
 #'   `NULL`. `as.data.frame` gives a row per shape.
 #' @examples

@@ -5,15 +5,19 @@
 #' plus a linear function of the terms. `define_model` says that any smooth function of the cell
 #' probabilities is a linear function of the terms or, with none, 0.
 #'
+#' `orbit_model` says that F(p / m) is a constant for each orbit, plus a linear function of the terms.
+#' An orbit holds the cells whose indices are permutations of one another, and m is the mean of p
+#' over it. F(x) is (x^lambda - 1) / lambda, or log x at the default `lambda` of [fit_model()], 0.
+#'
 #' `built_in_model` gives one of the package's models as such an object, for [simulate_power()], or
-#' to fix its order or scores.
+#' to fix its order, scores or lambda.
 #'
 #' @inheritParams define_measure
 #' @inheritParams fit_model
 #' @param terms A one-sided formula, or a function that returns a named list of numbers, columns and
 #'   factors. Both get positions that count from 1: `i` and `j` for pairs that are indexed by a cell
-#'   above the diagonal; `i`, `j`, `k` and so on for the variables in `loglinear_model`; and
-#'   otherwise `i`, which numbers the pairs or the function's values. A formula has an intercept,
+#'   above the diagonal; `i`, `j`, `k` and so on for the variables of a log-linear or orbit model;
+#'   and otherwise `i`, which numbers the pairs or the function's values. A formula has an intercept,
 #'   which you may remove except in `loglinear_model`, where it may have an `offset()`. It keeps the
 #'   values that its other variables, your functions in it and `options("contrasts")` have now.
 #'   Aliased columns are dropped, as in [glm()]. Either
@@ -55,6 +59,12 @@ loglinear_model <- function(terms, name, square = NULL, ordered = TRUE, offset =
 
 #' @rdname pair_model
 #' @export
+orbit_model <- function(terms, name, ordered = TRUE) {
+  new_model("orbit", name, terms = terms, ordered = ordered)
+}
+
+#' @rdname pair_model
+#' @export
 define_model <- function(fun, terms = NULL, name, square = NULL, ordered = TRUE) {
   if (!is.function(fun)) fail("`fun` must be a function of the cell probabilities.")
   new_model("function", name, fun = fun, terms = terms, square = square, ordered = ordered)
@@ -62,8 +72,9 @@ define_model <- function(fun, terms = NULL, name, square = NULL, ordered = TRUE)
 
 #' @rdname pair_model
 #' @export
-built_in_model <- function(name, order = NULL, scores = NULL) {
-  new_model("built_in", name, order = scalar(order), scores = scalar(scores))
+built_in_model <- function(name, order = NULL, scores = NULL, lambda = NULL) {
+  new_model("built_in", name, order = scalar(order), scores = scalar(scores),
+            lambda_ = scalar(lambda))
 }
 
 #' @export
@@ -235,8 +246,10 @@ positions_in <- function(given) {
 
 formula_terms <- function(model, given) {
   positions <- positions_in(given)
-  # R would otherwise take a variable of that name from the user's workspace.
-  absent <- setdiff(intersect(all.vars(model$terms), c("j", "k")), names(positions))
+  # R would otherwise take a `j` from the user's workspace, as a loop leaves one. A `k` that the
+  # user had when defining the model stands for itself, unless it is a position.
+  has_own_k <- exists("k", environment(model$terms), inherits = FALSE)
+  absent <- setdiff(intersect(all.vars(model$terms), c("j", if (!has_own_k) "k")), names(positions))
   if (length(absent) > 0) {
     stop("It uses `", absent[1], "`, and the positions here are only ", toString(names(positions)),
          ". Only pairs with a cell each, such as those of symmetry or cumulative_symmetry, have ",
@@ -257,7 +270,7 @@ formula_terms <- function(model, given) {
   on.exit(options(before))
   design <- stats::model.matrix(formula, frame)
   labels <- c("(Intercept)", attr(stats::terms(frame), "term.labels"))[attr(design, "assign") + 1]
-  # A log-linear model has its constant already.
-  names <- setdiff(labels, if (model$kind == "loglinear") "(Intercept)")
+  # A model of the cells has its constants already.
+  names <- setdiff(labels, if (model$kind %in% c("loglinear", "orbit")) "(Intercept)")
   lapply(names, function(name) term_for_python(name, design[, labels == name, drop = FALSE]))
 }
