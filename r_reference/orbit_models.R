@@ -5,6 +5,10 @@
 # probability over the mean of its orbit. F(r) = (r^lambda - 1) / lambda, or log r at lambda = 0.
 # An orbit model says that F(r) is a constant for each orbit, plus terms. u_t is the score of
 # variable t's category.
+#
+# The model is one for positive probabilities, and a fit is a limit of such tables. So the
+# coefficients must be feasible in every orbit, even one with no subjects: some ratios r >= 0 with
+# mean 1 must satisfy the equation there. For lambda <= 0 all coefficients are feasible.
 
 # Arguments ----
 
@@ -84,9 +88,10 @@ fit_orbit_model <- function(x, model, lambda = 0, scores = NULL) {
   if (df == 0) {
     return(orbit_result(x, n, df, TRUE))
   }
-  # An orbit with no subjects puts no condition on the coefficients.
-  cells <- which(orbit_mean > 0)
-  if (lambda <= 0) cells <- orbit_lasting_cells(n, cells, definition)
+  # An orbit with no subjects adds nothing to the likelihood, and is fitted as 0. For lambda > 0 it
+  # still bounds the coefficients, so its cells stay in the problem.
+  cells <- seq_along(n)
+  if (lambda <= 0) cells <- orbit_lasting_cells(n, cells[orbit_mean > 0], definition)
   fit <- orbit_maximise(n[cells] / sum(n), orbit_problem(cells, definition, lambda))
   m <- numeric(length(n))
   m[cells] <- orbit_mean[cells] * exp(fit$log_r)
@@ -94,7 +99,7 @@ fit_orbit_model <- function(x, model, lambda = 0, scores = NULL) {
 }
 
 # The largest residual of F(r) from its least-squares fit on the orbit constants and the terms,
-# over the orbits that are not empty.
+# over the orbits that are not empty. Feasibility in an empty orbit is not checked.
 orbit_model_violation <- function(p, model, lambda = 0, scores = NULL) {
   orbit_check_table(p)
   orbit_check_lambda(lambda)
