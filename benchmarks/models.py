@@ -103,6 +103,15 @@ def refits() -> Iterator[Figure]:
         yield Figure(task, "times the time of one fit", cost, 150)
 
 
+def orbits() -> Iterator[Figure]:
+    cells = np.random.default_rng(0).poisson(4, (4, 4, 4))
+    at = partial(psm.fit_model, cells, "gaussian_symmetry")
+    for lambda_ in (-0.5, 0.5, 1, 2):
+        cost = ratio(partial(each_of, partial(at, lambda_=lambda_), 10), partial(each_of, at, 10))
+        task = f"`gaussian_symmetry` of a sparse 4×4×4 table, at λ = {lambda_:g}"
+        yield Figure(task, "times the time of the log-linear fit, at λ = 0", cost, 5)
+
+
 def growth() -> Iterator[Figure]:
     """The bound is the square of the ratio of the cells."""
 

@@ -49,6 +49,8 @@ ALL_MODELS["probit"] = psm.pair_model("symmetry", _probit_terms, link=norm.ppf, 
 ALL_MODELS["own_log_odds"] = psm.define_model(
     _cumulative_log_odds, lambda k: {"delta": 1}, name="own_log_odds"
 )
+ALL_MODELS["quasi_symmetry at 1"] = psm.built_in_model("quasi_symmetry", lambda_=1)
+ALL_MODELS["gaussian_symmetry at -0.5"] = psm.built_in_model("gaussian_symmetry", lambda_=-0.5)
 NESTED = (
     ("symmetry", "quasi_symmetry"),
     ("conditional_symmetry", "diagonals_parameter_symmetry"),

@@ -13,6 +13,7 @@ import pysymmeasure as psm
 from pysymmeasure.models.catalogue import MODELS
 
 TABLES, LEAST_CONVERGED = 1000, 0.99
+LAMBDAS = (-0.5, 0, 0.5, 1, 2)
 
 
 def sparse_table(number: int) -> np.ndarray:
@@ -27,7 +28,7 @@ def sparse_table(number: int) -> np.ndarray:
 
 
 def convergence(number: int) -> dict[str, bool]:
-    fits = psm.fit_models(sparse_table(number), MODELS)
+    fits = psm.fit_models(sparse_table(number), MODELS, lambda_=LAMBDAS)
     assert not any(fit.reliable and not fit.converged for fit in fits.values())
     return {name: fit.converged for name, fit in fits.items()}
 

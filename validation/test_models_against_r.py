@@ -12,6 +12,8 @@ from .test_models import tables
 
 # The R scripts take up to a second for a table.
 fewer = settings(max_examples=settings().max_examples // 10)
+# The others are in orbit_models.R.
+OF_SQUARE_MODELS = [x for x in MODELS if x not in ("gaussian_symmetry", "moment_equality")]
 SCORED = ("ordinal_quasi_symmetry", "mean_equality")
 
 
@@ -49,7 +51,7 @@ def nearby_positive_fit(cells, fit, model, options):
     return nearby.fitted
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", OF_SQUARE_MODELS)
 @fewer
 @given(cells=tables(), data=st.data())
 def test_square_models(r, model, cells, data):

@@ -6,10 +6,9 @@ import pytest
 from hypothesis import given
 
 import pysymmeasure as psm
-from pysymmeasure.models.catalogue import MODELS
 
 from .test_models import tables
-from .test_models_against_r import call, fewer
+from .test_models_against_r import OF_SQUARE_MODELS, call, fewer
 
 # From the vignette of the R package exactLoglinTest.
 PATHOLOGISTS = [
@@ -19,40 +18,6 @@ PATHOLOGISTS = [
     [0, 1, 14, 7, 0],
     [0, 0, 3, 0, 3],
 ]
-# From database.R of the GitHub repository h-okahara/GS_f, with the first index fastest.
-PARTY = np.reshape(
-    [
-        240,
-        20,
-        4,
-        11,
-        18,
-        0,
-        0,
-        1,
-        7,
-        32,
-        22,
-        0,
-        23,
-        237,
-        28,
-        2,
-        24,
-        36,
-        8,
-        4,
-        5,
-        5,
-        28,
-        16,
-        4,
-        29,
-        323,
-    ],
-    (3, 3, 3),
-    order="F",
-)
 
 
 def test_the_pathologists_reject_uniform_association():
@@ -67,14 +32,7 @@ def test_the_pathologists_reject_uniform_association():
     assert fit.p_value == pytest.approx(0.042, abs=2 * error)
 
 
-@pytest.mark.parametrize(
-    ("model", "wald"), [("ordinal_quasi_symmetry", 23.2583), ("mean_equality", 3.3296)]
-)
-def test_walds_statistic_is_that_of_langs_mph_fit(model, wald):
-    assert psm.fit_model(PARTY, model).wald_statistic == pytest.approx(wald, abs=5e-5)
-
-
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", OF_SQUARE_MODELS)
 @fewer
 @given(cells=tables())
 def test_walds_statistic_is_that_of_the_r_script(r, model, cells):

@@ -272,7 +272,8 @@ def _check_simulation(entry: Record) -> None:
         else ("minus", "alpha", "width", "margin", "test", "model")
     )
     if "model" in entry:
-        unused += (*MEASURE_KEYS, "test", "minus", "correction", "alternative", "n_resamples")
+        unused += (*(x for x in MEASURE_KEYS if x != "lambda"), "test", "minus")
+        unused += ("correction", "alternative")
     else:
         unused += ("groups", "order", "common")
     if misplaced := [key for key in ("component", *unused) if key in entry]:

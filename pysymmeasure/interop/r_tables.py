@@ -108,7 +108,8 @@ def _from_saved(saved: Record) -> TableData:
     )
     if absent := saved.get("absent"):
         data = data.full()
-        data = replace(data, missing_cells=np.bincount(absent, minlength=len(data.cells)) * 1.0)
+        marks = np.bincount(absent, minlength=len(data.cells))
+        data = replace(data, missing_cells=marks.astype(float))
     return data.noted(*(Note(**fields) for fields in saved["notes"]))
 
 

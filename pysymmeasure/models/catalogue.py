@@ -285,7 +285,8 @@ def built_in_model(
     """Return a built-in model as an object, with its options.
 
     Use it where a name is not enough: in `simulate_power`, where a name means a test or a measure,
-    and for several orders, or values of λ, of one model in `fit_models` or `validate_decomposition`.
+    and for several orders, or values of λ, of one model in `fit_models` or
+    `validate_decomposition`.
 
     Examples
     --------

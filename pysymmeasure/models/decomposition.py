@@ -181,8 +181,8 @@ def validate_decomposition(
     parts : a list of those
         With one, this checks that two models are the same.
     shapes : a list of shapes, optional
-        Each has up to 400 cells. A number R stands for R×R. By default they are 3×3, 4×4 and 5×5 or,
-        if the models need more variables, 3×3×3 and 4×4×4, or 3×3×3×3.
+        Each has up to 400 cells. A number R stands for R×R. By default they are 3×3, 4×4 and 5×5
+        or, if the models need more variables, 3×3×3 and 4×4×4, or 3×3×3×3.
     rng : int or numpy.random.Generator, optional
 
     Examples

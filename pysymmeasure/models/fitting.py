@@ -50,7 +50,8 @@ def fit_model(
         By default, constraints that empty cells leave untestable do not count. "nominal" asks for
         the asymptotic p-value.
     scores : a number for each category, default 1, ..., R
-        For a model that has scores, such as ordinal quasi-symmetry, or one of yours that takes them.
+        For a model that has scores, such as ordinal quasi-symmetry, or one of yours that takes
+        them.
     lambda_ : float from -2 to 3, default 0
         For an orbit model, such as the two quasi-symmetries and Gaussian symmetry.
     common : True, or the names of terms, optional

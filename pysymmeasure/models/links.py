@@ -32,6 +32,10 @@ class Link(ABC):
     def derivatives(self, log_odds: Floats) -> tuple[Floats, Floats]:
         """The first and the second."""
 
+    @property
+    def is_bounded(self) -> bool:
+        return False
+
     def is_exact(self, log_odds: Floats) -> Bools:
         return np.ones(len(log_odds), dtype=bool)
 
@@ -51,6 +55,8 @@ class Logit(Link):
 class Identity(Link):
     """2 share - 1, which is (a - b) / (a + b)."""
 
+    is_bounded = True
+
     def __call__(self, log_odds: Floats) -> Floats:
         return np.tanh(log_odds / 2)
 
@@ -63,28 +69,32 @@ class Identity(Link):
 class OwnLink(Link):
     """A user's function of the shares, with derivatives by five-point differences.
 
-    Past FURTHEST_LOG_ODDS it goes on in a straight line or, if it is bounded, closes in on its bound
-    at the rate that it has there. That moves only fitted counts that are next to nothing, and so
-    changes no G² unless such a cell was observed.
+    Past FURTHEST_LOG_ODDS it goes on in a straight line or, if it is bounded, closes in on its
+    bound at the rate that it has there. That moves only fitted counts that are next to nothing, and
+    so changes no G² unless such a cell was observed.
     """
 
     of_shares: Callable[[Floats], Floats]
 
     def __call__(self, log_odds: Floats) -> Floats:
         within = log_odds.clip(-FURTHEST_LOG_ODDS, FURTHEST_LOG_ODDS)
-        slopes, rates = (np.where(log_odds < 0, *ends) for ends in self._ends)
+        slopes, rates = (np.where(log_odds < 0, low, high) for low, high in self._ends)
         beyond = log_odds - within
         return self.of_shares(expit(within)) + slopes * beyond * exprel(-rates * np.abs(beyond))
 
     @cached_property
     def _ends(self) -> tuple[Floats, Floats]:
-        """The slope at each end, and the rate at which it dies away if the link is bounded there."""
+        """The slope at each end, and the rate at which it dies away at a bounded one."""
         ends = FURTHEST_LOG_ODDS * np.array([-1, 1])
         slopes, nearer, nearest = (self._slopes(ends * share) for share in (1, 0.75, 0.5))
         rates = np.log(nearer / slopes) / (FURTHEST_LOG_ODDS / 4)
-        # A slope that falls as a power of the log odds, as the probit's does, falls ever more slowly.
+        # A slope that has no steady rate, as the probit's, is not that of a bounded link.
         is_bounded = (rates > LEAST_RATE) & np.isclose(nearer / slopes, nearest / nearer, 0.05)
         return slopes, np.where(is_bounded, rates, 0)
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self._ends[1].all())
 
     def _slopes(self, log_odds: Floats) -> Floats:
         above, below = (self.of_shares(expit(log_odds + step)) for step in (STEP, -STEP))

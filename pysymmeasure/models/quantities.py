@@ -70,6 +70,10 @@ class Quantities(ABC):
         """Whether they could be computed at this fit, wherever that matters to these counts."""
         return True
 
+    def are_held(self, counts: Floats) -> Bools:
+        """The cells that the model still holds in place at 0, where a bounded link takes them."""
+        return np.zeros(len(counts), dtype=bool)
+
     def in_groups(self, count: int) -> "Quantities":
         """The same quantities of several tables, whose cells stand one table after the other."""
         size = self.n_cells
@@ -156,6 +160,9 @@ class OrbitRatios(CellRatios):
         shares = cells / np.bincount(sets, cells)[sets]
         return np.expm1(self.lambda_ * np.log(shares * np.bincount(sets)[sets])), shares
 
+    def are_held(self, counts: Floats) -> Bools:
+        return (np.bincount(self.sets, counts)[self.sets] > 0) & (self.lambda_ > 0)
+
     def __call__(self, cells: Floats) -> Floats:
         excess = self._parts(cells)[0]
         return (excess[self.cells] - excess[self.bases]) / self.lambda_
@@ -222,6 +229,10 @@ class LinkedPairs(Quantities):
         log_odds = self._parts(fitted)[0]
         on_rarer_side = np.where(log_odds > 0, self.second @ counts, self.first @ counts)
         return bool((self.link.is_exact(log_odds) | (on_rarer_side == 0)).all())
+
+    def are_held(self, counts: Floats) -> Bools:
+        both = self.first + self.second
+        return both[both @ counts > 0].any(axis=0) & self.link.is_bounded
 
     def in_groups(self, count: int) -> "LinkedPairs":
         first, second = (np.kron(np.eye(count), x).astype(float) for x in (self.first, self.second))

@@ -28,8 +28,9 @@ LEAST_SLOPE = 1e-5
 class ConstrainedRefits(Refits):
     """For a model that is not log-linear.
 
-    Linear constraints, pairs of sums and orbits are refitted as they are. Any other function would have to
-    be called thousands of times for each table, so its tangent at the centre stands in for it.
+    Linear constraints, pairs of sums and orbits are refitted as they are. Any other function would
+    have to be called thousands of times for each table, so its tangent at the centre stands in for
+    it.
     """
 
     def __init__(self, equations: Equations, centre: Floats) -> None:

@@ -80,8 +80,9 @@ def fit_models(
     """Fit several models to one table, and give their G², df, p-values and AIC side by side.
 
     `models` is a list, or a mapping whose keys name the rows. `scores` goes to the models that take
-    them, and so does `lambda_`, with a row for each of its values. `common` holds for every model, or maps the names of some rows to what their groups share.
-    The other arguments are those of `fit_model`. For an order, use `built_in_model`.
+    them, and so does `lambda_`, with a row for each of its values. `common` holds for every model,
+    or maps the names of some rows to what their groups share. The other arguments are those of
+    `fit_model`. For an order, use `built_in_model`.
 
     Examples
     --------

@@ -87,10 +87,7 @@ def _testable_constraints(equations: Equations, counts: Floats, approach: Approa
     has none there. For a log-linear model this is the cells fitted less the estimable parameters.
     The rule for other models is our own.
     """
-    vanishing = approach.vanishing(counts)
-    if isinstance(orbits := equations.quantities, OrbitRatios) and orbits.lambda_ > 0:
-        # There a cell vanishes at finite coefficients, so only an empty orbit tests nothing.
-        vanishing &= np.bincount(orbits.sets, counts)[orbits.sets] == 0
+    vanishing = approach.vanishing(counts) & ~equations.quantities.are_held(counts)
     if not (vanishing.any() and approach.converged):
         return equations.nominal_df
     return round(float(leverages_at(equations, approach.last)[~vanishing].sum()))
