@@ -1,6 +1,7 @@
 """Every built-in model on random sparse tables: python -m validation.sparse_fits
 
-It prints how many fits converge, and fails if under 99% of some model's do.
+It prints how many fits converge, and fails if under 99% of some model's do. Name some
+models to fit only those. An orbit model is fitted at five values of λ.
 """
 
 import sys
@@ -11,6 +12,7 @@ from joblib import Parallel, delayed
 
 import pysymmeasure as psm
 from pysymmeasure.models.catalogue import MODELS
+from pysymmeasure.models.declaration import takes
 
 TABLES, LEAST_CONVERGED = 1000, 0.99
 LAMBDAS = (-0.5, 0, 0.5, 1, 2)
@@ -27,18 +29,20 @@ def sparse_table(number: int) -> np.ndarray:
     return rng.multinomial(n, shares.ravel() / shares.sum()).reshape(size, size)
 
 
-def convergence(number: int) -> dict[str, bool]:
-    fits = psm.fit_models(sparse_table(number), MODELS, lambda_=LAMBDAS)
-    assert not any(fit.reliable and not fit.converged for fit in fits.values())
+def convergence(number: int, names: list[str]) -> dict[str, bool]:
+    lambdas = LAMBDAS if any(takes(MODELS[name], "lambda_") for name in names) else None
+    fits = psm.fit_models(sparse_table(number), names, lambda_=lambdas, distribution="asymptotic")
+    assert not any(not fit.converged and fit.reliable for fit in fits.values())
     return {name: fit.converged for name, fit in fits.items()}
 
 
-def main() -> int:
-    converged = pd.DataFrame(Parallel(-1)(map(delayed(convergence), range(TABLES))))
+def main(names: list[str]) -> int:
+    calls = (delayed(convergence)(number, names or list(MODELS)) for number in range(TABLES))
+    converged = pd.DataFrame(Parallel(-1)(calls))
     print(converged.mean().to_string())
     print(f"{converged.sum(axis=None):,} of {converged.size:,} fits converged.")
     return int(converged.mean().min() < LEAST_CONVERGED)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

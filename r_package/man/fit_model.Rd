@@ -22,7 +22,8 @@ fit_model(
   n = NULL,
   distribution = "recommended",
   n_resamples = NULL,
-  seed = NULL
+  seed = NULL,
+  lambda = NULL
 )
 
 fit_models(
@@ -41,7 +42,8 @@ fit_models(
   n = NULL,
   distribution = "recommended",
   n_resamples = NULL,
-  seed = NULL
+  seed = NULL,
+  lambda = NULL
 )
 }
 \arguments{
@@ -51,7 +53,8 @@ fit_models(
 
 \item{y}{The second factor or vector.}
 
-\item{order}{Of quasi-symmetry, marginal homogeneity or marginal point-symmetry. By default 1.}
+\item{order}{Of quasi-symmetry, marginal homogeneity, marginal point-symmetry or moment equality.
+By default 1.}
 
 \item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...}
 
@@ -88,6 +91,9 @@ as they are, with no p-value and no standard errors.}
 
 \item{seed}{The seed of those draws. By default it is fixed. R's own random numbers are not used.}
 
+\item{lambda}{For an orbit model, such as the two quasi-symmetries and Gaussian symmetry: a number
+from -2 to 3, by default 0. \code{fit_models} takes several, and gives a row for each.}
+
 \item{models}{A vector of names, or a list of models. Its names, if it has them, name the rows.}
 }
 \value{
@@ -110,7 +116,8 @@ The built-in models are \code{"symmetry"}, \code{"quasi_symmetry"}, \code{"margi
 \code{"two_ratios_parameter_symmetry"}, \code{"extended_quasi_symmetry"}, \code{"palindromic_symmetry"},
 \code{"generalized_palindromic_symmetry"}, \code{"extended_marginal_homogeneity"},
 \code{"generalized_marginal_homogeneity"}, \code{"marginal_cumulative_logit"}, \code{"mean_equality"},
-\code{"global_symmetry"}, \code{"double_symmetry"} and \code{"quasi_independence"}. The manual defines them.
+\code{"global_symmetry"}, \code{"double_symmetry"}, \code{"quasi_independence"}, \code{"gaussian_symmetry"} and
+\code{"moment_equality"}. The manual defines them.
 }
 \examples{
 britain <- load_dataset("mobility_britain")

@@ -3,6 +3,7 @@
 \name{pair_model}
 \alias{pair_model}
 \alias{loglinear_model}
+\alias{orbit_model}
 \alias{define_model}
 \alias{built_in_model}
 \title{Define your own model}
@@ -18,9 +19,11 @@ pair_model(
 
 loglinear_model(terms, name, square = NULL, ordered = TRUE, offset = NULL)
 
+orbit_model(terms, name, ordered = TRUE)
+
 define_model(fun, terms = NULL, name, square = NULL, ordered = TRUE)
 
-built_in_model(name, order = NULL, scores = NULL)
+built_in_model(name, order = NULL, scores = NULL, lambda = NULL)
 }
 \arguments{
 \item{pairs}{One of the \link{measures}, or its name, whose pairs to borrow. Or a function of the cell
@@ -28,8 +31,8 @@ probabilities that returns \code{list(a, b)}, with an element of each for every 
 
 \item{terms}{A one-sided formula, or a function that returns a named list of numbers, columns and
 factors. Both get positions that count from 1: \code{i} and \code{j} for pairs that are indexed by a cell
-above the diagonal; \code{i}, \code{j}, \code{k} and so on for the variables in \code{loglinear_model}; and
-otherwise \code{i}, which numbers the pairs or the function's values. A formula has an intercept,
+above the diagonal; \code{i}, \code{j}, \code{k} and so on for the variables of a log-linear or orbit model;
+and otherwise \code{i}, which numbers the pairs or the function's values. A formula has an intercept,
 which you may remove except in \code{loglinear_model}, where it may have an \code{offset()}. It keeps the
 values that its other variables, your functions in it and \code{options("contrasts")} have now.
 Aliased columns are dropped, as in \code{\link[=glm]{glm()}}. Either
@@ -49,9 +52,13 @@ need, or if they share labels, unless those are few and fit no one order.}
 
 \item{fun}{A function of an array of positive cell probabilities, which returns a vector.}
 
-\item{order}{Of quasi-symmetry, marginal homogeneity or marginal point-symmetry. By default 1.}
+\item{order}{Of quasi-symmetry, marginal homogeneity, marginal point-symmetry or moment equality.
+By default 1.}
 
 \item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...}
+
+\item{lambda}{For an orbit model, such as the two quasi-symmetries and Gaussian symmetry: a number
+from -2 to 3, by default 0. \code{fit_models} takes several, and gives a row for each.}
 }
 \value{
 An object of class \code{symmeasure_model}, for \code{\link[=fit_model]{fit_model()}}, \code{\link[=fit_models]{fit_models()}},
@@ -64,8 +71,12 @@ plus a linear function of the terms. \code{define_model} says that any smooth fu
 probabilities is a linear function of the terms or, with none, 0.
 }
 \details{
+\code{orbit_model} says that F(p / m) is a constant for each orbit, plus a linear function of the terms.
+An orbit holds the cells whose indices are permutations of one another, and m is the mean of p
+over it. F(x) is (x^lambda - 1) / lambda, or log x at the default \code{lambda} of \code{\link[=fit_model]{fit_model()}}, 0.
+
 \code{built_in_model} gives one of the package's models as such an object, for \code{\link[=simulate_power]{simulate_power()}}, or
-to fix its order or scores.
+to fix its order, scores or lambda.
 }
 \examples{
 two_ratios <- pair_model("symmetry", ~ 1 + I(j - i), name = "2RPS")

@@ -11,7 +11,8 @@ validate_decomposition(model, parts, shapes = NULL)
 
 \item{parts}{A vector of names, or a list of models.}
 
-\item{shapes}{A list of \code{dim}s to try. By default 3 by 3 to 5 by 5.}
+\item{shapes}{A list of \code{dim}s to try. By default 3 by 3 to 5 by 5, or those of as many
+variables as the models need.}
 }
 \value{
 A list with \code{holds}, \code{df_add_up}, \code{orthogonal} and \code{counterexample}, which is a table or
