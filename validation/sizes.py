@@ -154,13 +154,21 @@ def cases() -> Iterator[Case]:
         yield Case("test", model, "sparse, 9×9")
 
 
+def _saved_with(row: dict[str, Any]) -> pd.DataFrame:
+    """All the saved rows. Each is saved as it comes, since a whole run takes most of an hour."""
+    earlier = pd.read_csv(SAVED, keep_default_na=False).to_dict("records") if SAVED.exists() else []
+    rows, key = pd.DataFrame([*earlier, row]), list(Case._fields)
+    rows = rows.drop_duplicates(key, keep="last").sort_values(key)
+    rows.round(4).to_csv(SAVED, index=False)
+    return rows
+
+
 def main(words: list[str]) -> int:
     chosen = [x for x in cases() if not words or any(word in " ".join(x) for word in words)]
-    rows = pd.DataFrame(Parallel(-1, batch_size=1)(map(delayed(studied), chosen)))
-    if words and SAVED.exists():
-        rows = pd.concat([pd.read_csv(SAVED, keep_default_na=False), rows])
-    rows = rows.drop_duplicates(list(Case._fields), keep="last").sort_values(list(Case._fields))
-    rows.round(4).to_csv(SAVED, index=False)
+    if not chosen:
+        sys.exit("No case has any of these words.")
+    for row in Parallel(-1, batch_size=1, return_as="generator")(map(delayed(studied), chosen)):
+        rows = _saved_with(row)
     print(rows.groupby("what")[["wrong", "flagged"]].describe().round(3).T.to_string())
     return int(not rows.holds.all())
 
