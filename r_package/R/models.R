@@ -18,7 +18,7 @@
 #' @param models A vector of names, or a list of models. Its names, if it has them, name the rows.
 #' @param order Of quasi-symmetry, marginal homogeneity, marginal point-symmetry or moment equality.
 #'   By default 1.
-#' @param lambda For an orbit model, such as the two quasi-symmetries and Gaussian symmetry: a number
+#' @param lambda For an orbit model, such as the two quasi-symmetries and Gaussian symmetry. It is
 #'   from -2 to 3, by default 0. `fit_models` takes several, and gives a row for each.
 #' @param scores A number for each category, for a model that has scores. By default 1, 2, ...
 #' @param common For independent groups: `TRUE`, or the names of the terms that they share.
@@ -101,7 +101,8 @@ as_fit <- function(reply) {
   statistics <- c("model", "order", "g_squared", "x_squared", "df", "nominal_df", "p_value", "aic",
                   "relative_aic", "n", "converged", "on_boundary", "reliable", "distribution",
                   "asymptotic_p_value")
-  as_object(with_columns(reply[!names(reply) %in% c("has_scores", "common")], statistics), classes_of("fit"))
+  kept <- reply[!names(reply) %in% c("has_scores", "common")]
+  as_object(with_columns(kept, statistics), classes_of("fit"))
 }
 
 #' Compare nested models by the difference in G-squared

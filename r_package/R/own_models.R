@@ -5,7 +5,7 @@
 #' plus a linear function of the terms. `define_model` says that any smooth function of the cell
 #' probabilities is a linear function of the terms or, with none, 0.
 #'
-#' `orbit_model` says that F(p / m) is a constant for each orbit, plus a linear function of the terms.
+#' `orbit_model` says that F(p / m) is a constant for each orbit plus a linear function of terms.
 #' An orbit holds the cells whose indices are permutations of one another, and m is the mean of p
 #' over it. F(x) is (x^lambda - 1) / lambda, or log x at the default `lambda` of [fit_model()], 0.
 #'
@@ -17,7 +17,7 @@
 #' @param terms A one-sided formula, or a function that returns a named list of numbers, columns and
 #'   factors. Both get positions that count from 1: `i` and `j` for pairs that are indexed by a cell
 #'   above the diagonal; `i`, `j`, `k` and so on for the variables of a log-linear or orbit model;
-#'   and otherwise `i`, which numbers the pairs or the function's values. A formula has an intercept,
+#'   and otherwise `i`, which numbers the pairs or the function's values. A formula has a constant,
 #'   which you may remove except in `loglinear_model`, where it may have an `offset()`. It keeps the
 #'   values that its other variables, your functions in it and `options("contrasts")` have now.
 #'   Aliased columns are dropped, as in [glm()]. Either

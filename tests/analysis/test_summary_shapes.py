@@ -131,7 +131,8 @@ def test_the_command_line_takes_a_laboratory_file_and_names_its_empty_group(run,
 def test_raters_get_the_overall_test_and_then_each_pair(pairs):
     analysis = psm.analyze(exams(), pairs=pairs)
     text = flowing(analysis.summary())
-    overall = text.index("simulated X²(2) = 10.78, p = 0.004")
+    overall = text.index("X²(2) = 10.78")
+    assert "is significant (simulated p = 0.004)" in text
     assert overall < text.index(
         "exam1 and exam2 30 0.003 0.010 exam1 and exam3 30 0.057 0.115 "
         "exam2 and exam3 30 0.508 0.508"

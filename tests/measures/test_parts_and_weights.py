@@ -83,7 +83,7 @@ def test_components_get_the_parameters_and_may_be_undefined():
 
 
 def test_components_are_analysed_and_claimed(tmp_path):
-    measure = moved()
+    measure = moved(vectorized=True)
     analysis = psm.analyze({"a": CELLS, "b": CELLS.T}, measures=measure)
     assert analysis.to_frame(components=True).component.count() == 4
     result = measure(CELLS)

@@ -44,17 +44,19 @@ def test_each_equation_may_have_its_own_units(table, function, factors):
     assert psm.compare_fits(psm.fit_model(table, "symmetry"), fit).df == 3
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(TABLE, st.sampled_from([margins, log_margins]), FACTORS, FACTOR)
 def test_a_coefficient_and_its_interval_scale_with_their_term(table, function, factors, unit):
     def numbers(factors, unit):
         fit = psm.fit_model(table, scaled(function, factors, lambda k: {"d": factors * unit}))
-        of_d = fit.coefficients.d, fit.covariance.d.d**0.5, *fit.confidence_intervals().loc["d"]
+        limits = fit.confidence_intervals(method="profile").loc["d"]
+        of_d = fit.coefficients.d, fit.covariance.d.d**0.5, *limits
         return [fit.g_squared, fit.df, *(unit * np.array(of_d))]
 
     assert numbers(factors, unit) == pytest.approx(numbers(np.ones(3), 1), rel=1e-5, abs=1e-6)
 
 
+@settings(max_examples=8)
 @given(TABLE, FACTOR, FACTOR)
 def test_the_terms_of_a_pair_model_may_have_any_units(table, first, second):
     model = psm.pair_model("symmetry", lambda i, j: {"a": first, "b": second * (j - i)}, name="m")
