@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.optimize import minimize
 
 import pysymmeasure as psm
+from pysymmeasure.models.assembly import equations_of
 from pysymmeasure.models.catalogue import MODELS, ModelLike
-from pysymmeasure.models.declaration import equations_of
 
 from .figure import Figure, ratio, seconds
 from .speed import BRITAIN, in_r

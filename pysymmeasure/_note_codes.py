@@ -189,6 +189,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         ),
         "monte_carlo": ("info", "The p-value was simulated"),
         "not_converged": ("unreliable", "The fit did not converge"),
+        "not_identified": ("info", "Other values of some parameters give the same fit"),
         "several_maxima": ("caution", "The likelihood has more than one maximum"),
         "terms_aliased": ("info", "Terms of a model follow from the others, and were dropped"),
         "singular_covariance": (

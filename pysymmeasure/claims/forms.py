@@ -51,10 +51,13 @@ TEST_OPTIONS = _as_named(
     "distribution",
 )
 P_VALUE_OPTIONS = _as_named("distribution", "n_resamples", "seed")
-MODEL_OPTIONS = _as_named("order", "scores", "lambda", "common", "df_rule", "exclude")
+MODEL_OPTIONS = _as_named(
+    "order", "scores", "lambda", "common", "proportional", "df_rule", "exclude"
+)
 # The options of the second of two nested fits, which has the first's cells and rule for its df.
 GIVEN_OPTIONS = {
-    f"given_{key}": MODEL_OPTIONS[key] for key in ("order", "scores", "lambda", "common")
+    f"given_{key}": MODEL_OPTIONS[key]
+    for key in ("order", "scores", "lambda", "common", "proportional")
 }
 _STUDY = ("n", "replications", "n_resamples", "seed")
 # By the kind of recipe. A claim has the first form that it fits.

@@ -8,6 +8,7 @@ import inspect
 import math
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Guard:
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         try:
             with np.errstate(all="ignore"):
-                return self._function(*[x.copy() for x in arguments], **options)
+                return self._function(*map(copy, arguments), **options)
         except Exception as error:
             if not self._of_model:
                 raise
@@ -51,7 +52,9 @@ class Guard:
             self.__signature__.bind(*arguments, **options)
         except TypeError:
             positions = f"{counted(len(arguments), 'array')} of positions here"
-            given = {"terms": positions, "link": "a share"}.get(self.role, "the probabilities")
+            positions += f", and by name {', '.join(options)}" if options else ""
+            kinds = {"terms": positions, "link": "a share", "free": "the table's shape"}
+            given = kinds.get(self.role, "the probabilities")
             return f"{arg(self.role)} is given {given}, and it takes {self.__signature__}."
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         return f"{arg(self.role)} failed. {kind}{error}"

@@ -15,6 +15,9 @@ from ..hypotheses.chi_squared import deviances
 PSEUDO_COUNTS = np.logspace(0, -10, 11)
 # A cell vanishes if the last pseudo-count shrank its fit by this factor, and left it this small.
 SHRINKING, SMALL = 1.3, 1e-2
+# A coefficient has no finite estimate if the last pseudo-count raised its variance by this factor.
+# If it lowered it so, empty cells pin the coefficient, and it has no standard error.
+GROWING_VARIANCE = 1.25
 # Beside numbers of about 1, a singular value or an entry below this counts as 0.
 NEGLIGIBLE = 1e-8
 

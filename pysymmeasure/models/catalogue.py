@@ -27,6 +27,7 @@ from . import multiway
 from .declaration import Model, with_options
 from .diagonals_parameter import fit_diagonals_parameter_symmetry
 from .entries import Entries, at_lambda, cell_positions, of_cells, of_means, of_pairs
+from .limits import check_columns
 from .quasi_symmetry import fit_quasi_symmetry
 
 ModelLike = str | Model | Callable[..., object]
@@ -92,6 +93,18 @@ def _rows_columns_diagonal(i: Ints, j: Ints) -> dict[str, Any]:
         "column": pd.DataFrame({f"column[{k}]": j == k for k in later}),
         "diagonal": _indicators(np.where(i == j, i, 0), np.arange(1, i.max() + 1)),
     }
+
+
+def _margins(i: Ints, j: Ints) -> dict[str, Any]:
+    return {"row": pd.Categorical(i), "column": pd.Categorical(j)}
+
+
+def _log_odds_ratios(i: Ints, j: Ints) -> dict[str, Any]:
+    """Of each cell, against the first row and the first column."""
+    cells = np.flatnonzero((i > 1) & (j > 1))
+    check_columns(len(cells), len(i))
+    names = [f"association[{i[cell]},{j[cell]}]" for cell in cells]
+    return {"association": pd.DataFrame(_indicators(np.arange(len(i)), cells), columns=names)}
 
 
 def _score_gaps(i: Ints, j: Ints, scores: Floats) -> dict[str, Floats]:
@@ -256,6 +269,36 @@ _declare(
     ordered=False,
     compares_mirrors=False,
 )
+
+# The association of two variables, whose categories need not be the same.
+_association = partial(_declare, nuisance=_margins, square=None, compares_mirrors=False)
+_association("independence", "Independence", of_cells, ordered=False)
+# The next three are Goodman's (1979).
+_association(
+    "uniform_association",
+    "Uniform association",
+    of_cells,
+    lambda i, j, scores: {"beta": scores[i - 1] * scores[j - 1]},
+)
+_association(
+    "rc_association",
+    "RC association",
+    of_cells,
+    lambda i, j, row_scores, column_scores: {"phi": row_scores[i - 1] * column_scores[j - 1]},
+    estimated_scores={"row_scores": (0,), "column_scores": (1,)},
+    ordered=False,
+)
+_association(
+    "homogeneous_rc_association",
+    "Homogeneous RC association",
+    of_cells,
+    lambda i, j, scores: {"phi": scores[i - 1] * scores[j - 1]},
+    estimated_scores={"scores": (0, 1)},
+    square=True,
+    ordered=False,
+)
+# Erikson and Goldthorpe (1992), and Xie (1992).
+_association("unidiff", "UNIDIFF", of_cells, _log_odds_ratios, is_proportional=True, ordered=False)
 
 
 def resolve(model: ModelLike) -> Model:

@@ -1,32 +1,25 @@
 """What a model is: some quantities of a table, and the terms that they are a linear function of."""
 
 import inspect
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from .._arguments import checked_scores, real_number, whole_number
+from .._arguments import checked_scores, one_of, real_number, whole_number
 from .._errors import InputError, NotApplicableError
-from .._notes import dimensions
-from .._types import Bools, Floats, Ints, Label, Record
+from .._types import Floats, Label, Record
 from .._wording import arg
 from ..formulas.sums import Shape
-from .entries import Entries, on_cells, without_terms
-from .equations import Equations
+from .entries import Entries
+from .scores import ESTIMATED, RIDIT
 from .solution import Solution
-from .terms import design_of
 
 Terms: TypeAlias = Callable[..., Mapping[str, Any]]
 Solver: TypeAlias = Callable[[Floats], Solution]
 # A function of the declaration gets one of these if it has a parameter of that name.
 OPTIONS = ("order", "scores", "lambda_")
-# A difference below this share of a term's largest value is rounding error.
-LEFT_OF_A_CONSTANT = 1e-13
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +36,12 @@ class Model:
     nuisance: Terms | None = None
     # What a log-linear model adds to each cell's log: an array, or a function as for the terms.
     offset: Any = None
+    # From a table's shape to the starts of free parameters, which `terms` gets by name.
+    free: Callable[[Shape], Mapping[str, Any]] | None = None
+    # Free parameters that are scores, each with the variables whose categories it is of.
+    estimated_scores: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    # Whether it is about groups, whose terms are proportional unless the user says otherwise.
+    is_proportional: bool = False
     title: str = ""
     # As for a measure. A square model is of two variables, unless it takes `any_variables`.
     square: bool | None = True
@@ -72,12 +71,13 @@ class Model:
     def options_taken(self) -> dict[str, Any]:
         """The options that its functions have, with the defaults that they state."""
         functions = filter(callable, (self.entries, self.terms, self.nuisance, self.offset))
-        return {name: x for function in functions for name, x in _options_of(function).items()}
+        taken = {name: x for function in functions for name, x in options_of(function).items()}
+        return {name: x for name, x in taken.items() if name not in self.estimated_scores}
 
     @property
     def has_logs(self) -> bool:
         """Whether its coefficients are logs, at the λ that it was given."""
-        bends = self.options.get("lambda_") and "lambda_" in _options_of(self.entries)
+        bends = self.options.get("lambda_") and "lambda_" in options_of(self.entries)
         return self.on_log_scale and not bends
 
     def __repr__(self) -> str:
@@ -89,7 +89,7 @@ def takes(model: Model, option: str) -> bool:
     return any(option in x.options_taken for x in filter(None, (model, model.multiway)))
 
 
-def _options_of(function: Callable[..., Any]) -> dict[str, Any]:
+def options_of(function: Callable[..., Any]) -> dict[str, Any]:
     try:
         parameters = inspect.signature(function).parameters
     except (TypeError, ValueError):
@@ -103,6 +103,8 @@ def with_options(model: Model, **options: Any) -> Model:
     given = {name: value for name, value in options.items() if value is not None}
     if isinstance(given.get("scores"), Iterator):
         given["scores"] = list(given["scores"])
+    if isinstance(given.get("scores"), str):
+        one_of(given["scores"], "scores", (ESTIMATED, RIDIT))
     for name in given:
         if not takes(model, name):
             hint = "" if model.is_built_in else " To get it, its function needs that parameter."
@@ -142,74 +144,18 @@ def option_values(model: Model, shape: Shape) -> Record:
     if "lambda_" in values and values["lambda_"] is None:
         values["lambda_"] = 0.0
     if "scores" in values:
-        if len(set(shape)) > 1:
+        given = values["scores"]
+        if len(set(shape)) > 1 and not (given is None and model.is_built_in):
             raise NotApplicableError("Its scores need the same categories for every variable.")
-        given = range(1, shape[0] + 1) if values["scores"] is None else values["scores"]
-        values["scores"] = checked_scores(given, shape[0])
+        if not isinstance(given, str):
+            size = max(shape)
+            values["scores"] = checked_scores(range(1, size + 1) if given is None else given, size)
     return values
 
 
 def with_its_options(function: Callable[..., Any], values: Record, *arguments: Any) -> Any:
-    wanted = _options_of(function) if values else {}
+    wanted = options_of(function) if values else {}
     return function(*arguments, **{name: values[name] for name in wanted})
-
-
-def equations_of(
-    model: Model, levels: Sequence[Sequence[Label]], kept: Bools | None = None
-) -> Equations:
-    """The model for a table with these categories, or for those of its cells that are `kept`."""
-    shape = tuple(map(len, levels))
-    kept = np.ones(math.prod(shape), dtype=bool) if kept is None else kept
-    values = option_values(model, shape)
-    with np.errstate(all="ignore"):
-        entries = with_its_options(model.entries, values, shape)
-        positions = entries.positions
-
-        def evaluated(terms: Terms | None) -> Any:
-            return with_its_options(terms, values, *positions) if terms else {}
-
-        design = design_of(evaluated(model.terms), evaluated(model.nuisance), len(positions[0]))
-        quantities, rows, base_rows = on_cells(entries, kept)
-        design = replace(design, matrix=_of_rows(design.matrix, rows, base_rows))
-        offset: Floats | float = 0.0
-        if model.offset is not None:
-            given = evaluated(model.offset) if callable(model.offset) else model.offset
-            offset = _of_rows(_checked_offset(given, shape, kept), rows, base_rows).ravel()
-        if model.coefficient_names:
-            design = replace(design, names=model.coefficient_names(levels[0]))
-        if not design.matrix.any():
-            quantities = without_terms(quantities)
-        equations = Equations.of(quantities, design, offset)
-        if not (model.is_built_in and kept.all()):
-            equations.check_satisfiable()
-    return equations
-
-
-def _of_rows(matrix: Floats, rows: Ints, base_rows: Ints | None) -> Floats:
-    """Some rows, less any others. The row -1 is 0."""
-    if base_rows is None:
-        return matrix[rows]
-    padded = np.vstack([matrix, np.zeros(matrix.shape[1])])
-    differences = padded[rows] - padded[base_rows]
-    is_clear = np.abs(differences) > LEFT_OF_A_CONSTANT * np.abs(padded).max(axis=0)
-    return np.where(is_clear, differences, 0)
-
-
-def _checked_offset(given: Any, shape: Shape, kept: Bools) -> Floats:
-    """A column, with a row for each cell."""
-    values = np.asarray(given)
-    if values.dtype.kind not in "iuf" or values.shape not in (shape, kept.shape):
-        raise InputError(
-            f"Its {arg('offset')} must hold a number for each cell of the table, which is "
-            f"{dimensions(shape)}."
-        )
-    values = np.where(kept, values.ravel(), 0.0)
-    if not np.isfinite(values).all():
-        raise InputError(
-            f"Its {arg('offset')} is missing or infinite in some cell, as the log of 0 is. Leave "
-            f"such cells out with {arg('exclude')}."
-        )
-    return values[:, np.newaxis]
 
 
 @contextmanager

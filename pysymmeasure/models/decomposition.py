@@ -27,6 +27,7 @@ from ..reporting.reportable import Reportable
 from ..results.recipe import made_of
 from ..tables.table import Table
 from .catalogue import ModelLike, listed_models, resolve
+from .curved_constraints import as_constraints
 from .declaration import Model, naming
 from .equations import Equations, together
 from .fitting import tables_of
@@ -200,7 +201,7 @@ def validate_decomposition(
         ones = tables_of(np.ones(shape))
         specifications = [specified(each, ones, None)[0] for each in models]
         names = [specification.title_in_text for specification in specifications]
-        equations = [specification.equations() for specification in specifications]
+        equations = [as_constraints(x.equations()) for x in specifications]
         with np.errstate(all="ignore"):
             trials.append(_trial(shape, names, equations, source))
     options = {"shapes": chosen, "rng": written_seed(seed)}
@@ -209,7 +210,8 @@ def validate_decomposition(
 
 def _shapes(given: Any, models: Sequence[Model]) -> list[Shape]:
     if given is None:
-        scored = [len(as_list(x.options["scores"])) for x in models if "scores" in x.options]
+        scores = (x.options["scores"] for x in models if "scores" in x.options)
+        scored = [len(as_list(x)) for x in scores if not isinstance(x, str)]
         count = _number_of_variables(models, scored[0] if scored else 3)
         return [(scored[0],) * count] if scored else [(size,) * count for size in SIZES[count]]
     shapes = []

@@ -42,14 +42,6 @@ class Equations:
     offset: Floats | float = 0.0
     dropped: Sequence[str] = ()
 
-    @classmethod
-    def of(
-        cls, quantities: Quantities, design: Design, offset: Floats | float = 0.0
-    ) -> "Equations":
-        kept = design.without_aliased()
-        dropped = [x for x in dict.fromkeys(design.terms) if x is not None and x not in kept.terms]
-        return cls(quantities, kept, offset, dropped)
-
     @property
     def nominal_df(self) -> int:
         if self.quantities.vary_freely:
@@ -134,6 +126,10 @@ class Equations:
         if not self.quantities.vary_freely:
             _ = self.table_of_model
 
+    def largest(self, place: int) -> float:
+        """The furthest from 0 that a coefficient is known to lie."""
+        return np.inf
+
     def with_fixed(self, column: int, value: float) -> "Equations":
         """The same model, with one coefficient known."""
         others = np.arange(len(self.design.names)) != column
@@ -141,13 +137,16 @@ class Equations:
         return replace(self, design=self.design.only(others), offset=offset)
 
     def in_groups(self, groups: Sequence[str], common: Collection[str]) -> "Equations":
-        if not isinstance(self.quantities, LogRatios):
-            check_cells(len(groups) * self.quantities.n_cells)
-            check_constraints(len(groups) * len(self.quantities), self.quantities.n_cells)
-        quantities = self.quantities.in_groups(len(groups))
-        offset = np.tile(self._offsets, len(groups))
-        joined = Equations.of(quantities, self.design.in_groups(groups, common), offset)
-        return replace(joined, dropped=self.dropped)
+        quantities = quantities_in_groups(self.quantities, len(groups))
+        design, offset = self.design.in_groups(groups, common), np.tile(self._offsets, len(groups))
+        return Equations(quantities, design, offset, self.dropped)
+
+
+def quantities_in_groups(quantities: Quantities, count: int) -> Quantities:
+    if not isinstance(quantities, LogRatios):
+        check_cells(count * quantities.n_cells)
+        check_constraints(count * len(quantities), quantities.n_cells)
+    return quantities.in_groups(count)
 
 
 def together(models: Sequence[Equations]) -> Equations:

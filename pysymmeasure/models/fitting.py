@@ -1,7 +1,7 @@
 """`fit_model`."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 from .._arguments import one_of, whole_number
 from .._errors import InputError
@@ -26,9 +26,10 @@ def fit_model(
     order: int | None = None,
     h: int | None = None,
     df: DfRule = "adjusted",
-    scores: Iterable[float] | None = None,
+    scores: Iterable[float] | Literal["estimated", "ridit"] | None = None,
     lambda_: float | None = None,
     common: bool | str | Iterable[str] | None = None,
+    proportional: bool | str | Iterable[str] | None = None,
     exclude: Exclude = None,
     n: int | None = None,
     distribution: Distribution = "recommended",
@@ -49,13 +50,15 @@ def fit_model(
     df : "adjusted" or "nominal"
         By default, constraints that empty cells leave untestable do not count. "nominal" asks for
         the asymptotic p-value.
-    scores : a number for each category, default 1, ..., R
+    scores : a number for each category, "estimated" or "ridit", default 1, ..., R
         For a model that has scores, such as ordinal quasi-symmetry, or one of yours that takes
-        them.
+        them. Ridits are those of the mean of the margins, and are taken as fixed.
     lambda_ : float from -2 to 3, default 0
         For an orbit model, such as the two quasi-symmetries and Gaussian symmetry.
     common : True, or the names of terms, optional
         Those that the groups share. By default, each group has its own coefficients.
+    proportional : True, or the names of terms, optional
+        Those that have one pattern in all groups, times a multiplier for each. The first is 1.
     exclude : "diagonal", "lower", "upper", "missing", or an array in the table's shape, optional
         The cells that cannot occur or were not observed. Whatever they hold takes no part. Those
         written as NA or x are left out in any case. False says that all empty cells are zeros.
@@ -81,7 +84,8 @@ def fit_model(
     )
     rule, tables = one_of(df, "df", DF_RULES), tables_of(table)
     reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
-    fit = fit_of(chosen, tables, reference, df=rule, common=common, exclude=exclude, n=n)
+    shared = {"common": common, "proportional": proportional}
+    fit = fit_of(chosen, tables, reference, df=rule, **shared, exclude=exclude, n=n)
     warn_of_new_changes([fit], tables)
     return fit
 
@@ -97,10 +101,11 @@ def fit_of(
     *,
     df: str = "adjusted",
     common: Any = None,
+    proportional: Any = None,
     exclude: Exclude = None,
     n: int | None = None,
 ) -> ModelFit:
-    specification, prepared = specified(model, tables, common, exclude)
+    specification, prepared = specified(model, tables, common, exclude, proportional=proportional)
     size = None if n is None else whole_number(n, "n")
     fit = ModelFit(specification, prepared, df, size, reference)
     if exclude is None:

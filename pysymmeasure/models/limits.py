@@ -4,6 +4,8 @@ from .._errors import NotApplicableError
 
 # Of a model that is not log-linear, and the columns of any model's terms.
 MOST_CONSTRAINTS = MOST_COLUMNS = 1_000
+# Of one table. The terms are evaluated once for every two of them.
+MOST_FREE = 200
 # In a matrix of constraints or of terms.
 MOST_ENTRIES = 20_000_000
 # For the general fitter, and where it must differentiate a user's function numerically.

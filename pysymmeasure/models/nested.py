@@ -90,6 +90,13 @@ def compare_fits(
     notes += df_notes(testable_df, nominal_df, rule)
     refits = (specification_of(fit).refitter()(simple.fitted) for fit in (simple, general))
     null = FittedNull(statistic, testable_df, *refits)
+    if reference.distribution != "asymptotic" and not null.can_be_drawn:
+        raise InputError(
+            f"Under {names[0]}, the data say too little of the free parameters of {names[1]} for "
+            "the difference in G² to have a known distribution. Compare their `relative_aic`, or "
+            f'give {arg("distribution")} as "asymptotic" for the textbook\'s p-value, which is '
+            "too small."
+        )
     asymptotic = chi_squared_tail(statistic, df) if df or statistic < NO_DIFFERENCE else math.nan
     p_value = PValue(asymptotic, null, reference)
     if p_value_of(general).is_at_most(SIGNIFICANCE):

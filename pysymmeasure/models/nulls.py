@@ -18,6 +18,9 @@ DRAWS = {1999: 4e6, 499: 3e7, 199: np.inf}
 BLOCK_SIZE = 2**18
 # A refit is not exact, so a G² that is lower by this much is still a tie.
 TIE = 1e-3
+# By how many of its standard deviations a model's bend may move the statistic: for chi-squared to
+# hold, and for a tangent that stands in for the general model to keep a test's level.
+FLAT, NEARLY_FLAT, CANCELLING = 0.05, 0.15, 0.9
 
 
 class FittedNull(Null):
@@ -39,12 +42,24 @@ class FittedNull(Null):
     def has_large_counts(self) -> bool:
         if self._df == 0:
             return self._statistic < TIE
+        # The bends of two models cancel, as far as their rough values can show.
+        bends = self._simple.bend, self._general.bend if self._general else 0
+        if not max(bends) - CANCELLING * min(bends) < FLAT * (2 * self._df) ** 0.5:
+            return False
         centre, leverages = self._simple.centre, self._simple.leverages
         if self._general:
             leverages = leverages - self._general.leverages
         # One subject in a cell would add its leverage over its count to X².
         kurtosis = (leverages[centre > 0] ** 2 / centre[centre > 0]).sum()
         return are_large(kurtosis, self._df)
+
+    @property
+    def can_be_drawn(self) -> bool:
+        """A tangent gives too high a G², which in the general model would reject too often."""
+        general = self._general
+        if general is None or general.follows_bend or self._df == 0:
+            return True
+        return general.bend <= NEARLY_FLAT * (2 * self._df) ** 0.5
 
     def as_large(self, count: int, rng: np.random.Generator) -> Bools:
         tables, least = self._simple.drawn(count, rng), self._statistic - TIE

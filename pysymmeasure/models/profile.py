@@ -18,8 +18,10 @@ from .._types import Floats
 from .._wording import arg
 from ..hypotheses.chi_squared import deviances
 from ..hypotheses.reference import PValue, Reference
+from .curved import AnyEquations, CurvedEquations
+from .curved_fits import maximize
 from .declaration import naming
-from .equations import Equations, UnsatisfiableError
+from .equations import UnsatisfiableError
 from .nulls import FittedNull
 from .refitter import refits_of
 from .solving import solve
@@ -30,7 +32,8 @@ SIMULATED_PROFILE = "simulated_profile"
 # The factors by which the root of the cut-off is raised in turn.
 WIDENINGS = (1.06 ** np.arange(18)).tolist()
 # A limit stays if its simulated p-value is at most this many times alpha, so that the error of the
-# draws seldom moves it. There are enough draws for so many to be as large, down to the least alpha.
+# draws seldom moves it. There are enough draws for so many to be as large, down to the least alpha,
+# and fewer where a refit is costly.
 TOLERATED_SIZE, AS_LARGE, LEAST_SIMULATED_ALPHA = 1.2, 25, 0.001
 # A limit is infinite if the coefficient has moved each of its quantities by so many units, and the
 # last doubling of its distance closed no more than this share of the gap to rejection.
@@ -78,21 +81,35 @@ def profile_limits(
         naming(specification.model.name),
         progress_bar(len(estimates), "coefficient", wanted=seed is not None, hint=hint) as advance,
     ):
+        of_part = cache(lambda part: _at_fit(equations, parts[part]))
         for place, estimate, error in estimates:
             part, column = divmod(place, len(columns))
-            profile = _Profile(equations, int(columns[column]), parts[part], g_squared[part])
+            profile = _Profile(of_part(part), int(columns[column]), parts[part], g_squared[part])
             limits.append(profile.limits(estimate, error, level, seed))
             advance(1)
     return limits
 
 
+def _at_fit(equations: AnyEquations, counts: Floats) -> AnyEquations:
+    """A curved model is profiled near its fit, with its parameters as they are reported."""
+    if not isinstance(equations, CurvedEquations):
+        return equations
+    with np.errstate(all="ignore"):
+        return equations.at_fit(maximize(equations, counts).last, counts)
+
+
 class _Profile:
-    def __init__(self, equations: Equations, column: int, counts: Floats, g_squared: float) -> None:
+    def __init__(
+        self, equations: AnyEquations, column: int, counts: Floats, g_squared: float
+    ) -> None:
         self._equations, self._column, self._g_squared = equations, column, g_squared
         self._counts = counts
         sizes = np.abs(equations.design.matrix[:, column] / equations.quantities.units)
+        sizes = sizes if sizes.any() else np.ones(1)
+        self._end = equations.largest(column)
         # The change in the coefficient that moves some quantity by its unit.
-        self._unit = 1 / sizes.max()
+        self._unit = min(1 / sizes.max(), self._end)
+        self._can_level_off = not counts.all() or isinstance(equations, CurvedEquations)
         least_nonzero = sizes[sizes > 1e-9 * sizes.max()].min()
         self._furthest = FURTHEST / least_nonzero
         self._fitted = cache(self._fitted_at)
@@ -131,7 +148,7 @@ class _Profile:
 
     def _is_rejected(self, limit: float, z: float, alpha: float, seed: int) -> bool:
         """Whether the default test agrees that the interval may end at this value."""
-        if not math.isfinite(limit) or (centre := self._fitted(limit)) is None:
+        if not abs(limit) < self._end or (centre := self._fitted(limit)) is None:
             return True
         models = self._equations.with_fixed(self._column, limit), self._equations
         alpha = max(alpha, LEAST_SIMULATED_ALPHA)
@@ -139,13 +156,14 @@ class _Profile:
             null = FittedNull(z**2, 1, *(refits_of(x, centre) for x in models))
             if null.has_large_counts:
                 return True
-            draws = round(AS_LARGE / alpha)
+            draws = round(min(AS_LARGE, null.default_draws / 20) / alpha)
             p_value = PValue(math.nan, null, Reference("simulated", draws, seed))
             return p_value.is_at_most(TOLERATED_SIZE * alpha)
 
     def _some_value_inside(self, estimate: float, z: float) -> float:
         signs = (1, -1) if math.isnan(estimate) else (math.copysign(1, estimate),)
         values = [0.0, *(sign * self._unit * 2**k for k in range(DOUBLINGS) for sign in signs)]
+        values = [value for value in values if abs(value) < self._end]
         return next((value for value in values if self._root_of_rise(value) < z), math.nan)
 
     def _limit(self, start: float, step: float, is_estimate: bool, z: float) -> float:
@@ -156,12 +174,14 @@ class _Profile:
             """Negative inside the interval."""
             return -z if is_estimate and value == start else self._root_of_rise(value) - z
 
-        inside, outside = start, start + step
+        inside, outside = start, float(np.clip(start + step, -self._end, self._end))
         while excess(outside) < 0:
+            if abs(outside) == self._end:
+                return outside
             has_stalled = excess(outside) - excess(inside) <= STALLED * -excess(outside)
-            if has_stalled and abs(outside - start) > self._furthest and not self._counts.all():
+            if has_stalled and abs(outside - start) > self._furthest and self._can_level_off:
                 return math.copysign(math.inf, step)
-            inside, outside = outside, start + 2 * (outside - start)
+            inside, outside = outside, float(np.clip(2 * outside - start, -self._end, self._end))
         is_flat = not is_estimate and inside != start and excess(inside) < FLAT - z
         if is_flat and math.isnan(excess(outside)):
             # The data say nothing of it, for as far as a fit can be found.
@@ -196,11 +216,14 @@ class _Profile:
 
     def _is_past_the_end(self, value: float) -> bool:
         """Whether no table has this value. Only empty cells let an interval reach so far."""
-        if self._counts.all() or self._equations.quantities.are_log_ratios:
+        equations = self._equations
+        if isinstance(equations, CurvedEquations):
+            return False
+        if self._counts.all() or equations.quantities.are_log_ratios:
             return False
         try:
             with np.errstate(all="ignore"):
-                _ = self._equations.with_fixed(self._column, value).table_of_model
+                _ = equations.with_fixed(self._column, value).table_of_model
         except UnsatisfiableError:
             return True
         return False

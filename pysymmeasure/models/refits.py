@@ -18,6 +18,9 @@ class Refits(ABC):
     # About the multiplications in one fit, and the numbers that it holds at a time.
     steps: int
     size: int
+    # The G² by which a curved model leaves its tangent, and whether the refits follow it there.
+    bend = 0.0
+    follows_bend = True
 
     @property
     @abstractmethod

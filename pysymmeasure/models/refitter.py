@@ -9,15 +9,19 @@ import numpy as np
 from .._types import Bools, Floats, Ints
 from ..formulas.sums import Shape
 from ..hypotheses.chi_squared import deviances
+from .curved import AnyEquations, CurvedEquations
+from .curved_refits import CurvedRefits, Near
 from .declaration import Solver, naming
 from .equations import Equations
+from .free_terms import QuadraticTerms
+from .leverages import leverages_at
 from .loglinear import design_by_cell
 from .loglinear_refits import LogLinearRefits, SolverRefits
 from .orbits import OrbitFits
 from .primal_dual import LinearFits, PairedFits
 from .quantities import LinkedPairs, LogRatios, Means, OrbitRatios
 from .refits import Refits
-from .solving import leverages_at, linear_constraints, solve
+from .solving import linear_constraints, solve
 
 # The count that an empty cell of the centre is given, where derivatives are taken.
 NEARLY_EMPTY = 1e-6
@@ -103,8 +107,15 @@ class ConstrainedRefits(Refits):
         return float(deviances(table, solution.fitted).sum()) if solution.converged else np.nan
 
 
-def refits_of(equations: Equations, centre: Floats) -> Refits:
+def refits_of(equations: AnyEquations, centre: Floats) -> Refits:
     ratios = equations.quantities
+    if isinstance(equations, CurvedEquations):
+        if isinstance(ratios, LogRatios) and isinstance(equations.terms, QuadraticTerms):
+            return CurvedRefits(equations, ratios, centre)
+        near = Near(equations, centre)
+        refits = refits_of(near.equations.tangent(near.equations.starts[0]), centre)
+        refits.bend, refits.follows_bend = near.bend, False
+        return refits
     if isinstance(ratios, LogRatios):
         return LogLinearRefits(design_by_cell(equations, ratios)[0], ratios.sets, centre)
     return ConstrainedRefits(equations, centre)
@@ -117,6 +128,7 @@ class GroupRefits(Refits):
         self._name, self._parts = name, parts
         self.centre = np.concatenate([part.centre for part in parts])
         self.size = max(len(self.centre), parts[0].size)
+        self.bend, self.follows_bend = sum(part.bend for part in parts), parts[0].follows_bend
 
     @cached_property
     def sets(self) -> Ints:  # type: ignore[override]
@@ -154,16 +166,17 @@ class Refitter:
     """Makes the refits near any fit of a specification. They are of the cells that are `kept`."""
 
     name: str
-    method: Equations | Solver
+    method: AnyEquations | Solver
     shape: Shape
     kept: Bools
 
     def __call__(self, fitted: Floats) -> Refits:
         centre, method = fitted.ravel()[self.kept], self.method
         parts: list[Refits]
-        if isinstance(method, Equations):
+        if isinstance(method, AnyEquations):
             centres = centre.reshape(-1, method.quantities.n_cells)
-            parts = [refits_of(method, x) for x in centres]
+            with naming(self.name), np.errstate(all="ignore"):
+                parts = [refits_of(method, x) for x in centres]
         else:
             size = self.shape[0]
             parts = [SolverRefits(method, size, x) for x in centre.reshape(-1, size**2)]

@@ -33,6 +33,7 @@ from .nulls import FittedNull
 from .profile import SIMULATED_PROFILE, Limits, profile_limits
 from .solution import Solution, poisson_aic
 from .specification import Specification, counts_of, recipe_arguments
+from .terms import in_group
 from .wald import wald_statistic
 
 
@@ -66,6 +67,9 @@ class ModelFit(Tested, Result):
     variables, levels, n
         Of the table as it was fitted. A square model may have added categories. Groups are the
         first variable. `n` is without excluded cells, and None if the sample size is not known.
+    free_parameters : dict
+        By name, the values of any free parameters, estimated scores and multipliers. They are among
+        the `coefficients` too.
     converged, on_boundary : bool
         A fit that did not converge has NaN for its statistics and coefficients, and `fitted` is
         where it stopped. On the boundary, some fitted count is 0.
@@ -107,6 +111,13 @@ class ModelFit(Tested, Result):
 
         self._names, self._covariances = fitter.names, solution.covariance
         self._coefficients = np.full(len(self._names), np.nan)
+        self._is_identified = fitter.is_identified
+        self._has_logs = specification.model.has_logs and not fitter.has_free_parameters
+        self.free_parameters = {
+            in_group(name, part) if part else name: values
+            for part, own in zip(fitter.parts or [""], solution.free_parameters, strict=False)
+            for name, values in own.items()
+        }
         self.g_squared = self.x_squared = self.aic = self.relative_aic = math.nan
         if self.converged:
             self._coefficients = solution.coefficients
@@ -191,14 +202,22 @@ class ModelFit(Tested, Result):
         if dropped:
             message = f"These terms follow from the others, and were dropped: {listing(dropped)}."
             notes.append(Note("terms_aliased", message))
+        names = np.array(self._names, dtype=object)
+        if unidentified := listing(names[~self._is_identified]):
+            message = (
+                "Other values of these give the same fit, so they have no standard error: "
+                f"{unidentified}."
+            )
+            notes.append(Note("not_identified", message))
         if self.on_boundary:
             message = "The fit is on the boundary: some fitted counts are 0."
-            names = np.array(self._names, dtype=object)
             if infinite := listing(names[np.isinf(self._coefficients)]):
                 message += f" These are infinite: {infinite}."
             if unknown := listing(names[np.isnan(self._coefficients)]):
                 message += f" These are not estimable: {unknown}."
-            is_pinned = np.isfinite(self._coefficients) & np.isnan(self._errors)
+            is_pinned = (
+                np.isfinite(self._coefficients) & np.isnan(self._errors) & self._is_identified
+            )
             if self.n is not None and (pinned := listing(names[is_pinned])):
                 message += f" Empty cells pin these, so they have no standard error: {pinned}."
             notes.append(Note("boundary", message))
@@ -249,7 +268,7 @@ class ModelFit(Tested, Result):
 
         It has `estimate`, `standard_error`, and both on the log scale.
         """
-        rows = slice(None) if self._specification.model.has_logs else slice(0, 0)
+        rows = slice(None) if self._has_logs else slice(0, 0)
         logs, errors = self._coefficients[rows], self._errors[rows]
         odds = _odds(logs)
         return pd.DataFrame(
@@ -289,9 +308,9 @@ class ModelFit(Tested, Result):
         """
         level = checked_level(confidence_level)
         as_odds = one_of(scale, "scale", ("link", "odds")) == "odds"
-        if as_odds and not self._specification.model.has_logs:
+        if as_odds and not self._has_logs:
             raise InputError(
-                f"The coefficients of {self.model} are not logarithms, so {arg('scale')} cannot be "
+                f"The coefficients of {self.model} are not all logarithms, so {arg('scale')} cannot be "
                 '"odds".'
             )
         names = self._names if coefficients is None else as_list(coefficients)
@@ -332,7 +351,11 @@ class ModelFit(Tested, Result):
             return [Limits(math.nan, math.nan)] * len(places)
         seed = self._reference.seed if method == "recommended" else None
         fit = self._specification, self.observed, self.fitted
-        return profile_limits(*fit, estimates, level, seed)
+        wanted = [x for x in estimates if self._is_identified[x[0]]]
+        found = iter(profile_limits(*fit, wanted, level, seed))
+        return [
+            next(found) if self._is_identified[x] else Limits(math.nan, math.nan) for x in places
+        ]
 
     @property
     def _about(self) -> Record:
@@ -362,7 +385,6 @@ class ModelFit(Tested, Result):
         return [fit, *(self._coefficient_rows() if components else ())]
 
     def _coefficient_rows(self) -> list[Row]:
-        on_log_scale = self._specification.model.has_logs
         return [
             Row(
                 kind="coefficient",
@@ -371,7 +393,7 @@ class ModelFit(Tested, Result):
                 parameters=self._parameters,
                 estimate=float(value),
                 standard_error=float(error),
-                more={"odds": float(_odds(value))} if on_log_scale else {},
+                more={"odds": float(_odds(value))} if self._has_logs else {},
                 notes=tuple(note for note in self._notes if note.code == "not_converged"),
                 recipe=Recipe("coefficients", [recipe_of(self)], {"coefficients": name}),
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 from .._arguments import as_list, one_of, real_number
 from .._errors import InputError
@@ -68,9 +68,10 @@ def fit_models(
     models: Iterable[ModelLike] | Mapping[str, ModelLike],
     *,
     df: DfRule = "adjusted",
-    scores: Iterable[float] | None = None,
+    scores: Iterable[float] | Literal["estimated", "ridit"] | None = None,
     lambda_: float | Iterable[float] | None = None,
     common: Common | Mapping[str, Common] = None,
+    proportional: Common | Mapping[str, Common] = None,
     exclude: Exclude = None,
     n: int | None = None,
     distribution: Distribution = "recommended",
@@ -81,8 +82,8 @@ def fit_models(
 
     `models` is a list, or a mapping whose keys name the rows. `scores` goes to the models that take
     them, and so does `lambda_`, with a row for each of its values. `common` holds for every model,
-    or maps the names of some rows to what their groups share. The other arguments are those of
-    `fit_model`. For an order, use `built_in_model`.
+    or maps the names of some rows to what their groups share, and so does `proportional`. The
+    other arguments are those of `fit_model`. For an order, use `built_in_model`.
 
     Examples
     --------
@@ -103,13 +104,15 @@ def fit_models(
         chosen = [with_options(x, scores=scores) if takes(x, "scores") else x for x in chosen]
     lambda_ = list(lambda_) if isinstance(lambda_, Iterator) else lambda_
     rule, tables = one_of(df, "df", DF_RULES), tables_of(table)
-    common = list(common) if isinstance(common, Iterator) else common
+    sharing = {"common": common, "proportional": proportional}
+    sharing = {role: list(x) if isinstance(x, Iterator) else x for role, x in sharing.items()}
     rows = list(map(str, given)) if is_named else [model.name for model in chosen]
-    shared = _common_by_row(common, rows)
+    by_row = {role: _by_row(terms, rows) for role, terms in sharing.items()}
+    shared: list[Record] = [{role: x[k] for role, x in by_row.items()} for k in range(len(rows))]
     places, forms, suffixes = zip(*_at_each_lambda(chosen, lambda_), strict=True)
     reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
     fits = [
-        fit_of(model, tables, reference, df=rule, common=shared[place], exclude=exclude, n=n)
+        fit_of(model, tables, reference, df=rule, **shared[place], exclude=exclude, n=n)
         for model, place in zip(forms, places, strict=True)
     ]
     warn_of_new_changes(fits, tables)
@@ -123,7 +126,7 @@ def fit_models(
     result = ModelFits(dict(zip(names, fits, strict=True)), titles, places)
     groups = {name: wrap(data) for name, data in tables.items()}
     listed = dict(zip(rows, chosen, strict=True)) if is_named else chosen
-    options = {"df": rule, "common": common, "exclude": exclude, "n": n} | reference.options
+    options = {"df": rule, **sharing, "exclude": exclude, "n": n} | reference.options
     return made_of(result, "fits", groups.get(None, groups), listed, lambda_=lambda_, **options)
 
 
@@ -145,7 +148,7 @@ def _at_each_lambda(models: list[Model], lambda_: Any) -> list[tuple[int, Model,
     return forms
 
 
-def _common_by_row(common: Common | Mapping[str, Common], rows: list[str]) -> list[Common]:
+def _by_row(common: Common | Mapping[str, Common], rows: list[str]) -> list[Common]:
     if not isinstance(common, Mapping):
         return [common] * len(rows)
     by_row = {one_of(str(name), "row", rows): terms for name, terms in common.items()}

@@ -1,6 +1,6 @@
 """What every solver returns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +25,8 @@ class Solution:
     covariance: Floats = field(default_factory=lambda: np.empty((0, 0)))
     converged: bool = True
     has_several_maxima: bool = False
+    # By name, for each group that was fitted alone.
+    free_parameters: Sequence[Mapping[str, Floats]] = ()
 
 
 def of_independent_groups(solutions: Sequence[Solution]) -> Solution:
@@ -36,6 +38,7 @@ def of_independent_groups(solutions: Sequence[Solution]) -> Solution:
         np.stack([solution.covariance for solution in solutions]),
         all(solution.converged for solution in solutions),
         any(solution.has_several_maxima for solution in solutions),
+        [own for solution in solutions for own in solution.free_parameters],
     )
 
 

@@ -8,38 +8,40 @@ import numpy as np
 from .._errors import InputError
 from .._types import Floats
 from . import constrained, newton
-from .boundary import Approach, infinite_signs
+from .boundary import GROWING_VARIANCE, Approach, infinite_signs
+from .curved import AnyEquations, CurvedEquations
+from .curved_solution import solve_curved
 from .equations import Equations
+from .leverages import across_model, testable_constraints
 from .limits import check_cells
 from .loglinear import fit_loglinear
 from .orbits import OrbitFits
 from .quantities import LogRatios, Means, OrbitRatios
 from .solution import Solution
-from .tangent import sorted_qr
 
-# A coefficient has no finite estimate if the last pseudo-count raised its variance by this factor.
-# If it lowered it so, empty cells pin the coefficient, and it has no standard error.
-GROWING_VARIANCE = 1.25
 # For one subject, in the quantities' units, a variance below this is rounding error.
 NO_VARIANCE = 1e-12
 # A fit that misses some constraint by more than this has left the model.
 MOST_VIOLATION = 1e-6
 
 
-def solve(equations: Equations, counts: Floats, *, with_coefficients: bool = True) -> Solution:
+def solve(equations: AnyEquations, counts: Floats, *, with_coefficients: bool = True) -> Solution:
     """Fit flat counts, by the fastest solver that suits the equations."""
     quantities = equations.quantities
     with np.errstate(all="ignore"):
-        if isinstance(quantities, LogRatios):
+        if isinstance(equations, Equations) and isinstance(quantities, LogRatios):
             return fit_loglinear(equations, quantities, counts, with_coefficients)
         # The pseudo-counts of empty cells are to shrink from the size of the least count.
         is_sparse = counts.any() and not counts.all()
         least = counts[counts > 0].min() if is_sparse else 1
-        if isinstance(quantities, Means):
+        if isinstance(equations, CurvedEquations):
+            least = counts[counts > 0].min(initial=1) if counts.all() else least
+            solution = solve_curved(equations, counts / least, with_coefficients)
+        elif isinstance(quantities, Means):
             solution = _solve_linear(equations, quantities, counts / least, with_coefficients)
         elif isinstance(quantities, OrbitRatios):
             approach = OrbitFits(equations, quantities).maximize(counts / least)
-            df = _testable_constraints(equations, counts / least, approach)
+            df = testable_constraints(equations, counts / least, approach)
             solution = _solution(equations, counts / least, approach, df, with_coefficients)
         else:
             solution = solve_generally(
@@ -76,31 +78,8 @@ def solve_generally(
             approach = approach._replace(converged=False)
         if not equations.quantities.are_exact(approach.last, counts):
             approach = approach._replace(converged=False)
-        df = _testable_constraints(equations, counts, approach)
+        df = testable_constraints(equations, counts, approach)
         return _solution(equations, counts, approach, df, with_coefficients)
-
-
-def _testable_constraints(equations: Equations, counts: Floats, approach: Approach) -> int:
-    """The cells' leverages add up to the nominal df. Those of the vanishing cells are left out.
-
-    A constraint that such cells can meet at no cost has all its leverage on them, and any other
-    has none there. For a log-linear model this is the cells fitted less the estimable parameters.
-    The rule for other models is our own.
-    """
-    vanishing = approach.vanishing(counts) & ~equations.quantities.are_held(counts)
-    if not (vanishing.any() and approach.converged):
-        return equations.nominal_df
-    return round(float(leverages_at(equations, approach.last)[~vanishing].sum()))
-
-
-def leverages_at(equations: Equations, cells: Floats) -> Floats:
-    return (_across(equations, cells)[0] ** 2).sum(axis=1)
-
-
-def _across(equations: Equations, cells: Floats) -> tuple[Floats, Floats]:
-    """The directions across the model, and the quantities' Jacobian, in units of √m."""
-    jacobian = equations.quantities.jacobian(cells) / np.sqrt(cells)
-    return sorted_qr(equations.contrasts @ jacobian, "reduced")[0], jacobian
 
 
 def _solution(
@@ -124,7 +103,7 @@ def _coefficients(
     to_coefficients = per_unit / units
 
     def covariance_at(cells: Floats) -> Floats:
-        across, jacobian = _across(equations, cells)
+        across, jacobian = across_model(equations, cells)
         gradients = to_coefficients @ jacobian
         gradients -= gradients @ across @ across.T
         return gradients @ gradients.T

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import as_list, one_of
+from .._arguments import as_list
 from .._errors import InputError, NotApplicableError
 from .._notes import quoted
 from .._types import Bools, Floats, Label, Record
@@ -22,12 +22,15 @@ from ..tables.data import TableData
 from ..tables.order import arranged
 from ..tables.spacing import gap_question, with_gaps_filled
 from ..tables.table import wrap
+from .assembly import ONE_TABLE, Sharing, equations_of
 from .catalogue import MODELS
-from .declaration import Model, Solver, equations_of, for_variables, naming, option_values
-from .equations import Equations
+from .curved import AnyEquations, CurvedEquations
+from .curved_solution import identified
+from .declaration import Model, Solver, for_variables, naming, option_values, with_options
 from .exclusion import Exclude, as_written, excluded_cells
 from .quantities import LogRatios
 from .refitter import Refitter
+from .scores import RIDIT, ridits
 from .solution import Solution, of_independent_groups
 from .solving import solve
 from .terms import in_group
@@ -38,9 +41,10 @@ MOST_REFITTED_BY_TERMS = 400
 
 @dataclass(frozen=True, eq=False)
 class Specification:
-    """`groups` is empty for one table. `common` is True, or names the terms that groups share.
+    """`groups` is empty for one table. `common` and `proportional` are true, or name terms.
 
-    `exclude` is as the user gave it, and holds for every group.
+    `exclude` is as the user gave it, and holds for every group. `ridits` are the scores, if the
+    model takes those of the data.
     """
 
     model: Model
@@ -48,6 +52,13 @@ class Specification:
     groups: tuple[str, ...] = ()
     common: tuple[str, ...] | bool = False
     exclude: Exclude = None
+    proportional: tuple[str, ...] | bool = False
+    ridits: tuple[float, ...] | None = None
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether the groups share something, and so are fitted together."""
+        return bool(self.common or self.proportional)
 
     @property
     def shape(self) -> Shape:
@@ -79,32 +90,35 @@ class Specification:
             title += f" of order {self.order}"
         if self.lambda_ is not None:
             title += f", λ = {self.lambda_:g}"
-        if self.common:
-            title += ", common " + ("terms" if self.common is True else ", ".join(self.common))
+        if isinstance(scores := self.model.options.get("scores"), str):
+            title += f", {scores} scores"
+        shared = {"common": self.common, "proportional": self.proportional}
+        if self.model.is_proportional:
+            title += "" if self.is_joint else ", apart"
+            del shared["proportional"]
+        for role, terms in shared.items():
+            if terms:
+                title += f", {role} " + ("terms" if terms is True else ", ".join(terms))
         return title
 
     @property
     def title_in_text(self) -> str:
-        return self.title[0].lower() + self.title[1:] if self.model.is_built_in else self.title
+        is_lowered = self.model.is_built_in and not self.title[:2].isupper()
+        return self.title[0].lower() + self.title[1:] if is_lowered else self.title
 
-    def equations(self) -> Equations:
+    def equations(self) -> AnyEquations:
         """Of all the groups if they share a term, and otherwise of one table."""
-        with naming(self.model.name):
-            equations = equations_of(self.model, self.levels, self.kept)
-            if not self.common:
-                return equations
-            terms = [*dict.fromkeys(filter(None, equations.design.terms))]
-            if not terms:
-                raise InputError(f"It has no term that could be {arg('common')}.")
-            shared = (
-                terms if self.common is True else [one_of(x, "term", terms) for x in self.common]
+        model = with_options(self.model, scores=self.ridits)
+        sharing = Sharing(self.groups, self.common, self.proportional)
+        with naming(model.name):
+            return equations_of(
+                model, self.levels, self.kept, sharing if self.is_joint else ONE_TABLE
             )
-            return equations.in_groups(self.groups, shared)
 
     def fitter(self) -> "Fitter":
-        model, parts = self.model, () if self.common else self.groups
+        model, parts = self.model, () if self.is_joint else self.groups
         kept = np.tile(self.kept, self.n_tables)
-        if model.solver and kept.all() and not (self.common or self.lambda_):
+        if model.solver and kept.all() and not (self.is_joint or self.lambda_):
             names = model.coefficient_names(self.levels[0]) if model.coefficient_names else []
             return Fitter(model.name, model.solver, self.shape, names, parts, kept)
         equations = self.equations()
@@ -139,7 +153,7 @@ class Fitter:
     """
 
     name: str
-    method: Equations | Solver
+    method: AnyEquations | Solver
     shape: Shape
     names_in_part: Sequence[str]
     parts: Sequence[str]
@@ -154,13 +168,26 @@ class Fitter:
     @property
     def dropped(self) -> Sequence[str]:
         """The terms that follow from the others."""
-        return self.method.dropped if isinstance(self.method, Equations) else ()
+        return self.method.dropped if isinstance(self.method, AnyEquations) else ()
+
+    @property
+    def has_free_parameters(self) -> bool:
+        return isinstance(self.method, CurvedEquations)
+
+    @property
+    def is_identified(self) -> Bools:
+        """Marks the coefficients that a table with no empty cell would determine."""
+        if not isinstance(self.method, CurvedEquations):
+            return np.ones(len(self.names), dtype=bool)
+        with np.errstate(all="ignore"):
+            in_part = identified(self.method)[self.method.design.is_reported]
+        return np.tile(in_part, max(len(self.parts), 1))
 
     @property
     def is_loglinear(self) -> bool:
         """Only such models bring a solver of their own."""
         method = self.method
-        return not isinstance(method, Equations) or isinstance(method.quantities, LogRatios)
+        return not isinstance(method, AnyEquations) or isinstance(method.quantities, LogRatios)
 
     def __call__(self, counts: Floats, *, with_coefficients: bool = True) -> Solution:
         tables = counts.ravel()[self.kept].reshape(max(len(self.parts), 1), -1)
@@ -175,7 +202,7 @@ class Fitter:
         return float(deviances(counts.ravel(), solution.fitted)[self.kept].sum())
 
     def _of_part(self, counts: Floats, with_coefficients: bool) -> Solution:
-        if isinstance(self.method, Equations):
+        if isinstance(self.method, AnyEquations):
             return solve(self.method, counts, with_coefficients=with_coefficients)
         return self.method(counts.reshape(self.shape))
 
@@ -186,11 +213,19 @@ def specified(
     common: Any,
     exclude: Exclude = None,
     *,
+    proportional: Any = None,
     is_population: bool = False,
 ) -> tuple[Specification, list[TableData]]:
     """The specification, and the tables as it needs them. A single table has the name None."""
     groups = tuple(name for name in tables if name is not None)
     model = for_variables(model, len(next(iter(tables.values())).axes))
+    if model.is_proportional and not groups:
+        raise NotApplicableError(
+            f"The {model.name} model compares groups. Give a mapping of group name to table, or a "
+            f"table that was made with {arg('by')}."
+        )
+    if model.is_proportional and proportional is None and not common:
+        proportional = True
     if len(groups) > 1:
         _check_independent(tables)
     prepared = []
@@ -214,13 +249,26 @@ def specified(
                 f"{_categories(levels[0])}, and {group!r} has {_categories(other)}. Give "
                 f"{arg('levels')} when you make the tables."
             )
-    shared, written = _checked_common(common, groups), as_written(exclude, prepared)
-    specification = Specification(model, levels[0], groups, shared, written)
+    specification = Specification(
+        model,
+        levels[0],
+        groups,
+        common=_checked_terms(common, "common", groups),
+        exclude=as_written(exclude, prepared),
+        proportional=_checked_terms(proportional, "proportional", groups),
+    )
     is_by_position = isinstance(exclude, Iterable) and not isinstance(exclude, str)
     if is_by_position or isinstance(model.offset, Iterable):
         _check_positions(tables.values(), levels[0])
     if not all(data.cells[specification.kept].any() for data in prepared):
         raise InputError(f"{arg('exclude')} leaves a table with no observations.")
+    with naming(model.name):
+        scores = option_values(model, specification.shape).get("scores")
+    if isinstance(scores, str) and scores == RIDIT:
+        pooled = np.sum([data.cells for data in prepared], axis=0) * specification.kept
+        specification = replace(
+            specification, ridits=tuple(ridits(pooled.reshape(specification.shape)))
+        )
     return specification, prepared
 
 
@@ -250,13 +298,18 @@ def recipe_arguments(
     model, groups = specification.model, specification.groups
     given = dict(zip(groups, map(wrap, tables), strict=True)) if groups else wrap(tables[0])
     scores = option_values(model, specification.shape).get("scores")
+    scores = scores.tolist() if isinstance(scores, np.ndarray) else scores
+    has_default_sharing = specification.proportional == (
+        model.is_proportional and not specification.common
+    )
     return given, {
         "model": model.name if model.is_built_in else model,
         "order": specification.order,
-        "scores": None if scores is None or "scores" not in model.options else scores.tolist(),
+        "scores": scores if "scores" in model.options else None,
         "lambda_": specification.lambda_,
         "df": df_rule,
         "common": specification.common or None,
+        "proportional": None if has_default_sharing else specification.proportional,
         "exclude": specification.exclude,
     }
 
@@ -277,12 +330,12 @@ def _check_independent(tables: dict[str | None, TableData]) -> None:
             )
 
 
-def _checked_common(common: Any, groups: Sequence[str]) -> tuple[str, ...] | bool:
+def _checked_terms(given: Any, role: str, groups: Sequence[str]) -> tuple[str, ...] | bool:
     terms: tuple[str, ...] | bool
-    if common is None or isinstance(common, bool | np.bool_):
-        terms = bool(common)
+    if given is None or isinstance(given, bool | np.bool_):
+        terms = bool(given)
     else:
-        terms = tuple(map(str, as_list(common)))
+        terms = tuple(map(str, as_list(given)))
     if terms and not groups:
-        raise InputError(f"{arg('common')} is for groups. Give a mapping of group name to table.")
+        raise InputError(f"{arg(role)} is for groups. Give a mapping of group name to table.")
     return terms or False

@@ -40,11 +40,18 @@ class Design:
         names, terms = [self.names[k] for k in places], [self.terms[k] for k in places]
         return Design(self.matrix[:, places], names, terms)
 
-    def without_aliased(self) -> "Design":
-        return self.only(independent_columns(self.matrix))
+    def beside(self, other: "Design") -> "Design":
+        check_columns(len(self.names) + len(other.names), len(self.matrix))
+        matrix = np.hstack([self.matrix, other.matrix])
+        return Design(matrix, [*self.names, *other.names], [*self.terms, *other.terms])
+
+    def independent(self, last: Collection[str] = ()) -> Bools:
+        """Mark the columns that are not aliased with earlier ones, when these terms come last."""
+        order = np.argsort([term in last for term in self.terms], kind="stable")
+        return independent_columns(self.matrix[:, order])[np.argsort(order)]
 
     def in_groups(self, groups: Sequence[str], common: Collection[str]) -> "Design":
-        """The common terms come first, so that a term of one group is what aliasing drops."""
+        """The common terms come first."""
         is_common = np.array([term in common for term in self.terms], dtype=bool)
         shared, apart = self.only(is_common), self.only(~is_common)
         columns = len(shared.names) + len(groups) * len(apart.names)
@@ -61,8 +68,8 @@ def in_group(name: str, group: str) -> str:
     return f"{group}: {name}"
 
 
-def design_of(terms: Any, nuisance: Mapping[str, Any], n_rows: int) -> Design:
-    """`terms` is what a model's function returned. The nuisance terms come first."""
+def design_of(terms: Any, n_rows: int, *, is_nuisance: bool = False) -> Design:
+    """`terms` is what a model's function returned."""
     if isinstance(terms, pd.DataFrame):
         terms = dict(terms.items())
     if not isinstance(terms, Mapping):
@@ -71,13 +78,12 @@ def design_of(terms: Any, nuisance: Mapping[str, Any], n_rows: int) -> Design:
             f"{shown(terms)}."
         )
     blocks, names, owners = [np.empty((n_rows, 0))], list[str](), list[str | None]()
-    for is_nuisance, given in ((True, nuisance), (False, terms)):
-        for term, value in given.items():
-            labels, block = _columns(str(term), value, n_rows)
-            blocks.append(block)
-            names += labels
-            owners += [None if is_nuisance else str(term)] * len(labels)
-            check_columns(len(names), n_rows)
+    for term, value in terms.items():
+        labels, block = _columns(str(term), value, n_rows)
+        blocks.append(block)
+        names += labels
+        owners += [None if is_nuisance else str(term)] * len(labels)
+        check_columns(len(names), n_rows)
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"Two of its coefficients have the name {twice!r}.")
@@ -125,15 +131,16 @@ def _check_length(term: str, length: int, n_rows: int) -> None:
         )
 
 
-def independent_columns(matrix: Floats) -> Bools:
+def independent_columns(matrix: Floats, aliased: Floats | float = ALIASED) -> Bools:
     """Mark each column that is no combination of those before it, by Gram and Schmidt's method."""
     basis, rank = np.empty(matrix.shape[::-1]), 0
     kept = np.zeros(matrix.shape[1], dtype=bool)
+    tolerances = np.broadcast_to(aliased, len(kept))
     for place, column in enumerate(matrix.T):
         rest = column - (basis[:rank] @ column) @ basis[:rank]
         # A second pass removes what rounding left of the others.
         rest -= (basis[:rank] @ rest) @ basis[:rank]
-        if rest @ rest > ALIASED**2 * (column @ column):
+        if rest @ rest > tolerances[place] ** 2 * (column @ column):
             basis[rank], kept[place] = rest / np.sqrt(rest @ rest), True
             rank += 1
     return kept

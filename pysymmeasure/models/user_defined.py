@@ -1,10 +1,10 @@
 """Models that users define: from pairs, from the logs of the cells, or from any function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,8 @@ from .entries import Entries, of_cells, of_function, of_pairs
 from .links import LINKS, LOGIT, Link, own_link
 from .multiway import orbits
 
+Free: TypeAlias = Callable[[Shape], Mapping[str, ArrayLike]]
+
 
 def pair_model(
     pairs: MeasureLike | Callable[[Floats], tuple[ArrayLike, ArrayLike]],
@@ -34,6 +36,7 @@ def pair_model(
     link: Literal["logit", "identity"] | Callable[[Any], ArrayLike] = "logit",
     square: bool | None = None,
     ordered: bool | None = None,
+    free: Free | None = None,
 ) -> Model:
     """Make the model that link(a / (a + b)) is a linear function of some terms, over pairs (a, b).
 
@@ -53,6 +56,9 @@ def pair_model(
         "identity" is 2 share - 1. A function takes the share, and must rise or fall with it.
     square, ordered : bool, optional
         As in `define_model`. By default they follow from borrowed pairs, and terms need an order.
+    free : callable, optional
+        `free(shape)` returns a mapping of names to starting values, each a number or an array.
+        `terms` gets each by its name, and the fit estimates them.
 
     Examples
     --------
@@ -81,6 +87,7 @@ def pair_model(
             name,
             _OfPairs(pairs_of, LOGIT if terms is None else chosen),
             _guarded_terms(terms),
+            free=_guarded_free(free, terms),
             square=is_square if square is None else bool(square),
             ordered=bool(ordered),
             any_variables=is_square is not True,
@@ -96,12 +103,13 @@ def loglinear_model(
     square: bool | None = None,
     ordered: bool = True,
     offset: ArrayLike | Callable[..., ArrayLike] | None = None,
+    free: Free | None = None,
 ) -> Model:
     """Make the model that log m is a constant plus a linear function of some terms.
 
     `terms` gets an array of positions for each variable, with an entry for each cell. It is
-    otherwise as in `pair_model`, and `square` and `ordered` are as in `define_model`. The constant
-    is not reported, and a factor's last level is aliased with it.
+    otherwise as in `pair_model`, and so is `free`. `square` and `ordered` are as in `define_model`.
+    The constant is not reported, and a factor's last level is aliased with it.
 
     `offset` is added to log m with no coefficient, as the log of an exposure or of an earlier table
     is. It is an array in the table's shape, or a function of the positions.
@@ -124,20 +132,24 @@ def loglinear_model(
             of_cells,
             _guarded_terms(terms),
             offset=Guard(offset, "offset", of_model=True) if callable(offset) else deepcopy(offset),
+            free=_guarded_free(free, terms),
             square=None if square is None else bool(square),
             ordered=bool(ordered),
             any_variables=True,
         )
 
 
-def orbit_model(terms: Terms, *, name: str, ordered: bool = True) -> Model:
+def orbit_model(
+    terms: Terms, *, name: str, ordered: bool = True, free: Free | None = None
+) -> Model:
     """Make the model that F(p / p̄) is a constant for each orbit, plus a linear function of terms.
 
     An orbit is the set of cells whose indices are permutations of one another, and p̄ is the mean of
     p over it. F(x) = (x^λ - 1) / λ, or log x at λ = 0, and `fit_model` takes `lambda_`.
 
     `terms` gets an array of positions for each variable, as in `loglinear_model`. What is the same
-    throughout each orbit is aliased with the constants, which are not reported.
+    throughout each orbit is aliased with the constants, which are not reported. `free` is as in
+    `pair_model`.
 
     Examples
     --------
@@ -151,6 +163,7 @@ def orbit_model(terms: Terms, *, name: str, ordered: bool = True) -> Model:
             name,
             orbits,
             _guarded_terms(terms),
+            free=_guarded_free(free, terms),
             ordered=bool(ordered),
             any_variables=True,
             compares_mirrors=True,
@@ -233,6 +246,12 @@ def _of_rows(of_tables: OfOwnTables, shape: Shape, rows: Floats) -> Floats:
 
 def _guarded_terms(terms: Terms | None) -> Terms | None:
     return None if terms is None else Guard(terms, "terms", of_model=True)
+
+
+def _guarded_free(free: Free | None, terms: Terms | None) -> Free | None:
+    if free is not None and terms is None:
+        raise InputError(f"{arg('free')} needs {arg('terms')}, in which its parameters stand.")
+    return None if free is None else Guard(free, "free", of_model=True)
 
 
 def _lender(pairs: Any) -> PairMeasure:

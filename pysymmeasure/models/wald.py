@@ -8,6 +8,8 @@ import math
 import numpy as np
 
 from .._types import Floats
+from .curved import AnyEquations, CurvedEquations
+from .curved_fits import maximize
 from .equations import Equations
 from .loglinear import design_by_cell
 from .quantities import LogRatios
@@ -17,8 +19,20 @@ from .tangent import Tangent
 EMPTY_CELL = 0.01
 
 
-def wald_statistic(equations: Equations, counts: Floats) -> float:
-    """For flat counts. It is NaN where the constraints are not independent at this table."""
+def wald_statistic(equations: AnyEquations, counts: Floats) -> float:
+    """For flat counts. It is NaN where the constraints are not independent at this table.
+
+    Those of a curved model are its tangent's at the fit.
+    """
+    if isinstance(equations, CurvedEquations):
+        with np.errstate(all="ignore"):
+            maximum = maximize(equations, counts)
+            if not maximum.approach.converged:
+                return math.nan
+            tangent = equations.tangent(maximum.last)
+            if tangent.nominal_df != equations.nominal_df:
+                return math.nan
+        equations = tangent
     counts = np.where(counts > 0, counts, EMPTY_CELL)
     if isinstance(equations.quantities, LogRatios):
         return _of_logs(equations, equations.quantities, counts)

@@ -21,7 +21,7 @@ from ..models.specification import Fitter, recipe_arguments, specified
 from ..tables.table import wrap
 from .accuracy import as_population
 
-MODEL_OPTIONS = ("df", "common", "exclude", "distribution", "n_resamples", *OPTIONS)
+MODEL_OPTIONS = ("df", "common", "proportional", "exclude", "distribution", "n_resamples", *OPTIONS)
 # A population is fitted as if it were so many subjects.
 SUBJECTS = 10**6
 
@@ -76,7 +76,12 @@ def model_goal(
     given = {name: as_population(wrap(table)) for name, table in tables_of(populations).items()}
     model = with_options(model, **{name: options.get(name) for name in OPTIONS})
     specification, tables = specified(
-        model, given, options.get("common"), options.get("exclude"), is_population=True
+        model,
+        given,
+        options.get("common"),
+        options.get("exclude"),
+        proportional=options.get("proportional"),
+        is_population=True,
     )
     warn_of_changes(dict.fromkeys(note for table in tables for note in table.notes))
     rule = one_of(options.get("df", "adjusted"), "df", DF_RULES)

@@ -10,8 +10,8 @@ from scipy.special import log_ndtr, ndtri
 from scipy.stats import norm
 
 import pysymmeasure as psm
+from pysymmeasure.models.assembly import equations_of
 from pysymmeasure.models.catalogue import MODELS
-from pysymmeasure.models.declaration import equations_of
 from pysymmeasure.models.solving import solve_generally
 from tests.samples import codes
 

@@ -1,0 +1,143 @@
+"""The maximum of a model with free parameters or multipliers, for one table.
+
+Its likelihood can have several maxima, so each start is followed roughly, and the best to the end.
+On a sparse table the best may lie at infinity. So the fit is kept at two stages of its way, and
+what still moves between them is on the boundary. Both rules are our own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Floats
+from ..hypotheses.chi_squared import deviances
+from . import newton
+from .boundary import PSEUDO_COUNTS, Approach, with_pseudo_counts
+from .curved import CurvedEquations
+from .equations import UnsatisfiableError
+from .marquardt import Deviance, climb, started
+from .quantities import LogRatios
+
+# The G² that a last step may still gain, for every start and at the two stages, and their steps.
+ROUGH, BEFORE, LAST = 1e-4, 1e-7, 1e-11
+ROUGH_STEPS, FURTHER_STEPS = 60, 400
+# A fit that creeps on towards infinity is at its end if the last stage gained less than this G².
+CREPT = 1e-2
+# Another maximum is worth a note if its G² is higher by an amount in this range.
+RIVALS = 0.01, 10
+# A fitted count below this has vanished.
+UNDERFLOW = 1e-100
+# For a model that is not log-linear: the stages of the pseudo-counts, and the halvings of a step.
+STAGES, MOST_HALVINGS = slice(1, 8), 12
+
+
+class Maximum(NamedTuple):
+    """The fitted counts at the last two stages, and the parameters there."""
+
+    approach: Approach
+    last: Floats
+    before: Floats
+
+
+def maximize(equations: CurvedEquations, counts: Floats) -> Maximum:
+    if isinstance(equations.quantities, LogRatios):
+        return _of_logs(equations, equations.quantities, counts)
+    return _of_any(equations, counts)
+
+
+def _has_rival(g_squared: Floats, least: float) -> bool:
+    return bool(((least + RIVALS[0] < g_squared) & (g_squared < least + RIVALS[1])).any())
+
+
+def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> Maximum:
+    loss, rows = Deviance(ratios, counts[np.newaxis]), np.zeros(len(equations.starts), dtype=int)
+    starts = started(equations, loss, equations.starts, rows)
+    rough = climb(equations, loss, starts, rows, tolerance=ROUGH, most_steps=ROUGH_STEPS)
+    best, stages = rough.parameters[[rough.losses.argmin()]], []
+    for tolerance in np.array([BEFORE, LAST]) * max(1, loss.noise / LAST):
+        stages.append(
+            climb(equations, loss, best, rows[:1], tolerance=tolerance, most_steps=FURTHER_STEPS)
+        )
+        best = stages[-1].parameters
+    before, last = (loss.fitted(equations.values(x.parameters), rows[:1])[0] for x in stages)
+    approach = Approach(last, np.where(last < UNDERFLOW, UNDERFLOW**0.5, before), True)
+    (least,), (gain,) = stages[1].losses, stages[0].losses - stages[1].losses
+    has_crept = gain < CREPT and approach.vanishing(counts).any()
+    approach = approach._replace(
+        converged=bool(stages[1].converged[0] or has_crept),
+        is_one_of_several=_has_rival(rough.losses[rough.converged], least),
+    )
+    return Maximum(approach, stages[1].parameters[0], stages[0].parameters[0])
+
+
+class _Point(NamedTuple):
+    """A fit with θ as it is in `parameters`. Its G² is infinite if none was found."""
+
+    parameters: Floats
+    logs: Floats
+    g_squared: float
+    converged: bool = False
+
+
+def _of_any(equations: CurvedEquations, counts: Floats) -> Maximum:
+    """Empty cells get a count that shrinks towards nothing, as in the general fitter."""
+    stages = with_pseudo_counts(counts)[STAGES] or [counts]
+    tolerances = [BEFORE / 100] if counts.all() else PSEUDO_COUNTS[STAGES] / 100
+    rough = [
+        _descended(equations, stages[0], _Point(start, np.log(stages[0]), np.inf), ROUGH)
+        for start in equations.starts
+    ]
+    before = last = min(rough, key=lambda point: point.g_squared)
+    rivals = np.array([point.g_squared for point in rough if point.converged])
+    has_rival = _has_rival(rivals, last.g_squared)
+    for positive, tolerance in zip(stages, tolerances, strict=True):
+        before, last = last, _descended(equations, positive, last, tolerance * _size(counts))
+    fitted = np.exp(last.logs)
+    converged = last.converged and equations.quantities.are_exact(fitted, counts)
+    approach = Approach(fitted, np.exp(before.logs), converged, has_rival)
+    return Maximum(approach, last.parameters, before.parameters)
+
+
+def _size(counts: Floats) -> float:
+    """The factor by which rounding makes a tolerance grow."""
+    return max(1, counts.sum() / 1e4)
+
+
+def _at(equations: CurvedEquations, counts: Floats, near: _Point, tolerance: float) -> _Point:
+    """The best fit with θ as it is."""
+    if np.isfinite(equations.jacobian_at(near.parameters)).all():
+        linear = equations.tangent(near.parameters, with_free=False)
+        try:
+            logs, converged, _ = newton.climb(linear, counts, near.logs, tolerance / 100)
+        except UnsatisfiableError:
+            converged = False
+        if converged:
+            values = equations.quantities(np.exp(logs))
+            parameters = equations.moved_to(values, near.parameters, with_free=False)
+            return _Point(parameters, logs, float(deviances(counts, np.exp(logs)).sum()))
+    return near._replace(g_squared=np.inf, converged=False)
+
+
+def _descended(
+    equations: CurvedEquations, counts: Floats, start: _Point, tolerance: float
+) -> _Point:
+    """Gauss and Newton's method: θ moves towards the fit of the tangent, as far as that helps."""
+    here = _at(equations, counts, start, tolerance)
+    for _ in range(ROUGH_STEPS if here.g_squared < np.inf else 0):
+        tangent = equations.tangent(here.parameters)
+        further = newton.climb(tangent, counts, here.logs, tolerance / 100)
+        expected = here.g_squared - deviances(counts, np.exp(further.logs)).sum()
+        if further.converged and expected < tolerance:
+            return here._replace(converged=True)
+        values = equations.quantities(np.exp(further.logs))
+        if not np.isfinite(values).all():
+            break
+        step = equations.moved_to(values, here.parameters) - here.parameters
+        for halving in range(MOST_HALVINGS):
+            moved = here._replace(parameters=here.parameters + step / 2**halving)
+            if (trial := _at(equations, counts, moved, tolerance)).g_squared < here.g_squared:
+                break
+        else:
+            return here._replace(converged=bool(further.converged and expected < 100 * tolerance))
+        here = trial
+    return here

@@ -1,0 +1,98 @@
+"""Fitting a model with free parameters or multipliers to many tables at once."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._types import Floats
+from .curved import CurvedEquations
+from .curved_fits import maximize
+from .curved_solution import Information, in_cells
+from .marquardt import Deviance, climb, started
+from .quantities import LogRatios
+from .refits import Refits
+
+# The G² that a last step may still gain, and the steps from one start.
+TOLERANCE, MOST_STEPS, USUAL_STEPS = 1e-2, 40, 12
+# Where the model bends by more than this for each df, so many of its own starts are tried besides
+# the centre.
+BENT, FURTHER_STARTS = 0.05, 2
+# The random changes of the parameters over which the bend is averaged.
+PROBES = 16
+
+
+class Near:
+    """Curved equations at one of their own tables."""
+
+    def __init__(self, equations: CurvedEquations, centre: Floats) -> None:
+        self.centre = centre
+        self.equations = equations.at_fit(maximize(equations, centre).last, centre)
+        self.information = Information(self.equations, centre)
+
+    @cached_property
+    def bend(self) -> float:
+        """The G² by which the model leaves its tangent, where sampling takes the parameters.
+
+        It is about what the curvature moves the mean of G² by, and is infinite where some
+        parameters vanish, as scores do when there is no association.
+        """
+        equations, information = self.equations, self.information
+        draws = np.random.default_rng(0).normal(size=(PROBES, information.rank))
+        changes, start = draws @ information.steps.T, equations.starts
+        above, below = equations.values(start + changes), equations.values(start - changes)
+        bends = (above + below) / 2 - equations.values(start)
+        if not np.isfinite(bends).all():
+            return np.inf
+        bends = in_cells(equations.quantities, self.centre, bends.T)
+        bends -= information.directions @ (information.directions.T @ bends)
+        return float((bends**2).sum() / PROBES)
+
+
+class CurvedRefits(Refits):
+    """For a log-linear model whose terms have been written out."""
+
+    def __init__(self, equations: CurvedEquations, ratios: LogRatios, centre: Floats) -> None:
+        self.centre, self.sets = centre, ratios.sets
+        self._equations, self._ratios, self._near = equations, ratios, Near(equations, centre)
+        self.bend = self._near.bend
+        self.size = len(centre) * len(equations.layout.names)
+        self.steps = USUAL_STEPS * self.size * len(equations.layout.names)
+
+    @property
+    def _leverages_of_terms(self) -> Floats:
+        return (self._near.information.directions**2).sum(axis=1)
+
+    @property
+    def leverages(self) -> Floats:
+        return (1 - self._shares - self._leverages_of_terms) * (self.centre > 0)
+
+    @cached_property
+    def population(self) -> Floats:
+        table = self.centre + self._leverages_of_terms / 2 * (self.centre > 0)
+        approach = maximize(self._near.equations, table).approach
+        return approach.last if approach.converged else self.centre
+
+    def g_squared(self, tables: Floats, floors: Floats) -> Floats:
+        g_squared, loss = self.unfitted(tables), Deviance(self._ratios, tables)
+        is_bent = self.bend > BENT * max(self._equations.nominal_df, 1)
+        equations, further = self._equations, FURTHER_STARTS if is_bent else 0
+        for place, start in enumerate(
+            [*self._near.equations.starts, *equations.starts[:0:-1][:further]]
+        ):
+            rows = np.flatnonzero(g_squared >= floors)
+            if len(rows) == 0:
+                break
+            starts = np.tile(start, (len(rows), 1))
+            if place > 0 or is_bent:
+                starts = started(equations, loss, starts, rows)
+            found = climb(
+                equations,
+                loss,
+                starts,
+                rows,
+                tolerance=TOLERANCE,
+                most_steps=MOST_STEPS,
+                floors=floors[rows],
+            )
+            g_squared[rows] = np.fmin(g_squared[rows], found.losses)
+        return g_squared

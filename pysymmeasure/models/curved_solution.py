@@ -1,0 +1,138 @@
+"""What follows from the fit of curved equations: its df, its parameters and their covariance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._types import Bools, Floats
+from .boundary import GROWING_VARIANCE, NEGLIGIBLE
+from .curved import CurvedEquations
+from .curved_fits import Maximum, maximize
+from .leverages import testable_constraints
+from .marquardt import Deviance
+from .quantities import LogRatios, Quantities, or_one
+from .solution import Solution
+
+# A parameter is estimable if no more than this share of it lies where the fit does not change.
+LEFT_OPEN = 1e-5
+# An undetermined coefficient is infinite if the last stage moved it outwards by this factor.
+GROWING = 1.05
+# The count that an empty cell is given, where the quantities' derivatives are taken.
+NEARLY_EMPTY = 1e-10
+
+
+def in_cells(quantities: Quantities, cells: Floats, changes: Floats) -> Floats:
+    """The least changes of the cells that change the quantities so, in units of √m.
+
+    Both have a column for each change.
+    """
+    if isinstance(quantities, LogRatios):
+        return Deviance(quantities, cells[np.newaxis]).weighted_slopes(changes)
+    cells = np.maximum(cells, NEARLY_EMPTY)
+    jacobian = quantities.jacobian(cells) / np.sqrt(cells)
+    sizes = or_one(np.linalg.norm(jacobian, axis=1, keepdims=True))
+    return np.linalg.lstsq(jacobian / sizes, changes / sizes, NEGLIGIBLE)[0]
+
+
+class Information:
+    """What a table of the model says of the parameters, at the equations' first start.
+
+    `directions` are orthonormal changes of the cells along the model, in units of √m, and `steps`
+    the changes of the parameters that make them. Both have a column for each.
+    """
+
+    def __init__(self, equations: CurvedEquations, cells: Floats) -> None:
+        self._equations, jacobian = equations, equations.design.matrix
+        self.rank, self.is_estimable = estimable(equations, cells > 0)
+        sizes = or_one(np.linalg.norm(jacobian, axis=0))
+        slopes = in_cells(equations.quantities, cells, jacobian / sizes)
+        directions, lengths, axes = np.linalg.svd(slopes, full_matrices=False)
+        self.directions = directions[:, : self.rank]
+        self.steps = axes[: self.rank].T / lengths[: self.rank] / sizes[:, np.newaxis]
+
+    @property
+    def covariance(self) -> Floats:
+        steps = _of_canonical(self._equations, self._equations.starts[0]) @ self.steps
+        return steps @ steps.T
+
+
+def _of_canonical(equations: CurvedEquations, parameters: Floats) -> Floats:
+    identity = np.eye(len(parameters))[np.newaxis]
+    return equations.through_canonical(identity, parameters[np.newaxis])[0]
+
+
+def estimable(equations: CurvedEquations, is_fitted: Bools) -> tuple[int, Bools]:
+    """How many directions of the parameters these cells determine, and which parameters.
+
+    Only in a log-linear model is it known which quantities lose their value with a cell.
+    """
+    generic, quantities = equations.layout.generic, equations.quantities
+    slopes = equations.jacobian_at(generic) / quantities.units[:, np.newaxis]
+    sizes = or_one(np.linalg.norm(slopes, axis=0))
+    slopes = slopes / sizes
+    if isinstance(quantities, LogRatios) and not is_fitted.all():
+        slopes = in_cells(quantities, is_fitted.astype(float), slopes)
+        slopes[:, np.linalg.norm(slopes, axis=0) < NEGLIGIBLE] = 0
+    kept = equations.independent(slopes)
+    wanted = _of_canonical(equations, generic) / sizes
+    wanted /= or_one(np.linalg.norm(wanted, axis=1, keepdims=True))
+    left_open = (
+        wanted[:, ~kept] - wanted[:, kept] @ np.linalg.lstsq(slopes[:, kept], slopes[:, ~kept])[0]
+    )
+    return int(kept.sum()), np.abs(left_open).max(axis=1, initial=0) < LEFT_OPEN
+
+
+def identified(equations: CurvedEquations) -> Bools:
+    """The parameters that a table with no empty cell would determine."""
+    counts = np.ones(equations.quantities.n_cells)
+    return estimable(equations.at_fit(equations.layout.generic, counts), counts > 0)[1]
+
+
+def solve_curved(equations: CurvedEquations, counts: Floats, with_coefficients: bool) -> Solution:
+    maximum, quantities = maximize(equations, counts), equations.quantities
+    approach, df = maximum.approach, equations.nominal_df
+    fitted = approach.limit(counts)
+    if isinstance(quantities, LogRatios) and not fitted.all():
+        free_cells = np.count_nonzero(fitted) - len(np.unique(quantities.sets[fitted > 0]))
+        df = int(free_cells) - estimable(equations, fitted > 0)[0]
+    elif not fitted.all():
+        df = testable_constraints(equations.tangent(equations.layout.generic), counts, approach)
+    state = {"converged": approach.converged, "has_several_maxima": approach.is_one_of_several}
+    solution = Solution(fitted, df, equations.nominal_df, **state)  # type: ignore[arg-type]
+    if not with_coefficients:
+        return solution
+    count = len(equations.layout.names)
+    values, covariance = np.full(count, np.nan), np.full((count, count), np.nan)
+    if approach.converged:
+        values, covariance = _parameters(equations, counts, fitted, maximum)
+    reported = np.array([term is not None for term in equations.layout.terms])
+    return replace(
+        solution,
+        coefficients=values[reported],
+        covariance=covariance[reported][:, reported],
+        free_parameters=[{name: values[x] for name, x in equations.layout.free.items()}],
+    )
+
+
+def _parameters(
+    equations: CurvedEquations, counts: Floats, fitted: Floats, maximum: Maximum
+) -> tuple[Floats, Floats]:
+    """One that no table identifies keeps its value, since the others' values depend on it."""
+    is_loglinear = isinstance(equations.quantities, LogRatios)
+
+    def at(parameters: Floats, cells: Floats) -> tuple[Floats, Information]:
+        there = equations.at_fit(parameters, counts)
+        return there.starts[0], Information(there, cells * (fitted > 0) if is_loglinear else cells)
+
+    values, information = at(maximum.last, maximum.approach.last)
+    covariance, has_error = information.covariance, information.is_estimable
+    if not fitted.all():
+        earlier, before = at(maximum.before, maximum.approach.before)
+        growth = covariance.diagonal() / before.covariance.diagonal()
+        is_undetermined = (~has_error | (growth > GROWING_VARIANCE)) & identified(equations)
+        is_infinite = (values / earlier > GROWING) & (
+            np.arange(len(values)) < equations.layout.n_linear
+        )
+        values = np.where(is_undetermined, np.where(is_infinite, values * np.inf, np.nan), values)
+        has_error = has_error & ~is_undetermined & ~(growth < 1 / GROWING_VARIANCE)
+    return values, np.where(np.outer(has_error, has_error), covariance, np.nan)
