@@ -43,7 +43,7 @@ def _cumulative_log_odds(p: np.ndarray) -> np.ndarray:
     return np.log(below / p.T.cumsum(axis=0)[:-1, ::-1].cumsum(axis=1)[:, ::-1].diagonal(1))
 
 
-ALL_MODELS: dict[str, Any] = {name: name for name in MODELS}
+ALL_MODELS: dict[str, Any] = {name: name for name in MODELS if name != "unidiff"}
 ALL_MODELS |= {name: USERS_MODELS[name] for name in USERS}
 ALL_MODELS["probit"] = psm.pair_model("symmetry", _probit_terms, link=norm.ppf, name="probit")
 ALL_MODELS["own_log_odds"] = psm.define_model(
@@ -55,6 +55,7 @@ NESTED = (
     ("symmetry", "quasi_symmetry"),
     ("conditional_symmetry", "diagonals_parameter_symmetry"),
     ("marginal_homogeneity", "extended_marginal_homogeneity"),
+    ("independence", "homogeneous_rc_association"),
 )
 
 
@@ -95,7 +96,7 @@ def _verdict(
     options = {"n_resamples": DRAWS, "rng": seed}
     fit = partial(psm.fit_model, model=ALL_MODELS[case.model], **options)
     if case.what == "interval":
-        name = truth.coefficients.index[-1]
+        name = "phi" if "rc_" in case.model else truth.coefficients.index[-1]
         intervals = fit(draw()).confidence_intervals
         # The default interval contains the plain profile, which is much faster.
         for method in ("profile", "recommended"):
@@ -108,6 +109,8 @@ def _verdict(
         result = fit(draw())
     elif case.what == "groups":
         result = fit({"a": draw(), "b": draw()}, common=True)
+    elif case.what == "proportional":
+        result = fit({"a": draw(), "b": draw()}, proportional=True)
     else:
         fits = psm.fit_models(draw(), [case.model, case.given]).values()
         if not all(x.converged for x in fits):
@@ -149,6 +152,7 @@ def cases() -> Iterator[Case]:
         yield from (Case("nested", simple, population, general) for simple, general in NESTED)
         for model in ("conditional_symmetry", "quasi_symmetry", "extended_marginal_homogeneity"):
             yield Case("groups", model, population)
+        yield Case("proportional", "quasi_symmetry", population)
     yield from (Case("test", model, "sparse, 4×4") for model in SLOW)
     for model in ("symmetry", "conditional_symmetry", "quasi_symmetry", "marginal_homogeneity"):
         yield Case("test", model, "sparse, 9×9")

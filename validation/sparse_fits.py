@@ -37,7 +37,8 @@ def convergence(number: int, names: list[str]) -> dict[str, bool]:
 
 
 def main(names: list[str]) -> int:
-    calls = (delayed(convergence)(number, names or list(MODELS)) for number in range(TABLES))
+    names = names or [name for name, model in MODELS.items() if not model.is_proportional]
+    calls = (delayed(convergence)(number, names) for number in range(TABLES))
     converged = pd.DataFrame(Parallel(-1)(calls))
     print(converged.mean().to_string())
     print(f"{converged.sum(axis=None):,} of {converged.size:,} fits converged.")

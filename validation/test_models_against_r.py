@@ -12,8 +12,12 @@ from .test_models import tables
 
 # The R scripts take up to a second for a table.
 fewer = settings(max_examples=settings().max_examples // 10)
-# The others are in orbit_models.R.
-OF_SQUARE_MODELS = [x for x in MODELS if x not in ("gaussian_symmetry", "moment_equality")]
+OF_ORBIT_MODELS = ("gaussian_symmetry", "moment_equality")
+OF_ASSOCIATION_MODELS = (
+    *("independence", "uniform_association", "rc_association", "homogeneous_rc_association"),
+    "unidiff",
+)
+OF_SQUARE_MODELS = [x for x in MODELS if x not in (*OF_ORBIT_MODELS, *OF_ASSOCIATION_MODELS)]
 SCORED = ("ordinal_quasi_symmetry", "mean_equality")
 
 

@@ -7,47 +7,27 @@ from hypothesis import strategies as st
 
 import pysymmeasure as psm
 
+from .family_tables import PARTY
 from .test_models import tables
 from .test_models_against_r import call, fewer
-
-# From database.R of the GitHub repository h-okahara/GS_f, with the first index fastest.
-PARTY = np.reshape(
-    [
-        240,
-        20,
-        4,
-        11,
-        18,
-        0,
-        0,
-        1,
-        7,
-        32,
-        22,
-        0,
-        23,
-        237,
-        28,
-        2,
-        24,
-        36,
-        8,
-        4,
-        5,
-        5,
-        28,
-        16,
-        4,
-        29,
-        323,
-    ],
-    (3, 3, 3),
-    order="F",
-)
 
 SQUARES = psm.orbit_model(
     lambda i, j, k: {"a2": j, "a3": k, "b2": j**2, "b3": k**2}, name="means and variances"
 )
+
+
+def covariances(p):
+    scores = np.indices(p.shape).reshape(3, -1)
+    return np.cov(scores, aweights=p.ravel(), ddof=0)
+
+
+def correlations(p):
+    deviations = np.sqrt(covariances(p).diagonal())
+    return (covariances(p) / np.outer(deviations, deviations))[np.triu_indices(3, 1)]
+
+
+VARIANCES = psm.define_model(lambda p: np.diff(covariances(p).diagonal()), name="variances")
+CORRELATIONS = psm.define_model(lambda p: np.diff(correlations(p)), name="correlations")
 SHAPES = [(3, 3), (4, 4), (3, 3, 3)]
 
 
@@ -62,6 +42,8 @@ SHAPES = [(3, 3), (4, 4), (3, 3, 3)]
         ("gaussian_symmetry", 1, 13.7107, 66.6659, 11),
         ("gaussian_symmetry", -0.5, 15.9559, 3.5484, 11),
         ("moment_equality", None, 3.3412, 3.3296, 2),
+        (VARIANCES, None, 9.887, 9.8869, 2),
+        (CORRELATIONS, None, 17.3746, 17.3483, 2),
     ],
 )
 def test_the_values_of_langs_mph_fit(model, lambda_, g_squared, wald, df):

@@ -54,7 +54,8 @@ def chosen_measures(measures: Any) -> list[Measure]:
 
 def chosen_models(models: Any) -> list[Model]:
     items = [] if models is None else as_list(models)
-    every = (listed_models(MODELS if item == "all" else item) for item in items)
+    of_one_table = [model for model in MODELS.values() if not model.is_proportional]
+    every = (listed_models(of_one_table if item == "all" else item) for item in items)
     return list(dict.fromkeys(chain(*every)))
 
 

@@ -275,7 +275,7 @@ def _check_simulation(entry: Record) -> None:
         unused += (*(x for x in MEASURE_KEYS if x != "lambda"), "test", "minus")
         unused += ("correction", "alternative")
     else:
-        unused += ("groups", "order", "common")
+        unused += ("groups", "order", "common", "proportional")
     if misplaced := [key for key in ("component", *unused) if key in entry]:
         raise InputError(f"`{misplaced[0]}` does not go with this simulation.")
 

@@ -23,7 +23,7 @@ def model_from(spec: Any) -> Model | str:
     kind, identity = arguments.pop("kind"), arguments.pop("identity")
     if kind == "built_in":
         return built_in_model(**arguments)
-    for role in ("terms", "function", "link", "pairs", "offset"):
+    for role in ("terms", "function", "link", "pairs", "offset", "free"):
         given = arguments.get(role)
         if isinstance(given, dict) and "callback" in given:
             arguments[role] = (_Terms if role == "terms" else _InR)(**given)

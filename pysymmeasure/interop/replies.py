@@ -125,6 +125,8 @@ def _of_fit(fit: ModelFit) -> Record:
         "wald_statistic": fit.wald_statistic,
         "lambda": fit.lambda_,
         "common": recipe_of(fit).options["common"],
+        "proportional": recipe_of(fit).options["proportional"],
+        "free_parameters": fit.free_parameters,
         "has_scores": recipe_of(fit).options["scores"] is not None,
         "stored": fingerprint(fit),
     }

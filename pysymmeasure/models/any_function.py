@@ -6,12 +6,12 @@ changing it by a share of itself is lost in the rounding of the rest.
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
 
-from .._types import Bools, Floats
+from .._types import Bools, Floats, Ints
 from ..formulas.numerical import block_size
 from .quantities import Quantities, trial_tables
 
@@ -19,6 +19,9 @@ from .quantities import Quantities, trial_tables
 OfTables: TypeAlias = Callable[[Floats], Floats]
 # The steps of the differences, as shares of a cell.
 JACOBIAN_STEP, HESSIAN_STEP = 2e-5, 2e-4
+# That of a forward difference, the least probability for which it has enough digits, and the step
+# that shows which cells act together.
+ROUGH_STEP, TINY_CELL, PROBING_STEP = 1e-6, 1e-5, 0.1
 # A cell below this probability is also tried with a step of a fixed size.
 SMALL_CELL, FIXED_STEP = 1e-4, 1e-7
 # The rounding error of a value, as a share of its size.
@@ -76,6 +79,7 @@ def linear_matrix(function: OfTables, n_cells: int) -> Floats | None:
 class AnyFunction(Quantities):
     maxima = "any"
     vary_freely = False
+    are_numerical = True
 
     def __init__(self, function: OfTables, n_cells: int) -> None:
         self.function, self.n_cells = function, n_cells
@@ -107,6 +111,28 @@ class AnyFunction(Quantities):
             slopes[small] = np.where(agree, finer, slopes[small])
         return slopes.T
 
+    def rough_jacobian(self, cells: Floats) -> Floats:
+        """Forward differences, which take half the calls."""
+        shares, each = cells / cells.sum(), np.arange(self.n_cells)[:, np.newaxis]
+        if shares.min() < TINY_CELL:
+            return self.jacobian(cells)
+        above = _with_cells_added(self.function, shares, each, ROUGH_STEP * shares[each])
+        return (above - self(cells)).T / ROUGH_STEP
+
+    @cached_property
+    def _interacting(self) -> Ints:
+        """A row for each two cells that bend some value together. Others need no differences."""
+        shares, each = trial_tables(self.n_cells)[0], np.arange(self.n_cells)[:, np.newaxis]
+        values, both = self(shares), np.column_stack(np.triu_indices(self.n_cells))
+        singly, jointly = (
+            _with_cells_added(self.function, shares, moved, PROBING_STEP * shares[moved]) - values
+            for moved in (each, both)
+        )
+        second_differences = np.abs(jointly - singly[both].sum(axis=1))
+        return both[
+            ~(second_differences <= 4 * _noise(values, singly.T / PROBING_STEP)).all(axis=1)
+        ]
+
     def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
         def weighted(tables: Floats) -> Floats:
             return self.function(tables) @ weights
@@ -115,8 +141,8 @@ class AnyFunction(Quantities):
             return np.zeros((self.n_cells, self.n_cells))
         shares, values = cells / cells.sum(), self(cells)
         each = np.arange(self.n_cells)[:, np.newaxis]
-        first, second = np.triu_indices(self.n_cells)
-        both = np.column_stack([first, second])
+        both = self._interacting if len(self._interacting) else np.zeros((1, 2), dtype=np.int64)
+        first, second = both.T
         # Second differences, from moving each cell alone and each two together.
         singly, jointly = (
             _with_cells_added(weighted, shares, moved, HESSIAN_STEP * shares[moved])

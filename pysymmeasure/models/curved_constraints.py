@@ -10,7 +10,7 @@ from .quantities import Quantities, or_one
 from .terms import Design
 
 # The sum of squares that a last step may still gain, and the steps from one start.
-TOLERANCE, MOST_STEPS = 1e-13, 100
+TOLERANCE, MOST_STEPS = 1e-13, 30
 # If no quantity has moved by more than so many units, the last parameters are the one start.
 NEARBY = 3
 
@@ -24,7 +24,7 @@ class Residuals(Quantities):
     def __init__(self, equations: CurvedEquations) -> None:
         self._equations, self._quantities = equations, equations.quantities
         self.n_cells, self.units = self._quantities.n_cells, self._quantities.units
-        self._target = np.full(len(self), np.inf)
+        self.forget()
         self._parameters, self._gaps, self._across = (
             equations.starts,
             self._target,
@@ -33,6 +33,10 @@ class Residuals(Quantities):
 
     def __len__(self) -> int:
         return len(self._quantities)
+
+    def forget(self) -> None:
+        """Have the next table fitted from every start."""
+        self._target = np.full(len(self), np.inf)
 
     def _move_to(self, cells: Floats) -> None:
         equations, target, units = self._equations, self._quantities(cells), self.units
@@ -64,8 +68,17 @@ class Residuals(Quantities):
         raise NotImplementedError("These constraints are projected on, and never fitted.")
 
 
+class CurvedConstraints(Equations):
+    quantities: Residuals
+
+    def violation(self, cells: Floats) -> float:
+        """The last table may have had its parameters on another branch."""
+        self.quantities.forget()
+        return super().violation(cells)
+
+
 def as_constraints(equations: AnyEquations) -> Equations:
     if isinstance(equations, Equations):
         return equations
     no_terms = Design(np.empty((len(equations.quantities), 0)), [], [])
-    return Equations(Residuals(equations), no_terms)
+    return CurvedConstraints(Residuals(equations), no_terms)

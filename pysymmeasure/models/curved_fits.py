@@ -15,18 +15,20 @@ from . import newton
 from .boundary import PSEUDO_COUNTS, Approach, with_pseudo_counts
 from .curved import CurvedEquations
 from .equations import UnsatisfiableError
-from .marquardt import Deviance, climb, started
+from .marquardt import Climbed, Deviance, climb, started
 from .quantities import LogRatios
 
-# The G² that a last step may still gain, for every start and at the two stages, and their steps.
+# The G² that a last step may still gain: for every start, and at the two stages.
 ROUGH, BEFORE, LAST = 1e-4, 1e-7, 1e-11
-ROUGH_STEPS, FURTHER_STEPS = 60, 400
-# A fit that creeps on towards infinity is at its end if the last stage gained less than this G².
-CREPT = 1e-2
+# The steps from every start and in each further round, and the most rounds.
+ROUGH_STEPS, ROUND_STEPS, MOST_ROUNDS = 40, 80, 12
+# A fit that creeps on towards infinity is stopped once a round gains less than the first G². After
+# all the rounds it has converged if the last gained less than the second.
+CREPT, NEARLY_CREPT = 1e-4, 2e-3
 # Another maximum is worth a note if its G² is higher by an amount in this range.
 RIVALS = 0.01, 10
-# A fitted count below this has vanished.
-UNDERFLOW = 1e-100
+# An empty cell whose fitted count is below this has vanished.
+VANISHED = 1e-9
 # For a model that is not log-linear: the stages of the pseudo-counts, and the halvings of a step.
 STAGES, MOST_HALVINGS = slice(1, 8), 12
 
@@ -53,21 +55,27 @@ def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> M
     loss, rows = Deviance(ratios, counts[np.newaxis]), np.zeros(len(equations.starts), dtype=int)
     starts = started(equations, loss, equations.starts, rows)
     rough = climb(equations, loss, starts, rows, tolerance=ROUGH, most_steps=ROUGH_STEPS)
-    best, stages = rough.parameters[[rough.losses.argmin()]], []
-    for tolerance in np.array([BEFORE, LAST]) * max(1, loss.noise / LAST):
-        stages.append(
-            climb(equations, loss, best, rows[:1], tolerance=tolerance, most_steps=FURTHER_STEPS)
+    least_gain, rows = max(1, loss.noise / LAST), rows[:1]
+
+    def further(start: Floats, tolerance: float) -> Climbed:
+        return climb(
+            equations, loss, start, rows, tolerance=tolerance * least_gain, most_steps=ROUND_STEPS
         )
-        best = stages[-1].parameters
-    before, last = (loss.fitted(equations.values(x.parameters), rows[:1])[0] for x in stages)
-    approach = Approach(last, np.where(last < UNDERFLOW, UNDERFLOW**0.5, before), True)
-    (least,), (gain,) = stages[1].losses, stages[0].losses - stages[1].losses
-    has_crept = gain < CREPT and approach.vanishing(counts).any()
-    approach = approach._replace(
-        converged=bool(stages[1].converged[0] or has_crept),
-        is_one_of_several=_has_rival(rough.losses[rough.converged], least),
-    )
-    return Maximum(approach, stages[1].parameters[0], stages[0].parameters[0])
+
+    first = last = further(rough.parameters[[rough.losses.argmin()]], BEFORE)
+    for _ in range(MOST_ROUNDS):
+        (earlier,), last = last.losses, further(last.parameters, LAST)
+        before, fitted = (
+            loss.fitted(equations.values(x.parameters), rows)[0] for x in (first, last)
+        )
+        has_vanished = (counts == 0) & (fitted < VANISHED)
+        gain = earlier - last.losses[0] if has_vanished.any() else np.inf
+        if last.converged[0] or gain < CREPT:
+            break
+    converged = bool(last.converged[0] or gain < NEARLY_CREPT)
+    has_rival = _has_rival(rough.losses[rough.converged], last.losses[0])
+    approach = Approach(fitted, np.where(has_vanished, 1, before), converged, has_rival)
+    return Maximum(approach, last.parameters[0], first.parameters[0])
 
 
 class _Point(NamedTuple):

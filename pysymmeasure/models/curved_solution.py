@@ -15,8 +15,9 @@ from .solution import Solution
 
 # A parameter is estimable if no more than this share of it lies where the fit does not change.
 LEFT_OPEN = 1e-5
-# An undetermined coefficient is infinite if the last stage moved it outwards by this factor.
-GROWING = 1.05
+# On the boundary, a parameter is undetermined if its standard error moves some quantity by
+# over the first number of units. It is then infinite if its own value does so by over the second.
+UNDETERMINED, INFINITE = 1e3, 10
 # The count that an empty cell is given, where the quantities' derivatives are taken.
 NEARLY_EMPTY = 1e-10
 
@@ -118,21 +119,31 @@ def _parameters(
     equations: CurvedEquations, counts: Floats, fitted: Floats, maximum: Maximum
 ) -> tuple[Floats, Floats]:
     """One that no table identifies keeps its value, since the others' values depend on it."""
-    is_loglinear = isinstance(equations.quantities, LogRatios)
-
-    def at(parameters: Floats, cells: Floats) -> tuple[Floats, Information]:
-        there = equations.at_fit(parameters, counts)
-        return there.starts[0], Information(there, cells * (fitted > 0) if is_loglinear else cells)
-
-    values, information = at(maximum.last, maximum.approach.last)
-    covariance, has_error = information.covariance, information.is_estimable
+    at_fit, is_loglinear = (
+        equations.at_fit(maximum.last, counts),
+        isinstance(equations.quantities, LogRatios),
+    )
+    information = Information(at_fit, fitted if is_loglinear else maximum.approach.last)
+    (values,), covariance = at_fit.starts, information.covariance
+    # Scores have no effect where there is no association at all.
+    here, usual = np.abs(at_fit.jacobian(np.array([values, equations.layout.generic]))).max(axis=1)
+    has_no_effect = here < NEGLIGIBLE * usual
+    has_error = information.is_estimable & ~has_no_effect
+    values = np.where(has_no_effect, np.nan, values)
     if not fitted.all():
-        earlier, before = at(maximum.before, maximum.approach.before)
-        growth = covariance.diagonal() / before.covariance.diagonal()
-        is_undetermined = (~has_error | (growth > GROWING_VARIANCE)) & identified(equations)
-        is_infinite = (values / earlier > GROWING) & (
-            np.arange(len(values)) < equations.layout.n_linear
-        )
+        reach = np.abs(at_fit.design.matrix.T / equations.quantities.units).max(axis=1)
+        is_running_off = has_error & ~(covariance.diagonal() ** 0.5 * reach < UNDETERMINED)
+        is_pinned = np.arange(len(values)) >= equations.layout.n_linear
+        is_pinned &= is_running_off.any()
+        if not is_loglinear:
+            before = Information(equations.at_fit(maximum.before, counts), maximum.approach.before)
+            growth = covariance.diagonal() / before.covariance.diagonal()
+            is_running_off |= growth > GROWING_VARIANCE
+            is_pinned |= growth < 1 / GROWING_VARIANCE
+        is_undetermined = (is_running_off | ~has_error) & identified(equations)
+        is_infinite = np.abs(values) * reach > INFINITE
+        for scores in at_fit.standardised:
+            is_infinite[scores.places] = False
         values = np.where(is_undetermined, np.where(is_infinite, values * np.inf, np.nan), values)
-        has_error = has_error & ~is_undetermined & ~(growth < 1 / GROWING_VARIANCE)
+        has_error = has_error & ~is_undetermined & ~is_pinned
     return values, np.where(np.outer(has_error, has_error), covariance, np.nan)

@@ -98,7 +98,7 @@ class Equations:
     def projected(self, cells: Floats) -> Floats | None:
         """A positive table near `cells` that meets the constraints, by Gauss-Newton steps."""
         for _ in range(MOST_PROJECTIONS):
-            jacobian = self.quantities.jacobian(cells)
+            jacobian = self.quantities.rough_jacobian(cells)
             if not np.isfinite(jacobian).all() or cells.min() < LEAST_SHARE * cells.mean():
                 break
             if self._violation(cells, jacobian) < SATISFIED:

@@ -17,6 +17,19 @@ from .quantities import LogRatios, or_one
 FIRST_DAMPING, LEAST_DAMPING = 1e-4, 1e-13
 # What is added to each count where its log is needed, for a start.
 SMOOTHING = 0.5
+# The tries at leading a step back to the values that it aimed at.
+CORRECTIONS = 2
+
+
+class NormalEquations(NamedTuple):
+    """A step δ lowers the loss by about 2 g'δ - δ'Hδ, for the gradient g and the information H.
+
+    A small change d of η lowers the gradient by `weighted` d.
+    """
+
+    information: Floats
+    gradient: Floats
+    weighted: Floats
 
 
 class Loss(ABC):
@@ -31,8 +44,7 @@ class Loss(ABC):
     @abstractmethod
     def normal_equations(
         self, values: Floats, jacobian: Floats, rows: Ints, *, is_start: bool = False
-    ) -> tuple[Floats, Floats]:
-        """H and g, such that a step δ lowers the loss by about 2 g'δ - δ'Hδ."""
+    ) -> NormalEquations: ...
 
 
 class SumOfSquares(Loss):
@@ -48,10 +60,11 @@ class SumOfSquares(Loss):
 
     def normal_equations(
         self, values: Floats, jacobian: Floats, rows: Ints, *, is_start: bool = False
-    ) -> tuple[Floats, Floats]:
-        slopes = jacobian.swapaxes(1, 2) / self._units
-        gaps = (self._target - values) / self._units
-        return slopes @ slopes.swapaxes(1, 2), (slopes @ gaps[..., np.newaxis])[..., 0]
+    ) -> NormalEquations:
+        weighted = jacobian.swapaxes(1, 2) / self._units**2
+        return NormalEquations(
+            weighted @ jacobian, _times(weighted, self._target - values), weighted
+        )
 
 
 class Deviance(Loss):
@@ -101,7 +114,7 @@ class Deviance(Loss):
 
     def normal_equations(
         self, values: Floats, jacobian: Floats, rows: Ints, *, is_start: bool = False
-    ) -> tuple[Floats, Floats]:
+    ) -> NormalEquations:
         if is_start:
             weights = self._counts[rows] + SMOOTHING
             residuals = weights * (np.log(weights) - self._by_cell(values))
@@ -109,8 +122,9 @@ class Deviance(Loss):
             weights = self._totals[rows] * np.exp(self._log_shares(values))
             residuals = self._counts[rows] - weights
         centred = self._centred(jacobian, weights)
-        information = (centred * weights[..., np.newaxis]).swapaxes(1, 2) @ centred
-        return information, (residuals[:, np.newaxis] @ centred)[:, 0]
+        weighted = (centred * weights[..., np.newaxis]).swapaxes(1, 2)
+        gradient = _times(centred.swapaxes(1, 2), residuals)
+        return NormalEquations(weighted @ centred, gradient, weighted[..., self._places])
 
 
 class Climbed(NamedTuple):
@@ -124,7 +138,7 @@ def started(equations: CurvedEquations, loss: Loss, starts: Floats, rows: Ints) 
     count, parameters = equations.layout.n_linear, starts.copy()
     parameters[:, :count] = 0
     values, jacobian = equations.values(parameters), equations.jacobian(parameters)[..., :count]
-    information, gradient = loss.normal_equations(values, jacobian, rows, is_start=True)
+    information, gradient, _ = loss.normal_equations(values, jacobian, rows, is_start=True)
     sizes = information.diagonal(axis1=1, axis2=2)
     parameters[:, :count] = _step(information, gradient, LEAST_DAMPING * or_one(sizes))
     return parameters
@@ -150,7 +164,9 @@ def climb(
         if len(active) == 0:
             break
         jacobian = equations.jacobian(parameters[active])
-        information, gradient = loss.normal_equations(values[active], jacobian, rows[active])
+        information, gradient, weighted = loss.normal_equations(
+            values[active], jacobian, rows[active]
+        )
         sizes[active] = np.fmax(sizes[active], information.diagonal(axis1=1, axis2=2))
         ridges = damping[active, np.newaxis] * or_one(sizes[active])
         step = _step(information, gradient, ridges)
@@ -159,6 +175,18 @@ def climb(
         trial = parameters[active] + step
         trial_values = equations.values(trial)
         gain = losses[active] - loss(trial_values, rows[active])
+        # Where a step has run off a bend, it is led back to the values that it aimed at.
+        aim, bent = values[active] + _times(jacobian, step), np.flatnonzero(~(gain > expected / 2))
+        back, back_values = trial[bent], trial_values[bent]
+        for _ in range(CORRECTIONS if len(bent) else 0):
+            missed = _times(weighted[bent], aim[bent] - back_values)
+            back = back + _step(information[bent], missed, ridges[bent])
+            back_values = equations.values(back)
+            back_gain = losses[active[bent]] - loss(back_values, rows[active[bent]])
+            is_better = back_gain > np.nan_to_num(gain[bent], nan=-np.inf)
+            better = bent[is_better]
+            trial[better], trial_values[better] = back[is_better], back_values[is_better]
+            gain[better] = back_gain[is_better]
         is_taken, is_as_expected = gain > -loss.noise, gain > expected / 2
         taken = active[is_taken]
         parameters[taken], values[taken] = trial[is_taken], trial_values[is_taken]
@@ -170,6 +198,10 @@ def climb(
         factors[expected < tolerance] = 1e-4
         damping[active] = np.clip(damping[active] * factors, LEAST_DAMPING, 1 / LEAST_DAMPING)
     return Climbed(parameters, losses, converged)
+
+
+def _times(matrices: Floats, vectors: Floats) -> Floats:
+    return (matrices @ vectors[..., np.newaxis])[..., 0]
 
 
 def _step(information: Floats, gradient: Floats, ridges: Floats) -> Floats:

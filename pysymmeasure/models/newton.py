@@ -7,6 +7,7 @@ It minimises Σ m - Σ n log m subject to h(m) = 0. Three things make that hard.
 - Counts then span many orders. So each cell is scaled by the root of its count, which puts every
   step in the units of G².
 - Without the constraints' own curvature, as in Fisher scoring, sparse fits often do not converge.
+  For a user's function it takes a call for every two cells, so it is first learnt from the steps.
 
 A step is in two parts: the normal step goes across the model, to meet the constraints, and the
 tangential step goes along it. This is sequential quadratic programming, with a line search, for the
@@ -14,7 +15,8 @@ problem of Aitchison and Silvey (1958). The scaling, the path of pseudo-counts a
 our own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +54,14 @@ JOINING = 2
 SAME_POINT = 0.1
 # Two fits are equally good if their G² are within this.
 SAME_MAXIMUM = 1e-4
+# A user's function of more cells than this is costly. Each further start then takes only so many
+# steps towards the model, and no more are tried if so many have all reached one maximum.
+MANY_CELLS, COSTLY_STEPS, AGREEING_STARTS = 36, 4, 5
+# Its curvature is learnt for so many steps at most, and only where no count is below this share of
+# the mean. Its slopes are rough until a step gains less than this G².
+LEARNT_STEPS, LEARNT_SHARE, ROUGH_GAIN = 16, 1e-4, 1e-4
+# It is learnt from steps whose largest change of a log count is in this range.
+LEAST_LEARNT, MOST_LEARNT = 1e-4, 0.5
 # Armijo's condition, with its usual constant: a step must gain this share of what its slope says.
 SUFFICIENT_DECREASE = 1e-4
 
@@ -70,9 +80,12 @@ def maximize(equations: Equations, counts: Floats) -> Approach:
     known_logs: list[Floats] = []
     fits: list[Approach] = []
     joining = min(JOINING, len(stages) - 1)
-    for start in _starts(equations, counts, stages[:joining]):
-        maximum = climb(equations, stages[joining], start, _tolerance(counts, joining))
-        is_known = any(np.abs(maximum.logs - other).max() < SAME_POINT for other in known_logs)
+    agreeing = 1
+    for tried, start in enumerate(_starts(equations, counts, stages[:joining]), start=1):
+        maximum = climb(equations, stages[joining], start, _tolerance(counts, joining), known_logs)
+        agreeing += (is_known := _is_among(maximum.logs, known_logs))
+        if _is_costly(equations) and tried == agreeing == AGREEING_STARTS:
+            break
         if is_known or (fits and not maximum.converged):
             continue
         if maximum.converged:
@@ -85,6 +98,14 @@ def maximize(equations: Equations, counts: Floats) -> Approach:
     return best._replace(is_one_of_several=max(gaps, default=0) > SAME_MAXIMUM)
 
 
+def _is_costly(equations: Equations) -> bool:
+    return equations.quantities.are_numerical and equations.quantities.n_cells > MANY_CELLS
+
+
+def _is_among(logs: Floats, known_logs: Sequence[Floats]) -> bool:
+    return any(np.abs(logs - other).max() < SAME_POINT for other in known_logs)
+
+
 def _starts(equations: Equations, counts: Floats, first_stages: list[Floats]) -> Iterator[Floats]:
     """The data. Then the model's rough fits to tables far from them, in fixed random directions."""
     logs = np.log(first_stages[0] if first_stages else counts)
@@ -94,11 +115,12 @@ def _starts(equations: Equations, counts: Floats, first_stages: list[Floats]) ->
     directions = np.random.default_rng(0).normal(0, SCATTER, (FURTHER_STARTS, len(counts)))
     if equations.quantities.maxima == "any":
         # Such a model may have a branch on either side of the data.
-        directions = np.vstack([directions, -directions])
+        directions = np.hstack([directions, -directions]).reshape(-1, len(counts))
+    steps = COSTLY_STEPS if _is_costly(equations) else MOST_ITERATIONS
     for direction in directions:
         other = (counts + counts.mean() / 4) * np.exp(direction)
         other *= counts.sum() / other.sum()
-        yield climb(equations, other, np.log(other), ROUGH_TOLERANCE).logs
+        yield climb(equations, other, np.log(other), ROUGH_TOLERANCE, most_steps=steps).logs
 
 
 def _is_surely_best(equations: Equations, counts: Floats, maximum: LocalMaximum) -> bool:
@@ -143,37 +165,84 @@ def _followed(equations: Equations, counts: Floats, maximum: LocalMaximum, stage
     return settled or Approach(np.exp(last), np.exp(before), maximum.converged and len(stages) == 1)
 
 
-def climb(equations: Equations, counts: Floats, logs: Floats, tolerance: float) -> LocalMaximum:
-    """A local maximum for positive counts."""
-    for _ in range(MOST_ITERATIONS):
+def climb(
+    equations: Equations,
+    counts: Floats,
+    logs: Floats,
+    tolerance: float,
+    known_logs: Sequence[Floats] = (),
+    most_steps: int = MOST_ITERATIONS,
+) -> LocalMaximum:
+    """A local maximum for positive counts. It stops early on reaching one that is known."""
+    quantities, gain = equations.quantities, np.inf
+    is_learnt = quantities.are_numerical and counts.min() > LEARNT_SHARE * counts.mean()
+    learnt, cheap_steps = _LearntCurvature(counts), LEARNT_STEPS if is_learnt else 0
+    for taken in range(most_steps):
+        if _is_among(logs, known_logs):
+            break
+        is_rough, fitted = taken < cheap_steps and gain > ROUGH_GAIN, np.exp(logs)
+        jacobian = (quantities.rough_jacobian if is_rough else quantities.jacobian)(fitted)
         try:
-            step = _Step(equations, counts, np.exp(logs))
+            hessian = learnt if taken < cheap_steps else quantities.hessian
+            step = _Step(equations, counts, fitted, jacobian, hessian)
         except np.linalg.LinAlgError:
             break
-        if not np.isfinite(step.gain):
+        if not np.isfinite(gain := step.gain):
             break
-        if step.gain < tolerance and step.longest < 1:
+        if gain < tolerance and step.longest < 1:
             return LocalMaximum(logs + step.direction, True, step.curvature)
         if (length := step.length()) == 0:
-            break
+            if taken >= cheap_steps:
+                break
+            cheap_steps = 0
         logs = logs + length * step.direction
     return LocalMaximum(logs, False)
+
+
+class _LearntCurvature:
+    """Stands in for the quantities' Hessian, by symmetric updates of rank one.
+
+    Each is made from all the steps so far, since the weights of the quantities change.
+    """
+
+    def __init__(self, counts: Floats) -> None:
+        self._scales, self._visited = counts**-0.5, list[tuple[Floats, Floats]]()
+
+    def __call__(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
+        self._visited.append((np.log(cells), jacobian))
+        hessian = np.zeros((len(cells), len(cells)))
+        for (start, before), (end, after) in pairwise(self._visited):
+            step = end - start
+            missing = weights @ (after - before) - hessian @ step
+            lengths = np.linalg.norm(missing * self._scales) * np.linalg.norm(step / self._scales)
+            if (
+                LEAST_LEARNT < np.abs(step).max() < MOST_LEARNT
+                and abs(missing @ step) > 0.1 * lengths
+            ):
+                hessian += np.outer(missing, missing) / (missing @ step)
+        return hessian
 
 
 class _Step:
     """Newton's step from some fitted counts. `gain` is about the G² that it stands for."""
 
-    def __init__(self, equations: Equations, counts: Floats, fitted: Floats) -> None:
+    def __init__(
+        self,
+        equations: Equations,
+        counts: Floats,
+        fitted: Floats,
+        jacobian: Floats,
+        hessian_of: Callable[[Floats, Floats, Floats], Floats],
+    ) -> None:
         self._equations, self._counts, self._fitted = equations, counts, fitted
         scales = np.maximum(fitted, counts) ** -0.5
-        jacobian = equations.quantities.jacobian(fitted)
         self._tangent = tangent = Tangent(equations.contrasts @ jacobian * scales)
         gradient = (fitted - counts) * scales
         self._normal_gradient = gradient @ tangent.across
         self._distance = tangent.distance(equations.constraints(fitted))
 
         weights = tangent.multipliers(self._normal_gradient) @ equations.contrasts
-        curvature = equations.quantities.hessian(fitted, weights, jacobian)
+        curvature = hessian_of(fitted, weights, jacobian)
         curvature *= scales
         curvature *= scales[:, np.newaxis]
         self.curvature = curvature

@@ -42,6 +42,8 @@ class Quantities(ABC):
     vary_freely: bool
     # Whether they are known to be logs of ratios, whose range has no end.
     are_log_ratios = False
+    # Whether their derivatives cost many calls of a user's function.
+    are_numerical = False
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -53,6 +55,10 @@ class Quantities(ABC):
     def jacobian(self, cells: Floats) -> Floats:
         """A row for each quantity, and a column for each cell."""
 
+    def rough_jacobian(self, cells: Floats) -> Floats:
+        """One with fewer digits, if that costs less."""
+        return self.jacobian(cells)
+
     @abstractmethod
     def hessian(self, cells: Floats, weights: Floats, jacobian: Floats) -> Floats:
         """That of the weighted sum of the quantities."""
@@ -63,7 +69,7 @@ class Quantities(ABC):
 
         It is half of what the quantity changes by in all, as each cell's log changes by 1 in turn.
         """
-        jacobian = self.jacobian(trial_tables(self.n_cells)[0])
+        jacobian = self.rough_jacobian(trial_tables(self.n_cells)[0])
         return or_one(np.abs(jacobian).sum(axis=1) / 2)
 
     def are_exact(self, fitted: Floats, counts: Floats) -> bool:
@@ -270,6 +276,7 @@ class Stacked(Quantities):
         self._parts, self._size = list(zip(parts, rows, places, strict=True)), ends[-1]
         self.n_cells, self.vary_freely = n_cells, vary_freely
         self.are_log_ratios = all(part.are_log_ratios for part in parts)
+        self.are_numerical = any(part.are_numerical for part in parts)
         is_alike = all(part is parts[0] for part in parts)
         self.maxima = parts[0].maxima if is_alike else "any"
 

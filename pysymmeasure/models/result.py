@@ -221,6 +221,8 @@ class ModelFit(Tested, Result):
             if self.n is not None and (pinned := listing(names[is_pinned])):
                 message += f" Empty cells pin these, so they have no standard error: {pinned}."
             notes.append(Note("boundary", message))
+        elif unknown := listing(names[np.isnan(self._coefficients)]):
+            notes.append(Note("not_identified", f"These are not estimable: {unknown}."))
         return notes
 
     def _filled_notes(self) -> list[Note]:
@@ -310,8 +312,8 @@ class ModelFit(Tested, Result):
         as_odds = one_of(scale, "scale", ("link", "odds")) == "odds"
         if as_odds and not self._has_logs:
             raise InputError(
-                f"The coefficients of {self.model} are not all logarithms, so {arg('scale')} cannot be "
-                '"odds".'
+                f"The coefficients of {self.model} are not all logarithms, so {arg('scale')} "
+                'cannot be "odds".'
             )
         names = self._names if coefficients is None else as_list(coefficients)
         places = [self._names.index(one_of(name, "coefficient", self._names)) for name in names]

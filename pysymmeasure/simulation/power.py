@@ -106,7 +106,8 @@ def simulate_power(
         Those of the measure.
     **values
         The same as arguments, such as `lambda_`, or the options of the test. A model has `df`,
-        `scores`, `order`, `lambda_`, `common`, `exclude`, `distribution` and `n_resamples`.
+        `scores`, `order`, `lambda_`, `common`, `proportional`, `exclude`, `distribution` and
+        `n_resamples`.
 
     Returns
     -------

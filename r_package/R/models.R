@@ -9,8 +9,9 @@
 #' `"two_ratios_parameter_symmetry"`, `"extended_quasi_symmetry"`, `"palindromic_symmetry"`,
 #' `"generalized_palindromic_symmetry"`, `"extended_marginal_homogeneity"`,
 #' `"generalized_marginal_homogeneity"`, `"marginal_cumulative_logit"`, `"mean_equality"`,
-#' `"global_symmetry"`, `"double_symmetry"`, `"quasi_independence"`, `"gaussian_symmetry"` and
-#' `"moment_equality"`. The manual defines them.
+#' `"global_symmetry"`, `"double_symmetry"`, `"quasi_independence"`, `"gaussian_symmetry"`,
+#' `"moment_equality"`, `"independence"`, `"uniform_association"`, `"rc_association"`,
+#' `"homogeneous_rc_association"` and, for groups, `"unidiff"`. The manual defines them.
 #'
 #' @inheritParams analyze
 #' @inheritParams symmetry_test
@@ -21,8 +22,11 @@
 #' @param lambda For an orbit model, such as the two quasi-symmetries and Gaussian symmetry. It is
 #'   from -2 to 3, by default 0. `fit_models` takes several, and gives a row for each.
 #' @param scores A number for each category, for a model that has scores. By default 1, 2, ...
+#'   `"estimated"` makes them free parameters, and `"ridit"` takes the ridits of the mean margin.
 #' @param common For independent groups: `TRUE`, or the names of the terms that they share.
 #'   For `fit_models`, a named list gives that for some of its rows.
+#' @param proportional As `common`, but each group has a multiplier for those terms, the first
+#'   being 1.
 #' @param exclude The cells that cannot occur or were not observed, and take no part: `"diagonal"`,
 #'   `"lower"`, `"upper"`, `"missing"` for all that are `NA`, or a logical array in the table's
 #'   shape. A diagonal of `NA` is left out in any case. `FALSE` says that empty cells are zeros.
@@ -32,7 +36,8 @@
 #'   `nominal_df`, `p_value`, its `distribution`, `asymptotic_p_value`, `wald_statistic`, `aic` (as
 #'   [glm()] has it for Poisson counts), `relative_aic` (to rank models by, since it counts only
 #'   what can be estimated), `converged`, `on_boundary`, `reliable`, the tables `fitted` and
-#'   `residuals` (Pearson's), and `notes`. See [its methods][fit-methods].
+#'   `residuals` (Pearson's), any `free_parameters` by name, and `notes`. See
+#'   [its methods][fit-methods].
 #'
 #'   `fit_models` gives a list with the `fits`. `as.data.frame` and [to_latex()] give their table.
 #' @examples
@@ -47,7 +52,7 @@
 fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = NULL,
                       df = "adjusted", data = NULL, by = NULL, levels = NULL, missing = NULL,
                       subset = NULL, exclude = NULL, n = NULL, distribution = "recommended",
-                      n_resamples = NULL, seed = NULL, lambda = NULL) {
+                      n_resamples = NULL, seed = NULL, lambda = NULL, proportional = NULL) {
   if (is_model(y) || (is.character(y) && length(y) == 1 && !is.function(model))) {
     fail("Give the model before a second factor or the data, or name it: model = ",
          deparse1(substitute(y)), ".")
@@ -57,6 +62,7 @@ fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = 
                          subset = substitute(subset))
   options <- lapply(list(order = order, df = df, scores = scores, common = common), scalar)
   options$lambda_ <- scalar(lambda)
+  options$proportional <- scalar(proportional)
   input <- c(tables, list(model = model), options, cell_options(exclude, n),
              p_value_options(distribution, n_resamples, seed))
   as_fit(made("fit", input, warn = TRUE))
@@ -67,13 +73,14 @@ fit_model <- function(x, model, y = NULL, order = NULL, scores = NULL, common = 
 fit_models <- function(x, models, y = NULL, scores = NULL, common = NULL, df = "adjusted",
                        data = NULL, by = NULL, levels = NULL, missing = NULL, subset = NULL,
                        exclude = NULL, n = NULL, distribution = "recommended", n_resamples = NULL,
-                       seed = NULL, lambda = NULL) {
+                       seed = NULL, lambda = NULL, proportional = NULL) {
   tables <- tables_input(x, y, data, levels, NULL, substitute(by), parent.frame(),
                          argument_names(substitute(x), substitute(y)), missing,
                          subset = substitute(subset))
-  options <- lapply(list(df = df, scores = scores, common = common), scalar)
+  by_row <- function(terms) if (is.null(names(terms))) scalar(terms) else lapply(terms, scalar)
+  options <- list(df = scalar(df), scores = scalar(scores), common = by_row(common))
   options$lambda_ <- scalar(lambda)
-  if (!is.null(names(common))) options$common <- lapply(common, scalar)
+  options$proportional <- by_row(proportional)
   new_fits(c(tables, list(models = model_list(models)), options, cell_options(exclude, n),
              p_value_options(distribution, n_resamples, seed)))
 }
@@ -90,6 +97,7 @@ new_fits <- function(input) {
   reply$fits <- Map(function(fit, place) {
     own <- c(input[names(input) != "models"], list(model = input$models[[place]]))
     if (!is.null(names(input$common))) own$common <- fit$common
+    if (!is.null(names(input$proportional))) own$proportional <- fit$proportional
     if (!fit$has_scores) own$scores <- NULL
     own$lambda_ <- fit$lambda
     as_fit(with_recipe(fit, "fit", own))
@@ -101,7 +109,8 @@ as_fit <- function(reply) {
   statistics <- c("model", "order", "g_squared", "x_squared", "df", "nominal_df", "p_value", "aic",
                   "relative_aic", "n", "converged", "on_boundary", "reliable", "distribution",
                   "asymptotic_p_value")
-  kept <- reply[!names(reply) %in% c("has_scores", "common")]
+  kept <- reply[!names(reply) %in% c("has_scores", "common", "proportional")]
+  kept$free_parameters <- lapply(kept$free_parameters, function(x) if (is.matrix(x)) x else c(x))
   as_object(with_columns(kept, statistics), classes_of("fit"))
 }
 
@@ -146,11 +155,16 @@ anova.symmeasure_fit <- function(object, ..., test = "Chisq", distribution = "re
 }
 
 fit_title <- function(fit) {
-  common <- unlist(fit$recipe$input$common)
+  input <- fit$recipe$input
+  shared <- function(role) {
+    terms <- unlist(input[[role]])
+    if (isTRUE(terms)) terms <- "terms"
+    if (is.character(terms)) paste(",", role, toString(terms))
+  }
   paste0(fit$model, if (isTRUE(fit$order > 1)) paste(" of order", fit$order),
          if (!is.null(fit[["lambda"]])) paste(", lambda =", fit[["lambda"]]),
-         if (is.character(common)) paste(", common", toString(common)),
-         if (isTRUE(common)) ", common terms")
+         if (is.character(input$scores)) paste(",", input$scores, "scores"),
+         shared("common"), shared("proportional"))
 }
 
 #' Check a decomposition on drawn tables

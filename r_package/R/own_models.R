@@ -27,6 +27,8 @@
 #' @param link `"logit"`; `"identity"`, which is 2 share - 1; or a monotone function of the share.
 #' @param fun A function of an array of positive cell probabilities, which returns a vector.
 #' @param offset An array in the table's shape, which is added to the log of each cell.
+#' @param free A function of the table's `dim` that returns a named list of starting values, each a
+#'   number or an array. `terms` gets each by its name, and the fit estimates them.
 #' @param ordered Whether the model depends on the order of the categories.
 #' @return An object of class `symmeasure_model`, for [fit_model()], [fit_models()],
 #'   [validate_decomposition()], [simulate_power()], [analyze()] and [check_claims()].
@@ -37,19 +39,25 @@
 #' agreement <- loglinear_model(~ factor(i) + factor(j) + I(i == j), name = "agreement")
 #' confint(fit_model(occupationalStatus, agreement), "I(i == j)TRUE")
 #'
+#' power <- pair_model("symmetry", ~ 0 + I((j - i)^a), free = function(dim) list(a = 1), name = "a")
+#' fit_model(occupationalStatus, power)$free_parameters
+#'
 #' same_top <- define_model(function(p) sum(p[1, ]) - sum(p[, 1]), name = "same top")
 #' fit_model(occupationalStatus, same_top)$p_value
 #' @export
-pair_model <- function(pairs, terms = NULL, name, link = "logit", square = NULL, ordered = NULL) {
+pair_model <- function(pairs, terms = NULL, name, link = "logit", square = NULL, ordered = NULL,
+                       free = NULL) {
   if (!is.null(attr(pairs, "measure"))) pairs <- attr(pairs, "measure")
   new_model("pair", name, pairs = pairs, terms = terms, link = link, square = square,
-            ordered = ordered)
+            ordered = ordered, free = free)
 }
 
 #' @rdname pair_model
 #' @export
-loglinear_model <- function(terms, name, square = NULL, ordered = TRUE, offset = NULL) {
-  model <- new_model("loglinear", name, terms = terms, square = square, ordered = ordered)
+loglinear_model <- function(terms, name, square = NULL, ordered = TRUE, offset = NULL,
+                            free = NULL) {
+  model <- new_model("loglinear", name, terms = terms, square = square, ordered = ordered,
+                     free = free)
   if (!is.null(offset) && !(is.array(offset) && is.numeric(offset))) {
     fail("`offset` must be an array of numbers, in the shape of the table.")
   }
@@ -59,8 +67,8 @@ loglinear_model <- function(terms, name, square = NULL, ordered = TRUE, offset =
 
 #' @rdname pair_model
 #' @export
-orbit_model <- function(terms, name, ordered = TRUE) {
-  new_model("orbit", name, terms = terms, ordered = ordered)
+orbit_model <- function(terms, name, ordered = TRUE, free = NULL) {
+  new_model("orbit", name, terms = terms, ordered = ordered, free = free)
 }
 
 #' @rdname pair_model
@@ -90,6 +98,9 @@ new_model <- function(kind, name, ...) {
   is_one_sided <- inherits(terms, "formula") && length(terms) == 2
   if (!(is.null(terms) || is.function(terms) || is_one_sided)) {
     fail("`terms` must be a formula with no left side, such as ~ 1 + I(j - i), or a function.")
+  }
+  if (!is.null(model$free) && !is.function(model$free)) {
+    fail("`free` must be a function of the table's dim, such as function(dim) list(u = 1:dim[1]).")
   }
   if (is_one_sided) model$terms <- checked_formula(terms, kind)
   call_python("model", list(spec = model_spec(model)))
@@ -147,6 +158,9 @@ model_spec <- function(model) {
   if (!is.null(model$offset) || length(offset_calls(model$terms)) > 0) {
     spec$offset <- callback(function(...) total_offset(model, ...), model$terms)
   }
+  if (!is.null(model$free)) {
+    spec$free <- callback(function(dim) starts_for_python(model$free(c(dim))))
+  }
   if (is.list(model$pairs)) spec$pairs <- with_callbacks(model$pairs)
   if (is.function(model$pairs)) {
     spec$pairs <- callback(function(p) lapply(unname(model$pairs(p)), as_numbers))
@@ -184,8 +198,15 @@ on_each_table <- function(fun, tables, ...) {
   matrix(as.double(unlist(values)), nrow(rows), byrow = TRUE)
 }
 
+starts_for_python <- function(starts) {
+  if (!is.list(starts) || sum(nzchar(unique(names(starts)))) < length(starts)) {
+    stop("It must return a list with a name for each parameter, such as list(u = 1:dim[1]).")
+  }
+  lapply(starts, function(start) if (length(start) == 1) c(start) else as.array(start))
+}
+
 terms_for_python <- function(model, ...) {
-  given <- lapply(list(...), as.vector)
+  given <- lapply(list(...), function(x) if (length(dim(x)) > 1) x else as.vector(x))
   if (!is.function(model$terms)) return(formula_terms(model, given))
   terms <- do.call(model$terms, given)
   if (!is.list(terms) || sum(nzchar(unique(names(terms)))) < length(terms)) {
@@ -248,7 +269,7 @@ formula_terms <- function(model, given) {
   positions <- positions_in(given)
   # R would otherwise take a `j` from the user's workspace, as a loop leaves one. A `k` that the
   # user had when defining the model stands for itself, unless it is a position.
-  has_own_k <- exists("k", environment(model$terms), inherits = FALSE)
+  has_own_k <- exists("k", environment(model$terms), inherits = FALSE) || "k" %in% names(given)
   absent <- setdiff(intersect(all.vars(model$terms), c("j", if (!has_own_k) "k")), names(positions))
   if (length(absent) > 0) {
     stop("It uses `", absent[1], "`, and the positions here are only ", toString(names(positions)),

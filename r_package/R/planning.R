@@ -19,8 +19,8 @@
 #' @param margin Count the intervals that lie within this distance of 0. That is how one shows that
 #'   a table is nearly symmetric.
 #' @param parameters,... The measure's parameters, such as `lambda`, or the test's options, such as
-#'   `distribution`. A model has that, `df`, `scores`, `order`, `common` and `exclude`. One that has
-#'   the name of an argument here goes in the list `parameters`.
+#'   `distribution`. A model has that, `df`, `scores`, `order`, `lambda`, `common`, `proportional`
+#'   and `exclude`. One that has the name of an argument here goes in the list `parameters`.
 #' @return `simulate_power` gives a data frame with `n`, `power` and its Monte Carlo error
 #'   `power_se`, which `plot` draws. `required_sample_size` gives a list with the same three. Both
 #'   say whether the power is `reliable`, which it is not if a test also rejects a true hypothesis
