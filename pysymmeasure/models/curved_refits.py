@@ -17,8 +17,9 @@ TOLERANCE, MOST_STEPS, USUAL_STEPS = 1e-2, 40, 12
 # Where the model bends by more than this for each df, so many of its own starts are tried besides
 # the centre.
 BENT, FURTHER_STARTS = 0.05, 2
-# The random changes of the parameters over which the bend is averaged.
-PROBES = 16
+# The random changes of the parameters over which the bend is averaged. Each is shortened to at most
+# this share of a parameter's size, for its second difference.
+PROBES, PROBE_STEP = 16, 0.01
 
 
 class Near:
@@ -39,8 +40,11 @@ class Near:
         equations, information = self.equations, self.information
         draws = np.random.default_rng(0).normal(size=(PROBES, information.rank))
         changes, start = draws @ information.steps.T, equations.starts
-        above, below = equations.values(start + changes), equations.values(start - changes)
-        bends = (above + below) / 2 - equations.values(start)
+        sizes = np.abs(start) + np.abs(equations.layout.generic)
+        longest = np.abs(changes / sizes)[:, equations.layout.n_linear :].max(axis=1, keepdims=True)
+        shares = PROBE_STEP / np.maximum(longest, PROBE_STEP)
+        above, below = (equations.values(start + sign * shares * changes) for sign in (1, -1))
+        bends = ((above + below) / 2 - equations.values(start)) / shares**2
         if not np.isfinite(bends).all():
             return np.inf
         bends = in_cells(equations.quantities, self.centre, bends.T)

@@ -116,7 +116,7 @@ def _starts(equations: Equations, counts: Floats, first_stages: list[Floats]) ->
     if equations.quantities.maxima == "any":
         # Such a model may have a branch on either side of the data.
         directions = np.hstack([directions, -directions]).reshape(-1, len(counts))
-    steps = COSTLY_STEPS if _is_costly(equations) else MOST_ITERATIONS
+    steps = COSTLY_STEPS if _is_costly(equations) else None
     for direction in directions:
         other = (counts + counts.mean() / 4) * np.exp(direction)
         other *= counts.sum() / other.sum()
@@ -171,13 +171,13 @@ def climb(
     logs: Floats,
     tolerance: float,
     known_logs: Sequence[Floats] = (),
-    most_steps: int = MOST_ITERATIONS,
+    most_steps: int | None = None,
 ) -> LocalMaximum:
     """A local maximum for positive counts. It stops early on reaching one that is known."""
     quantities, gain = equations.quantities, np.inf
     is_learnt = quantities.are_numerical and counts.min() > LEARNT_SHARE * counts.mean()
     learnt, cheap_steps = _LearntCurvature(counts), LEARNT_STEPS if is_learnt else 0
-    for taken in range(most_steps):
+    for taken in range(most_steps or MOST_ITERATIONS):
         if _is_among(logs, known_logs):
             break
         is_rough, fitted = taken < cheap_steps and gain > ROUGH_GAIN, np.exp(logs)

@@ -37,6 +37,8 @@ from .terms import in_group
 
 # Past so many cells, a model that has a solver of its own is refitted by that.
 MOST_REFITTED_BY_TERMS = 400
+# Titles that start so are the same within a sentence.
+KEEP_CAPITALS = ("Gaussian", "RC", "UNIDIFF")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ class Specification:
 
     @property
     def title_in_text(self) -> str:
-        is_lowered = self.model.is_built_in and not self.title[:2].isupper()
+        is_lowered = self.model.is_built_in and not self.title.startswith(KEEP_CAPITALS)
         return self.title[0].lower() + self.title[1:] if is_lowered else self.title
 
     def equations(self) -> AnyEquations:

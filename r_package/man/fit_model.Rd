@@ -23,7 +23,8 @@ fit_model(
   distribution = "recommended",
   n_resamples = NULL,
   seed = NULL,
-  lambda = NULL
+  lambda = NULL,
+  proportional = NULL
 )
 
 fit_models(
@@ -43,7 +44,8 @@ fit_models(
   distribution = "recommended",
   n_resamples = NULL,
   seed = NULL,
-  lambda = NULL
+  lambda = NULL,
+  proportional = NULL
 )
 }
 \arguments{
@@ -56,7 +58,8 @@ fit_models(
 \item{order}{Of quasi-symmetry, marginal homogeneity, marginal point-symmetry or moment equality.
 By default 1.}
 
-\item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...}
+\item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...
+\code{"estimated"} makes them free parameters, and \code{"ridit"} takes the ridits of the mean margin.}
 
 \item{common}{For independent groups: \code{TRUE}, or the names of the terms that they share.
 For \code{fit_models}, a named list gives that for some of its rows.}
@@ -91,8 +94,11 @@ as they are, with no p-value and no standard errors.}
 
 \item{seed}{The seed of those draws. By default it is fixed. R's own random numbers are not used.}
 
-\item{lambda}{For an orbit model, such as the two quasi-symmetries and Gaussian symmetry: a number
+\item{lambda}{For an orbit model, such as the two quasi-symmetries and Gaussian symmetry. It is
 from -2 to 3, by default 0. \code{fit_models} takes several, and gives a row for each.}
+
+\item{proportional}{As \code{common}, but each group has a multiplier for those terms, the first
+being 1.}
 
 \item{models}{A vector of names, or a list of models. Its names, if it has them, name the rows.}
 }
@@ -101,7 +107,8 @@ from -2 to 3, by default 0. \code{fit_models} takes several, and gives a row for
 \code{nominal_df}, \code{p_value}, its \code{distribution}, \code{asymptotic_p_value}, \code{wald_statistic}, \code{aic} (as
 \code{\link[=glm]{glm()}} has it for Poisson counts), \code{relative_aic} (to rank models by, since it counts only
 what can be estimated), \code{converged}, \code{on_boundary}, \code{reliable}, the tables \code{fitted} and
-\code{residuals} (Pearson's), and \code{notes}. See \link[=fit-methods]{its methods}.
+\code{residuals} (Pearson's), any \code{free_parameters} by name, and \code{notes}. See
+\link[=fit-methods]{its methods}.
 
 \code{fit_models} gives a list with the \code{fits}. \code{as.data.frame} and \code{\link[=to_latex]{to_latex()}} give their table.
 }
@@ -116,8 +123,9 @@ The built-in models are \code{"symmetry"}, \code{"quasi_symmetry"}, \code{"margi
 \code{"two_ratios_parameter_symmetry"}, \code{"extended_quasi_symmetry"}, \code{"palindromic_symmetry"},
 \code{"generalized_palindromic_symmetry"}, \code{"extended_marginal_homogeneity"},
 \code{"generalized_marginal_homogeneity"}, \code{"marginal_cumulative_logit"}, \code{"mean_equality"},
-\code{"global_symmetry"}, \code{"double_symmetry"}, \code{"quasi_independence"}, \code{"gaussian_symmetry"} and
-\code{"moment_equality"}. The manual defines them.
+\code{"global_symmetry"}, \code{"double_symmetry"}, \code{"quasi_independence"}, \code{"gaussian_symmetry"},
+\code{"moment_equality"}, \code{"independence"}, \code{"uniform_association"}, \code{"rc_association"},
+\code{"homogeneous_rc_association"} and, for groups, \code{"unidiff"}. The manual defines them.
 }
 \examples{
 britain <- load_dataset("mobility_britain")

@@ -14,12 +14,20 @@ pair_model(
   name,
   link = "logit",
   square = NULL,
-  ordered = NULL
+  ordered = NULL,
+  free = NULL
 )
 
-loglinear_model(terms, name, square = NULL, ordered = TRUE, offset = NULL)
+loglinear_model(
+  terms,
+  name,
+  square = NULL,
+  ordered = TRUE,
+  offset = NULL,
+  free = NULL
+)
 
-orbit_model(terms, name, ordered = TRUE)
+orbit_model(terms, name, ordered = TRUE, free = NULL)
 
 define_model(fun, terms = NULL, name, square = NULL, ordered = TRUE)
 
@@ -32,7 +40,7 @@ probabilities that returns \code{list(a, b)}, with an element of each for every 
 \item{terms}{A one-sided formula, or a function that returns a named list of numbers, columns and
 factors. Both get positions that count from 1: \code{i} and \code{j} for pairs that are indexed by a cell
 above the diagonal; \code{i}, \code{j}, \code{k} and so on for the variables of a log-linear or orbit model;
-and otherwise \code{i}, which numbers the pairs or the function's values. A formula has an intercept,
+and otherwise \code{i}, which numbers the pairs or the function's values. A formula has a constant,
 which you may remove except in \code{loglinear_model}, where it may have an \code{offset()}. It keeps the
 values that its other variables, your functions in it and \code{options("contrasts")} have now.
 Aliased columns are dropped, as in \code{\link[=glm]{glm()}}. Either
@@ -48,6 +56,9 @@ need, or if they share labels, unless those are few and fit no one order.}
 
 \item{ordered}{Whether the model depends on the order of the categories.}
 
+\item{free}{A function of the table's \code{dim} that returns a named list of starting values, each a
+number or an array. \code{terms} gets each by its name, and the fit estimates them.}
+
 \item{offset}{An array in the table's shape, which is added to the log of each cell.}
 
 \item{fun}{A function of an array of positive cell probabilities, which returns a vector.}
@@ -55,9 +66,10 @@ need, or if they share labels, unless those are few and fit no one order.}
 \item{order}{Of quasi-symmetry, marginal homogeneity, marginal point-symmetry or moment equality.
 By default 1.}
 
-\item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...}
+\item{scores}{A number for each category, for a model that has scores. By default 1, 2, ...
+\code{"estimated"} makes them free parameters, and \code{"ridit"} takes the ridits of the mean margin.}
 
-\item{lambda}{For an orbit model, such as the two quasi-symmetries and Gaussian symmetry: a number
+\item{lambda}{For an orbit model, such as the two quasi-symmetries and Gaussian symmetry. It is
 from -2 to 3, by default 0. \code{fit_models} takes several, and gives a row for each.}
 }
 \value{
@@ -71,7 +83,7 @@ plus a linear function of the terms. \code{define_model} says that any smooth fu
 probabilities is a linear function of the terms or, with none, 0.
 }
 \details{
-\code{orbit_model} says that F(p / m) is a constant for each orbit, plus a linear function of the terms.
+\code{orbit_model} says that F(p / m) is a constant for each orbit plus a linear function of terms.
 An orbit holds the cells whose indices are permutations of one another, and m is the mean of p
 over it. F(x) is (x^lambda - 1) / lambda, or log x at the default \code{lambda} of \code{\link[=fit_model]{fit_model()}}, 0.
 
@@ -84,6 +96,9 @@ fit_model(occupationalStatus, two_ratios)
 
 agreement <- loglinear_model(~ factor(i) + factor(j) + I(i == j), name = "agreement")
 confint(fit_model(occupationalStatus, agreement), "I(i == j)TRUE")
+
+power <- pair_model("symmetry", ~ 0 + I((j - i)^a), free = function(dim) list(a = 1), name = "a")
+fit_model(occupationalStatus, power)$free_parameters
 
 same_top <- define_model(function(p) sum(p[1, ]) - sum(p[, 1]), name = "same top")
 fit_model(occupationalStatus, same_top)$p_value

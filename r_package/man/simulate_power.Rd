@@ -43,8 +43,8 @@ subjects each. Two arms need a measure. A model takes any number, as its groups.
 \item{n}{One or more sample sizes.}
 
 \item{parameters, ...}{The measure's parameters, such as \code{lambda}, or the test's options, such as
-\code{distribution}. A model has that, \code{df}, \code{scores}, \code{order}, \code{common} and \code{exclude}. One that has
-the name of an argument here goes in the list \code{parameters}.}
+\code{distribution}. A model has that, \code{df}, \code{scores}, \code{order}, \code{lambda}, \code{common}, \code{proportional}
+and \code{exclude}. One that has the name of an argument here goes in the list \code{parameters}.}
 
 \item{alpha}{The level of the test. An interval has the confidence level 1 - \code{alpha}.}
 

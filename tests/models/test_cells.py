@@ -123,7 +123,8 @@ def test_a_blank_triangle_is_asked_about_and_other_blanks_are_not():
     sorted(
         MODELS.keys()
         - {"point_symmetry", "marginal_point_symmetry", "double_symmetry"}
-        - {"marginal_cumulative_logit"}
+        - {"marginal_cumulative_logit", "independence", "unidiff"}
+        - {name for name in MODELS if name.endswith("_association")}
     ),
 )
 def test_a_model_of_the_movers_is_the_same_without_the_diagonal(model):

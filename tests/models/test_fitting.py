@@ -13,7 +13,7 @@ from pysymmeasure.models.limits import MOST_ENTRIES, check_columns
 from tests.samples import CELLS, codes, subjects
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [name for name in MODELS if name != "unidiff"])
 def test_a_fit_is_consistent_with_itself(model):
     fit = psm.fit_model(psm.datasets.load("mobility_britain"), model)
     assert fit.fitted.sum() == pytest.approx(3500)

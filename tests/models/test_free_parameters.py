@@ -230,7 +230,7 @@ def test_such_fits_are_claimed_pickled_and_planned(tmp_path):
         psm.fit_models(ACTIVE, [ORDINAL, "uniform_association"], scores="estimated"),
         psm.fit_model(COUNTRIES, ORDINAL, scores="ridit", proportional="beta"),
         psm.simulate_power(
-            psm.built_in_model("unidiff"), COUNTRIES, 3000, replications=3, rng=0, **textbook
+            psm.built_in_model("unidiff"), COUNTRIES, n=3000, replications=3, rng=0, **textbook
         ),
     ]
     psm.save_claims(results, tmp_path / "claims.toml")

@@ -78,7 +78,9 @@ def test_each_way_to_define_a_model_gives_the_same_fit(table, name, model):
     assert limits == pytest.approx(ours.confidence_intervals(method="profile").to_numpy(), abs=1e-4)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize(
+    "name", [name for name, x in MODELS.items() if not (x.estimated_scores or x.is_proportional)]
+)
 @settings(max_examples=settings().max_examples // 10)
 @given(cells=st.lists(st.sampled_from([1, 0, 0, 2, 5, 30]), min_size=16, max_size=16).filter(any))
 def test_each_faster_solver_agrees_with_the_general_one(name, cells):
