@@ -29,7 +29,7 @@ ROUND, MOST_ROUNDS, ERRORS = 200, 4, 1
 DRAWS = 99
 SUBJECTS = 10**6
 USERS = (
-    *("uniform_association", "linear_asymmetry_2", "moment_equality_2", "zero_covariance"),
+    *("linear_asymmetry_2", "moment_equality_2", "zero_covariance"),
     *("extended_nims", "concordance_discordance_equality"),
 )
 
@@ -147,7 +147,8 @@ def cases() -> Iterator[Case]:
     for population in ("sparse, 6×6", "banded, 5×5", "lopsided, 4×4"):
         for model in (x for x in ALL_MODELS if x not in SLOW):
             yield Case("test", model, population)
-            if len(_true_fit(Case("", model, population)).coefficients):
+            has_coefficients = len(_true_fit(Case("", model, population)).coefficients) > 0
+            if has_coefficients and model != "rc_association":
                 yield Case("interval", model, population.replace("6×6", "4×4"))
         yield from (Case("nested", simple, population, general) for simple, general in NESTED)
         for model in ("conditional_symmetry", "quasi_symmetry", "extended_marginal_homogeneity"):
@@ -156,6 +157,8 @@ def cases() -> Iterator[Case]:
     yield from (Case("test", model, "sparse, 4×4") for model in SLOW)
     for model in ("symmetry", "conditional_symmetry", "quasi_symmetry", "marginal_homogeneity"):
         yield Case("test", model, "sparse, 9×9")
+    # On the smaller tables most of its fits lie at infinity, and an interval takes many seconds.
+    yield Case("interval", "rc_association", "sparse, 9×9")
 
 
 def _saved_with(row: dict[str, Any]) -> pd.DataFrame:

@@ -43,7 +43,7 @@ class Approach(NamedTuple):
         vanishing = self.vanishing(counts)
         if not (vanishing.any() and self.converged):
             return self.last
-        largest = np.argmax(np.where(vanishing, self.last, 0))
+        largest = np.argmax(np.where(vanishing, self.last, -1))
         change = self.last - self.before
         limit = self.last - change * (self.last[largest] / change[largest])
         return np.where(vanishing, 0, np.where(limit > 0, limit, self.last))

@@ -1,8 +1,8 @@
 """The maximum of a model with free parameters or multipliers, for one table.
 
 Its likelihood can have several maxima, so each start is followed roughly, and the best to the end.
-On a sparse table the best may lie at infinity. So the fit is kept at two stages of its way, and
-what still moves between them is on the boundary. Both rules are our own.
+On a sparse table the best often lies at infinity, at the end of a bent valley, and is followed until
+G² has all but stopped falling. Both rules are our own.
 """
 
 from typing import NamedTuple
@@ -18,13 +18,15 @@ from .equations import UnsatisfiableError
 from .marquardt import Climbed, Deviance, climb, started
 from .quantities import LogRatios
 
-# The G² that a last step may still gain: for every start, and at the two stages.
-ROUGH, BEFORE, LAST = 1e-4, 1e-7, 1e-11
+# The G² that a last step may still gain: for every start, and at the end. A model that is not
+# log-linear has its fits within a fit, and fewer digits.
+ROUGH, LAST, LAST_OF_ANY = 1e-4, 1e-11, 1e-9
 # The steps from every start and in each further round, and the most rounds.
 ROUGH_STEPS, ROUND_STEPS, MOST_ROUNDS = 40, 80, 12
 # A fit that creeps on towards infinity is stopped once a round gains less than the first G². After
-# all the rounds it has converged if the last gained less than the second.
-CREPT, NEARLY_CREPT = 1e-4, 2e-3
+# all the rounds it has converged if the last gained less than the second, and any other fit if it
+# gained less than the third.
+CREPT, NEARLY_CREPT, SETTLED = 1e-4, 2e-3, 1e-7
 # Another maximum is worth a note if its G² is higher by an amount in this range.
 RIVALS = 0.01, 10
 # An empty cell whose fitted count is below this has vanished.
@@ -34,7 +36,7 @@ STAGES, MOST_HALVINGS = slice(1, 8), 12
 
 
 class Maximum(NamedTuple):
-    """The fitted counts at the last two stages, and the parameters there."""
+    """The parameters are those at the last two pseudo-counts, where any were needed."""
 
     approach: Approach
     last: Floats
@@ -55,27 +57,23 @@ def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> M
     loss, rows = Deviance(ratios, counts[np.newaxis]), np.zeros(len(equations.starts), dtype=int)
     starts = started(equations, loss, equations.starts, rows)
     rough = climb(equations, loss, starts, rows, tolerance=ROUGH, most_steps=ROUGH_STEPS)
-    least_gain, rows = max(1, loss.noise / LAST), rows[:1]
-
-    def further(start: Floats, tolerance: float) -> Climbed:
-        return climb(
-            equations, loss, start, rows, tolerance=tolerance * least_gain, most_steps=ROUND_STEPS
-        )
-
-    first = last = further(rough.parameters[[rough.losses.argmin()]], BEFORE)
+    tolerance = max(LAST, loss.noise)
+    best = [rough.losses.argmin()]
+    last = Climbed(*(x[best] for x in rough))
     for _ in range(MOST_ROUNDS):
-        (earlier,), last = last.losses, further(last.parameters, LAST)
-        before, fitted = (
-            loss.fitted(equations.values(x.parameters), rows)[0] for x in (first, last)
+        (earlier,) = last.losses
+        last = climb(
+            equations, loss, last.parameters, rows[:1], tolerance=tolerance, most_steps=ROUND_STEPS
         )
+        (fitted,) = loss.fitted(equations.values(last.parameters), rows[:1])
         has_vanished = (counts == 0) & (fitted < VANISHED)
-        gain = earlier - last.losses[0] if has_vanished.any() else np.inf
-        if last.converged[0] or gain < CREPT:
+        gain = earlier - last.losses[0]
+        if last.converged[0] or (gain < CREPT and has_vanished.any()):
             break
-    converged = bool(last.converged[0] or gain < NEARLY_CREPT)
+    converged = bool(last.converged[0] or gain < (NEARLY_CREPT if has_vanished.any() else SETTLED))
     has_rival = _has_rival(rough.losses[rough.converged], last.losses[0])
-    approach = Approach(fitted, np.where(has_vanished, 1, before), converged, has_rival)
-    return Maximum(approach, last.parameters[0], first.parameters[0])
+    approach = Approach(fitted, np.where(has_vanished, 1, fitted), converged, has_rival)
+    return Maximum(approach, last.parameters[0], last.parameters[0])
 
 
 class _Point(NamedTuple):
@@ -90,7 +88,7 @@ class _Point(NamedTuple):
 def _of_any(equations: CurvedEquations, counts: Floats) -> Maximum:
     """Empty cells get a count that shrinks towards nothing, as in the general fitter."""
     stages = with_pseudo_counts(counts)[STAGES] or [counts]
-    tolerances = [BEFORE / 100] if counts.all() else PSEUDO_COUNTS[STAGES] / 100
+    tolerances = [LAST_OF_ANY] if counts.all() else PSEUDO_COUNTS[STAGES] / 100
     rough = [
         _descended(equations, stages[0], _Point(start, np.log(stages[0]), np.inf), ROUGH)
         for start in equations.starts

@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from .._types import Floats
-from .curved import CurvedEquations
+from .curved import AnyEquations, CurvedEquations
 from .curved_fits import maximize
 from .curved_solution import Information, in_cells
+from .loglinear import fit_loglinear
 from .marquardt import Deviance, climb, started
-from .quantities import LogRatios
+from .quantities import LogRatios, or_one
 from .refits import Refits
 
 # The G² that a last step may still gain, and the steps from one start.
@@ -17,9 +18,33 @@ TOLERANCE, MOST_STEPS, USUAL_STEPS = 1e-2, 40, 12
 # Where the model bends by more than this for each df, so many of its own starts are tried besides
 # the centre.
 BENT, FURTHER_STARTS = 0.05, 2
+# The rounds in which the centre and its leverages are found.
+CORRECTIONS = 3
 # The random changes of the parameters over which the bend is averaged. Each is shortened to at most
 # this share of a parameter's size, for its second difference.
 PROBES, PROBE_STEP = 16, 0.01
+
+
+def centre_near(equations: AnyEquations, fitted: Floats) -> Floats:
+    """The table of the model that is drawn from, for this fit.
+
+    On a sparse table, free parameters follow the noise, often to infinity, and draws from that fit
+    have far too low a G². So half of the parameters' leverage is added to each cell, as in Firth's
+    correction of bias. Only cells that the linear terms alone can empty stay empty.
+    """
+    ratios = equations.quantities
+    if not (isinstance(equations, CurvedEquations) and isinstance(ratios, LogRatios)):
+        return fitted
+    linear = equations.tangent(equations.layout.generic, with_free=False)
+    can_occur = fit_loglinear(linear, ratios, fitted, with_coefficients=False).fitted > 0
+    leverages = np.full(len(fitted), equations.rank / len(fitted))
+    for _ in range(CORRECTIONS):
+        table = fitted + can_occur * leverages / 2
+        maximum = maximize(equations, table)
+        equations, centre = equations.at_fit(maximum.last, table), maximum.approach.last * can_occur
+        leverages = Information(equations, centre).leverages
+    totals, own_totals = (np.bincount(ratios.sets, x)[ratios.sets] for x in (fitted, centre))
+    return centre * totals / or_one(own_totals)
 
 
 class Near:
@@ -63,18 +88,8 @@ class CurvedRefits(Refits):
         self.steps = USUAL_STEPS * self.size * len(equations.layout.names)
 
     @property
-    def _leverages_of_terms(self) -> Floats:
-        return (self._near.information.directions**2).sum(axis=1)
-
-    @property
     def leverages(self) -> Floats:
-        return (1 - self._shares - self._leverages_of_terms) * (self.centre > 0)
-
-    @cached_property
-    def population(self) -> Floats:
-        table = self.centre + self._leverages_of_terms / 2 * (self.centre > 0)
-        approach = maximize(self._near.equations, table).approach
-        return approach.last if approach.converged else self.centre
+        return (1 - self._shares - self._near.information.leverages) * (self.centre > 0)
 
     def g_squared(self, tables: Floats, floors: Floats) -> Floats:
         g_squared, loss = self.unfitted(tables), Deviance(self._ratios, tables)

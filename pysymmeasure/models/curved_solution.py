@@ -52,6 +52,11 @@ class Information:
         self.steps = axes[: self.rank].T / lengths[: self.rank] / sizes[:, np.newaxis]
 
     @property
+    def leverages(self) -> Floats:
+        """Each cell's part in the parameters."""
+        return (self.directions**2).sum(axis=1)
+
+    @property
     def covariance(self) -> Floats:
         steps = _of_canonical(self._equations, self._equations.starts[0]) @ self.steps
         return steps @ steps.T

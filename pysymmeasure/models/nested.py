@@ -88,8 +88,9 @@ def compare_fits(
     reference = Reference.of(distribution, n_resamples, rng, is_textbook=rule == "nominal")
     notes = [*dict.fromkeys(x for x in (*simple._notes, *general._notes) if x.code != "df_reduced")]
     notes += df_notes(testable_df, nominal_df, rule)
-    refits = (specification_of(fit).refitter()(simple.fitted) for fit in (simple, general))
-    null = FittedNull(statistic, testable_df, *refits)
+    refits = specification_of(simple).refitter()(simple.fitted)
+    of_general = specification_of(general).refitter().at(refits.centre)
+    null = FittedNull(statistic, testable_df, refits, of_general)
     if reference.distribution != "asymptotic" and not null.can_be_drawn:
         raise InputError(
             f"Under {names[0]}, the data say too little of the free parameters of {names[1]} for "

@@ -20,6 +20,7 @@ from ..hypotheses.chi_squared import deviances
 from ..hypotheses.reference import PValue, Reference
 from .curved import AnyEquations, CurvedEquations
 from .curved_fits import maximize
+from .curved_refits import centre_near
 from .declaration import naming
 from .equations import UnsatisfiableError
 from .nulls import FittedNull
@@ -47,6 +48,8 @@ DOUBLINGS = 9
 LEAST_ERROR = 1e-4
 # As shares of the first step: the precision of a limit, and how far past one the range is tried.
 PRECISION, JUST_PAST = 1e-8, 1e-3
+# A curved model's profile can jump from one maximum to another, where each halving costs a fit.
+CURVED_PRECISION = 1e-5
 
 
 class Limits(NamedTuple):
@@ -109,7 +112,9 @@ class _Profile:
         self._end = equations.largest(column)
         # The change in the coefficient that moves some quantity by its unit.
         self._unit = min(1 / sizes.max(), self._end)
-        self._can_level_off = not counts.all() or isinstance(equations, CurvedEquations)
+        is_curved = isinstance(equations, CurvedEquations)
+        self._can_level_off = is_curved or not counts.all()
+        self._precision = CURVED_PRECISION if is_curved else PRECISION
         least_nonzero = sizes[sizes > 1e-9 * sizes.max()].min()
         self._furthest = FURTHEST / least_nonzero
         self._fitted = cache(self._fitted_at)
@@ -153,6 +158,7 @@ class _Profile:
         models = self._equations.with_fixed(self._column, limit), self._equations
         alpha = max(alpha, LEAST_SIMULATED_ALPHA)
         with np.errstate(all="ignore"):
+            centre = centre_near(models[0], centre)
             null = FittedNull(z**2, 1, *(refits_of(x, centre) for x in models))
             if null.has_large_counts:
                 return True
@@ -189,7 +195,7 @@ class _Profile:
         for _ in range(MOST_BISECTIONS):
             if not math.isnan(excess(outside)):
                 try:
-                    return float(brentq(excess, inside, outside, xtol=PRECISION * abs(step)))
+                    return float(brentq(excess, inside, outside, xtol=self._precision * abs(step)))
                 except (ValueError, RuntimeError):
                     return math.nan
             # No table may have this value, as for a difference of shares above 1.

@@ -10,7 +10,7 @@ from .._types import Bools, Floats, Ints
 from ..formulas.sums import Shape
 from ..hypotheses.chi_squared import deviances
 from .curved import AnyEquations, CurvedEquations
-from .curved_refits import CurvedRefits, Near
+from .curved_refits import CurvedRefits, Near, centre_near
 from .declaration import Solver, naming
 from .equations import Equations
 from .free_terms import QuadraticTerms
@@ -172,6 +172,15 @@ class Refitter:
 
     def __call__(self, fitted: Floats) -> Refits:
         centre, method = fitted.ravel()[self.kept], self.method
+        if isinstance(method, CurvedEquations):
+            parts = centre.reshape(-1, method.quantities.n_cells)
+            with naming(self.name), np.errstate(all="ignore"):
+                centre = np.concatenate([centre_near(method, part) for part in parts])
+        return self.at(centre)
+
+    def at(self, centre: Floats) -> Refits:
+        """At the centre of some other refits, whose model is nested in this one."""
+        method = self.method
         parts: list[Refits]
         if isinstance(method, AnyEquations):
             centres = centre.reshape(-1, method.quantities.n_cells)

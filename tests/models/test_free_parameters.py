@@ -148,6 +148,14 @@ def test_a_maximum_at_infinity_and_an_unused_category_are_said_so():
     assert padded.covariance.phi.phi == pytest.approx(plain.covariance.phi.phi, rel=1e-4)
 
 
+def test_a_fit_at_infinity_keeps_the_margins():
+    for table in np.random.default_rng(0).poisson(2, (8, 5, 5)):
+        fit = psm.fit_model(table, RC)
+        assert fit.g_squared < psm.fit_model(table, "uniform_association").g_squared
+        for axis in (0, 1):
+            assert fit.fitted.sum(axis) == pytest.approx(table.sum(axis), abs=0.05)
+
+
 def test_with_no_association_there_are_no_scores():
     fit = psm.fit_model(np.outer([5, 10, 15], [2, 3, 4]), RC)
     assert fit.coefficients.dropna().to_dict() == {"phi": pytest.approx(0, abs=1e-9)}
