@@ -12,7 +12,8 @@ rows = []
 for group in (
     *(speed.batch, speed.bootstrap, speed.inversion, speed.sparse_tables),
     *(speed.analyses, speed.tabulating, speed.growth),
-    *(models.against_glm, models.against_slsqp, models.refits, models.orbits, models.growth),
+    *(models.against_glm, models.against_slsqp, models.refits, models.orbits),
+    *(models.against_gnm, models.own_function, models.growth),
     *(reading.text_files, reading.many_categories, reading.sheets),
     *(designs.subjects, designs.parameters, designs.coverage_studies, designs.planning),
     *(speed.from_r, memory.peaks),

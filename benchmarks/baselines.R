@@ -40,3 +40,16 @@ time_glm <- function(x, formula, family, times = 40) {
   seconds <- system.time(for (time in seq_len(times)) fit <- glm(formula, family, cells))
   c(seconds[["elapsed"]] / times, deviance(fit))
 }
+
+# The seconds that gnm takes for so many random starts, and its least deviance.
+time_gnm <- function(x, terms, starts) {
+  suppressMessages(library(gnm))
+  cells <- as.data.frame(as.table(x))
+  names(cells) <- c(c("i", "j", "k")[seq_along(dim(x))], "count")
+  formula <- as.formula(paste("count ~", terms))
+  set.seed(1)
+  seconds <- system.time(deviances <- replicate(starts, c(deviance(suppressWarnings(
+    gnm(formula, family = poisson, data = cells, verbose = FALSE)
+  )), Inf)[1]))
+  c(seconds[["elapsed"]], min(deviances))
+}

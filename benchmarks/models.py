@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,9 @@ from scipy.optimize import minimize
 import pysymmeasure as psm
 from pysymmeasure.models.assembly import equations_of
 from pysymmeasure.models.catalogue import MODELS, ModelLike
+from pysymmeasure.models.free_parameters import SPREADS
+from validation.family_tables import OCCUPATIONAL_STATUS as STATUS
+from validation.family_tables import YAISH
 
 from .figure import Figure, ratio, seconds
 from .speed import BRITAIN, in_r
@@ -110,6 +114,53 @@ def orbits() -> Iterator[Figure]:
         cost = ratio(partial(each_of, partial(at, lambda_=lambda_), 10), partial(each_of, at, 10))
         task = f"`gaussian_symmetry` of a sparse 4×4×4 table, at λ = {lambda_:g}"
         yield Figure(task, "times the time of the log-linear fit, at λ = 0", cost, 5)
+
+
+def against_gnm() -> Iterator[Figure]:
+    layers = np.stack(list(YAISH.values()), axis=-1)
+    for title, model, table, counts, terms in (
+        ("occupationalStatus", "rc_association", STATUS, STATUS, "i + j + Mult(i, j)"),
+        (
+            "occupationalStatus",
+            "homogeneous_rc_association",
+            STATUS,
+            STATUS,
+            "i + j + MultHomog(i, j)",
+        ),
+        ("yaish", "unidiff", YAISH, layers, "k * (i + j) + Mult(Exp(k), i:j)"),
+    ):
+        ours = partial(psm.fit_model, table, model)
+        theirs = partial(in_r, "time_gnm", counts, terms, len(SPREADS) + 1)
+        np.testing.assert_allclose(ours().g_squared, theirs()[1], rtol=1e-6)
+        cost = ratio(partial(each_of, ours, 3), lambda theirs=theirs: theirs()[0], rounds=2)
+        yield Figure(
+            f"A fit to {title}: `{model}`", "times the time of gnm with as many starts", cost, 1
+        )
+
+
+def own_function() -> Iterator[Figure]:
+    """The R package cta's mph.fit was counted at 1,161 calls for such a fit, on another table."""
+    positions = np.indices((4, 4, 4)).reshape(3, -1)
+    orbit = np.unique(np.sort(positions, axis=0), axis=1, return_inverse=True)[1].ravel()
+    products = [s * t for s, t in combinations_with_replacement(positions, 2)]
+    terms = {"orbit": pd.Categorical(orbit), "u": np.column_stack([*positions, *products])}
+    calls: list[None] = []
+
+    def ratios(p: np.ndarray) -> np.ndarray:
+        calls.append(None)
+        return p.ravel() * (np.bincount(orbit) / np.bincount(orbit, p.ravel()))[orbit]
+
+    model = psm.define_model(ratios, lambda _: terms, name="own")
+    for title, mean, bound in (("with no empty cell", 150, 5 * 1161), ("that is sparse", 2, None)):
+        cells = np.random.default_rng(0).poisson(mean, (4, 4, 4))
+        calls.clear()
+        fit, built_in = (
+            psm.fit_model(cells, model),
+            psm.fit_model(cells, "gaussian_symmetry", lambda_=1),
+        )
+        np.testing.assert_allclose(fit.g_squared, built_in.g_squared, atol=1e-5)
+        task = f"Gaussian symmetry at λ = 1 through `define_model`, on a 4×4×4 table {title}"
+        yield Figure(task, "calls of the function", len(calls), bound)
 
 
 def growth() -> Iterator[Figure]:

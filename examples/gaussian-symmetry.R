@@ -1,6 +1,7 @@
 # A paper on a family of models: its table of fits, its decomposition, and the size of its test.
 # The model and the data are those of Okahara and Tahata, as the GitHub repository h-okahara/GS_f
-# has them. Run it in this folder. A number after its name gives that many replications, unclaimed.
+# has them. Run it in this folder. With a number of replications after its name, the claims are
+# not checked.
 library(symmeasure)
 replications <- as.integer(c(commandArgs(trailingOnly = TRUE), 1000)[1])
 set.seed(1)

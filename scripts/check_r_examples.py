@@ -15,6 +15,9 @@ with r_folder() as folder:
             folder.run("Rscript", folder.path / "page.R", at=root, R_LIBS=library)
             print(f"The R examples of {page.name} run.")
 
+    folder.run("Rscript", "gaussian-symmetry.R", "5", at=root / "examples", R_LIBS=library)
+    print("gaussian-symmetry.R runs.")
+
     for paper in ("examples/paper", "examples/model-paper"):
         if not (root / f"{paper}-claims.toml").exists():
             sys.exit(f"{paper}.Rmd has lost its claims file, and would check only itself.")

@@ -32,6 +32,10 @@ MODELS = (
     "validation/test_models_against_r.py",
     "validation/test_classical_tests.py",
 )
+FAMILIES = (
+    *("validation/test_association_models.py", "tests/models/test_free_parameters.py"),
+    "validation/test_orbit_models.py",
+)
 WEIGHTS = ("validation/test_survey.py",)
 DESIGNS = (*WEIGHTS, "tests/analysis/test_related.py", "tests/tables/test_subjects.py")
 READING = ("tests/readers", "tests/tables")
@@ -527,6 +531,55 @@ FAULTS = [
         "None if _header_may_be_subject(listing, row) else Kind.REMARK",
         "Kind.REMARK",
         READING,
+    ),
+    Fault(
+        "families: an orbit's ratios at the wrong power",
+        "pysymmeasure/models/entries.py",
+        "logs.n_cells, lambda_))",
+        "logs.n_cells, -lambda_))",
+        FAMILIES,
+    ),
+    Fault(
+        "families: df that count unidentified parameters",
+        "pysymmeasure/models/curved.py",
+        "len(self.quantities) - self.rank",
+        "len(self.quantities) - len(self.layout.names)",
+        FAMILIES,
+    ),
+    Fault(
+        "families: scores that are not weighted",
+        "pysymmeasure/models/curved.py",
+        "weights = counts @ margins",
+        "weights = (counts > 0) @ margins",
+        FAMILIES,
+    ),
+    Fault(
+        "families: only the first start",
+        "pysymmeasure/models/free_parameters.py",
+        "np.vstack([centre, further])",
+        "np.vstack([centre])",
+        FAMILIES,
+    ),
+    Fault(
+        "families: ridits without the half",
+        "pysymmeasure/models/scores.py",
+        "margin.cumsum() - margin / 2",
+        "margin.cumsum()",
+        FAMILIES,
+    ),
+    Fault(
+        "families: chi-squared where scores vanish",
+        "pysymmeasure/models/nulls.py",
+        "CANCELLING = 0.05, ",
+        "CANCELLING = np.inf, ",
+        FAMILIES,
+    ),
+    Fault(
+        "families: R's homogeneous scores by one margin",
+        "r_reference/association_models.R",
+        "rowSums(x * included) + colSums(x * included))",
+        "rowSums(x * included))",
+        FAMILIES,
     ),
     Fault(
         "p-values: draws that are not fitted again",

@@ -1,8 +1,8 @@
 """The maximum of a model with free parameters or multipliers, for one table.
 
 Its likelihood can have several maxima, so each start is followed roughly, and the best to the end.
-On a sparse table the best often lies at infinity, at the end of a bent valley, and is followed until
-G² has all but stopped falling. Both rules are our own.
+On a sparse table the best often lies at infinity, at the end of a bent valley. It is followed
+until G² has all but stopped falling. Both rules are our own.
 """
 
 from typing import NamedTuple
