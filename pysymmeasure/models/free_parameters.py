@@ -68,9 +68,7 @@ class FreeParameters:
         self.owners = np.repeat([x.name for x in parameters], sizes)
         self.scales = np.repeat([x.scale for x in parameters], sizes)
         start = np.concatenate([np.empty(0), *(x.start.ravel() for x in parameters)])
-        self.start = start + self.scales * np.random.default_rng(0).uniform(
-            -NUDGE, NUDGE, len(start)
-        )
+        self.start = start + NUDGE * self.scales * np.sin(np.arange(1, len(start) + 1) ** 2)
 
     def by_name(self, free: Floats) -> dict[str, Any]:
         return {x.name: free[self.owners == x.name].reshape(x.start.shape)[()] for x in self.each}

@@ -38,6 +38,8 @@ TOLERANCE, ROUGH = 1e-4, 1
 SHORT_STEP, LONGEST_STEP = 0.3, 3
 # An orbit's constant is found once its Σ x is off by less than this.
 SUM_TOLERANCE = 1e-13
+# The steps that a further start takes towards its table.
+SCATTERING_STEPS = 2
 # With an offset, a start is sought in at most so many stages.
 MOST_STAGES = 60
 
@@ -103,14 +105,15 @@ class OrbitFits:
         return float(np.clip(resolved, *LAST_COUNTS))
 
     def _starts(self, counts: Floats) -> _State:
-        """The further ones are fits to tables far from the data, in fixed random directions."""
+        """The further ones are rough fits to tables far from the data, in fixed directions."""
         state = self._state(counts[np.newaxis], self._inside)
         if 0 <= self._lambda <= 1:
             return state
         logs = np.random.default_rng(0).normal(0, SCATTER, (FURTHER_STARTS, len(counts)))
         scattered = (counts + counts.mean() / 4) * np.exp(logs)
         further = self._state(np.vstack([counts + FIRST_COUNT, scattered]), self._inside)
-        self._climb(further, FIRST_COUNT, ROUGH)
+        for _ in range(SCATTERING_STEPS):
+            self._advance(further, FIRST_COUNT)
         further.counts[:] = state.counts
         return further
 
