@@ -5,21 +5,28 @@ import sys
 
 from r_folder import r_folder
 
+# Starting Python takes seconds, so all run in one session. Each must attach the package itself.
+APART = 'setwd("{}"); {}; detach("package:symmeasure")'
+
 with r_folder() as folder:
     root, library = folder.repository, folder.library("examples")
     folder.run("R", "CMD", "INSTALL", "--no-docs", root / "r_package", R_LIBS=library)
+    steps = {}
     for page in [root / "README.md", *sorted(root.glob("docs/**/*.md"))]:
         text = page.read_text("utf-8")
         if blocks := re.findall(r"^```r\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-            (folder.path / "page.R").write_text("\n".join(blocks), "utf-8")
-            folder.run("Rscript", folder.path / "page.R", at=root, R_LIBS=library)
-            print(f"The R examples of {page.name} run.")
+            script = folder.path / f"{page.stem}.R"
+            script.write_text("\n".join(blocks), "utf-8")
+            steps[page.name] = root, f'source("{script}", new.env(), print.eval = TRUE)'
 
-    folder.run("Rscript", "gaussian-symmetry.R", "5", at=root / "examples", R_LIBS=library)
-    print("gaussian-symmetry.R runs.")
-
+    shortened = "list2env(list(commandArgs = function(...) 5))"
+    steps["gaussian-symmetry.R"] = root / "examples", f'source("gaussian-symmetry.R", {shortened})'
     for paper in ("examples/paper", "examples/model-paper"):
         if not (root / f"{paper}-claims.toml").exists():
             sys.exit(f"{paper}.Rmd has lost its claims file, and would check only itself.")
-        folder.run("Rscript", "-e", f'rmarkdown::render("{paper}.Rmd")', at=root, R_LIBS=library)
-        print(f"{paper}.Rmd knits, and its claims hold.")
+        steps[f"{paper}.Rmd"] = root, f'rmarkdown::render("{paper}.Rmd", envir = new.env())'
+
+    lines = (f'message("{name}"); {APART.format(*step)}' for name, step in steps.items())
+    (folder.path / "all.R").write_text("\n".join(lines), "utf-8")
+    folder.run("Rscript", folder.path / "all.R", R_LIBS=library)
+    print(f"These run, and the papers' claims hold: {', '.join(steps)}.")

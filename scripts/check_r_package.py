@@ -13,7 +13,8 @@ with r_folder() as folder:
         sys.exit(f'{changes}Out of date. Run roxygen2::roxygenise("r_package").')
     folder.run("R", "CMD", "build", "repository/r_package")
     (tarball,) = folder.path.glob("symmeasure_*.tar.gz")
-    log = folder.run("R", "CMD", "check", "--no-manual", tarball)
+    # Building the tarball has run the vignette.
+    log = folder.run("R", "CMD", "check", "--no-manual", "--no-vignettes", tarball)
     print(log if "Status: OK" not in log else "R CMD check: Status: OK")
     if re.search(r"^Status: .*(WARNING|ERROR)", log, re.MULTILINE):
         sys.exit("R CMD check found a fault.")

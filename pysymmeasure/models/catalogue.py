@@ -95,8 +95,13 @@ def _rows_columns_diagonal(i: Ints, j: Ints) -> dict[str, Any]:
     }
 
 
-def _margins(i: Ints, j: Ints) -> dict[str, Any]:
-    return {"row": pd.Categorical(i), "column": pd.Categorical(j)}
+def _within_rows(shape: Shape) -> Entries:
+    """Each row has its own constant, so its total is fitted exactly, and draws keep it."""
+    return of_cells(shape, np.repeat(np.arange(shape[0]) * shape[1], shape[1]))
+
+
+def _columns(i: Ints, j: Ints) -> dict[str, Any]:
+    return {"column": pd.Categorical(j)}
 
 
 def _log_odds_ratios(i: Ints, j: Ints) -> dict[str, Any]:
@@ -271,19 +276,19 @@ _declare(
 )
 
 # The association of two variables, whose categories need not be the same.
-_association = partial(_declare, nuisance=_margins, square=None, compares_mirrors=False)
-_association("independence", "Independence", of_cells, ordered=False)
+_association = partial(_declare, nuisance=_columns, square=None, compares_mirrors=False)
+_association("independence", "Independence", _within_rows, ordered=False)
 # The next three are Goodman's (1979).
 _association(
     "uniform_association",
     "Uniform association",
-    of_cells,
+    _within_rows,
     lambda i, j, scores: {"beta": scores[i - 1] * scores[j - 1]},
 )
 _association(
     "rc_association",
     "RC association",
-    of_cells,
+    _within_rows,
     lambda i, j, row_scores, column_scores: {"phi": row_scores[i - 1] * column_scores[j - 1]},
     estimated_scores={"row_scores": (0,), "column_scores": (1,)},
     ordered=False,
@@ -291,14 +296,16 @@ _association(
 _association(
     "homogeneous_rc_association",
     "Homogeneous RC association",
-    of_cells,
+    _within_rows,
     lambda i, j, scores: {"phi": scores[i - 1] * scores[j - 1]},
     estimated_scores={"scores": (0, 1)},
     square=True,
     ordered=False,
 )
 # Erikson and Goldthorpe (1992), and Xie (1992).
-_association("unidiff", "UNIDIFF", of_cells, _log_odds_ratios, is_proportional=True, ordered=False)
+_association(
+    "unidiff", "UNIDIFF", _within_rows, _log_odds_ratios, is_proportional=True, ordered=False
+)
 
 
 def resolve(model: ModelLike) -> Model:

@@ -96,6 +96,7 @@ def test_nothing_is_drawn_until_a_p_value_is_read():
     assert fit.p_value == pytest.approx(built_in.p_value, rel=0.2) and len(calls) > count
 
 
+@pytest.mark.long
 def test_the_margins_of_serial_visits_are_tested_at_their_level():
     steps = 0.8 * np.eye(2) + 0.1
     serial = np.einsum("ab,bc,cd,de,ef->abcdef", *[steps] * 5)

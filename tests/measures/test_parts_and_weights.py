@@ -175,6 +175,7 @@ def test_the_advice_for_a_three_way_array_works():
     assert eval(advice, {"Table": psm.Table, "table": cells}).shape == (3, 3)
 
 
+@pytest.mark.long
 def test_the_example_runs(capsys):
     runpy.run_path(str(EXAMPLES / "other_measures.py"), run_name="__main__")
     assert "EMH" in capsys.readouterr().out

@@ -144,6 +144,7 @@ def test_a_decomposition_of_three_variables():
     assert psm.validate_decomposition(S, parts, shapes=[(3, 3, 3)], rng=1).orthogonal
 
 
+@pytest.mark.long
 def test_power_is_that_of_the_noncentral_chi_squared():
     fit = psm.fit_model(BRITAIN, TWO_RATIOS)
     (row,) = psm.simulate_power(TWO_RATIOS, BRITAIN, n=5000, rng=1).itertuples()

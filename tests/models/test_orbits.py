@@ -24,8 +24,13 @@ def test_a_maximum_on_the_edge_has_a_finite_coefficient():
     for fit in (psm.fit_model(ACTIVE, ORDINAL, lambda_=0.5), psm.fit_model(ACTIVE, with_link(0.5))):
         assert (fit.g_squared, fit.df) == (pytest.approx(9.577677, abs=1e-6), 5)
         assert fit.coefficients.beta == pytest.approx(-(8**0.5) / 3)
-        low, high = fit.confidence_intervals(method="profile").loc["beta"]
-        assert (low, high) == pytest.approx((-(8**0.5) / 3, -0.81), abs=0.02)
+
+
+@pytest.mark.parametrize("is_link", [False, pytest.param(True, marks=pytest.mark.long)])
+def test_an_interval_ends_at_that_edge(is_link):
+    model = with_link(0.5) if is_link else psm.built_in_model(ORDINAL, lambda_=0.5)
+    low, high = psm.fit_model(ACTIVE, model).confidence_intervals(method="profile").loc["beta"]
+    assert (low, high) == pytest.approx((-(8**0.5) / 3, -0.81), abs=0.02)
 
 
 @pytest.mark.parametrize("lambda_", [-1, -0.5, 0.3, 1, 2])

@@ -237,6 +237,7 @@ PROBIT = psm.pair_model("symmetry", lambda i, j: {"b": j - i}, link=ndtri, name=
         np.diag([3, 4, 5]),
     ],
 )
+@pytest.mark.long
 def test_the_profile_of_an_own_link_is_followed_to_extreme_shares(cells):
     i, j = np.triu_indices(len(cells), 1)
     up, down = np.array(cells)[i, j], np.array(cells)[j, i]
@@ -256,6 +257,7 @@ def test_an_own_link_that_cannot_be_computed_at_an_observed_cell_is_flagged():
     assert not psm.fit_model(cells, PROBIT).reliable
 
 
+@pytest.mark.long
 def test_an_interval_ends_only_where_the_quantity_does():
     def log_odds(p):
         return np.log(np.triu(p, 1).sum() / np.tril(p, -1).sum())

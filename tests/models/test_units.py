@@ -44,7 +44,7 @@ def test_each_equation_may_have_its_own_units(table, function, factors):
     assert psm.compare_fits(psm.fit_model(table, "symmetry"), fit).df == 3
 
 
-@settings(max_examples=6)
+@settings(max_examples=settings().max_examples // 15)
 @given(TABLE, st.sampled_from([margins, log_margins]), FACTORS, FACTOR)
 def test_a_coefficient_and_its_interval_scale_with_their_term(table, function, factors, unit):
     def numbers(factors, unit):
@@ -56,7 +56,7 @@ def test_a_coefficient_and_its_interval_scale_with_their_term(table, function, f
     assert numbers(factors, unit) == pytest.approx(numbers(np.ones(3), 1), rel=1e-5, abs=1e-6)
 
 
-@settings(max_examples=8)
+@settings(max_examples=settings().max_examples // 10)
 @given(TABLE, FACTOR, FACTOR)
 def test_the_terms_of_a_pair_model_may_have_any_units(table, first, second):
     model = psm.pair_model("symmetry", lambda i, j: {"a": first, "b": second * (j - i)}, name="m")
@@ -99,6 +99,7 @@ def test_a_value_that_is_only_rounding_error_is_no_equation(function):
     assert psm.fit_model(SPARSE + 1, psm.define_model(with_nothing, name="m")).df == 3
 
 
+@pytest.mark.long
 def test_a_limit_far_from_its_estimate_is_finite():
     def odds(p):
         i, j = np.triu_indices(len(p), 1)

@@ -34,6 +34,7 @@ def test_the_exact_power_of_mcnemars_test(options):
 @pytest.mark.parametrize(
     ("test", "df", "count"), [("symmetry_test", 3, 20_000), ("marginal_homogeneity_test", 2, 1000)]
 )
+@pytest.mark.long
 def test_the_noncentral_chi_squared_at_large_n(test, df, count):
     noncentrality = getattr(psm, test)(NEAR * 118).statistic * 2000 / 118
     expected = stats.ncx2.sf(stats.chi2.isf(0.05, df), df, noncentrality)
@@ -129,6 +130,7 @@ def test_the_default_method_is_the_recommended_one_at_any_size(name, method):
 
 
 @pytest.mark.parametrize("arms", [[ARMS["active"]], list(ARMS.values())], ids=["one", "two"])
+@pytest.mark.long
 def test_the_power_of_the_score_method_is_that_of_its_intervals(arms):
     rng, n, found = np.random.default_rng(0), 8 * len(arms) ** 3, []
     for _ in range(1500):
