@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .._arguments import as_list, one_of
-from .._errors import InputError
+from .._errors import InputError, NotApplicableError
 from .._types import Floats, Ints, Label, Record
 from ..formulas import pairs
 from ..formulas.pairs import Pairs
@@ -97,6 +97,10 @@ def _rows_columns_diagonal(i: Ints, j: Ints) -> dict[str, Any]:
 
 def _within_rows(shape: Shape) -> Entries:
     """Each row has its own constant, so its total is fitted exactly, and draws keep it."""
+    if len(shape) != 2 or min(shape) < 2:
+        raise NotApplicableError(
+            "It needs two variables, of at least two categories each. For layers, give groups."
+        )
     return of_cells(shape, np.repeat(np.arange(shape[0]) * shape[1], shape[1]))
 
 

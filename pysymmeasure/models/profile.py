@@ -49,7 +49,7 @@ LEAST_ERROR = 1e-4
 # As shares of the first step: the precision of a limit, and how far past one the range is tried.
 PRECISION, JUST_PAST = 1e-8, 1e-3
 # A curved model's profile can jump from one maximum to another, where each halving costs a fit.
-CURVED_PRECISION = 1e-5
+CURVED_PRECISION = 1e-7
 
 
 class Limits(NamedTuple):

@@ -249,6 +249,7 @@ def test_such_fits_are_claimed_pickled_and_planned(tmp_path):
 @pytest.mark.parametrize(
     ("table", "model", "options", "message"),
     [
+        (np.ones((3, 3, 3)), RC, {}, "needs two variables"),
         (BRITAIN, "unidiff", {}, "compares groups"),
         (BRITAIN, ORDINAL, {"proportional": True}, "is for groups"),
         (BRITAIN, ORDINAL, {"scores": "midranks"}, "estimated"),

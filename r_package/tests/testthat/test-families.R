@@ -39,7 +39,7 @@ test_that("a formula's free parameters are estimated, in a plan with workers and
                          workers = 2)
   expect_equal(plan$failed, 0)
   expect_error(loglinear_model(~ i, name = "m", free = list(u = 1)), "function of the table's dim")
-  expect_error(fit_model(status, loglinear_model(~ i, name = "m", free = seq_len)), "free")
+  expect_error(fit_model(status, loglinear_model(~ i, name = "m", free = sum)), "a name for each")
 })
 
 test_that("groups can be proportional, and scores ridits or estimated", {
