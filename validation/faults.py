@@ -443,7 +443,7 @@ FAULTS = [
     ),
     Fault(
         "fits: vanishing cells left in the df",
-        "pysymmeasure/models/solving.py",
+        "pysymmeasure/models/leverages.py",
         "approach.last)[~vanishing]",
         "approach.last)",
         MODELS,

@@ -59,7 +59,7 @@ def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> M
     rough = climb(equations, loss, starts, rows, tolerance=ROUGH, most_steps=ROUGH_STEPS)
     tolerance = max(LAST, loss.noise)
     best = [rough.losses.argmin()]
-    last = Climbed(*(x[best] for x in rough))
+    last = Climbed._make(x[best] for x in rough)
     for _ in range(MOST_ROUNDS):
         (earlier,) = last.losses
         last = climb(

@@ -83,5 +83,5 @@ def test_a_coefficient_has_one_default_scale():
     linear = psm.define_model(
         lambda p: p[0].sum() - p[:, 0].sum(), lambda shape: {"gap": [1]}, name="linear"
     )
-    with pytest.raises(psm.InputError, match="not logarithms"):
+    with pytest.raises(psm.InputError, match="not all logarithms"):
         psm.fit_model(ACTIVE, linear).confidence_intervals(scale="odds")
