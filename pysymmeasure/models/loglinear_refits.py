@@ -25,11 +25,28 @@ RIDGE = 1e-10
 TINY = 1e-300
 
 
+def _split_by_terms(sets: Ints, design: Floats) -> Ints:
+    """A term that only tells one set's cells into two kinds leaves the total of each kind free.
+
+    So a model with a term for each row keeps the rows' totals in its draws. The more totals they
+    keep, the less a p-value depends on what was estimated.
+    """
+    sets = sets.copy()
+    for term in design.T:
+        _, firsts, places = np.unique(sets, return_index=True, return_inverse=True)
+        is_other = term != term[firsts][places]
+        if is_other.any() and np.ptp(sets[is_other]) == 0 and np.ptp(term[is_other]) == 0:
+            # Like the others, each of the two is known by the number of one of its cells.
+            sets[sets == sets[is_other][0]] = firsts[places[is_other][0]]
+            sets[is_other] = np.flatnonzero(is_other)[0]
+    return sets
+
+
 class LogLinearRefits(Refits):
     """`design` has a row for each cell. A cell that the centre leaves empty is so in every fit."""
 
     def __init__(self, design: Floats, sets: Ints, centre: Floats) -> None:
-        self.centre, self.sets, self._design = centre, sets, design
+        self.centre, self.sets, self._design = centre, _split_by_terms(sets, design), design
         # The cells that are not empty, set after set.
         is_cell = self._members >= 0
         self._cells, self._set_of_cell = self._members[is_cell], np.nonzero(is_cell)[0]
