@@ -18,6 +18,7 @@ from .hypotheses.homogeneity import marginal_homogeneity_test
 from .hypotheses.result import HypothesisTest
 from .hypotheses.symmetry import partial_symmetry_test, symmetry_test
 from .measures.batch import BatchResult, evaluate_batch
+from .measures.catalogue.agreement import cohens_kappa
 from .measures.catalogue.asymmetry import (
     conditional_symmetry,
     diagonals_parameter_symmetry,
@@ -95,6 +96,7 @@ __all__ = [
     "built_in_model",
     "check_claims",
     "cohens_g",
+    "cohens_kappa",
     "compare_fits",
     "compare_measures",
     "conditional_symmetry",

@@ -165,7 +165,7 @@ def test_the_readme_is_short_and_has_the_figures_of_the_pages():
     cells = coverage["Inversion"] + coverage["Inversion, random populations"]
     poor, scenarios = re.search(r"In the (\d+) of (\d+) scenarios", TEXTS["coverage.md"]).groups()
     outside = columns("formulas.md", "Further measures")["Outside values"]
-    words = {9: "nine", 13: "thirteen", 18: "eighteen"}
+    words = {9: "nine", 14: "fourteen", 19: "nineteen"}
     figures = [
         f"papers' {total['Numbers']} numbers",
         f"reproduce {total['R reproduces']}. The other {total['Discrepancies']} ",

@@ -66,6 +66,8 @@ def hard_cases(name: str) -> Iterator[tuple[list[Outcome] | None, list[Outcome] 
     settings: list[dict[str, Any]] = [{"lambda_": x} for x in LAMBDAS] if "lambda_" in has else [{}]
     if "d" in has:
         settings += [{"lambda_": x, "d": d} for x, d in ((-0.99, 0.6), (0.0, 0.999), (50.0, 0.9))]
+    if "power" in has:
+        settings = [{"power": power} for power in (0, 1, 2, 3.5)]
     if "direction" in has:
         settings = [{"direction": (1, 1)}, {"direction": (1, 0)}]
     for cells in hard_tables().values():

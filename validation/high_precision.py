@@ -77,6 +77,17 @@ def _relative_position(x: np.ndarray) -> Any:
     return _net_shift(np.outer(x.sum(axis=1), x.sum(axis=0)))
 
 
+def _kappa(x: np.ndarray, power: float) -> Any:
+    def cost(table: np.ndarray) -> Any:
+        terms = ((table[i, j] + table[j, i]) * mpf(j - i) ** mpf(power) for i, j in _above(table))
+        return mp.fsum(terms) / table.sum()
+
+    if not (by_chance := cost(np.outer(x.sum(axis=1), x.sum(axis=0)))):
+        raise UndefinedMeasureError("cohens_kappa")
+    return 1 - cost(x) / by_chance
+
+
+KAPPA = "cohens_kappa"
 SHIFTS = {"net_shift": _net_shift, "relative_position": _relative_position}
 GROUPS: dict[str, Callable[[np.ndarray], list[Group]]] = {
     "symmetry": _transposed,
@@ -129,8 +140,12 @@ def compared_pairs(name: str, x: np.ndarray) -> list[tuple[Any, Group]]:
     return groups
 
 
-def _values(name: str, x: np.ndarray, lambda_: Any, d: Any, direction: Any) -> list[Any]:
+def _values(
+    name: str, x: np.ndarray, lambda_: Any, d: Any, direction: Any, power: float
+) -> list[Any]:
     """The measure and its components. A component without data is NaN."""
+    if name == KAPPA:
+        return [_kappa(x, power)]
     if name in SHIFTS:
         return [SHIFTS[name](x)]
     weights, parts = [], []
@@ -159,12 +174,17 @@ def _values(name: str, x: np.ndarray, lambda_: Any, d: Any, direction: Any) -> l
 
 
 def exactly(
-    name: str, cells: Any, lambda_: float | None = None, d: float = 1, direction: Any = None
+    name: str,
+    cells: Any,
+    lambda_: float | None = None,
+    d: float = 1,
+    direction: Any = None,
+    power: float = 0,
 ) -> list[Outcome]:
     """The measure and then its components, for a table of counts."""
     with mp.workdps(DIGITS):
         x = np.frompyfunc(lambda count: mpf(int(count)), 1, 1)(np.asarray(cells))
-        settings = (None if lambda_ is None else mpf(lambda_), mpf(d), direction)
+        settings = (None if lambda_ is None else mpf(lambda_), mpf(d), direction, power)
         values = _values(name, x, *settings)
         # With g the derivative in a count, the multinomial variance is Σ x g² - (Σ x g)² / n.
         sums = squares = np.zeros(len(values), dtype=object)

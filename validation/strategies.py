@@ -52,6 +52,7 @@ def cases(draw: st.DrawFn, name: str) -> tuple[np.ndarray, dict[str, Any]]:
     options = {
         "lambda_": LAMBDAS,
         "d": st.one_of(st.just(1.0), st.floats(0.55, 1)),
+        "power": st.one_of(st.sampled_from([0, 1, 2]), st.floats(0, 4)),
         "direction": st.tuples(*[st.integers(0, 1)] * cells.ndim),
     }
     return cells, {key: draw(options[key]) for key in measure.parameter_names}

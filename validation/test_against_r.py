@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pysymmeasure.measures.catalogue import MEASURES
 
 from .accuracy import agree, assert_accurate
-from .high_precision import SHIFTS, compared_pairs, exactly
+from .high_precision import KAPPA, SHIFTS, compared_pairs, exactly
 from .outcome import in_python, unless_undefined
 from .strategies import cases
 
@@ -19,7 +19,7 @@ def is_well_conditioned(name, cells, parameters):
     It cannot beside a near-tie, whose score is a small difference, or where one side of a pair is
     lost in the rounding of the other.
     """
-    if name in SHIFTS:
+    if name in (*SHIFTS, KAPPA):
         return True
     pairs = [pair for _, group in compared_pairs(name, cells.astype(object)) for pair in group]
     imbalances = [abs(a - b) / (a + b) for a, b in pairs if a and b and a != b]

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import pysymmeasure as psm
 from pysymmeasure.measures.catalogue import MEASURES
 
-from .high_precision import SHIFTS, ZERO_AT_A_TIE, compared_pairs
+from .high_precision import KAPPA, SHIFTS, ZERO_AT_A_TIE, compared_pairs
 from .strategies import LAMBDAS, cases, tables
 
-SIGNED = [name for name, measure in MEASURES.items() if measure.range.signed]
-SIZES = [name for name in MEASURES if name not in SIGNED]
+SIGNED = [name for name, measure in MEASURES.items() if measure.range.signed and name != KAPPA]
+SIZES = [name for name in MEASURES if name not in (*SIGNED, KAPPA)]
 WITH_LAMBDA = [name for name, measure in MEASURES.items() if "lambda_" in measure.parameter_names]
 NOMINAL = [name for name, measure in MEASURES.items() if not measure.ordered]
 
@@ -59,6 +59,18 @@ def test_a_shift_reaches_1_only_when_all_move_one_way(cells):
     assert max(abs(shift), abs(position)) <= 1
     assert (shift == 1) == (columns > rows).all()
     assert (position == close(1)) >= (columns.min() > rows.max())
+
+
+@given(case=cases(KAPPA), data=st.data())
+def test_kappa_is_1_for_agreement_and_0_for_independence_and_unweighted_needs_no_order(case, data):
+    cells, parameters = case
+    kappa = value(KAPPA, cells, **parameters)
+    assume(not math.isnan(kappa))
+    assert (kappa == 1) == (np.trace(cells) == cells.sum())
+    independent = np.outer(cells.sum(axis=1) / cells.sum(), cells.sum(axis=0))
+    assert value(KAPPA, independent, **parameters) == close(0)
+    order = data.draw(st.permutations(range(len(cells))))
+    assert value(KAPPA, cells[np.ix_(order, order)]) == close(value(KAPPA, cells))
 
 
 @given(cells=tables(square=True).map(lambda cells: 1 + cells % 50), data=st.data())
@@ -145,7 +157,7 @@ def test_relabelling_leaves_a_nominal_measure_alone(name, data):
 @pytest.mark.parametrize("name", [name for name in MEASURES if name not in NOMINAL])
 def test_relabelling_changes_a_measure_that_is_declared_ordered(name):
     cells, order = psm.datasets.load("mobility_japan_a").to_array(), [1, 3, 0, 2, 4]
-    parameters = {"direction": 1} if "direction" in MEASURES[name].parameter_names else {}
+    parameters = {x: 1 for x in MEASURES[name].parameter_names if x in ("direction", "power")}
     assert value(name, cells[np.ix_(order, order)], **parameters) != close(
         value(name, cells, **parameters)
     )

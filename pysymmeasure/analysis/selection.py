@@ -103,8 +103,9 @@ def estimates_of(
         notes += [note for p in usual for note in p.grid_notes(len(data.axes))]
         try:
             # Only now is it known how large the table is, once it is square and has every cell.
-            needs = (measure.square, measure.ordered, measure.needs_every_cell)
-            table, size = arranged[needs] = arranged.get(needs) or prepared(measure, data, n)
+            strictest = max(measure_settings, key=lambda setting: setting.needs_order)
+            needs = (measure.square, strictest.needs_order, measure.needs_every_cell)
+            table, size = arranged[needs] = arranged.get(needs) or prepared(strictest, data, n)
             _check_memory(len(table.cells), count)
             of_measure = [
                 estimate_on(measure, setting, table, size) for setting in measure_settings

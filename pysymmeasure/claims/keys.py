@@ -1,6 +1,7 @@
 """The keys of a claim, and which go together."""
 
 from ..measures.catalogue import MEASURES
+from ..measures.declaration import FIXED_FIELDS
 from ..readers.read import READING_OPTIONS
 from .forms import (
     FORMS,
@@ -25,7 +26,10 @@ TABLE_KEYS = (
     "design_df",
     "as_found",
 )
-PARAMETERS = {p.key: p.name for measure in MEASURES.values() for p in measure.parameters}
+# These have keys of their own. Any other goes in `parameters`.
+PARAMETERS = {
+    p.key: p.name for x in MEASURES.values() for p in x.parameters if p.key in FIXED_FIELDS
+}
 MEASURE_KEYS = ("measure", *PARAMETERS, "parameters", "component")
 # What each kind of claim takes beside its table. The first key that a claim has decides its kind.
 OPTIONS = {

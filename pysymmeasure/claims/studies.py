@@ -32,7 +32,7 @@ def study_claims(frame: pd.DataFrame, recipe: Recipe | None, namer: Namer) -> It
             keys["method"] = line["method"]
         procedure = keys.get("measure") or keys.get("model") or keys["test"]
         name = joined(keys["simulate"], procedure, label, f"n = {keys['n']}", line["method"])
-        for suffix, values in _of_power(line) if "power" in line else _of_coverage(line):
+        for suffix, values in _of_power(line) if of_line.kind == "power" else _of_coverage(line):
             yield {"id": joined(name, suffix), **keys, **values}
 
 

@@ -85,7 +85,7 @@ def restored(setting: Setting, data: TableData, n: Any, stored: Record) -> Measu
         now = {"estimate": estimate.value, "probe": _probe(estimate)}
         if all(_are_close(x, stored[name]) for name, x in now.items() if name in stored):
             return estimate
-    table, size = prepared(setting.measure, data, n)
+    table, size = prepared(setting, data, n)
     statistic = cast(Statistic, _ChangedStatistic())
     return StoredEstimate(statistic, sample_of(table, size), setting, table, stored=stored)
 

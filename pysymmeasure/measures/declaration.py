@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -25,16 +25,20 @@ class Measure(ABC):
     """A named function of a table.
 
     `square` measures match rows to columns by label; with None, they do if the two share a label.
-    `ordered` ones depend on the order of the categories. `meaning` says what the null value means
-    or, for a signed measure, the highest. In it, {0} and {1} stand for the variables, and {first}
-    and {last} for the end categories: a direction is never called higher or lower.
+    `ordered` ones depend on the order of the categories, but for the parameters `nominal_at`.
+    `meaning` says what the null value means or, for a signed measure, the highest. In it, {0} and
+    {1} stand for the variables, and {first} and {last} for the end categories: a direction is never
+    called higher or lower. A signed measure whose ends are no opposites has a `null_meaning`.
     """
 
     name: str = ""
     title: str
     square: bool | None
     ordered: bool
+    nominal_at: Record | None = field(default=None, compare=False)
     meaning: str | PartBuilder[str] = ""
+    null_meaning: str = ""
+    undefined_because: str = "its function did not return a finite number"
     source: str | None = None
     needs_every_cell: bool = True
     # R declares a measure anew for each result. This text of its definition says which are one.
@@ -111,6 +115,10 @@ class Setting:
         # A user's parameter need not be hashable.
         return hash(tuple(x for x in self._plain.values() if isinstance(x, str | int | float)))
 
+    @property
+    def needs_order(self) -> bool:
+        return self.measure.ordered and self.values != self.measure.nominal_at
+
     def to_dict(self) -> Record:
         return dict(self._plain)
 
@@ -158,6 +166,8 @@ class Setting:
         if not meaning:
             ends = "" if span == UNBOUNDED else f", from {span.lowest:g} to {span.highest:g}"
             return f"It is a user's own measure{ends}."
+        if self.measure.null_meaning:
+            return f"It is {span.highest:g} when {meaning}, and 0 when {self.measure.null_meaning}."
         if span.signed:
             return (
                 f"It is {span.highest:+g} when {meaning}, and {span.lowest:g} in the opposite case."

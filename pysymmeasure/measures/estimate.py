@@ -99,7 +99,7 @@ class MeasureEstimate(Estimate):
         return "This component has no pair with data."
 
     def _cause(self) -> str:
-        return "its function did not return a finite number"
+        return self.setting.measure.undefined_because
 
     def _formula_notes(self) -> list[Note]:
         sample_allows_error = self.sample.effective_size > 1 and self.sample.df > 0
@@ -161,7 +161,7 @@ def estimate_on(
 
 
 def estimated(setting: Setting, data: TableData, n: Any = None) -> MeasureEstimate:
-    data, n = prepared(setting.measure, data, n)
+    data, n = prepared(setting, data, n)
     estimate = estimate_on(setting.measure, setting, data, n)
     check_spacing(estimate)
     check_absent_cells(estimate)
@@ -171,7 +171,7 @@ def estimated(setting: Setting, data: TableData, n: Any = None) -> MeasureEstima
 def check_spacing(estimate: MeasureEstimate) -> None:
     """Ask about a gap in the codes, if categories there would change the estimate."""
     measure, data = estimate.setting.measure, estimate.data
-    if not measure.ordered or (filled := with_gaps_filled(data)) is None:
+    if not estimate.setting.needs_order or (filled := with_gaps_filled(data)) is None:
         return
     try:
         other = estimate_on(measure, estimate.setting, filled, estimate.sample.n).value
@@ -194,9 +194,10 @@ def check_absent_cells(estimate: MeasureEstimate) -> None:
         raise absent_refusal(measure.name, data)
 
 
-def prepared(measure: Measure, data: TableData, n: Any) -> tuple[TableData, int | None]:
+def prepared(setting: Setting, data: TableData, n: Any) -> tuple[TableData, int | None]:
     """Arrange the table as the measure needs it, or refuse it. Also return the sample size."""
-    needs = {"ordered": measure.ordered, "full": measure.needs_every_cell}
+    measure = setting.measure
+    needs = {"ordered": setting.needs_order, "full": measure.needs_every_cell}
     data = arranged(data.linked, measure.name, square=measure.square, **needs)
     return _with_sample_size(data, n)
 

@@ -66,7 +66,7 @@ class Parameter:
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Parameter):
-    """A number in (above, at_most]. At `neutral` it has no effect, and reports leave it out."""
+    """A number in (above, at_most], or `neutral`. That has no effect, and reports leave it out."""
 
     above: float
     at_most: float
@@ -76,8 +76,9 @@ class Number(Parameter):
 
     def checked(self, value: Any, n_variables: int) -> float:
         number = real_number(value, self.name)
-        if not self.above < number <= self.at_most:
-            domain = f"above {self.above:g} and at most {self.at_most:g}"
+        if not self.above < number <= self.at_most and number != self.neutral:
+            lowest = "at least" if self.above == self.neutral else "above"
+            domain = f"{lowest} {self.above:g} and at most {self.at_most:g}"
             raise InputError(f"{arg(self.name, '')} must be {domain}; got {number:g}.")
         return number
 

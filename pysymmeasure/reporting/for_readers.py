@@ -26,7 +26,9 @@ _ARGUMENT = re.compile(rf"`({'|'.join(_WORDS)})`|(?<!\S)--({'|'.join(_WORDS)})\b
 _FUNCTION = re.compile(
     r"\b(simulate_measure|fit_model|define_measure|joint_estimates|[a-z_]+_test)\b"
 )
-_MEASURE = re.compile(r"\b([a-z_]+_(symmetry|homogeneity)|net_shift|relative_position)\b")
+_MEASURE = re.compile(
+    r"\b([a-z_]+_(symmetry|homogeneity)|cohens_kappa|net_shift|relative_position)\b"
+)
 _QUOTED = re.compile(r"""((?<!\w)'[^']*'(?!\w)|"[^"]*")""")
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Za-z])")
 # The parts of its text, each with whether it stands in quotes.

@@ -2,7 +2,8 @@
 #'
 #' Most are a weighted mean of a score over pairs of probabilities that a model says are equal, and
 #' run from 0 (the model holds) to 1, or to 1/2 for `cohens_g`. The directional ones, `net_shift`
-#' and `relative_position` run from -1 to 1.
+#' and `relative_position` run from -1 to 1. `cohens_kappa` is 1 for full agreement, and 0 for that
+#' of chance.
 #'
 #' | Function | Compares | Needs |
 #' |---|---|---|
@@ -24,10 +25,12 @@
 #' | `local_symmetry` | mirrored cells, by a harmonic mean; 0 if any one pair is tied | square |
 #' | `quasi_symmetry` | the two ways round each three categories | square, 3 to 100 categories |
 #' | `matusita_marginal_homogeneity` | the cuts, by the Matusita distance | square, ordered |
+#' | `cohens_kappa` | two raters' agreement with that of chance | square; ordered, with a `power` |
 #'
 #' The first five reproduce the values in their papers. `ordinal_marginal_homogeneity`,
-#' `relative_position`, `cohens_g` and `matusita_marginal_homogeneity` reproduce values from other
-#' people's code. The others have no outside value, and agree with an independent version in R.
+#' `relative_position`, `cohens_g`, `matusita_marginal_homogeneity` and `cohens_kappa` reproduce
+#' values from other people's code. The others have no outside value, and agree with an independent
+#' version in R.
 #'
 #' Rows are matched to columns by their labels. The order of the categories is that of the
 #' dimnames, the factor's levels, or the numbers. A character vector has none, so give `levels`.
@@ -41,6 +44,8 @@
 #' @param d The largest share of a pair that one side can hold, above 0.5 and at most 1.
 #' @param direction For each variable, or once for all: 1 if its last category counts as positive,
 #'   and 0 if its first does.
+#' @param power The cost of a disagreement is the distance of its categories to this power: 0 for
+#'   the plain kappa, 1 for linear weights, and 2 for quadratic ones.
 #' @param data For the formula: a data frame, a design of the survey package, or a table from
 #'   [as_table()].
 #' @param missing Values or labels that stand for a missing one, such as 99: a vector, or a list
@@ -69,7 +74,7 @@
 #'   conditional_symmetry, cumulative_symmetry, marginal_homogeneity,
 #'   ordinal_marginal_homogeneity, directional_symmetry, directional_marginal_homogeneity,
 #'   net_shift, relative_position, cohens_g, local_symmetry, quasi_symmetry,
-#'   matusita_marginal_homogeneity
+#'   matusita_marginal_homogeneity, cohens_kappa
 #' )
 #' sapply(others, function(measure) measure(insomnia)$estimate)
 #' @name measures
@@ -150,3 +155,7 @@ quasi_symmetry <- measure_function("quasi_symmetry")
 #' @rdname measures
 #' @export
 matusita_marginal_homogeneity <- measure_function("matusita_marginal_homogeneity", list())
+
+#' @rdname measures
+#' @export
+cohens_kappa <- measure_function("cohens_kappa", list(power = 0))

@@ -47,7 +47,7 @@ PAPERS = DEFAULT_MEASURES
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`setting` is λ, or for the directional measure the second variable's direction."""
+    """`setting` is λ, the second variable's direction, or half the power of kappa's costs."""
 
     measure: str
     setting: float
@@ -58,6 +58,7 @@ class Scenario:
     @cached_property
     def estimate(self) -> MeasureEstimate:
         offered = {"lambda_": float(self.setting), "d": 1.0, "direction": (1, self.setting)}
+        offered["power"] = 2.0 * self.setting
         measure = STUDIED[self.measure]
         setting = measure.setting({key: offered[key] for key in measure.parameter_names}, 2)
         axes = tuple(Axis(name, tuple(range(len(self.cells))), Order.STATED) for name in "xy")

@@ -6,7 +6,7 @@ A citation has the details that the paper's own text, or another's references, g
 from ..._arguments import one_of
 from ..declaration import Measure
 from ..result import MeasureLike, measure_of
-from . import asymmetry, homogeneity, point_symmetry, shift, symmetry
+from . import agreement, asymmetry, homogeneity, point_symmetry, shift, symmetry
 
 _DEFAULT = (
     symmetry.symmetry,
@@ -29,6 +29,7 @@ _FURTHER = (
     symmetry.local_symmetry,
     asymmetry.quasi_symmetry,
     homogeneity.matusita_marginal_homogeneity,
+    agreement.cohens_kappa,
 )
 DEFAULT_MEASURES = [function.__name__ for function in _DEFAULT]
 MEASURES = {function.__name__: measure_of(function) for function in (*_DEFAULT, *_FURTHER)}
