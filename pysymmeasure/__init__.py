@@ -9,6 +9,7 @@ from ._notes import Note
 from ._version import __version__
 from .analysis.comparison import Comparison, compare_measures
 from .analysis.contrast import Contrast
+from .analysis.group_comparison import GroupComparison, compare_groups
 from .analysis.joint import JointEstimates, joint_estimates
 from .analysis.region import ConfidenceRegion
 from .claims.checking import check_claims
@@ -63,7 +64,13 @@ from .simulation.populations import bivariate_normal, multivariate_normal
 from .simulation.power import SampleSize, required_sample_size, simulate_power
 from .simulation.validation import Validation, validate_measure
 from .summary.analyze import Analysis, analyze
-from .summary.plotting import plot_forest, plot_lambda_profile, plot_visits
+from .summary.plotting import (
+    plot_effects,
+    plot_forest,
+    plot_lambda_profile,
+    plot_shares,
+    plot_visits,
+)
 from .summary.result import Summary
 from .tables.table import Table
 
@@ -77,6 +84,7 @@ __all__ = [
     "Contrast",
     "DataWarning",
     "Decomposition",
+    "GroupComparison",
     "HypothesisTest",
     "InputError",
     "JointEstimates",
@@ -98,6 +106,7 @@ __all__ = [
     "cohens_g",
     "cohens_kappa",
     "compare_fits",
+    "compare_groups",
     "compare_measures",
     "conditional_symmetry",
     "cumulative_symmetry",
@@ -127,11 +136,13 @@ __all__ = [
     "partial_symmetry",
     "partial_symmetry_test",
     "plot_coverage",
+    "plot_effects",
     "plot_forest",
     "plot_lambda_profile",
     "plot_margins",
     "plot_pairs",
     "plot_power",
+    "plot_shares",
     "plot_visits",
     "point_symmetry",
     "quasi_symmetry",

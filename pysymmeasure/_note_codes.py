@@ -78,6 +78,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "Titles or footnotes were skipped, or the rows or columns that you named",
         ),
         "other_sheets": ("info", "The workbook has other sheets with data"),
+        "strata_alone": ("caution", "`strata` describes a survey, and adjusts for nothing"),
         "unused_argument": ("caution", "No measure has the parameter that you gave"),
     },
     Topic.SAMPLE: {
@@ -221,6 +222,11 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "resampling_floor": (
             "caution",
             "The resamples are too few for Holm's p-value to be significant",
+        ),
+        "groups_not_compared": ("info", "Why the groups were not compared by where they end"),
+        "not_compared": (
+            "caution",
+            "Many subjects have nobody in the other group who started alike",
         ),
         "sample_relation": ("info", "Whether the estimates were taken as independent"),
         "several_comparisons": ("info", "What Holm's p-values are adjusted over"),

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .analysis.comparison import compare_measures
+from .analysis.group_comparison import compare_groups
 from .analysis.joint import JointEstimates, joint_estimates
 from .measures.estimate import MeasureEstimate
 from .measures.result import MeasureResult
@@ -25,6 +26,8 @@ from .summary.analyze import Analysis, analyze
 KINDS: dict[str, Callable[..., Any]] = {
     "interval": MeasureResult.confidence_interval,
     "comparison": compare_measures,
+    "groups": compare_groups,
+    "equal_effects": lambda groups, adjust: compare_groups(groups, adjust=adjust).interaction_test,
     **TESTS,
     "fit": fit_model,
     "fits": fit_models,

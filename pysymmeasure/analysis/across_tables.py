@@ -1,75 +1,25 @@
-"""Tests that span several tables: of raters, of equality, and of arms by visits."""
+"""Tests of a measure that span several tables: of equality, and of arms by visits."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import NotApplicableError
 from .._types import Record
-from ..hypotheses.reference import Reference
 from ..hypotheses.result import HypothesisTest
 from ..measures.estimate import MeasureEstimate
 from ..measures.rows import Intervals, point_row
 from ..results.result import rows_of
 from ..results.row import Kind, Row
-from ..tables.table import Table, data_of
 from .design import Design
 from .families import Family
-from .holm import with_holm
 from .joint import JointEstimates, JointMethod
-from .overview import Overview
 from .parts import Name, Pair
 
-# Without `pairs`, every two of up to ten variables are tested.
-MOST_UNASKED_PAIRS = 45
 # A test that all are equal is left out for more tables than this.
 MOST_EQUAL = 50
 # One measure at one setting, in each table in which it has a value.
 Estimates = Mapping[Name, MeasureEstimate]
-
-
-class Raters(NamedTuple):
-    """One group's table of three or more variables, and the test of symmetry of each two."""
-
-    group: Name
-    overall: Overview
-    pairs: dict[Pair, Row]
-
-
-def raters_of(
-    design: Design, group: Name, overall: Overview | None, reference: Reference, level: float
-) -> Raters:
-    """`overall` is that of the group's whole table, if the analysis has it already."""
-
-    def overview(table: Table, pair: Pair | None) -> Overview:
-        place = {"group": group, "pair": pair and " → ".join(pair)}
-        scope = "pair" if pair else "overall"
-        return Overview(group, place, data_of(table), table.n, reference, level, scope=scope)
-
-    whole = design.wholes[group]
-    pairs = design.pairs or list(combinations(whole.variables, 2))
-    if overall is None:
-        used = [name for name in whole.variables if any(name in pair for pair in pairs)]
-        overall = overview(_selected(whole, used) or whole, None)
-    tests = {}
-    for pair in pairs if design.pairs or len(pairs) <= MOST_UNASKED_PAIRS else ():
-        if table := _selected(whole, pair):
-            of_pair = overview(table, pair).tests
-            # Holm's adjustment is over every pair that was tested, also one in which nobody moved.
-            if test := of_pair.get("exact") or of_pair.get("symmetry"):
-                tests[pair] = test
-    adjusted = with_holm(list(tests.values()), level)
-    return Raters(group, overall, dict(zip(tests, adjusted, strict=True)))
-
-
-def _selected(whole: Table, variables: Sequence[str]) -> Table | None:
-    with suppress(NotApplicableError):
-        return whole.select(variables)
-    return None
 
 
 def equalities_of(

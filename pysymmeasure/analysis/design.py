@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from ..measures.declaration import joined
 from ..tables.labels import as_number, tidy
+from ..tables.occasions import names_a_rater, times_of
 from ..tables.table import Table, data_of
 from .parts import AnalysedTable, Name, Pair
 
@@ -17,13 +18,16 @@ MOST_SIDE_BY_SIDE = 6
 class Design:
     """`wholes` has each group's table of all its variables.
 
-    `within` names the `by` columns whose groups are never compared, and `by` the others.
+    `within` names the `by` columns whose groups are never compared, `adjust` those that are allowed
+    for, and `by` the others. `stratified` is as `wholes`, with those of `adjust` as variables too.
     """
 
     parts: Mapping[Name, AnalysedTable]
     wholes: Mapping[Name, Table]
     by: tuple[str, ...]
     within: tuple[str, ...]
+    adjust: tuple[str, ...]
+    stratified: Mapping[Name, Table]
 
     @cached_property
     def arms(self) -> list[Name]:
@@ -43,7 +47,14 @@ class Design:
     def is_of_visits(self) -> bool:
         """Whether there are several pairs, each from one baseline or from the pair before it."""
         is_a_chain = all(earlier[1] == later[0] for earlier, later in pairwise(self.pairs))
-        return len(self.pairs) > 1 and (self.baseline is not None or is_a_chain)
+        follow = self.baseline is not None or is_a_chain
+        return len(self.pairs) > 1 and follow and not names_a_rater(self.occasion)
+
+    @cached_property
+    def has_raters(self) -> bool:
+        """Whether each table is of two raters, as their pairs or their names show."""
+        names = next(iter(self.parts.values())).table.variables
+        return self.is_of_raters or names_a_rater(self.occasion) or all(map(names_a_rater, names))
 
     @property
     def is_of_raters(self) -> bool:
@@ -53,7 +64,8 @@ class Design:
     @property
     def is_long(self) -> bool:
         """Whether a report has a line for each table, and cannot put them side by side."""
-        return len(self.pairs) > 1 or bool(self.within) or len(self.parts) > MOST_SIDE_BY_SIDE
+        has_arms_within = bool(self.within and self.by)
+        return len(self.pairs) > 1 or has_arms_within or len(self.parts) > MOST_SIDE_BY_SIDE
 
     @property
     def is_crossed(self) -> bool:
@@ -68,18 +80,29 @@ class Design:
         return _with_name(", ".join(self.within), value)
 
     @cached_property
-    def occasion(self) -> str:
-        return data_of(next(iter(self.wholes.values()))).occasion or "visit"
+    def occasion(self) -> str | None:
+        """In long form, the column whose values are the variables."""
+        return data_of(next(iter(self.wholes.values()))).occasion
 
     def visit_label(self, variable: str) -> str:
-        return _with_name(self.occasion, variable)
+        return _with_name(self.occasion, variable) if self.occasion else variable
+
+    @cached_property
+    def visit_places(self) -> list[float]:
+        """Where each pair ends in time, if the names tell. Otherwise they are one step apart."""
+        names = [second for _, second in self.pairs]
+        places = times_of(names)
+        is_rising = places is not None and all(a < b for a, b in pairwise(places))
+        return places if places and is_rising else [*map(float, range(len(names)))]
 
     def pair_label(self, pair: Pair | None) -> str:
         if pair is None or len(self.pairs) == 1:
             return ""
-        if self.baseline is not None:
-            return self.visit_label(pair[1])
         first, second = pair
+        if self.is_of_raters:
+            return f"{self.visit_label(first)} and {self.visit_label(second)}"
+        if self.baseline is not None:
+            return self.visit_label(second)
         return (
             f"{self.visit_label(first)} → {second if _is_code(first) else self.visit_label(second)}"
         )
@@ -87,20 +110,31 @@ class Design:
     def group_label(self, part: AnalysedTable) -> str:
         return joined(self.within_label(part.within), self.arm_label(part.arm))
 
+    def label_of_group(self, group: Name) -> str:
+        return next(self.group_label(part) for part in self.parts.values() if part.group == group)
+
+    def pair_named(self, name: str | None) -> Pair | None:
+        return next((part.pair for part in self.parts.values() if part.pair_name == name), None)
+
     def label(self, name: Name) -> str:
         """Such as 'drug at month 3'. It is empty for the only table."""
         part = self.parts[name]
-        return " at ".join(filter(None, (self.group_label(part), self.pair_label(part.pair))))
+        separator = ", " if self.is_of_raters else " at "
+        return separator.join(filter(None, (self.group_label(part), self.pair_label(part.pair))))
 
-    def difference_label(self, first: Name, second: Name) -> str:
+    def difference_label(self, first: Name, second: Name, word: str = "less") -> str:
         """Such as 'drug less placebo, at month 3', or 'month 3 less month 1, in drug'."""
         one, other = self.parts[first], self.parts[second]
         if one.group == other.group:
             text = f"{self.pair_label(one.pair)} less {self.pair_label(other.pair)}"
             return joined(text, (group := self.group_label(one)) and f"in {group}")
-        text = f"{self.arm_label(one.arm)} less {self.arm_label(other.arm)}"
-        within, pair = self.within_label(one.within), self.pair_label(one.pair)
-        return joined(text, within and f"in {within}", pair and f"at {pair}")
+        text = f"{self.arm_label(one.arm)} {word} {self.arm_label(other.arm)}"
+        return joined(text, self.place_label(one.within, one.pair))
+
+    def place_label(self, within: Name, pair: Pair | None) -> str:
+        """Where groups are compared, such as 'in ALT, at month 3'."""
+        value, visit = self.within_label(within), self.pair_label(pair)
+        return joined(value and f"in {value}", visit and f"at {visit}")
 
     def are_visits_of_one_group(self, names: Iterable[Name]) -> bool:
         return len({self.parts[name].group for name in names}) == 1

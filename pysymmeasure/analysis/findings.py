@@ -20,14 +20,16 @@ from ..models.fitting import fit_of
 from ..models.result import ModelFit
 from ..results.result import kept, rows_of
 from ..results.row import Row
-from .across_tables import Estimates, Raters, equalities_of, interactions_of, raters_of
+from ..tables.table import data_of
+from .across_tables import Estimates, equalities_of, interactions_of
+from .compared_groups import ComparedGroups, compared_groups
 from .design import Design
 from .families import Family
 from .holm import with_holm
 from .joint import JointMethod
 from .overview import Overview
 from .parts import Name
-from .selection import LeftOut
+from .selection import SHIFT, LeftOut
 
 # Only so many tables are tested and described.
 MOST_TABLES = 2000
@@ -51,6 +53,8 @@ class Findings:
     chosen_models: Sequence[Model]
     asked_measures: Sequence[str]
     has_reference: bool
+    # For tables of three or more raters, those of their pairs.
+    of_raters: "Findings | None"
 
     @property
     def seed(self) -> int:
@@ -81,20 +85,77 @@ class Findings:
         return [] if design.is_of_raters or has_arms else self.tables
 
     @cached_property
-    def raters(self) -> list[Raters]:
-        """For each group, if the variables are three or more raters."""
-        design, asked, level = self.design, self.tables[0].reference, self.intervals.level
-        if design.is_of_raters:
-            groups = dict.fromkeys(design.parts[table.name].group for table in self.tables)
-            return [raters_of(design, group, None, asked, level) for group in groups]
-        tables = [] if design.is_long else [x for x in self.tables if x.is_of_raters]
-        return [raters_of(design, table.name, table, asked, level) for table in tables]
+    def wholes(self) -> list[Overview]:
+        """Each group's table of all its raters or, with no arms to compare, of all its visits."""
+        design, first = self.design, self.tables[0]
+        if not (design.is_of_raters or (design.is_of_visits and self.tested)):
+            return [table for table in self.tables if table.is_of_raters]
+        wholes = []
+        for group in dict.fromkeys(design.parts[table.name].group for table in self.tables):
+            table = design.wholes[group]
+            used = [name for name in table.variables if any(name in x for x in design.pairs)]
+            with suppress(NotApplicableError):
+                data, place = data_of(table.select(*used)), {"group": group, "pair": None}
+                wholes.append(
+                    Overview(
+                        group, place, data, data.n, first.reference, first.level, scope="overall"
+                    )
+                )
+        return wholes
+
+    @property
+    def raters(self) -> "Findings | None":
+        """Those of each two raters."""
+        return self if self.design.is_of_raters else self.of_raters
+
+    @cached_property
+    def pair_tests(self) -> dict[Name, Row]:
+        """Of symmetry. Holm's adjustment is over a group's pairs, also those that always agree."""
+        by_group: dict[Name, dict[Name, Row]] = {}
+        for table in self.raters.tables if self.raters else ():
+            if test := table.tests.get("exact") or table.tests.get("symmetry"):
+                by_group.setdefault(table.place["group"], {})[table.name] = test
+        return {
+            name: row
+            for tests in by_group.values()
+            for name, row in zip(
+                tests, with_holm([*tests.values()], self.intervals.level), strict=True
+            )
+        }
 
     @cached_property
     def tests(self) -> list[Row]:
-        tables = dict.fromkeys([*self.tested, *(raters.overall for raters in self.raters)])
-        of_pairs = [row for raters in self.raters for row in raters.pairs.values()]
-        return [*(row for table in tables for row in table.tests.values()), *of_pairs]
+        tables = dict.fromkeys([*self.tested, *self.wholes])
+        return [*(row for x in tables for row in x.tests.values()), *self.pair_tests.values()]
+
+    @cached_property
+    def compared(self) -> ComparedGroups:
+        shown = {table.name for table in self.tables if table.n == table.data.n}
+        families = [x for x in self.families if x.between == "groups" and shown >= {*x.members}]
+        if self.design.is_of_raters or (self.design.is_crossed and not self.has_reference):
+            families = []
+        return compared_groups(
+            self.design, families, self.tables[0].reference, self.intervals.level
+        )
+
+    @cached_property
+    def shares(self) -> dict[tuple[Name, str], list[Row]]:
+        """By group and variable. A variable of several tables has them from the largest."""
+        sources: dict[tuple[Name, str], list[tuple[Overview, int]]] = {}
+        for table in self.wholes if self.raters else self.tables:
+            for place, axis in enumerate(table.data.axes):
+                sources.setdefault((table.place["group"], axis.name), []).append((table, place))
+        largest = {key: max(found, key=lambda x: x[0].n or 0) for key, found in sources.items()}
+        return {key: table.shares(place) for key, (table, place) in largest.items()}
+
+    @cached_property
+    def _shifts(self) -> dict[Name, list[Row]]:
+        """With Holm's p-values, where there is a line for each table."""
+        rows = {name: self._measures(SHIFT, name) for name in self.by_setting[SHIFT]}
+        if self.design.is_long:
+            firsts = with_holm([first for first, *_ in rows.values()], self.intervals.level)
+            rows = {name: [x, *rows[name][1:]] for name, x in zip(rows, firsts, strict=True)}
+        return rows
 
     @cached_property
     def _solving(self) -> dict[Setting, Intervals]:
@@ -107,6 +168,13 @@ class Findings:
     @kept
     def measures(self, setting: Setting, name: Name) -> list[Row]:
         """One estimate, with a row for each interval."""
+        return self._shifts[name] if setting == SHIFT else self._measures(setting, name)
+
+    def measure(self, setting: Setting, name: Name) -> Row | None:
+        """With its best interval, if the table has it."""
+        return self.measures(setting, name)[0] if name in self.by_setting.get(setting, ()) else None
+
+    def _measures(self, setting: Setting, name: Name) -> list[Row]:
         rows = self._intervals_for(setting).rows(self.by_setting[setting][name])
         return [row.placed(**self.overviews[name].place) for row in rows]
 
@@ -157,7 +225,8 @@ class Findings:
             for form in at_each_order(model, len(table.data.axes)):
                 with suppress(NotApplicableError):
                     fits.append(fit_of(form, {None: table.data}, table.reference))
-        return fits
+        # A saturated model says nothing, as most of ours do of a 2×2 table.
+        return [fit for fit in fits if fit.nominal_df or self.chosen_models]
 
     def rows_of_fit(self, name: Name, fit: ModelFit, components: bool = False) -> list[Row]:
         place = self.overviews[name].place
@@ -189,12 +258,21 @@ class Findings:
     def rows(self, components: bool) -> list[Row]:
         return [
             *self.rows_of_measures(components),
+            *(self.of_raters.rows_of_measures(components) if self.of_raters else ()),
             *self.rows_of_differences(),
+            *self.compared.rows,
             *self.tests,
             *(row for setting in self.by_setting for row in self.equalities(setting)),
             *(row for setting in self.by_setting for row in self.interactions(setting)),
             *self.rows_of_fits(components),
             *(row for table in self.tables for row in table.descriptions),
+            *(
+                row
+                for x in (self.of_raters.tables if self.of_raters else ())
+                for row in x.descriptions
+            ),
+            *(row for rows in self.shares.values() for row in rows),
+            *(row for table in self.wholes for row in table.means),
             *(row for table in self.tested for row in table.of_pairs),
             *(row for table in self.overviews.values() for row in table.cells),
         ]

@@ -19,9 +19,11 @@ from ..hypotheses.reference import Reference
 from ..hypotheses.result import HypothesisTest
 from ..hypotheses.symmetry import symmetry_test
 from ..inference.binomial import odds_limits
+from ..inference.samples import sample_of
+from ..inference.shares import share_limits
 from ..inference.uncertainty import tail_of
 from ..results.recipe import Recipe
-from ..results.result import rows_of
+from ..results.result import kept, rows_of
 from ..results.row import Kind, Row, or_nan
 from ..tables.absent import absent_cells
 from ..tables.data import TableData
@@ -107,7 +109,7 @@ class Overview:
 
     @cached_property
     def counts(self) -> dict[str, Row]:
-        """By quantity: who was dropped, who moved and, of two categories, who is in the last."""
+        """By quantity: who was dropped, and who moved."""
         rows = {}
 
         def add(quantity: str, title: str, amount: Record, recipe: Recipe | None = None) -> None:
@@ -128,12 +130,50 @@ class Overview:
             first, last = self.ends
             add("moved_to_first", f"Moved towards {first}", self._amount(to_first), recipe)
             add("moved_to_last", f"Moved towards {last}", self._amount(to_last), recipe)
-        if self.is_two_by_two:
-            for place, quantity in enumerate(("last_before", "last_after")):
-                axis = self.square.axes[place]
-                in_last = self._amount(self.square.margin(place)[-1])
-                add(quantity, f"Share of {axis.levels[-1]} in {axis.name}", in_last)
         return rows
+
+    @kept
+    def shares(self, place: int) -> list[Row]:
+        """Of each category of one variable."""
+        data = self.square or self.data
+        axis, rows = data.axes[place], []
+        if len(axis) > MOST_SHOWN_CATEGORIES or absent_cells(data).any():
+            return []
+        limits = share_limits(sample_of(data.linked, self.n), place, tail_of(self.level))
+        for label, part, (low, high) in zip(axis.levels, data.margin(place), limits, strict=True):
+            amount = self._amount(part)
+            interval = {"method": "exact", "confidence_level": self.level, "low": low, "high": high}
+            about = {"variable": axis.name, "category": str(label)}
+            title = f"Share of {label} in {axis.name}"
+            row = self._row("share", title, about, estimate=amount["share"], more=amount)
+            rows.append(row if math.isnan(low) else replace(row, **interval))
+        return rows
+
+    @cached_property
+    def scores(self) -> list[float] | None:
+        """Of three or more variables on an ordered scale: its numbers, or else 1, 2 and so on."""
+        if self.square is None or not self.is_of_raters:
+            return None
+        if not has_order(axis := self.square.axes[1], self.data.as_found):
+            return None
+        numbers = [x for x in axis.numbers if x is not None]
+        is_numbered = len(numbers) == len(axis) and numbers == sorted(set(numbers))
+        return numbers if is_numbered else [*map(float, range(1, len(axis) + 1))]
+
+    @cached_property
+    def means(self) -> list[Row]:
+        """Each variable's mean score."""
+        if self.square is None or self.scores is None:
+            return []
+        return [
+            self._row(
+                "mean",
+                f"Mean score of {axis.name}",
+                {"variable": axis.name},
+                estimate=float(np.average(self.scores, weights=self.square.margin(place))),
+            )
+            for place, axis in enumerate(self.square.axes)
+        ]
 
     @cached_property
     def odds(self) -> Row | None:
@@ -168,6 +208,10 @@ class Overview:
             rows[name] = row.placed(**self.place, scope=self.scope)
 
         with ignoring(DataWarning):
+            with suppress(InputError):
+                # For two categories it is the test of margins again.
+                if self.scores and len(self.scores) > 2:
+                    add("means", marginal_homogeneity_test, scores=self.scores)
             with suppress(InputError):
                 add("symmetry", symmetry_test)
                 # Beside the textbook's p-value stands one that holds.

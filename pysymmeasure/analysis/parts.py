@@ -9,8 +9,8 @@ from .._errors import InputError, NotApplicableError
 from .._notes import Note, quoted
 from .._types import Record
 from .._wording import arg
-from ..tables.data import TableData
 from ..tables.labels import tidy
+from ..tables.occasions import names_a_rater
 from ..tables.selecting import lost_groups_note
 from ..tables.table import Table, data_of
 
@@ -46,14 +46,6 @@ class AnalysedTable(NamedTuple):
         )
 
 
-def by_columns(data: TableData | None) -> Mapping[str, Mapping[str, str]]:
-    """For a table that was made with `by`: by column, each group's value in it."""
-    if data is None or not data.grouped:
-        return {}
-    axis = data.axes[-1]
-    return axis.columns or {axis.name: {str(level): str(level) for level in axis.levels}}
-
-
 def checked_within(within: Any, columns: Collection[str]) -> tuple[str, ...]:
     if within is None:
         return ()
@@ -83,7 +75,9 @@ def parts_of(
                 )
             except NotApplicableError:
                 lost[str(AnalysedTable(table, group, pair).name)] = (table.n or 0) + table.dropped
-    named = {part.name: part for part in parts}
+    # The tables that are compared stand together.
+    values = {value: rank for rank, value in enumerate(dict.fromkeys(x.within for x in parts))}
+    named = {part.name: part for part in sorted(parts, key=lambda part: values[part.within])}
     if not named:
         raise InputError("Nobody has both variables of any pair.")
     if len(named) < len(parts):
@@ -117,7 +111,8 @@ def _pairs(table: Table, pairs: Any) -> list[Pair] | list[None]:
     if len(names) < 2:
         raise InputError(f"{arg('pairs')} needs at least two variables.")
     if pairs is None or isinstance(pairs, str):
-        kind = one_of(pairs or "first", "pairs", PAIRINGS)
+        usual = "all" if names_a_rater(data_of(table).occasion) else "first"
+        kind = one_of(pairs or usual, "pairs", PAIRINGS)
         if kind == "first":
             return [(names[0], name) for name in names[1:]]
         return list(pairwise(names) if kind == "consecutive" else combinations(names, 2))

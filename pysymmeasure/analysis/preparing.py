@@ -1,12 +1,14 @@
 """From the arguments of `analyze` to its tables and estimates. No interval is computed yet."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import DataWarning, InputError
 from .._notes import Note, quoted, warn_of_changes
+from .._quiet import ignoring
 from .._types import Record
 from .._wording import arg
 from ..hypotheses.reference import Reference
@@ -14,16 +16,20 @@ from ..measures.catalogue import DEFAULT_MEASURES
 from ..measures.declaration import Measure
 from ..measures.rows import Intervals
 from ..models.declaration import Model
-from ..tables.groups import named_groups
+from ..tables.adjusting import adjusted_names, by_columns, with_variables_for, without_variables
 from ..tables.identifiers import check_groups_apart
-from ..tables.table import Table, data_of
+from ..tables.table import Table, data_of, wrap
 from .design import Design
 from .families import families_of
 from .findings import Findings
+from .group_comparison import stratified_groups
 from .overview import Overview
-from .parts import by_columns, checked_within, parts_of, reference_group
+from .parts import checked_within, parts_of, reference_group
 from .remarks import comparison_notes, interval_notes, unsuitable_models, why_no_fits
-from .selection import SHIFT, estimates_of, shift_of
+from .selection import KAPPA, SHIFT, estimates_of, unasked_estimate
+
+# Without `pairs`, every two of up to so many raters are compared.
+MOST_UNPAIRED = 10
 
 
 def findings_for(
@@ -39,9 +45,10 @@ def findings_for(
     pairs: Any,
     reference: Any,
     within: Any,
+    adjust: Any,
 ) -> Findings:
     """`are_named` says whether the user chose the measures one by one."""
-    design, notes = _design_of(tables, pairs, within)
+    design, notes = _design_of(tables, pairs, within, adjusted_names(adjust))
     notes += _unused_notes(measures, grids)
     count = len(design.parts)
     families = families_of(design.parts, reference_group(design.parts, reference))
@@ -52,28 +59,37 @@ def findings_for(
         made = (note for estimate in of_table for note in estimate.notes)
         warn_of_changes(dict.fromkeys(note for note in made if note not in data.notes))
         size = of_table[0].sample.n if of_table else n or data.n
+        scope = "pair" if design.is_of_raters else "table"
         overviews[name] = Overview(
-            name, part.place, data, size, of_tests, intervals.level, is_alone=count == 1
+            name,
+            part.place,
+            data,
+            size,
+            of_tests,
+            intervals.level,
+            is_alone=count == 1,
+            scope=scope,
         )
         estimates[name] = of_table
         left_out += unusable
         notes += on_grids
-    if not (
-        any(estimates.values()) or models or _needs_no_measure(list(overviews.values()), measures)
-    ):
+    has_answer = models or _needs_no_measure(list(overviews.values()), measures)
+    if left_out and not (has_answer or any(estimates.values())):
         raise InputError(left_out[0].reason)
     notes += interval_notes(estimates, intervals)
 
-    # A user's own measure of that name takes the place of the net shift.
-    if all(x.name != SHIFT.measure.name or x is SHIFT.measure for x in measures):
+    for setting in [SHIFT, KAPPA] if design.has_raters else [SHIFT]:
+        measure = setting.measure
+        # A user's own measure of that name takes its place.
+        if any(x.name == measure.name and x is not measure for x in measures):
+            continue
         for name, of_table in estimates.items():
-            if any(x.setting == SHIFT for x in of_table):
-                continue
-            shift, questions = shift_of(overviews[name], n)
-            of_table += shift
-            notes += questions
-            if shift:
-                left_out = [x for x in left_out if (x.group, x.measure) != (name, "net_shift")]
+            if all(x.setting != setting for x in of_table):
+                added, questions = unasked_estimate(setting, overviews[name], n)
+                of_table += added
+                notes += questions
+                if added:
+                    left_out = [x for x in left_out if (x.group, x.measure) != (name, measure.name)]
 
     fitted = []
     for name, table in overviews.items():
@@ -82,7 +98,27 @@ def findings_for(
         else:
             fitted.append(name)
             notes += unsuitable_models(models, table.data)
+    of_raters = None
+    has_few_raters = all(len(x.data.axes) <= MOST_UNPAIRED for x in overviews.values())
+    if not design.is_long and has_few_raters and all(x.is_of_raters for x in overviews.values()):
+        # Only what each pair has unasked is wanted. Nobody may have both variables of any.
+        with suppress(InputError), ignoring(DataWarning):
+            of_raters = findings_for(
+                tables,
+                measures=[],
+                are_named=False,
+                grids={},
+                intervals=intervals,
+                of_tests=of_tests,
+                n=n,
+                models=[],
+                pairs="all",
+                reference=None,
+                within=within,
+                adjust=adjust,
+            )
     return Findings(
+        of_raters=of_raters,
         design=design,
         overviews=overviews,
         families=families,
@@ -97,9 +133,13 @@ def findings_for(
     )
 
 
-def _design_of(tables: Any, pairs: Any, within: Any) -> tuple[Design, list[Note]]:
-    groups = named_groups(tables)
-    whole = data_of(tables) if isinstance(tables, Table) else None
+def _design_of(
+    tables: Any, pairs: Any, within: Any, adjust: Sequence[str]
+) -> tuple[Design, list[Note]]:
+    groups = stratified = stratified_groups(tables, adjust)
+    if adjust:
+        groups = {x: wrap(without_variables(data_of(table), adjust)) for x, table in groups.items()}
+    whole = with_variables_for(data_of(tables), adjust) if isinstance(tables, Table) else None
     columns = by_columns(whole)
     apart = checked_within(
         whole.within if whole and whole.within and within is None else within, columns
@@ -107,11 +147,15 @@ def _design_of(tables: Any, pairs: Any, within: Any) -> tuple[Design, list[Note]
     if whole:
         check_groups_apart(whole, apart)
     parts, notes = parts_of(groups, pairs, columns, apart)
-    design = Design(parts, groups, tuple(name for name in columns if name not in apart), apart)
+    by = tuple(name for name in columns if name not in apart)
+    design = Design(parts, groups, by, apart, tuple(adjust), stratified)
+    if adjust and len(design.arms) < 2:
+        raise InputError(f"{arg('adjust')} is for a comparison of groups, and there are none.")
     if design.is_crossed:
         message = (
             f"The groups combine {quoted(columns)}, so two can differ in more than one way. "
-            f"To compare them inside each value of one column, name it in {arg('within')}."
+            f"To compare them inside each value of one column, name it in {arg('within')}. For one "
+            f"comparison that allows for it, name it in {arg('adjust')}."
         )
         notes.append(Note("within_suggested", message))
     return design, notes

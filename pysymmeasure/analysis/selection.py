@@ -10,7 +10,7 @@ from .._notes import Note
 from .._types import Record
 from .._wording import arg
 from ..measures.catalogue import DEFAULT_MEASURES, MEASURES, resolve
-from ..measures.declaration import Measure
+from ..measures.declaration import Measure, Setting
 from ..measures.estimate import (
     MeasureEstimate,
     check_absent_cells,
@@ -27,7 +27,7 @@ from .overview import Overview
 # An estimate keeps up to one array of the table's size, and working on a table takes a dozen more.
 # The limit is on the numbers in all of those, which then take 3.6 GB.
 MOST_NUMBERS, WORKING_ARRAYS = 450_000_000, 12
-SHIFT = MEASURES["net_shift"].setting({}, 2)
+SHIFT, KAPPA = (MEASURES[name].setting({}, 2) for name in ("net_shift", "cohens_kappa"))
 
 
 class LeftOut(NamedTuple):
@@ -120,11 +120,13 @@ def estimates_of(
     return estimates, left_out, notes
 
 
-def shift_of(table: Overview, n: int | None) -> tuple[list[MeasureEstimate], list[Note]]:
-    """The net shift, which an analysis has unasked wherever the order of the categories is real."""
+def unasked_estimate(
+    setting: Setting, table: Overview, n: int | None
+) -> tuple[list[MeasureEstimate], list[Note]]:
+    """An analysis has the net shift wherever the order is real, and kappa for raters."""
     data = table.square if table.square and table.is_two_by_two else table.data
     try:
-        return [estimated(SHIFT, data, n)], []
+        return [estimated(setting, data, n)], []
     except NotApplicableError as error:
         return [], _open_questions(error)
 

@@ -12,13 +12,14 @@ from .._arguments import one_of, real_number
 from .._errors import InputError
 from .._notes import shortened
 from .._types import Record
-from .forms import GIVEN_OPTIONS
+from .forms import FORMS, GIVEN_OPTIONS
 from .keys import (
     ABOUT,
     ALL_KEYS,
     COUNTS,
     MEASURE_KEYS,
     NUMBERS,
+    OF_GROUPS,
     OPTIONS,
     PARAMETERS,
     SOURCES,
@@ -69,7 +70,7 @@ class Claim:
         if method in ("inversion", "bootstrap", "exact", "recommended"):
             resampled |= {"low", "high", "p_value"}
         if self.settings.get("distribution", "asymptotic") != "asymptotic":
-            resampled.add("p_value")
+            resampled |= {"p_value", "low", "high"} if "test" in self.settings else {"p_value"}
         applies = quantity in resampled or resampled.isdisjoint(self.printed)
         return self.tolerance if applies and quantity not in COUNTS else None
 
@@ -160,6 +161,8 @@ def _claim(name: str, path: Path, entry: Record, samples: Record) -> Claim:
         _check_simulation(entry)
     elif kind == "model":
         _check_model(entry)
+    elif kind == "test":
+        _check_test(entry)
     elif kind == "measure":
         _check_measure(entry)
     known = _known_discrepancy(entry)
@@ -221,9 +224,22 @@ def _check_among(entry: Record, results: list[Record]) -> None:
         raise InputError("`contrasts` does not go with `test` or `contrast`.")
 
 
+def _check_test(entry: Record) -> None:
+    if entry["test"] not in OF_GROUPS:
+        foreign = ["groups", "stratum", "confidence_level"]
+    elif "groups" in entry:
+        foreign = [
+            key for key in OPTIONS["test"] if key not in ("groups", *FORMS[entry["test"]].options)
+        ]
+    else:
+        raise InputError("This `test` needs `groups`, of which the first is the reference.")
+    if misplaced := [key for key in foreign if key in entry]:
+        raise InputError(f"`{misplaced[0]}` does not go with this `test`.")
+
+
 def _check_measure(entry: Record) -> None:
     for key in ("method", "confidence_level"):
-        if key in entry and "interval" not in entry:
+        if key in entry and not entry.keys() & {"interval", "p_value"}:
             raise InputError(f"`{key}` was given, but there is no `interval` to check.")
 
 
@@ -275,7 +291,8 @@ def _check_simulation(entry: Record) -> None:
         unused += (*(x for x in MEASURE_KEYS if x != "lambda"), "test", "minus")
         unused += ("correction", "alternative")
     else:
-        unused += ("groups", "order", "common", "proportional")
+        unused += ("order", "common", "proportional")
+        unused += ("minus",) if entry.get("test") == "groups" else ("groups",)
     if misplaced := [key for key in ("component", *unused) if key in entry]:
         raise InputError(f"`{misplaced[0]}` does not go with this simulation.")
 

@@ -16,10 +16,11 @@ from ..results.recipe import Recipe
 from ..results.result import Result, rows_of
 from ..simulation.goals import TESTS
 from ..tables.order import arranged
+from ..tables.table import Table
 from .claims_file import Claim
 from .drafting import numbers_of
 from .forms import FORMS, GIVEN_OPTIONS, MODEL_OPTIONS, TEST_OPTIONS
-from .keys import ABOUT, MOVES, PARAMETERS, SOURCES, TABLE_KEYS
+from .keys import ABOUT, MOVES, OF_GROUPS, PARAMETERS, SOURCES, TABLE_KEYS
 from .sources import Sources
 
 Numbers = dict[str, float]
@@ -38,6 +39,8 @@ class Computer(Sources):
             return _of_coefficient(claim, recipe)
         if recipe.kind in ("simulation", "power"):
             return self._of_study(claim, recipe)
+        if recipe.kind == "groups":
+            return _of_groups(recipe)
         try:
             result = run(recipe)
         except TypeError as error:
@@ -78,6 +81,8 @@ class Computer(Sources):
                 if form.inputs == "joint":
                     inputs = [Recipe("joint", inputs, {})]
                     options.setdefault("method", "wald")
+            case "groups":
+                inputs = [self._groups(claim)]
             case "model":
                 return self._fit(claim, settings["model"], of_fit | options)
             case "fit":
@@ -94,6 +99,9 @@ class Computer(Sources):
                 fit = self._fit(claim, settings["model"], {})
                 inputs = [fit.options["model"], *fit.inputs]
                 options |= of_model | {"progress": False}
+            case "plan" if settings.get("test") == "groups":
+                inputs = ["compare_groups", self._groups(claim)]
+                options["progress"] = False
             case "plan":
                 if "test" in settings:
                     procedure = f"{settings['test']}_test"
@@ -106,13 +114,12 @@ class Computer(Sources):
                 options |= parameters | {"progress": False}
         return Recipe(kind, inputs, options)
 
+    def _groups(self, claim: Claim) -> dict[str, Table]:
+        groups = claim.settings.get("groups", {}).items()
+        return {x: self.table(claim, changed(claim.settings, keys)) for x, keys in groups}
+
     def _fit(self, claim: Claim, name: str, options: Record) -> Recipe:
-        tables: Any
-        if "groups" in claim.settings:
-            groups = claim.settings["groups"].items()
-            tables = {x: self.table(claim, changed(claim.settings, keys)) for x, keys in groups}
-        else:
-            tables = self.table(claim)
+        tables = self._groups(claim) or self.table(claim)
         return Recipe("fit", [tables], options | {"model": self.model(name)})
 
     def _of_study(self, claim: Claim, recipe: Recipe) -> Numbers:
@@ -143,12 +150,22 @@ def _of_row(result: Result) -> Numbers:
     return numbers_of(rows_of(result, components=False)[0])
 
 
+def _of_groups(recipe: Recipe) -> Numbers:
+    """The whole comparison, or that in one `stratum`."""
+    options = dict(recipe.options)
+    stratum, rows = options.pop("stratum", None), rows_of(run(recipe._replace(options=options)))
+    if stratum is None:
+        return numbers_of(rows[0])
+    by_stratum = {row.about["stratum"]: row for row in rows if row.about.get("stratum")}
+    return numbers_of(by_stratum[one_of(stratum, "stratum", by_stratum)])
+
+
 def _with_checked_marks(settings: Record) -> Record:
     if "simulate" in settings:
         one_of(settings["simulate"], "simulation", ("coverage", "power"))
     if "test" not in settings or "among" in settings:
         return settings
-    known = [name.removesuffix("_test") for name in TESTS]
+    known = [*(name.removesuffix("_test") for name in TESTS), *OF_GROUPS]
     return settings | {"test": one_of(settings["test"].removesuffix("_test"), "test", known)}
 
 
@@ -164,9 +181,10 @@ def _of_measure(claim: Claim, recipe: Recipe) -> Numbers:
     if claim.printed.keys() & MOVES:
         square = arranged(data, "A count of moves", square=True, ordered=False)
         values |= zip(MOVES, moves_of(square), strict=True)
-    if "low" in claim.printed:
+    if claim.printed.keys() & {"low", "p_value"}:
         interval = run(recipe)
         values |= {"low": interval.low, "high": interval.high}
+        values |= {"p_value": interval._row.p_value} if interval._row.has_p_value else {}
         if interval.median_unbiased_estimate is not None:
             return values | {"median_unbiased_estimate": interval.median_unbiased_estimate}
     if "median_unbiased_estimate" in claim.printed:

@@ -84,7 +84,9 @@ def numbers_of(row: Row) -> dict[str, float]:
     expected = ("statistic", "df", "denominator_df", "p_value") if is_test else IN_UNITS
     expected += ("sample_size",) if row.kind in ("measure", "component", "test") else ()
     expected += ("low", "high") if row.kind == "coefficient" else ()
-    expected += ("low", "high", "p_value") if row.kind in ("difference", "contrast") else ()
+    expected += (
+        ("low", "high", "p_value") if row.kind in ("difference", "contrast", "effect") else ()
+    )
     claimable = {name: x for name, x in values.items() if name in (*NUMBERS, "low", "high")}
     return {name: x for name, x in claimable.items() if name in expected or not math.isnan(x)}
 
@@ -139,7 +141,9 @@ def _name(row: Row) -> str:
     if row.kind == "count":
         return joined(about["group"], about.get("pair"), "moves")
     sides = f"{about['first']} less {about['second']}" if about.get("first") else None
-    place = [about.get(key) for key in ("name", "group", "pair", "within")]
+    if about.get("scope") == "strata":
+        return joined(f"{about['first']} against {about['second']}", row.title)
+    place = [about.get(key) for key in ("name", "group", "pair", "within", "stratum")]
     if row.kind == "difference":
         place.append(sides or "difference")
     return joined(*place, row.title)
@@ -166,7 +170,9 @@ def _share_of_width(row: Row, recipe: Recipe) -> float:
     if recipe.kind in JOINT_KINDS and row.method == Recommended.name:
         (named,) = recipe.inputs[0].inputs
         return max(_share_of_recommended(estimate_of(result)) for result in named.values())
-    if row.method == SIMULATED_PROFILE:
+    # An effect's limits follow its p-value, where that is simulated.
+    is_drawn = row.kind == "effect" and row.more["distribution"] == "simulated"
+    if row.method == SIMULATED_PROFILE or is_drawn:
         return precision.DRAWN_ALLOWANCE
     return precision.SEARCHED_ALLOWANCE if row.method == Inversion.name else 0
 

@@ -10,11 +10,12 @@ from ..simulation.goals import TESTS
 #   "results": by those of a table and a measure, and `minus` for a second.
 #   "among": by a list of those, in `among`.
 #   "joint": the same, for the joint estimates of those results.
+#   "groups": by `groups`, which has the keys of each one's table.
 #   "model": by a table or `groups`, a `model` and its options.
 #   "fit": the same, for that fit.
 #   "fits": the same, with `given` and its options for a second fit.
 #   "plan": by a table, with `minus` for a second arm, and a measure or a test; or as for "model".
-Inputs = Literal["table", "results", "among", "joint", "model", "fit", "fits", "plan"]
+Inputs = Literal["table", "results", "among", "joint", "groups", "model", "fit", "fits", "plan"]
 
 
 class Form(NamedTuple):
@@ -69,7 +70,7 @@ FORMS = {
     ),
     "power": Form(
         "plan",
-        _as_named(*_STUDY, "alpha", "method", "width", "margin", "distribution"),
+        _as_named(*_STUDY, "alpha", "method", "width", "margin", "distribution", "adjust"),
         marks={"simulate": "power"},
     ),
     "equality": Form("joint", _as_named("method"), ("among",), {"test": "equality"}),
@@ -81,6 +82,12 @@ FORMS = {
     ),
     "joint": Form("among", {}, ("among",)),
     "comparison": Form("results", INTERVAL_OPTIONS, ("minus",)),
+    "groups": Form(
+        "groups",
+        P_VALUE_OPTIONS | _as_named("adjust", "confidence_level", "stratum"),
+        marks={"test": "groups"},
+    ),
+    "equal_effects": Form("groups", _as_named("adjust"), marks={"test": "equal_effects"}),
     **{
         name: Form("table", TEST_OPTIONS, marks={"test": name.removesuffix("_test")})
         for name in TESTS

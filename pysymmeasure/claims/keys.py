@@ -21,6 +21,7 @@ TABLE_KEYS = (
     *READING_KEYS,
     "group",
     "select",
+    "adjust",
     "n",
     "covariance",
     "design_df",
@@ -39,13 +40,15 @@ OPTIONS = {
     ),
     "among": (*MEASURE_KEYS, "test", "contrasts", *FORMS["contrast"].options),
     "minus": (*MEASURE_KEYS, *INTERVAL_OPTIONS),
-    "test": tuple(TEST_OPTIONS),
+    "test": (*TEST_OPTIONS, "groups", *FORMS["groups"].options),
     "model": (
         *("groups", *MODEL_OPTIONS, "given", *GIVEN_OPTIONS, *P_VALUE_OPTIONS),
         *("parameter", *FORMS["coefficients"].options),
     ),
     "measure": (*MEASURE_KEYS, *INTERVAL_OPTIONS),
 }
+# The values of `test` that are about `groups`.
+OF_GROUPS = ("groups", "equal_effects")
 MOVES = ("moved_to_first", "stayed", "moved_to_last")
 # Those that a message offers to a claim that has none.
 USUAL_NUMBERS = (
@@ -76,6 +79,7 @@ TEXTS = (
     "simulate",
     "estimator",
     "scale",
+    "stratum",
     "distribution",
 )
 ABOUT = ("id", "description", "tolerance", "known_discrepancy", "recomputed")

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._types import Record
+from ..analysis.group_comparison import compare_groups
 from ..inference.methods import DEFAULT_SEED
 from ..measures.catalogue import resolve
 from ..measures.declaration import Measure, Setting
@@ -43,6 +44,8 @@ class Namer:
                 keys = {"among": self._each([estimate_of(x) for x in inputs[0].values()])}
             case "joint":
                 keys = self.keys(inputs[0])
+            case "groups":
+                keys = self._groups(inputs[0])
             case "model":
                 keys = self._model_keys(options["model"], inputs[0], options)
                 keys |= {} if options["n"] is None else {"n": options["n"]}
@@ -54,6 +57,8 @@ class Namer:
                 keys |= {key: general[name] for key, name in GIVEN_OPTIONS.items()}
             case "plan" if isinstance(inputs[0], Model):
                 keys = self._model_keys(inputs[0], inputs[1], options)
+            case "plan" if inputs[0] is compare_groups:
+                keys = self._groups(inputs[1]) | FORMS["groups"].marks
             case "plan":
                 keys = self._plan(inputs[0], inputs[1], options)
         named = {key: options[name] for key, name in form.options.items() if name in options}
@@ -63,12 +68,16 @@ class Namer:
         """Where a fit's own p-value comes from says nothing of what is made of the fit."""
         return {key: x for key, x in self.keys(recipe).items() if key not in P_VALUE_OPTIONS}
 
+    def _groups(self, tables: Mapping[str, Any]) -> Record:
+        each = self.origins.of(*map(data_of, tables.values()))
+        return {"groups": dict(zip(tables, each, strict=True))}
+
     def _model_keys(self, model: Model | str, tables: Any, options: Record) -> Record:
-        if isinstance(tables, Mapping):
-            each = self.origins.of(*map(data_of, tables.values()))
-            keys: Record = {"groups": dict(zip(tables, each, strict=True))}
-        else:
-            (keys,) = self.origins.of(data_of(tables))
+        keys = (
+            self._groups(tables)
+            if isinstance(tables, Mapping)
+            else self.origins.of(data_of(tables))[0]
+        )
         named = {key: options[name] for key, name in MODEL_OPTIONS.items()}
         return keys | {"model": self._model_name(model)} | named
 

@@ -102,7 +102,7 @@ def _agree(first: TableData, second: TableData) -> bool:
 def _source(table: TableData) -> Record:
     """Its origin, before any group or variables were taken from it."""
     origin = table.origin or {}
-    return {key: value for key, value in origin.items() if key not in ("group", "select")}
+    return {key: value for key, value in origin.items() if key not in ("group", "select", "adjust")}
 
 
 def _are_groups(first: TableData, second: TableData) -> bool:

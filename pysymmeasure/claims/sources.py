@@ -15,10 +15,11 @@ from ..models.catalogue import MODELS
 from ..models.declaration import Model
 from ..readers.read import read_file
 from ..simulation.own_estimator import Estimator, name_of
+from ..tables.adjusting import adjusted_names, with_variables_for
 from ..tables.check import checked
 from ..tables.labels import tidy
 from ..tables.samples import from_sample_record
-from ..tables.table import Table, from_cells, wrap
+from ..tables.table import Table, data_of, from_cells, wrap
 from .claims_file import Claim
 from .keys import PARAMETERS, READING_KEYS, SOURCES
 
@@ -101,6 +102,8 @@ class Sources:
         if is_new_sample or key not in self.tables:
             self.tables[key] = self._load(claim, settings, options)
         table = self.tables[key]
+        if "adjust" in settings and "by" in settings:
+            table = wrap(with_variables_for(data_of(table), adjusted_names(settings["adjust"])))
         if "by" in settings:
             groups = table.split(None if "data" in settings else settings["by"])
             try:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import datasets
-from .._arguments import one_of
+from .._arguments import as_list, one_of
 from .._errors import InputError
 from .._files import as_path, check_destination, write_whole
 from .._types import Record
@@ -115,6 +115,13 @@ def _add_measures(add: Any) -> None:
         help="a column of groups that are never compared, such as a laboratory parameter",
     )
     add(
+        "--adjust",
+        nargs="+",
+        metavar="COLUMN",
+        action=Once,
+        help="compare the groups among subjects who are alike in this column, such as the centre",
+    )
+    add(
         "--interval",
         action="append",
         choices=METHODS,
@@ -173,6 +180,8 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("Give --full or --summary, and not both.")
     _check_destinations(options)
     reading = with_within(reading_options(options), options.within)
+    if options.adjust and options.by and not options.dataset:
+        reading["by"] = list(dict.fromkeys([*as_list(reading["by"]), *options.adjust]))
     table = _table(options, reading)
     analysis = analyze(
         table.split(reading["by"]) if options.dataset and options.by else table,
@@ -191,6 +200,7 @@ def run(options: argparse.Namespace) -> int:
         pairs=options.pairs,
         reference=options.reference,
         within=options.within,
+        adjust=options.adjust,
     )
     suffix = options.output.suffix.lower() if options.output else ""
     form = options.format or next((name for name in FORMATS if FORMATS[name] == suffix), "text")

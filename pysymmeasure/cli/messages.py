@@ -11,7 +11,7 @@ from ..reporting.text import printable
 
 FLAGS = {
     name: f"--{name.replace('_', '-')}"
-    for name in (*READING_OPTIONS, "n", "direction", "pairs", "reference", "within")
+    for name in (*READING_OPTIONS, "n", "direction", "pairs", "reference", "within", "adjust")
 } | {
     "ordered": "--nominal",
     "ordered=True": "--ordered",

@@ -28,7 +28,7 @@ MANY_PAIRS = 500
 MOST_LISTED = 18
 
 
-class _Flips(Null):
+class Randomization(Null):
     statistic: float
 
     def _set_size(self, numbers_in_a_draw: int) -> None:
@@ -44,7 +44,7 @@ def _net_signs(totals: Floats, count: int, rng: np.random.Generator) -> Floats:
     return 2 * rng.binomial(drawn_sizes(totals), 0.5, (count, len(totals))) - totals
 
 
-class PairFlips(_Flips):
+class PairFlips(Randomization):
     """A sum of `term` over the pairs, given their totals. One pair may have an `alternative`."""
 
     def __init__(
@@ -81,7 +81,7 @@ class PairFlips(_Flips):
         return self._are_as_large(sums)
 
 
-class MarginFlips(_Flips):
+class MarginFlips(Randomization):
     """The sum of squares of the margins' departures from their mean, times a `basis`.
 
     `codes` has a row for each variable, with each cell's category.
@@ -132,7 +132,7 @@ class MarginFlips(_Flips):
         return self._are_as_large(self._of_margins(margins.reshape(count, len(self._codes), -1)))
 
 
-class BhapkarFlips(_Flips):
+class BhapkarFlips(Randomization):
     """The same sum for three or more variables, in units of the subjects' own covariance.
 
     `contrasts` has a row for each cell. Bhapkar's statistic rises with this one.
@@ -157,7 +157,7 @@ class BhapkarFlips(_Flips):
         return self._are_as_large((sums**2).sum(axis=1))
 
 
-class ClusterFlips(_Flips):
+class ClusterFlips(Randomization):
     """With d a cluster's value of a contrast, the sum over the contrasts of (Σ d)² / Σ d².
 
     `values` has a row for each cluster. For clusters of one subject and the contrasts n_ij - n_ji,

@@ -43,11 +43,16 @@ def bh_adjusted(p_values: Floats) -> Floats:
     return np.minimum(adjusted, 1)
 
 
+def lowest_shares(counts: Floats, others: Floats, tail: float) -> Floats:
+    """The lower limits of Clopper and Pearson (1934). The counts need not be whole."""
+    return np.where(counts > 0, betaincinv(np.where(counts > 0, counts, 1), others + 1, tail), 0)
+
+
 def odds_limits(first: Floats, second: Floats, tail: float) -> tuple[Floats, Floats]:
-    """The limits of Clopper and Pearson (1934), for the odds of first against second."""
+    """The same limits, for the odds of first against second."""
 
     def lowest(count: Floats, other: Floats) -> Floats:
-        share = np.where(count > 0, betaincinv(np.maximum(count, 1), other + 1, tail), 0)
+        share = lowest_shares(count, other, tail)
         return share / (1 - share)
 
     with np.errstate(divide="ignore"):

@@ -153,8 +153,8 @@ def _df_of_subgroup(design: GivenCovariance, units: Ints) -> float:
     return len(clusters) - len(np.unique(design.members.strata[clusters]))
 
 
-def are_dependent(first: TableData, second: TableData) -> bool:
-    """Whether two tables of one parent share subjects, or a design."""
-    if first.design:
+def are_dependent(*tables: TableData) -> bool:
+    """Whether some tables of one parent share subjects, or a design."""
+    if tables[0].design:
         return True
-    return bool(_inside([first, second], rows_of([first, second])[1]).all(axis=0).any())
+    return bool(_inside(tables, rows_of(tables)[1]).sum(axis=0).max() > 1)

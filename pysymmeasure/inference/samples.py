@@ -67,6 +67,11 @@ class Sample:
         """Fewer than `df`, where a few large clusters or weights carry the variance."""
         return self.df
 
+    @property
+    def weight_effect(self) -> float:
+        """The factor by which uneven weights alone raise a variance."""
+        return 1.0
+
     def inflation(self, gradients: Floats) -> float:
         """The factor by which the variances of these estimates are likely too small."""
         return 1.0
@@ -121,6 +126,10 @@ class WeightedSample(Sample):
     def weight_variance(self) -> float:
         """As a share of the squared mean weight."""
         return (self.n or self._kish_size) / self._kish_size - 1
+
+    @property
+    def weight_effect(self) -> float:
+        return 1 + self.weight_variance
 
     @property
     def _kish_size(self) -> float:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import betaincinv, ndtr, ndtri, stdtrit
+from scipy.special import betaincinv, ndtr, ndtri, stdtr, stdtrit
 
 from .._notes import Note
 from .._types import Floats
@@ -19,7 +19,7 @@ from .clusters import LEAST_INTERVAL_DF, too_few_clusters
 from .combined import CombinedLimits, OneSided, combined_margin
 from .joint import Joint
 from .samples import Estimate, WeightedSample
-from .uncertainty import EXACT_RESOLUTION, Method
+from .uncertainty import EXACT_RESOLUTION, Difference, Method
 from .wald import Values
 
 # They take the range from -1 to 1 down to the precision of a float.
@@ -64,7 +64,7 @@ def modified_lower_limits(up: Values, down: Values, n: float, z: float) -> Any:
 
 
 @dataclass(frozen=True)
-class ScoreLimits(OneSided):
+class ScoreLimits(OneSided, Difference):
     """`up` and `down` are shares of `n`. The quantile is on `df`, of the design's `design_df`."""
 
     up: float
@@ -89,6 +89,11 @@ class ScoreLimits(OneSided):
 
     def high(self, tail: float) -> float:
         return 0.0 - self._lower(self.down, self.up, tail)
+
+    def p_value(self, tail: float) -> float:
+        """That of the score test of no shift, which is McNemar's on the moves up and down."""
+        z = -abs(self.centre) * math.sqrt(self.n / (self.up + self.down)) if self.centre else 0
+        return 2 * float(ndtr(z) if math.isinf(self.df) else stdtr(self.df, z))
 
     @property
     def stops_short(self) -> bool:

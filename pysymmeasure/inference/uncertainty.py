@@ -75,7 +75,7 @@ class Uncertainty(ABC):
 
 
 class Difference(Uncertainty):
-    """The same for the difference of two estimates."""
+    """The same for a difference, of two estimates or of two shares."""
 
     @abstractmethod
     def p_value(self, tail: float) -> float:

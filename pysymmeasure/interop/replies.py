@@ -12,6 +12,7 @@ import pandas as pd
 
 from .._notes import Note
 from .._types import Record
+from ..analysis.group_comparison import GroupComparison
 from ..analysis.joint import JointEstimates
 from ..analysis.region import ConfidenceRegion
 from ..claims.report import ClaimsReport
@@ -23,7 +24,7 @@ from ..models.decomposition import Decomposition
 from ..models.fit_blocks import fits_blocks
 from ..models.result import ModelFit
 from ..models.several import ModelFits
-from ..plots.estimates import points_of
+from ..plots.estimates import ends_of, points_of
 from ..reporting.blocks import Block, Heading
 from ..reporting.for_readers import for_readers
 from ..reporting.markdown import render_markdown
@@ -34,6 +35,7 @@ from ..results.result import Result, rows_of
 from ..results.study import Study, study_blocks
 from ..simulation.validation import Validation
 from ..summary.analyze import Analysis, FullAnalysis
+from ..summary.figures import EFFECT, effect_points, measure_points, share_bars
 from ..summary.result import Summary, content_of
 from .conversion import Frame, Labelled, dimnames, notes_frame, packed
 from .grids import Estimates
@@ -156,22 +158,32 @@ def _of_analysis(analysis: Analysis) -> Record:
 
 
 def _of_summary(summary: Summary) -> Record:
-    """`points` are its estimates and intervals, with the labels that a figure gives them."""
-    content = content_of(summary)
-    design, points = content.design, []
-    for line in content.lines:
-        rows = list(line.rows.values())
-        title, (_, caption) = shared_title(rows, ()), points_of(rows)
-        for name, row in line.rows.items():
-            part = design.parts[name]
-            points.append(
-                {"measure": line.setting.measure.name, "title": title, "caption": caption}
-                | {"label": design.label(name), "arm": design.arm_label(part.arm)}
-                | {"visit": design.pair_label(part.pair) if design.is_of_visits else None}
-                | {"within": part.within}
-                | {"estimate": row.estimate, "low": row.low, "high": row.high}
-            )
-    return {"sentences": summary.sentences, "points": Frame(points)}
+    """`points` and `bars` are what its figures draw, with their labels."""
+    content, points = content_of(summary), list[Record]()
+    drawn = [
+        (x.setting.measure.name, shared_title([*x.rows.values()], ()), measure_points(content, x))
+        for x in content.lines
+    ]
+    for name, title, each in [*drawn, ("effect", EFFECT, effect_points(content))]:
+        if not (rows := [point.row for point in each]):
+            continue
+        about = {
+            "measure": name,
+            "title": title,
+            "caption": points_of(rows)[1],
+            "ends": ends_of(rows),
+        }
+        for point in each:
+            numbers = {x: getattr(point.row, x) for x in ("estimate", "low", "high", "n")}
+            labels = {x: getattr(point, x) for x in ("label", "visit", "time", "within")}
+            points.append(about | labels | {"arm": point.series} | numbers)
+    shares = [
+        {"group": bar.group, "variable": bar.variable, "category": row.about["category"]}
+        | {"share": row.estimate, "n": row.n}
+        for bar in share_bars(content)
+        for row in bar.rows
+    ]
+    return {"sentences": summary.sentences, "points": Frame(points), "bars": Frame(shares)}
 
 
 FIELDS: dict[type, Callable[[Any], Record]] = {
@@ -180,12 +192,21 @@ FIELDS: dict[type, Callable[[Any], Record]] = {
     ModelFit: _of_fit,
     ModelFits: _of_fits,
     JointEstimates: _of_joint,
+    GroupComparison: _attributes("reference", "groups", "effects"),
     ConfidenceRegion: _attributes(
         "method", "center", "errors", "covariance", "correlation", "radius", "reliable"
     ),
     Analysis: _of_analysis,
     FullAnalysis: _attributes(
-        "measures", "differences", "fits", "tests", "equality_tests", "interaction_tests"
+        "measures",
+        "differences",
+        "fits",
+        "tests",
+        "equality_tests",
+        "interaction_tests",
+        "effects",
+        "group_tests",
+        "shares",
     ),
     Summary: _of_summary,
     Decomposition: _attributes("holds", "df_add_up", "orthogonal", "counterexample"),

@@ -102,6 +102,7 @@ def interval_row(asked: Method, level: float, *estimates: MeasureEstimate) -> Ro
     if method.draws_for(*estimates):
         options |= {"n_resamples": method.n_resamples, "rng": method.given_seed}
     assert row.recipe is not None
+    has_test = isinstance(uncertainty, Difference)
     return replace(
         row,
         median_unbiased_estimate=or_nan(uncertainty.median),
@@ -109,7 +110,7 @@ def interval_row(asked: Method, level: float, *estimates: MeasureEstimate) -> Ro
         confidence_level=level,
         low=low,
         high=high,
-        p_value=p_value_of_difference(uncertainty, tail) if row.kind == "difference" else math.nan,
+        p_value=p_value_of_difference(uncertainty, tail) if has_test else math.nan,
         notes=tuple(notes),
         recipe=row.recipe._replace(options=options),
     )

@@ -1,7 +1,7 @@
 """Figures of estimates and their intervals."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,8 +32,19 @@ from .style import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The names of more visits are slanted.
+# Past so many of the least step between visits, their names stand upright.
 MOST_UNSLANTED_VISITS = 6
+
+
+class Point(NamedTuple):
+    """An estimate in a figure: by its `label` in a forest, or in a `series` over the visits."""
+
+    label: str
+    row: Row
+    within: str | None
+    series: str = ""
+    visit: str | None = None
+    time: float = np.nan
 
 
 def points_of(rows: Sequence[Row]) -> tuple[Floats, str]:
@@ -72,13 +83,16 @@ def draw_profile(ax: "Axes", rows: Sequence[Row], along: Parameter) -> "Axes":
         ax,
         title,
         f"{along.symbol}. {caption}",
-        _ends(rows) or ("Departure" if setting_of(rows[0]).measure.meaning else "Value"),
+        ends_of(rows) or ("Departure" if setting_of(rows[0]).measure.meaning else "Value"),
     )
 
 
-def _ends(rows: Sequence[Row]) -> str:
+def ends_of(rows: Sequence[Row]) -> str:
     """Which way a signed measure points, if that is the same for all rows."""
-    directions = {x.setting.direction(x.data.axes) for x in map(origin_of, rows)}
+    if rows[0].kind == "effect":
+        directions = {f"Above 0: nearer to {row.more['towards']}" for row in rows}
+    else:
+        directions = {x.setting.direction(x.data.axes) for x in map(origin_of, rows)}
     return directions.pop() if len(directions) == 1 else ""
 
 
@@ -105,34 +119,58 @@ def draw_forest(ax: "Axes", named: Sequence[tuple[str, Row]], title: str) -> "Ax
     ax.locator_params("x", nbins=6)
     ax.set_ylim(len(named) - 0.5, -0.5)
     finish(ax, title, caption)
-    if ends := _ends([row for _, row in named]):
+    if ends := ends_of([row for _, row in named]):
         text = f"{label(ends, LONGEST_TITLE)}\n{caption}"
         ax.set_xlabel(text, **literal(text))
     return ax
 
 
-def draw_over_visits(
-    ax: "Axes", points: Sequence[tuple[str, str, Row]], visits: Sequence[str], title: str
+def span_of(points: Sequence[Point]) -> tuple[float, float]:
+    """A scale that holds them all, and 0."""
+    values = points_of([point.row for point in points])[0].ravel() if points else np.zeros(1)
+    low, high = (f(values[np.isfinite(values)], initial=0) for f in (np.min, np.max))
+    margin = 0.1 * (high - low or 1)
+    return low - margin, high + margin
+
+
+def draw_points(
+    ax: "Axes", points: Sequence[Point], title: str, span: tuple[float, float], *, over_visits: bool
 ) -> "Axes":
-    """A line for each arm. Each of `points` is an arm, a visit and their row."""
-    rows = [row for *_, row in points]
+    if over_visits:
+        _draw_over_visits(ax, points, title).set_ylim(span)
+    else:
+        draw_forest(ax, [(point.label, point.row) for point in points], title).set_xlim(span)
+    return ax
+
+
+def _draw_over_visits(ax: "Axes", points: Sequence[Point], title: str) -> "Axes":
+    """A line for each series, with the number of subjects above each interval."""
+    rows, times = [point.row for point in points], np.array([point.time for point in points])
     (centre, low, high), caption = points_of(rows)
-    arms, lines = list(dict.fromkeys(arm for arm, *_ in points)), []
-    for index, arm in enumerate(arms):
-        chosen = [place for place, point in enumerate(points) if point[0] == arm]
-        # The arms stand a little apart, so that their intervals do not hide each other.
-        offset = 0.3 * (index - (len(arms) - 1) / 2) / len(arms)
-        x, style = [visits.index(points[place][1]) + offset for place in chosen], series(index)
+    visits = dict(sorted({point.time: point.visit for point in points}.items()))
+    step, length = min(np.diff([*visits]), default=1), np.ptp(times) or 1
+    names, lines = list(dict.fromkeys(point.series for point in points)), []
+    for index, name in enumerate(names):
+        chosen = np.flatnonzero([point.series == name for point in points])
+        # The series stand a little apart, so that their intervals do not hide each other.
+        offset = min(0.6 * step / len(names), 0.06 * length) * (index - (len(names) - 1) / 2)
+        x, style = times[chosen] + offset, series(index)
         ax.vlines(x, low[chosen], high[chosen], color=style["color"], linewidth=1.4)
         lines += ax.plot(x, centre[chosen], **style)
+        for place, top, n in zip(
+            x, np.fmax(centre, high)[chosen], (rows[i].n for i in chosen), strict=True
+        ):
+            if n > 0 and np.isfinite(top):
+                text = {"ha": "center", "fontsize": "x-small", "color": style["color"]}
+                ax.annotate(f"{n:,}", (place, top), (0, 2), textcoords="offset points", **text)
     ax.axhline(0, color=GREY, linewidth=0.8)
-    rotation = 0 if len(visits) <= MOST_UNSLANTED_VISITS else 60
-    set_ticks(ax.xaxis, range(len(visits)), visits, rotation=rotation)
-    ax.set_xlim(-0.5, len(visits) - 0.5)
-    if any(arms):
+    is_crowded = length / step >= MOST_UNSLANTED_VISITS
+    set_ticks(ax.xaxis, [*visits], [*visits.values()], rotation=90 if is_crowded else 0)
+    ax.set_xlim(times.min() - 0.1 * length, times.max() + 0.1 * length)
+    if any(names):
         # matplotlib would place it without regard to the intervals.
-        set_legend(ax, lines, arms, loc="upper left", bbox_to_anchor=(1, 1))
-    return finish(ax, title, caption, _ends(rows))
+        set_legend(ax, lines, names, loc="upper left", bbox_to_anchor=(1, 1))
+    return finish(ax, title, f"{caption}, with n above it", ends_of(rows))
 
 
 def plot_coverage(study: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":

@@ -1,6 +1,6 @@
 """The parts of a report, free of any format."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -24,22 +24,14 @@ class Paragraph:
 class Grid:
     """A table whose first `labels` columns are text, and the others numbers.
 
-    `spans` has a title over each run of so many columns of numbers. One that `may_be_split` is
-    rearranged where it is too wide for a terminal.
+    One that `may_be_split` is rearranged where it is too wide for a terminal.
     """
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
     labels_are_numbers: bool = False
-    spans: Sequence[tuple[str, int]] = ()
     may_be_split: bool = False
-
-    def spanned_columns(self) -> Iterator[tuple[str, range]]:
-        start = self.labels
-        for title, count in self.spans:
-            yield title, range(start, start + count)
-            start += count
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Blocks as LaTeX that needs only the booktabs package."""
+"""Blocks as LaTeX that needs only booktabs, and the font encoding T1."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -45,7 +45,8 @@ _COMMANDS = {
     "�": "?",
 }
 _TRANSLATION = str.maketrans(_COMMANDS)
-_BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017f–—‘’“”€]")
+_NEEDS_T1 = re.compile(r"[«»ÐðÞþĄąĐđĘęĮįŊŋŲų„‚‹›]")
+_BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017fȘșȚț–—‘’‚“”„‹›…€]|[ĦħĸĿŀŉŦŧſ]")
 
 
 def render_latex(
@@ -128,8 +129,10 @@ def _panel_height(panel: Grid) -> float:
 def _with_package_comment(body: str) -> str:
     """The comment goes inside an environment. Outside one, pandoc and so R Markdown print it."""
     needs = "% Needs \\usepackage{booktabs}.\n"
+    if _NEEDS_T1.search(body):
+        needs += "% With pdfLaTeX, some labels need \\usepackage[T1]{fontenc}.\n"
     if _BEYOND_PDFLATEX.search(body):
-        needs += "% Some labels are not in the Latin alphabet: use LuaLaTeX or XeLaTeX, and a font"
+        needs += "% Some letters are beyond pdfLaTeX: use LuaLaTeX or XeLaTeX, and a font"
         needs += " that has them.\n"
     opening = re.search(r"^\\begin\{.*\n", body, re.MULTILINE)
     place = opening.end() if opening else 0
@@ -166,7 +169,6 @@ def _tabular(grid: Grid) -> str:
     lines = [
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
-        *_span_lines(grid),
         " & ".join(map(_heading, grid.header)) + r" \\",
         r"\midrule",
         *(_row(row, labels) for row in _with_equal_decimals(grid)),
@@ -204,14 +206,6 @@ def _panels(grid: Grid) -> list[Grid]:
         for panel in made_to_fit(grid, lambda part: _width(part) <= _WIDEST)
         for start in range(0, max(len(panel.rows), 1), _ROWS_OF_A_PAGE)
     ]
-
-
-def _span_lines(grid: Grid) -> list[str]:
-    if not grid.spans:
-        return []
-    titles = (rf"\multicolumn{{{count}}}{{c}}{{{_escape(title)}}}" for title, count in grid.spans)
-    rules = (rf"\cmidrule(lr){{{x[0] + 1}-{x[-1] + 1}}}" for _, x in grid.spanned_columns())
-    return [" & ".join([*[""] * grid.labels, *titles]) + r" \\", " ".join(rules)]
 
 
 def _broken(heading: str) -> list[str]:

@@ -22,19 +22,10 @@ def render_markdown(blocks: Iterable[Block]) -> str:
         elif isinstance(block, Grid):
             rule = ["---:" if i >= block.labels else ":---" for i in range(len(block.header))]
             body = [_row(row) for row in block.rows]
-            parts.append("\n".join([_row(_header(block)), f"| {' | '.join(rule)} |", *body]))
+            parts.append("\n".join([_row(block.header), f"| {' | '.join(rule)} |", *body]))
         elif isinstance(block, Notes) and block.messages:
             parts.append("\n".join(f"- Note: {_escape(text)}" for text in block.messages))
     return "\n\n".join(parts) + "\n"
-
-
-def _header(grid: Grid) -> list[str]:
-    """Markdown has no heading over several columns, so each gets that title."""
-    header = list(grid.header)
-    for title, columns in grid.spanned_columns():
-        for column in columns:
-            header[column] = f"{title}: {header[column]}"
-    return header
 
 
 def _escape(text: str) -> str:

@@ -64,20 +64,7 @@ def _fits(grid: Grid) -> bool:
 def _grid(grid: Grid, spelled: Callable[[str], str]) -> str:
     rows = [[spelled(printable(cell)) for cell in row] for row in (grid.header, *grid.rows)]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines, titles = [], []
-    for title, columns in grid.spanned_columns():
-        text = spelled(printable(title))
-        room = sum(widths[column] for column in columns) + len(GAP) * (len(columns) - 1)
-        if text:
-            padded_title = f" {text} "
-            widths[columns[-1]] += max(0, _width(padded_title) - room)
-            # `center` counts characters, and not the columns that they take.
-            titles.append(padded_title.center(room + len(text) - _width(text), "-"))
-        else:
-            titles.append(" " * room)
-    if titles:
-        over_labels = [" " * width for width in widths[: grid.labels]]
-        lines.append(GAP.join([*over_labels, *titles]).rstrip())
+    lines = []
     for row in rows:
         padded = []
         for column, (cell, width) in enumerate(zip(row, widths, strict=True)):

@@ -14,12 +14,15 @@ from .row import COLUMNS, Kind, Row
 SECTIONS: dict[Kind, str] = {
     "measure": "results",
     "difference": "differences",
+    "effect": "effects",
     "correlation": "correlations",
     "test": "tests",
     "equality": "equality_tests",
     "interaction": "interaction_tests",
     "fit": "fits",
     "count": "counts",
+    "share": "shares",
+    "mean": "means",
     "pair": "pairs",
     "odds": "odds",
 }

@@ -117,11 +117,7 @@ class IntervalGoal:
     resamples: int
 
     def __post_init__(self) -> None:
-        if self.width is not None and self.margin is not None:
-            raise InputError("Plan for either `width` or `margin`.")
-        for name, value in (("width", self.width), ("margin", self.margin)):
-            if value is not None and real_number(value, name) <= 0:
-                raise InputError(f"`{name}` must be above 0; got {value:g}.")
+        check_aims(self.width, self.margin)
         for arm in self.arms:
             if math.isnan(arm.value):
                 raise UndefinedMeasureError(f"In the population, {arm.why_undefined()}")
@@ -200,6 +196,14 @@ class IntervalGoal:
             clears_lower_margin = null_is_lowest | (low > null - self.margin)
             return has_width & clears_lower_margin & (high < null + self.margin)
         return (low > null) | (high < null)
+
+
+def check_aims(width: Any, margin: Any) -> None:
+    if width is not None and margin is not None:
+        raise InputError("Plan for either `width` or `margin`.")
+    for name, value in (("width", width), ("margin", margin)):
+        if value is not None and real_number(value, name) <= 0:
+            raise InputError(f"`{name}` must be above 0; got {value:g}.")
 
 
 def _with_equal_margins(data: TableData) -> Floats:

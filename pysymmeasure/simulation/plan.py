@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from .._arguments import one_of, real_number
 from .._errors import InputError
 from .._types import Record
+from ..analysis.group_comparison import compare_groups
 from ..inference.methods import Recommended, method_named
 from ..measures.catalogue import MEASURES
 from ..measures.own_parameters import passed_on
@@ -15,9 +16,10 @@ from ..models.declaration import Model
 from ..tables.table import wrap
 from .accuracy import as_population, true_estimate
 from .goals import TESTS, IntervalGoal, TestGoal, arms_of
+from .groups_goal import GroupsGoal, groups_goal
 from .model_goal import ModelGoal, model_goal
 
-Goal = TestGoal | IntervalGoal | ModelGoal
+Goal = TestGoal | IntervalGoal | ModelGoal | GroupsGoal
 # A limit's Monte Carlo error averages out over the replications, so few resamples are enough.
 RESAMPLES = 399
 # A small α needs more: enough that this many of them are expected beyond the two limits.
@@ -59,13 +61,20 @@ def plan_of(
         model = options.pop("model")
         return Plan(goal, [MODELS.get(model, model), given], options)
 
+    if procedure in (compare_groups, compare_groups.__name__):
+        one_of(method or GroupsGoal.method, "method", [GroupsGoal.method])
+        of_groups, groups, options = groups_goal(
+            populations, passed_on(parameters, keywords), level, width, margin
+        )
+        return Plan(of_groups, [compare_groups, groups], options)
+
     arms = arms_of(populations)
     test: Any = TESTS.get(procedure) if isinstance(procedure, str) else procedure
     if test in TESTS.values():
         if len(arms) > 1 or has_width_or_margin:
             raise InputError(
-                "A test is of one table. For two arms, a width or a margin, give a measure, such "
-                "as net_shift."
+                "A test is of one table. For two arms, give compare_groups. For a width or a "
+                "margin, give that or a measure."
             )
         options = passed_on(parameters, keywords) | ({} if method is None else {"method": method})
         of_test = TestGoal.of(test, as_population(arms[0]), options, level)

@@ -81,13 +81,13 @@ def simulate_power(
 
     Parameters
     ----------
-    procedure : a test or a measure, or its name; or a model
+    procedure : a test, a measure or `compare_groups`, or its name; or a model
         A test succeeds when it rejects, and a model when its G² does, each with the p-value that
         it has by default. A measure does when its interval excludes 0. For one of our models, give
         `built_in_model(name)`.
     populations : table, or a mapping of two
         The true proportions. Two are arms of `n` subjects each, whose measures are compared.
-        A model takes any number, as its groups.
+        A model and `compare_groups` take any number, as their groups.
     n : int, or several
     alpha : float, default 0.05
         The level of the test. An interval has the confidence level 1 - alpha.
@@ -107,7 +107,7 @@ def simulate_power(
     **values
         The same as arguments, such as `lambda_`, or the options of the test. A model has `df`,
         `scores`, `order`, `lambda_`, `common`, `proportional`, `exclude`, `distribution` and
-        `n_resamples`.
+        `n_resamples`. `compare_groups` has the last two, and `adjust`.
 
     Returns
     -------

@@ -30,8 +30,9 @@ from ..tables.table import TableLike
 from .content import Content
 from .figures import report_panels
 from .full_report import analysis_blocks
+from .layout import summary_blocks
 from .page import closing_blocks, readings
-from .result import Summary, summary_blocks
+from .result import Summary
 
 
 class Analysis(Summary):
@@ -70,13 +71,28 @@ class Analysis(Summary):
         return frame_of(self._findings.rows_of_differences())
 
     @property
+    def effects(self) -> pd.DataFrame:
+        """`first` against `second` among subjects who started alike, as in `compare_groups`."""
+        return frame_of(row for row in self._findings.compared.rows if row.kind == "effect")
+
+    @property
+    def group_tests(self) -> pd.DataFrame:
+        """That all "groups" end alike, or an effect is the same in all "strata" or "visits"."""
+        return frame_of(row for row in self._findings.compared.rows if row.kind == "test")
+
+    @property
+    def shares(self) -> pd.DataFrame:
+        """A row per group, variable and category, with an exact interval."""
+        return frame_of(row for rows in self._findings.shares.values() for row in rows)
+
+    @property
     def fits(self) -> pd.DataFrame:
         """A row per group and model that suits its table."""
         return frame_of(self._findings.rows_of_fits(components=False))
 
     @property
     def tests(self) -> pd.DataFrame:
-        """The tests that the summary shows. `scope` is "table", "overall" or "pair"."""
+        """The tests of symmetry and of margins. `scope` is "table", "overall" or "pair"."""
         return frame_of(self._findings.tests)
 
     @property
@@ -136,6 +152,7 @@ def analyze(
     reference: str | None = None,
     models: ModelLike | Iterable[ModelLike] | None = None,
     within: str | Iterable[str] | None = None,
+    adjust: str | Iterable[str] | None = None,
     distribution: Distribution = "recommended",
     parameters: Mapping[str, object] | None = None,
     **values: object,
@@ -143,9 +160,9 @@ def analyze(
     """Fit the models, and compute every measure that applies over a grid of λ.
 
     A measure that does not apply is left out, with the reason. One that is undefined for the data
-    gets rows with no estimate and the reason. Differences are given between groups within one
-    pair of variables, and between pairs within one group. Each says whether it took the two as
-    independent.
+    gets rows with no estimate and the reason. On an ordered scale, groups are compared by
+    `compare_groups`. Differences of the measures are given between groups within one pair of
+    variables, and between pairs within one group.
 
     Parameters
     ----------
@@ -170,7 +187,7 @@ def analyze(
         than this. That of `symmetry` needs none.
     pairs : "first", "consecutive", "all", or a list of pairs of variables, optional
         Analyse the cross-table of each pair: the first variable with each other, each with the
-        next, or every two. Data in long form default to "first".
+        next, or every two. Data in long form default to "first" or, for raters, to "all".
     reference : group name, optional
         Compare each other group with this one. By default, all with all or, past four, with the
         first.
@@ -179,6 +196,9 @@ def analyze(
     within : a column of `by`, or several, optional
         Its groups are never compared. The others are, inside each of its values, and `reference`
         then names one of those: with by=["parameter", "arm"] and within="parameter", an arm.
+    adjust : a column of `by`, or several, optional
+        Such as the centre. The groups are compared among subjects who are alike in it, as in
+        `compare_groups`. The tables and their measures are added up over it.
     distribution : "recommended", "asymptotic" or "simulated"
         For the p-values of tests and fits, as in `symmetry_test`. "asymptotic" also shows the
         exact test of symmetry and, for raters, Bhapkar's test.
@@ -215,5 +235,6 @@ def analyze(
         pairs=pairs,
         reference=reference,
         within=within,
+        adjust=adjust,
     )
     return Analysis(Content(findings))

@@ -1,195 +1,143 @@
-"""The summary of visits, raters, parameters or many groups, with a row for each."""
+"""The parts of a summary that have a line for each table, pair or comparison."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from ..analysis.families import MOST_FOR_ALL_PAIRS
+from .._types import Record
+from ..analysis.effect_blocks import effect_blocks
 from ..analysis.overview import Overview
-from ..analysis.parts import Name
-from ..hypotheses.result import outcome
+from ..analysis.selection import KAPPA, SHIFT
 from ..measures.declaration import joined
+from ..models.fit_blocks import fits_blocks
 from ..reporting import numbers
-from ..reporting.blocks import Block, Grid, Heading
-from ..results.row import Row
+from ..reporting.blocks import Block, Grid, Heading, Notes
 from . import cells
-from .content import Content, decisive_test, telling_tests
-from .lines import Headline, is_biased, sides_of
-
-MOST_ARMS_SIDE_BY_SIDE = 4
+from .content import Content, telling_tests
+from .lines import is_biased, sides_of
 
 
-class Span(NamedTuple):
-    """Some columns under one title. `cells` is by the row's label."""
-
-    title: str
-    header: Sequence[str]
-    cells: dict[str, Sequence[str]]
-
-
-def has_arms_side_by_side(content: Content) -> bool:
-    design = content.design
-    has_rows = bool(design.within) or len(design.pairs) > 1
-    return has_rows and len(design.arms) <= MOST_ARMS_SIDE_BY_SIDE and not design.is_crossed
+def _grid(corner: str, lines: Sequence[tuple[str, Mapping[str, str]]]) -> Iterator[Block]:
+    """Each line has a label, and its cells by heading."""
+    header = list(dict.fromkeys(name for _, line in lines for name in line))
+    rows = [[label, *(line.get(name, "") for name in header)] for label, line in lines]
+    if rows:
+        yield Grid([corner, *header], rows, may_be_split=True)
 
 
-def has_differences_in_its_rows(content: Content) -> bool:
-    """So it is for a few arms, and for groups that are each compared with one."""
-    design = content.design
-    has_one_base = content.findings.has_reference or len(design.arms) > MOST_FOR_ALL_PAIRS
-    return content.design.is_long and (has_arms_side_by_side(content) or has_one_base)
+def effects(content: Content) -> Iterator[Block]:
+    """The groups, among subjects who started alike."""
+    design, rows = content.design, content.findings.compared.rows
+
+    def label(about: Record) -> str:
+        if "first" in about:
+            return design.difference_label(about["first"], about["second"], "against")
+        return design.place_label(about["within"], design.pair_named(about["pair"]))
+
+    if rows:
+        yield from effect_blocks(rows, design.adjust, label)
 
 
-def row_blocks(content: Content) -> Iterator[Block]:
-    """For each measure its table. The first also has each table's size, moves and test."""
-    for place, line in enumerate(content.lines or [None]):
-        spans = list(_arm_spans(content, line, is_first=place == 0))
-        if line:
-            yield Heading(cells.line_title(line, content), level=3)
-        if line and has_differences_in_its_rows(content):
-            spans += _difference_spans(content, content.of_arms(line))
-        yield _grid(_corner(content), spans)
-        if line:
-            yield from _interaction_blocks(content, line)
-            yield from _visit_blocks(content, line)
+def shares(content: Content) -> Iterator[Block]:
+    """Each category's share, by group and variable, and the mean score of each rater."""
+    design, lines = content.design, []
+    means = {(x.about["group"], x.about["variable"]): x for x in content.means}
+    for key, rows in content.shares.items():
+        line = {"n": cells.size(rows[0].n)}
+        # The space keeps a category apart from a heading of its name.
+        line |= {f"{row.about['category']} ": f"{row.estimate:.0%}" for row in rows}
+        if key in means and len(rows) > 2:
+            line["Mean score"] = numbers.number(means[key].estimate)
+        lines.append((joined(design.label_of_group(key[0]), design.visit_label(key[1])), line))
+    yield from _grid("Share in each category", lines)
 
 
-def _corner(content: Content) -> str:
-    design = content.design
-    arms = () if has_arms_side_by_side(content) else design.by
-    visits = f"From {design.visit_label(design.baseline)}" if design.baseline else "Pair"
-    if design.within or arms:
-        visits = visits[0].lower() + visits[1:]
-    return joined(*design.within, *arms, visits if len(design.pairs) > 1 else None)
-
-
-def _row_label(content: Content, name: Name) -> str:
-    design, part = content.design, content.design.parts[name]
-    arm = "" if has_arms_side_by_side(content) else design.arm_label(part.arm)
-    return joined(design.within_label(part.within), arm, design.pair_label(part.pair))
-
-
-def _grid(corner: str, spans: Sequence[Span]) -> Grid:
-    labels = dict.fromkeys(label for span in spans for label in span.cells)
-    absent = [[""] * len(span.header) for span in spans]
-    rows = [
-        [
-            label,
-            *(
-                x
-                for span, none in zip(spans, absent, strict=True)
-                for x in span.cells.get(label, none)
-            ),
-        ]
-        for label in labels
-    ]
-    header = [corner, *(name for span in spans for name in span.header)]
-    titles = [(span.title, len(span.header)) for span in spans]
-    return Grid(
-        header, rows, spans=titles if any(x.title for x in spans) else (), may_be_split=True
-    )
-
-
-def _arm_spans(content: Content, line: Headline | None, *, is_first: bool) -> Iterator[Span]:
-    design, by_arm = content.design, dict[str, dict[str, dict[str, str]]]()
-    is_wide, is_tested = has_arms_side_by_side(content), is_first and bool(content.findings.tested)
-    moves = _move_names(content.tables)
-    has_medians = line is not None and any(map(is_biased, line.rows.values()))
-    for table in content.tables:
-        columns = _counts(table, moves) if is_first else {}
-        if is_tested:
-            columns["Symmetry, p"] = cells.p_cell(decisive_test(table))
-        if line:
-            columns["Estimate"] = cells.estimate_cell(line.rows.get(table.name))
-        if line and has_medians:
-            columns[cells.MEDIAN] = cells.median_cell(line.rows.get(table.name))
-        arm = design.arm_label(design.parts[table.name].arm) if is_wide else ""
-        by_arm.setdefault(arm, {})[_row_label(content, table.name)] = columns
-    for arm, rows in by_arm.items():
-        header = list(dict.fromkeys(name for columns in rows.values() for name in columns))
-        if content.tables[0].is_of_raters:
-            header = [name.replace("Symmetry, p", "Margins, p") for name in header]
-        yield Span(arm, header, {label: list(columns.values()) for label, columns in rows.items()})
-
-
-def _move_names(tables: Sequence[Overview]) -> dict[str, str]:
-    """By quantity, the headings of the moves each way, of all moves together, or of none."""
-    ends = [table.ends for table in tables if table.ends]
-    if not all(table.has_moves for table in tables):
-        return {}
-    if len(ends) < len(tables):
-        return {"moved": "Moved"}
-    first, last = ends[0] if len(set(ends)) == 1 else ("first", "last")
-    return {"moved_to_first": f"→ {first}", "moved_to_last": f"→ {last}"}
-
-
-def _counts(table: Overview, moves: dict[str, str]) -> dict[str, str]:
-    size = {"n": f"{table.n:,}" if table.n else numbers.ABSENT}
-    return size | {name: cells.amount(table.counts[quantity]) for quantity, name in moves.items()}
-
-
-def _difference_spans(content: Content, rows: Sequence[Row]) -> list[Span]:
-    design, spans = content.design, dict[str, Span]()
-    header, lines = cells.difference_cells(rows)
-    for row, line in zip(rows, lines, strict=True):
-        first, second = (design.arm_label(design.parts[name].arm) for name in sides_of(row))
-        title = f"{first if has_arms_side_by_side(content) else 'Each'} less {second}"
-        span = spans.setdefault(title, Span(title, header, {}))
-        span.cells[_row_label(content, row.about["first"])] = line
-    return list(spans.values())
-
-
-def _interaction_blocks(content: Content, line: Headline) -> Iterator[Block]:
-    lines = []
-    for test in (row for row in content.interactions(line) if row.has_p_value):
-        label = content.design.within_label(test.about["within"]) or "Interaction"
-        lines.append([label, outcome(test), cells.p_cell(test)])
-    if lines:
-        yield Grid(["Does the difference change between visits?", "Statistic", "p"], lines)
-
-
-def _visit_blocks(content: Content, line: Headline) -> Iterator[Block]:
-    """Each arm's own change from one visit to a later one."""
-    design, rows, spans = content.design, content.of_visits(line), dict[str, Span]()
-    header, lines = cells.difference_cells(rows)
-    for row, numbers_shown in zip(rows, lines, strict=True):
-        later, earlier = (design.parts[name] for name in sides_of(row))
-        arm = design.arm_label(later.arm)
-        visits = [design.pair_label(part.pair) for part in (later, earlier)]
-        label = " less ".join(visits if design.baseline else (f"({x})" for x in visits))
-        spans.setdefault(arm, Span(arm, header, {})).cells[label] = numbers_shown
-    if 0 < len(spans) <= MOST_ARMS_SIDE_BY_SIDE:
-        yield _grid("Between visits", list(spans.values()))
-
-
-def rater_blocks(content: Content) -> Iterator[Block]:
-    """The test of all the raters, unless a table above has it, and then that of each two."""
-    design = content.design
-    labels = {part.group: design.group_label(part) for part in design.parts.values()}
-    overall = [
-        [
-            joined(labels[group], cells.test_title(test, table)),
-            _size(test),
-            cells.test_cell(test),
-        ]
-        for group, table, _ in content.findings.raters
+def overall(content: Content) -> Iterator[Block]:
+    """The tests of all the raters or visits together."""
+    lines = [
+        (
+            joined(content.design.label_of_group(table.name), cells.test_title(test, table)),
+            {"n": cells.size(test.n), "Result": cells.test_cell(test)},
+        )
+        for table in content.findings.wholes
         for test in telling_tests(table).values()
     ]
-    if overall and content.design.is_long:
-        yield Grid(["All together", "n", "Result"], overall)
-    tests = [(x.group, *item) for x in content.findings.raters for item in x.pairs.items()]
-    pairs = [
-        [
-            joined(labels[group], " and ".join(map(design.visit_label, pair))),
-            _size(test),
-            cells.p_cell(test),
-            numbers.p_value(test.adjusted_p_value),
-        ]
-        for group, pair, test in tests
+    yield from _grid("All together", lines)
+
+
+def agreement(content: Content) -> Iterator[Block]:
+    """How far each two raters agree, and whether one leans to a side."""
+    if (raters := content.findings.raters) is None:
+        return
+    lines = []
+    for table in raters.tables:
+        kappa, shift = (raters.measure(x, table.name) for x in (KAPPA, SHIFT))
+        line = {"n": cells.size(table.n), "Agree": cells.percentage(table.counts.get("stayed"))}
+        line["Kappa"] = cells.estimate_cell(kappa)
+        line |= {"Net shift": cells.estimate_cell(shift)} if shift else {}
+        line |= cells.p_cells(content.pair_test(table), "p" if shift else "Symmetry, p")
+        lines.append((raters.design.label(table.name), line))
+    yield from _grid("Pair", lines)
+
+
+def table_lines(content: Content) -> Iterator[Block]:
+    """For each measure its table. The first also has each table's size, moves and test."""
+    is_of_raters, tested = content.design.is_of_raters, set(content.findings.tested)
+    for place, line in enumerate(content.lines or ([] if is_of_raters else [None])):
+        has_medians, lines = line is not None and any(map(is_biased, line.rows.values())), []
+        is_first = place == 0 and not is_of_raters
+        for table in content.tables:
+            row = line.rows.get(table.name) if line else None
+            columns = _counts(table) if is_first else {}
+            columns |= {"Estimate": cells.estimate_cell(row)} if line else {}
+            columns |= {cells.MEDIAN: cells.median_cell(row)} if has_medians else {}
+            if table in tested and row and row.has_p_value:
+                columns |= cells.p_cells(row, "p")
+            elif table in tested and is_first and not table.ends:
+                columns |= cells.p_cells(content.symmetry_test(table), "Symmetry, p")
+            lines.append((content.design.label(table.name), columns))
+        if line:
+            yield Heading(cells.line_title(line, content), level=3)
+        yield from _grid("", lines)
+
+
+def _counts(table: Overview) -> dict[str, str]:
+    names = {"moved": "Moved"} if table.has_moves else {}
+    if table.ends:
+        names = {"moved_to_first": f"→ {table.ends[0]}", "moved_to_last": f"→ {table.ends[1]}"}
+    moves = {name: cells.amount(table.counts[quantity]) for quantity, name in names.items()}
+    return {"n": cells.size(table.n)} | moves
+
+
+def differences(content: Content) -> Iterator[Block]:
+    """Those of the measures. One that is no verdict has no p-value. Then the tests of several."""
+    design, lines, tests = content.design, [], []
+    compared = [line for line in content.lines if line.differences]
+    for line in compared:
+        title = cells.line_title(line, content)
+        for row in line.differences:
+            columns = {"Difference": cells.estimate_cell(row)}
+            columns |= {cells.MEDIAN: cells.median_cell(row)} if is_biased(row) else {}
+            columns |= cells.p_cells(row, "p") if content.is_verdict(row) else {}
+            label = design.difference_label(*sides_of(row))
+            lines.append((joined(title if len(compared) > 1 else None, label), columns))
+        for row in content.joint_tests(line):
+            subject = cells.joint_subject(row, cells.name_of(line.setting, content), content)
+            label = joined(f"The {subject}", row.about["within"])
+            tests.append((label, {"Test of equality": cells.test_cell(row)}))
+    yield from _grid(cells.line_title(compared[0], content) if len(compared) == 1 else "", lines)
+    yield from _grid("", tests)
+
+
+def chosen_fits(content: Content) -> Iterator[Block]:
+    """Models that were asked for are part of the short answer."""
+    findings = content.findings
+    if not findings.chosen_models:
+        return
+    rows = [
+        replace(row, title=joined(content.design.label(table.name), row.title))
+        for table in content.tables
+        for row in findings.fit_rows(table.name)
     ]
-    if pairs:
-        title = "Exact test" if all(test.method == "exact" for *_, test in tests) else "Test"
-        yield Grid([f"{title} of symmetry, for each pair", "n", "p", "Holm's p"], pairs)
-
-
-def _size(test: Row) -> str:
-    return f"{test.n:,}" if test.n > 0 else numbers.ABSENT
+    said = {note for table in content.tables for note in table.data.notes}
+    yield from fits_blocks(rows, said, aics=["relative_aic"]) if rows else ()
+    yield Notes([str(note) for note in findings.notes if note.code == "fits_left_out"])

@@ -1,42 +1,96 @@
 """The figures of a summary, and of a full report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
-from ..analysis.design import Design
+from ..analysis.parts import Name
 from ..measures.declaration import joined
 from ..measures.estimate_blocks import shared_title
-from ..plots.estimates import draw_forest, draw_over_visits, draw_rows
+from ..plots.estimates import Point, draw_points, draw_rows, span_of
 from ..plots.panels import Panel, panels
+from ..plots.shares import Bar, draw_shares
+from ..results.row import Row
+from . import cells
 from .content import Content
-from .lines import Headline
+from .lines import Headline, sides_of
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-# With more tables than this in one figure, its labels could not be read.
+# With more rows than this in one figure, its labels could not be read.
 MOST_FOREST_ROWS = 24
+# With more values of `within` than this, they share a forest.
+MOST_VISIT_PANELS = 4
+EFFECT = "Effect among those who started alike"
+
+
+def _point(content: Content, name: Name, label: str, series: str, row: Row) -> Point:
+    design, part = content.design, content.design.parts[name]
+    if not (design.is_of_visits and part.pair):
+        return Point(label, row, part.within)
+    time = design.visit_places[design.pairs.index(part.pair)]
+    return Point(label, row, part.within, series, design.pair_label(part.pair), time)
+
+
+def measure_points(content: Content, line: Headline) -> list[Point]:
+    design = content.design
+    return [
+        _point(content, name, design.label(name), design.arm_label(design.parts[name].arm), row)
+        for name, row in line.rows.items()
+    ]
+
+
+def effect_points(content: Content) -> list[Point]:
+    design, points = content.design, []
+    for row in content.findings.compared.effects:
+        arms = " against ".join(design.arm_label(design.parts[x].arm) for x in sides_of(row))
+        label = design.difference_label(*sides_of(row), "against")
+        points.append(_point(content, row.about["first"], label, arms, row))
+    return points
+
+
+def share_bars(content: Content) -> list[Bar]:
+    design, shares = content.design, content.shares or content.findings.shares
+    return [
+        Bar(design.label_of_group(group), design.visit_label(variable), rows)
+        for (group, variable), rows in shares.items()
+        if rows
+    ]
+
+
+def panels_of(content: Content, points: Sequence[Point], title: str) -> Iterator[Panel]:
+    """Over the visits, or else as a forest. All have one scale."""
+    values, span = list(dict.fromkeys(point.within for point in points)), span_of(points)
+    parts = [
+        (title, points[x : x + MOST_FOREST_ROWS]) for x in range(0, len(points), MOST_FOREST_ROWS)
+    ]
+    if over_visits := content.design.is_of_visits and len(values) <= MOST_VISIT_PANELS:
+        label = content.design.within_label
+        parts = [(joined(label(x), title), [p for p in points if p.within == x]) for x in values]
+    for name, some in parts:
+        draw = partial(draw_points, points=some, title=name, span=span, over_visits=over_visits)
+        yield Panel(f"{name}.", draw)
 
 
 def summary_panels(content: Content) -> Iterator[Panel]:
-    """Each measure over the visits, or else with a row for each table."""
-    design = content.design
+    """The shares, the effects, and the measures. Those that nobody asked for share a forest."""
+    if content.shares:
+        yield Panel("The share in each category.", partial(draw_shares, bars=share_bars(content)))
+    yield from panels_of(content, effect_points(content), EFFECT)
+    if len(content.lines) > 1 and not content.asked:
+        points = [
+            point._replace(label=joined(cells.line_title(line, content), point.label))
+            for line in content.lines
+            for point in measure_points(content, line)
+        ]
+        yield from panels_of(content, points, "Measures")
+        return
     for line in content.lines:
-        rows = list(line.rows.values())
-        title = shared_title(rows, ())
-        if design.is_of_visits:
-            for within in dict.fromkeys(design.parts[name].within for name in line.rows):
-                draw = partial(draw_visits, design=design, line=line, within=within)
-                yield Panel(f"{joined(design.within_label(within), title)}, by visit.", draw)
-        elif len(rows) == 1:
-            parts = content.findings.components(line.setting, *line.rows)
-            yield Panel(f"{title}.", partial(draw_rows, rows=rows, components=parts))
+        title = shared_title(list(line.rows.values()), ())
+        if len(line.rows) > 1:
+            yield from panels_of(content, measure_points(content, line), title)
         else:
-            named = [(design.label(name), row) for name, row in line.rows.items()]
-            for start in range(0, len(named), MOST_FOREST_ROWS):
-                some = named[start : start + MOST_FOREST_ROWS]
-                yield Panel(f"{title}.", partial(draw_forest, named=some, title=title))
+            parts = content.findings.components(line.setting, *line.rows)
+            yield Panel(
+                f"{title}.", partial(draw_rows, rows=[*line.rows.values()], components=parts)
+            )
 
 
 def report_panels(content: Content) -> Iterator[Panel]:
@@ -44,17 +98,3 @@ def report_panels(content: Content) -> Iterator[Panel]:
     yield from summary_panels(content)
     rows = list(content.findings.rows_of_measures(components=True))
     yield from panels(rows, drawn={line.setting for line in content.lines})
-
-
-def draw_visits(ax: "Axes", design: Design, line: Headline, within: str | None) -> "Axes":
-    visits = [design.pair_label(pair) for pair in design.pairs]
-    placed = [(design.parts[name], row) for name, row in line.rows.items()]
-    points = [
-        (design.arm_label(part.arm), design.pair_label(part.pair), row)
-        for part, row in placed
-        if part.within == within
-    ]
-    title = joined(design.within_label(within), shared_title([points[0][2]], ()))
-    if design.baseline is not None:
-        title += f", from {design.visit_label(design.baseline)}"
-    return draw_over_visits(ax, points, visits, title)

@@ -67,8 +67,8 @@ def _of_differences(findings: Findings, extras: Extras) -> Iterator[Block]:
 def _of_equalities(findings: Findings) -> Iterator[Block]:
     by_family: dict[tuple[str, str | None], list[tuple[str, Row]]] = {}
     for setting in findings.by_setting:
-        for row in findings.equalities(setting):
-            family = row.about["between"], row.about["within"]
+        for row in (*findings.equalities(setting), *findings.interactions(setting)):
+            family = row.about.get("between", "the groups' differences"), row.about["within"]
             title = setting.described(setting.measure.title, None)
             by_family.setdefault(family, []).append((title, row))
     for (between, within), tests in by_family.items():

@@ -18,17 +18,6 @@ class Headline(NamedTuple):
     rows: dict[Name, Row]
     differences: list[Row]
 
-    @property
-    def name(self) -> str:
-        return measure_name(self.setting)
-
-
-def measure_name(setting: Setting) -> str:
-    """Without the value of λ and its like, which a footnote gives."""
-    name = setting.measure.name.replace("_", " ")
-    pattern = setting.text([p for p in setting.measure.parameters if not p.continuous])
-    return f"{name} ({pattern})" if pattern else name
-
 
 def sides_of(difference: Row) -> tuple[Name, Name]:
     return difference.about["first"], difference.about["second"]

@@ -11,16 +11,18 @@ from .._notes import listing
 from .._types import Seed
 from ..inference.methods import N_RESAMPLES, MethodName, method_named
 from ..measures.catalogue import resolve
-from ..measures.declaration import Setting
-from ..measures.estimate_blocks import MOST_COMPONENTS, leading_settings, varying_in
+from ..measures.declaration import Setting, joined
+from ..measures.estimate_blocks import MOST_COMPONENTS, leading_settings, shared_title, varying_in
 from ..measures.parameters import LAMBDA
 from ..measures.result import MeasureLike, MeasureResult, estimate_of
 from ..measures.rows import interval_row
-from ..plots.estimates import draw_forest, draw_profile, draw_rows
+from ..plots.estimates import Point, draw_forest, draw_points, draw_profile, draw_rows, span_of
+from ..plots.shares import draw_shares
 from ..plots.style import axes_or_new
 from ..tables.table import TableLike
 from .analyze import Analysis, analyze
-from .figures import draw_visits
+from .content import Content
+from .figures import EFFECT, effect_points, measure_points, share_bars
 from .result import Summary, content_of
 
 if TYPE_CHECKING:
@@ -136,16 +138,54 @@ def plot_visits(
     within : str, optional
         For an analysis with `within`, which of its values.
     """
-    if not isinstance(source, Summary):
-        raise InputError("`source` must be an analysis, or its summary.")
-    content = content_of(source)
+    content = _content(source)
     if not content.design.is_of_visits:
         raise InputError("The analysis has no two visits to draw. See its `pairs`.")
-    values = [*dict.fromkeys(part.within for part in content.design.parts.values())]
-    if within is not None or len(values) > 1:
-        values = [one_of(within and str(within), "value to draw", [*filter(None, values)])]
     setting, *_ = leading_settings(_settings_of(Summary(content), measure))
-    return draw_visits(axes_or_new(ax), content.design, content.line(setting), values[0])
+    line = content.line(setting)
+    return _draw_one(
+        content, measure_points(content, line), shared_title([*line.rows.values()], ()), within, ax
+    )
+
+
+def plot_effects(
+    source: Analysis | Summary, *, within: str | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the effects of `compare_groups`: over the visits, or one to a row.
+
+    Of an analysis that has both visits and `within`, that names the value to draw.
+    """
+    content = _content(source)
+    if not (points := effect_points(content)):
+        raise InputError("The analysis compares no groups on an ordered scale.")
+    return _draw_one(content, points, EFFECT, within, ax)
+
+
+def plot_shares(source: Analysis | Summary, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the share in each category, as a bar for each group at each visit, or for each rater."""
+    if not (bars := share_bars(_content(source))):
+        raise InputError("The tables have too many categories to draw, or cells with no value.")
+    return draw_shares(axes_or_new(ax), bars)
+
+
+def _content(source: object) -> Content:
+    if not isinstance(source, Summary):
+        raise InputError("`source` must be an analysis, or its summary.")
+    return content_of(source)
+
+
+def _draw_one(
+    content: Content, points: list[Point], title: str, within: str | None, ax: "Axes | None"
+) -> "Axes":
+    """Each value of `within` has the scale of them all."""
+    span, values = span_of(points), {x.within: None for x in points if x.within}
+    if within is not None or (content.design.is_of_visits and len(values) > 1):
+        value = one_of(within and str(within), "value to draw", values)
+        points = [point for point in points if point.within == value]
+        title = joined(content.design.within_label(value), title)
+    return draw_points(
+        axes_or_new(ax), points, title, span, over_visits=content.design.is_of_visits
+    )
 
 
 def _agree(given: object, wanted: object) -> bool:
@@ -160,7 +200,7 @@ def _settings_of(source: Summary, measure: MeasureLike | None) -> list[Setting]:
     content = content_of(source)
     settings = list(content.findings.by_setting)
     if measure is None and not isinstance(source, Analysis):
-        settings = content.settings
+        settings = content.settings or settings
     if not settings:
         raise InputError("No measure applies to these tables, so there is nothing to plot.")
     known = [*dict.fromkeys(setting.measure.name for setting in settings)]

@@ -8,15 +8,15 @@ from ..analysis.design import MOST_SIDE_BY_SIDE
 from ..analysis.findings import MOST_TABLES
 from ..analysis.overview import MOST_SHOWN_CATEGORIES, Overview
 from ..inference.methods import METHODS
+from ..measures.rows import setting_of
 from ..reporting import numbers
 from ..reporting.blocks import Block, Notes, Paragraph, notes_by_row
 from ..results.row import Row
 from ..tables.axes import Axis
 from ..tables.order import has_order
 from . import cells
-from .by_rows import has_differences_in_its_rows
 from .content import Content
-from .lines import Headline, is_doubted, measure_name
+from .lines import Headline, is_doubted
 
 
 def opening_blocks(content: Content) -> list[Block]:
@@ -47,7 +47,7 @@ def _variables(content: Content) -> Iterator[str]:
                 f"{axis.name}, {wording}"
                 for axis, wording in zip(axes[:MOST_SHOWN_CATEGORIES], categories, strict=False)
             )
-        elif len(names) == 2:
+        elif len(names) == 2 and not design.has_raters:
             text = f"from {names[0]} to {names[1]}, {categories[0]}"
         else:
             text = f"{_in_full(names)}, {categories[0]}"
@@ -112,8 +112,13 @@ def closing_notes(content: Content) -> Notes:
         return _explanations([*rows, *(table.tests.values() if table in tested else ())])
 
     of_tables = _by_table(content, of_table, ())
-    others = [x for line in content.lines for x in (*line.differences, *content.interactions(line))]
-    messages = map(str, _explanations([*others, *(findings.tests if findings.raters else ())]))
+    others = [x for line in content.lines for x in (*line.differences, *content.joint_tests(line))]
+    others += [
+        *findings.compared.rows,
+        *(x for table in findings.wholes for x in table.tests.values()),
+    ]
+    why_not = findings.compared.notes if content.tables[0].ends else ()
+    messages = map(str, [*_explanations(others), *why_not])
     unsaid = [text for text in messages if not any(said.endswith(text) for said in of_tables)]
     return Notes([*filter(None, [" ".join(key)]), *_left_out(content), *of_tables, *unsaid])
 
@@ -142,7 +147,7 @@ def _by_table(
 
 def _key(content: Content) -> Iterator[str]:
     lines, design = content.lines, content.design
-    if content.design.is_long and all(table.ends for table in content.tables):
+    if design.is_long and not design.is_of_raters and all(table.ends for table in content.tables):
         yield "An arrow heads those who moved towards that category."
     if any(table.data.weighted for table in content.tables):
         yield "Percentages are weighted."
@@ -152,46 +157,41 @@ def _key(content: Content) -> Iterator[str]:
     if at := listing(dict.fromkeys(part for label in labels for part in label.split(", ") if part)):
         yield f"Measures are at {at}."
     yield from _intervals(content)
-    of_arms = [row for line in lines for row in content.of_arms(line)]
-    if of_arms and has_differences_in_its_rows(content):
-        if all(row.more["independent"] for row in of_arms):
-            yield "The groups were taken as independent."
-        else:
-            yield "The groups' covariance was used."
-        kinds_of_row = list(design.within)
-        if len(design.pairs) > 1:
-            kinds_of_row.append("visits" if design.is_of_visits else "pairs")
-        if kinds_of_row:
-            yield f"Their p-values are not adjusted over {cells.with_and(kinds_of_row)}."
-    if any(row.is_adjusted for line in lines for row in line.differences):
+    compared = [row for line in lines for row in line.differences]
+    if any(not row.more["independent"] for row in compared):
+        yield "The differences allow for shared subjects or clusters."
+    elif compared:
+        yield "The groups were taken as independent."
+    if content.findings.raters and (end := cells.end_of(content.findings.raters.tables, 1)):
+        yield f"A net shift above 0 puts the second of a pair nearer to {end}."
+    if any(row.is_adjusted and row.has_limits for row in content.rows()):
         yield "No interval is adjusted for multiplicity."
 
 
 def _intervals(content: Content) -> Iterator[str]:
     users: dict[str, dict[str, None]] = {}
-    has_odds = content.is_two_by_two and not content.design.is_long
-    if has_odds and any(table.odds and table.odds.has_limits for table in content.tables):
-        users["exact intervals"] = {"the odds": None}
-    for line in content.lines:
-        for row in (x for x in (*line.rows.values(), *line.differences) if x.has_limits):
-            words = f"{METHODS[str(row.method)].title} intervals"
-            users.setdefault(words, {})[cells.line_name(line, content)] = None
+    for row in (row for row in content.rows() if row.has_limits):
+        if row.kind in ("measure", "difference"):
+            name = cells.name_of(setting_of(row), content)
+            users.setdefault(METHODS[str(row.method)].title, {})[name] = None
+        elif row.kind == "share" and content.is_two_by_two and not content.design.is_long:
+            users["exact"] = {"the shares and odds": None}
     # The method that most measures have comes last, and need not name them.
-    by_use = sorted(users, key=lambda words: len(users[words]))
-    parts = [f"{words} for {listing(users[words])}" for words in by_use[:-1]]
-    if by_use:
-        last = f"and otherwise {by_use[-1]}" if parts else by_use[-1]
-        yield f"In brackets are {numbers.percent(content.level)} {', '.join([*parts, last])}."
+    if by_use := sorted(users, key=lambda method: len(users[method])):
+        parts = [f"{method} intervals for {listing(users[method])}" for method in by_use[:-1]]
+        parts.append(f"{'and otherwise ' if parts else ''}{by_use[-1]} intervals")
+        yield f"In brackets are {numbers.percent(content.level)} {', '.join(parts)}."
 
 
 def _left_out(content: Content) -> Iterator[str]:
     """Why a measure that the user asked for is not shown."""
-    asked, shown = content.findings.asked_measures, {x.measure.name for x in content.settings}
+    settings = content.leading if content.design.is_of_raters else content.settings
+    asked, shown = content.findings.asked_measures, {x.measure.name for x in settings}
     reasons = [x.reason for x in content.findings.left_out if x.measure in set(asked) - shown]
     repeated = []
-    for setting in (setting for setting in content.asked if setting not in content.settings):
+    for setting in (setting for setting in content.asked if setting not in settings):
         if content.findings.defined(setting):
-            repeated.append(measure_name(setting))
+            repeated.append(cells.name_of(setting, content))
         else:
             estimate, *_ = content.findings.by_setting[setting].values()
             reasons.append(estimate.why_undefined())

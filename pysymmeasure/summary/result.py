@@ -1,27 +1,20 @@
 """The summary as a result."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from .._types import Record
 from .._version import __version__
 from ..analysis.findings import Findings
-from ..measures.declaration import joined
-from ..models.fit_blocks import fits_blocks
-from ..reporting.blocks import Block, Heading, Notes, Paragraph
+from ..reporting.blocks import Block
 from ..reporting.for_readers import for_readers
 from ..reporting.html import render_page
 from ..results.forms import frame_of, sections_of
 from ..results.result import Result
 from ..results.row import Row
-from .by_columns import best_model_blocks, column_blocks, difference_blocks
-from .by_rows import has_differences_in_its_rows, rater_blocks, row_blocks
 from .content import Content
 from .figures import summary_panels
+from .layout import sentences, summary_blocks
 from .page import closing_blocks
-from .remarks import closing_notes, opening_blocks
-from .sentences import sentences
 
 FORMAT_VERSION = 2
 
@@ -80,35 +73,3 @@ class Summary(Result):
 def content_of(summary: Summary) -> Content:
     """The internal form of a summary or an analysis."""
     return summary._content
-
-
-def summary_blocks(content: Content) -> list[Block]:
-    if content.design.is_long:
-        tables = [*rater_blocks(content), *row_blocks(content)]
-    else:
-        tables = [*column_blocks(content), *rater_blocks(content), *best_model_blocks(content)]
-    if not has_differences_in_its_rows(content):
-        tables += difference_blocks(content)
-    return [
-        Heading("Summary", level=1),
-        *opening_blocks(content),
-        *tables,
-        closing_notes(content),
-        *_chosen_fits(content),
-        Paragraph(" ".join(sentences(content))),
-    ]
-
-
-def _chosen_fits(content: Content) -> list[Block]:
-    """Models that were asked for are part of the short answer."""
-    findings = content.findings
-    if not findings.chosen_models:
-        return []
-    rows = [
-        replace(row, title=joined(content.design.label(table.name), row.title))
-        for table in content.tables
-        for row in findings.fit_rows(table.name)
-    ]
-    said = {note for table in content.tables for note in table.data.notes}
-    left_out = Notes([str(note) for note in findings.notes if note.code == "fits_left_out"])
-    return [*fits_blocks(rows, said, aics=["relative_aic"]), left_out] if rows else [left_out]

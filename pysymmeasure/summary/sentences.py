@@ -1,168 +1,206 @@
 """A few plain sentences. Every number and verdict in them is one of the summary's tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
 from .._notes import listing
+from ..analysis.effect_blocks import among_whom
 from ..analysis.overview import Overview
+from ..analysis.selection import KAPPA, SHIFT
 from ..hypotheses.result import p_is
 from ..reporting import numbers
 from ..results.row import Row
 from . import cells
-from .cells import with_and
-from .content import MOST_DESCRIBED, Content, decisive_test, telling_flows
-from .verdicts import measure_sentences
+from .cells import in_words, place_of, with_and
+from .content import MOST_DESCRIBED, Content, telling_tests
+from .lines import Headline, has_verdict, sides_of
+
+Sentences = Iterator[str]
 
 
-def sentences(content: Content) -> list[str]:
-    """Who moved, what the tests say, and then the measures."""
-    if content.findings.raters:
-        texts = [
-            _tested(content, [raters.overall for raters in content.findings.raters]),
-            _pairs(content),
-        ]
-    else:
-        texts = [_moves(content), _tested(content, content.findings.tested)]
-    texts = [text for text in (*texts, *measure_sentences(content)) if text]
-    if len(texts) < 2:
-        texts.insert(0, _sizes(content))
-    return [f"{text}." for text in texts]
+def _counted(content: Content, names: Mapping[Row, str], what: str) -> str:
+    """Such as "2 of the 3 comparisons are significant after Holm's adjustment: ..."."""
+    chosen = [name for row, name in names.items() if content.rejects(row)]
+    verb = "are" if len(chosen) > 1 else "is"
+    text = f"{len(chosen) or 'None'} of the {len(names):,} {what} {verb} significant"
+    if any(row.is_adjusted for row in names):
+        before = sum(row.p_value <= 1 - content.level for row in names)
+        text += " after Holm's adjustment" + f" ({before:,} before it)" * (before > len(chosen))
+    return f"{text}: {listing(chosen, separator='; ')}" if chosen else text
 
 
-def _in(content: Content, table: Overview) -> str:
-    """The table of all raters is known by its group."""
+def _differ(content: Content, test: Row) -> str:
+    return "differ significantly" if content.rejects(test) else "are not shown to differ"
+
+
+def groups(content: Content) -> Sentences:
+    design, compared = content.design, content.findings.compared
+    start, names = cells.capitalized(among_whom(design.adjust)), {}
+    for row in (row for row in compared.effects if row.has_p_value):
+        higher, lower = sides_of(row) if row.estimate > 0 else sides_of(row)[::-1]
+        words = f"ends nearer to {row.more['towards']} than"
+        names[row] = design.difference_label(higher, lower, words)
+    if len(compared.effects) == len(names) == 1:
+        ((row, name),) = names.items()
+        verdict = name if content.rejects(row) else "the groups are not shown to differ"
+        yield f"{start}, {verdict}: the effect is {in_words(row, with_p=True)}"
+    elif len(tests := compared.tests("groups")) == 1 and tests[0].has_p_value:
+        yield f"{start}, the groups {_differ(content, tests[0])} ({p_is(tests[0])})"
+        yield _counted(content, names, "comparisons")
+    elif names:
+        count = _counted(content, names, "comparisons")
+        yield f"{start}, {count[0].lower()}{count[1:]}"
+
+
+def steadiness(content: Content) -> Sentences:
+    """Whether the groups' effect is the same in each centre, and at each visit."""
     design = content.design
-    if table.name in design.parts:
-        label = design.label(table.name)
-    else:
-        label = next(design.group_label(x) for x in design.parts.values() if x.group == table.name)
-    return f" in {label}" if label else ""
+    for scope, name in {"strata": " and ".join(design.adjust), "visits": design.occasion}.items():
+        tests = [row for row in content.findings.compared.tests(scope) if row.has_p_value]
+        subject = f"The effects from one {name or 'pair'} to another"
+        if len(tests) == 1:
+            yield f"{subject} {_differ(content, tests[0])} ({p_is(tests[0])})"
+        elif tests:
+            count = sum(map(content.rejects, tests))
+            yield f"{subject} differ significantly in {count:,} of {len(tests):,} unadjusted tests"
 
 
-def _sizes(content: Content) -> str:
-    sizes = [f"{table.n:,}{_in(content, table)}" for table in content.tables if table.n]
-    return f"The number of subjects is {listing(sizes)}" if sizes else "The cells are not counts"
-
-
-def _moves(content: Content) -> str:
-    tables = [table for table in content.tables if table.has_moves]
-    if not tables:
-        return ""
-    if not any(table.counts["moved"].more["share"] for table in tables):
-        return "No subject moved"
-    if len({table.ends for table in tables}) > 1:
-        return ""
-    if tables[0].ends is None:
-        return "" if content.design.is_long else _strongest(content)
-    first, last = tables[0].ends
-    if content.design.is_long or len(tables) > MOST_DESCRIBED:
-        text = _counted_moves(tables, str(first), str(last))
-    elif content.is_two_by_two:
-        text = f"The share of {last} goes {with_and(list(_shares(content)))}"
-    else:
-        text = _described_moves(content, tables, str(first), str(last))
-    return f"{text}, by weight" if any(table.data.weighted for table in tables) else text
-
-
-def _each_way(table: Overview) -> tuple[Row, Row]:
-    return table.counts["moved_to_first"], table.counts["moved_to_last"]
-
-
-def _counted_moves(tables: Sequence[Overview], first: str, last: str) -> str:
-    moves = (_each_way(table) for table in tables)
-    gaps = [up.more["share"] - down.more["share"] for down, up in moves]
-    more, fewer = sum(gap > 0 for gap in gaps), sum(gap < 0 for gap in gaps)
-    if fewer > more:
-        first, last, more, fewer = last, first, fewer, more
-    text = f"More moved towards {last} than towards {first} in {more:,} of the {len(gaps):,} tables"
-    return f"{text}, and fewer in {fewer:,}" if fewer else text
-
-
-def _shares(content: Content) -> Iterator[str]:
-    for table in content.tables:
-        before, after = (table.counts[x].more["share"] for x in ("last_before", "last_after"))
-        yield f"from {before:.1%} to {after:.1%}{_in(content, table)}"
-
-
-def _described_moves(content: Content, tables: Sequence[Overview], first: str, last: str) -> str:
-    parts: list[str] = []
-    for table in tables:
-        down, up = map(cells.amount, _each_way(table))
-        total, place = f" of {table.n:,}" if table.are_counts else "", _in(content, table)
-        if parts:
-            parts.append(f"{down}{total} and {up}{place}")
-        else:
-            whom = f"{total or ' of'} subjects{place}"
-            parts.append(f"{down}{whom} moved towards {first} and {up} towards {last}")
-    return f"{parts[0]}, against {with_and(parts[1:])}" if parts[1:] else parts[0]
-
-
-def _strongest(content: Content) -> str:
-    flows = [(table, flow) for table in content.tables for flow in telling_flows(table)[:1]]
-    if not flows:
-        return ""
-    table, flow = min(flows, key=lambda pair: pair[1].adjusted_p_value)
-    there, back = cells.amount(flow), cells.amount(flow, "mirror_")
-    weighted = " by weight" if table.data.weighted else ""
-    holm = f" (Holm's {numbers.p_is(flow.adjusted_p_value)})" if table.is_alone else ""
-    return (
-        f"The strongest evidence of asymmetry{_in(content, table)} is for the move from "
-        f"{flow.about['from']} to {flow.about['to']}, with {there} against {back} the other way"
-        f"{weighted}{holm}"
-    )
-
-
-def _tested(content: Content, tables: Sequence[Overview]) -> str:
-    tests = {table: test for table in tables if (test := decisive_test(table))}
-    if not tests:
-        if any(not test.reliable for table in tables for test in table.tests.values()):
-            return "No test of symmetry can be relied on here"
-        were_tried = any(table.tests or (table.square and table.data.is_survey) for table in tables)
-        return "Nothing could be tested" if were_tried else ""
-    titles = {_title_in_text(test, table) for table, test in tests.items()}
-    subject, alpha = titles.pop() if len(titles) == 1 else "The test", 1 - content.level
-    rejected = [table for table, test in tests.items() if test.p_value <= alpha]
-    if len(tests) > MOST_DESCRIBED:
-        which = "tables" if len(tests) == len(tables) else "tables that could be tested"
-        where = f"in {len(rejected):,} of the {len(tests):,} {which}"
-        return f"{subject} is significant at {numbers.percent(alpha)} {where}, with no adjustment"
-    parts = []
-    for verdict, is_rejected in (("is significant", True), ("is not significant", False)):
-        places = [
-            f"{_in(content, table)} ({_p_values(content, table, test)})".strip()
-            for table, test in tests.items()
-            if (table in rejected) == is_rejected
-        ]
-        parts += [f"{verdict} {with_and(places)}"] if places else []
-    return f"{subject} {', and '.join(parts)}"
-
-
-def _title_in_text(test: Row, table: Overview) -> str:
-    title = (
-        cells.test_title(test, table).replace("Exact conditional", "Exact").replace(", by", " by")
-    )
-    # A person's test takes no article.
-    return title if "'s " in title else f"The {title.replace('Exact', 'exact')}"
-
-
-def _p_values(content: Content, table: Overview, test: Row) -> str:
-    """Beside the exact test stands the mid-p, which goes better with the score interval."""
-    text, mid = p_is(test), table.tests.get("mid_p")
-    if mid and table.is_alone and not content.design.is_long:
-        text += f"; mid-{numbers.p_is(mid.p_value)}"
-    return text
-
-
-def _pairs(content: Content) -> str:
-    """Which raters differ."""
-    tests = [(x.overall, *item) for x in content.findings.raters for item in x.pairs.items()]
-    tests = [(table, pair, test) for table, pair, test in tests if test.is_adjusted]
-    if not tests:
-        return ""
-    names = [
-        " and ".join(map(content.design.visit_label, pair)) + _in(content, table)
-        for table, pair, test in tests
-        if test.adjusted_p_value <= 1 - content.level
+def shares(content: Content) -> Sentences:
+    """Of the last of two categories."""
+    parts = [
+        f"from {x.shares(0)[-1].estimate:.1%} to {x.shares(1)[-1].estimate:.1%}"
+        + place_of(content, x)
+        for x in content.tables
+        if x.shares(0)
     ]
-    count = f"{len(names):,} of the {len(tests):,} pairs"
-    text = f"After Holm's adjustment, symmetry is rejected for {count}"
-    return f"{text}: {listing(names, separator='; ')}" if names else text
+    if 0 < len(parts) <= MOST_DESCRIBED:
+        yield f"The share of {cells.end_of(content.tables, 1)} goes {with_and(parts)}"
+
+
+def moves(content: Content) -> Sentences:
+    table = content.tables[0]
+    if table.is_alone and table.ends and not content.design.has_raters:
+        down, up = (cells.amount(table.counts[x]) for x in ("moved_to_first", "moved_to_last"))
+        whom = f"of {table.n:,} subjects" if table.are_counts else "of subjects"
+        text = f"{down} {whom} moved towards {table.ends[0]} and {up} towards {table.ends[1]}"
+        yield f"{text}, by weight" if table.data.weighted else text
+
+
+def _lean(content: Content, table: Overview, shift: Row) -> str:
+    """Such as 'after is nearer to high than before'."""
+    first, second = (content.design.visit_label(axis.name) for axis in table.data.axes)
+    return f"{second} is nearer to {cells.end_of([table], shift.estimate > 0)} than {first}"
+
+
+def shifts(content: Content) -> Sentences:
+    for table in content.judged:
+        if row := content.shift(table):
+            text = f"The net shift{place_of(content, table)} is {in_words(row, with_p=True)}"
+            lean = _lean(content, table, row)
+            yield f"{text}, so {lean}" if content.rejects(row) else f"{text}, not significant"
+
+
+def symmetry(content: Content) -> Sentences:
+    """On a scale of three or more, only where the net shift has missed something."""
+    for table in content.judged:
+        if (test := content.symmetry_test(table)) is None:
+            continue
+        verdict, mid = "is" if content.rejects(test) else "is not", table.tests.get("mid_p")
+        p_values = p_is(test) + (f"; mid-{numbers.p_is(mid.p_value)}" if mid else "")
+        text = f"Symmetry {verdict} rejected{place_of(content, table)} ({p_values})"
+        if table.is_two_by_two or (shift := content.shift(table)) is None:
+            yield text
+        elif content.rejects(test) and not content.rejects(shift):
+            yield f"{text}, with no clear direction along the scale"
+
+
+def many_tables(content: Content) -> Sentences:
+    """Their net shifts or, with no order, their tests of symmetry."""
+    towards = {
+        row: f"towards {cells.end_of([table], row.estimate > 0)}{place_of(content, table)}"
+        for table in content.judged
+        if (row := content.shift(table))
+    }
+    if towards:
+        yield _counted(content, towards, "net shifts")
+        return
+    tests = ((content.symmetry_test(table), table.name) for table in content.judged)
+    if names := {test: content.design.label(name) for test, name in tests if test}:
+        yield _counted(content, names, "unadjusted tests of symmetry")
+
+
+def overall(content: Content) -> Sentences:
+    """The test of all the raters or visits. That of their mean scores uses the order."""
+    for table in content.findings.wholes:
+        if test := next((x for x in telling_tests(table).values() if x.reliable), None):
+            what = "mean scores" if test is table.tests.get("means") else "margins"
+            yield f"The {what}{place_of(content, table)} {_differ(content, test)} ({p_is(test)})"
+
+
+def extremes(content: Content) -> Sentences:
+    """Which rater is the strictest, at each end of the scale."""
+    for table in content.findings.wholes:
+        names: dict[float, list[str]] = {}
+        for row in table.means:
+            name = content.design.visit_label(row.about["variable"])
+            names.setdefault(round(row.estimate, 9), []).append(name)
+        if table.square and len(names) > 1:
+            first, *_, last = table.square.axes[1].levels
+            most, least = with_and(names[max(names)]), with_and(names[min(names)])
+            place = place_of(content, table)
+            yield f"On average{place}, {most} lay nearest to {last}, and {least} to {first}"
+
+
+def pairs(content: Content) -> Sentences:
+    """Which raters differ, and how far they agree."""
+    if (raters := content.findings.raters) is None:
+        return
+    names, kappas = {}, []
+    for table in raters.tables:
+        if (row := content.pair_test(table)) and row.has_p_value:
+            group = raters.design.label_of_group(table.place["group"])
+            lean = _lean(content, table, row) + (group and f" in {group}")
+            names[row] = raters.design.label(table.name) if row.kind == "test" else lean
+        if (kappa := raters.measure(KAPPA, table.name)) and kappa.has_estimate:
+            kappas.append(kappa.estimate)
+    if names:
+        yield _counted(content, names, "pairs' differences")
+    if kappas:
+        yield f"Kappa runs from {numbers.number(min(kappas))} to {numbers.number(max(kappas))}"
+
+
+def measures(content: Content) -> Sentences:
+    """Those that the user asked for or, with none, the first, and two raters' kappa."""
+    lines = [line for line in content.lines if line.setting in content.asked]
+    if not lines and not content.findings.raters:
+        lines = [x for place, x in enumerate(content.lines) if place == 0 or x.setting == KAPPA]
+    for line in lines[:MOST_DESCRIBED]:
+        name = cells.name_of(line.setting, content)
+        subject = f"The {name}" if line.setting == SHIFT else f"The measure of {name}"
+        subject = name if line.setting.measure is KAPPA.measure else subject
+        yield from _sizes(content, line, subject)
+        yield from _differences(content, line, name)
+
+
+def _sizes(content: Content, line: Headline, subject: str) -> Sentences:
+    tables = [x for x in content.tables if x.name in line.rows and line.rows[x.name].has_estimate]
+    is_said = line.setting == SHIFT and any(map(content.shift, content.judged))
+    if 0 < len(tables) <= MOST_DESCRIBED and (content.is_two_by_two or not is_said):
+        parts = [in_words(line.rows[x.name]) + place_of(content, x) for x in tables]
+        yield f"{subject} is {with_and(parts)}"
+
+
+def _differences(content: Content, line: Headline, name: str) -> Sentences:
+    if len(tests := content.joint_tests(line)) == 1:
+        what = cells.joint_subject(tests[0], name, content)
+        yield f"The {what} {_differ(content, tests[0])} ({p_is(tests[0])})"
+    judged = {
+        row: content.design.difference_label(*sides_of(row))
+        for row in line.differences
+        if content.is_verdict(row) and has_verdict(row, content.level)
+    }
+    if len(line.differences) == len(judged) == 1:
+        ((row, sides),) = judged.items()
+        verdict = "significant" if content.rejects(row) else "not significant"
+        yield f"The difference, {sides}, is {in_words(row, with_p=True)}, which is {verdict}"
+    elif judged:
+        yield _counted(content, judged, f"differences in {name}")

@@ -22,8 +22,18 @@ from .value_labels import with_value_labels
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
 _START = re.compile(r"base ?line|pre( ?(test|treatment|op))?|before|screening")
+_RATER = re.compile(
+    r"rater|reader|observer|judge|coder|annotator|assessor|examiner|reviewer|grader|evaluator|"
+    r"scorer|referee|expert|clinician|doctor|physician|ologist|classifier",
+    re.IGNORECASE,
+)
 # The subjects agree that one occasion follows another if this share of those who have both say so.
 AGREEMENT = 0.8
+
+
+def names_a_rater(name: str | None) -> bool:
+    """Raters follow in no order, so each two of them are compared, and each result names both."""
+    return name is not None and _RATER.search(name) is not None
 
 
 def ordered_occasions(
@@ -46,7 +56,7 @@ def ordered_occasions(
             notes.append(
                 Note("rows_selected", f"Left out {counted(others, 'row')} of other occasions.")
             )
-    elif axis.order is not Order.UNKNOWN:
+    elif axis.order is not Order.UNKNOWN or (names_a_rater(name) and len(places) > 2):
         places.sort()
     elif all(_DATE.fullmatch(str(axis.levels[place])) for place in places):
         places.sort(key=lambda place: str(axis.levels[place]))
@@ -62,6 +72,17 @@ def ordered_occasions(
     positions = np.full(len(axis), -1)
     positions[places] = np.arange(len(places))
     return [axis.levels[place] for place in places], recoded(rows, positions), notes
+
+
+def times_of(names: list[str]) -> list[float] | None:
+    """The numbers or dates in some names that are otherwise alike, as "Week 4" and "Week 12"."""
+    if all(_DATE.fullmatch(name) for name in names):
+        dates = pd.to_datetime(pd.Series(names), errors="coerce", format="ISO8601")
+        return ((dates - dates[0]) / pd.Timedelta(days=1)).tolist()
+    parts = [re.split(r"((?<!\w)-?\d+(?:\.\d+)?|\d+(?:\.\d+)?)", name) for name in names]
+    if any(len(x) != 3 for x in parts) or len({(x[0], x[2].rstrip("s")) for x in parts}) > 1:
+        return None
+    return [float(number) for _, number, _ in parts]
 
 
 def _chosen_places(axis: Axis, places: list[int], chosen: Any) -> list[int]:
@@ -131,5 +152,6 @@ def _order_note(labels: list[Label], is_settled: bool) -> Note:
         return Note("occasions_ordered", f"The occasions were taken in the order {quoted(labels)}.")
     return Question(
         f"The rows do not settle the order of the occasions ({quoted(labels)}), which decides the "
-        f"direction of a change. List them from first to last in {arg('occasions')}."
+        f"direction of a change. List them from first to last in {arg('occasions')}. For raters, "
+        f'any order will do, with {arg("pairs")} as "all".'
     )

@@ -51,9 +51,13 @@ def arranged(
     if ordered:
         data = with_shared_categories(data, name) if may_use_midpoints and not square else data
         for axis in data.axes:
-            if not has_order(axis, data.as_found):
-                raise _no_order(axis, name)
+            check_order(axis, data.as_found, name)
     return data
+
+
+def check_order(axis: Axis, as_found: bool, name: str) -> None:
+    if not has_order(axis, as_found):
+        raise _no_order(axis, name)
 
 
 def has_order(axis: Axis, as_found: bool) -> bool:

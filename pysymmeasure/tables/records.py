@@ -61,6 +61,13 @@ def from_records(frame: Any, variables: Any, roles: Roles) -> TableData:
     data = data.noted(*selection.notes, *dict.fromkeys(x for c, _ in coded for x in c.notes))
     roles = replace(roles, name_row=selection.namer(roles.name_row))
     data = _with_dropouts(data, codes, {k: x[selection.rows] for k, x in amounts.items()}, roles)
+    if roles.strata is not None and roles.weights is None and roles.clusters is None:
+        message = (
+            f"The strata {str(roles.strata)!r} are taken to say how a survey was drawn. That "
+            "changes only the variance, and adjusts for nothing. To compare groups within each of "
+            f"them, give the column in {arg('by')} and {arg('adjust')}."
+        )
+        data = data.noted(Note("strata_alone", message))
     if roles.counts is not None:
         return data
     data, used_names = replace(data, listed=True), set(map(source.written, columns))

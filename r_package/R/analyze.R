@@ -1,8 +1,9 @@
 #' Fit every model, and compute every measure that applies
 #'
 #' The measures are computed over a grid of `lambda`, since a ranking can change with it.
-#' Differences are given between groups within one pair of variables, and between pairs within one
-#' group. An analysis prints as its summary, and `full` gives the rest.
+#' On an ordered scale, groups are compared by [compare_groups()]. Differences of the measures are
+#' given between groups within one pair of variables, and between pairs within one group. An
+#' analysis prints as its summary, and `full` gives the rest.
 #'
 #' @inheritParams measures
 #' @param x As in [measures], or a named list of tables, one for each group.
@@ -31,13 +32,16 @@
 #'   or `"all"`. By default, the first nine of [fit_model()].
 #' @param within A column, or several, whose groups are never compared. Those of `by`
 #'   are, inside each of its values, and `reference` then names one of those.
+#' @param adjust A column, or several, such as the centre. The groups are then compared among
+#'   subjects who are alike in it too.
 #' @param parameters,... For a measure of your own, the values of its other parameters, by name. One
 #'   that has the name of an argument here goes in the list `parameters`.
 #' @param analysis The result of `analyze`.
 #' @return A list of class `symmeasure_analysis`. `as.data.frame` gives every number that it or
 #'   `full` prints, and `summary` an object with only those that it prints. Its `measures`,
-#'   `components`, `differences`, `fits`, `tests`, `equality_tests` and `interaction_tests` are
-#'   selections of its rows. It also has `left_out`, `notes` and `seed`.
+#'   `components`, `differences`, `fits`, `tests`, `equality_tests`, `interaction_tests`,
+#'   `effects`, `group_tests` and `shares` are selections of its rows. It also has `left_out`,
+#'   `notes` and `seed`.
 #'
 #'   `full` gives the same analysis, to be printed or [written][to_latex()] whole.
 #' @examples
@@ -54,13 +58,13 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, ..., l
                     reference = NULL, within = NULL, intervals = "recommended", conf.level = 0.95,
                     n_resamples = 1999, seed = NULL, inversion_limit = 225, levels = NULL,
                     ordered = NULL, weights = NULL, missing = NULL, subset = NULL, baseline = NULL,
-                    n = NULL, distribution = "recommended") {
+                    n = NULL, distribution = "recommended", adjust = NULL) {
   if (is.function(measures)) measures <- list(measures)
   parameters <- passed_on(parameters, list(...), sys.call(), analyze, measures)
   within <- names_in(substitute(within), parent.frame())
-  has_formula <- inherits(x, "formula") || inherits(y, "formula")
-  is_made <- inherits(data, "symmeasure_table") || inherits(x, "symmeasure_table")
-  extra <- list(baseline = substitute(baseline), within = if (has_formula && !is_made) within)
+  adjust <- names_in(substitute(adjust), parent.frame())
+  extra <- list(baseline = substitute(baseline),
+                within = if (has_columns(x, y, data)) c(within, adjust))
   tables <- tables_input(x, y, data, levels, substitute(weights), substitute(by), parent.frame(),
                          argument_names(substitute(x), substitute(y)), missing, extra,
                          substitute(subset), ordered)
@@ -69,7 +73,7 @@ analyze <- function(x, y = NULL, data = NULL, by = NULL, measures = NULL, ..., l
     measures = measures, lambdas = scalar(lambda), d = scalar(d), parameters = parameters,
     directions = if (is.list(direction)) unname(direction) else scalar(direction),
     pairs = if (is.list(pairs)) lapply(unname(pairs), scalars) else scalar(pairs),
-    reference = scalar(reference), within = scalar(within),
+    reference = scalar(reference), within = scalar(within), adjust = scalar(adjust),
     intervals = scalars(intervals), confidence_level = scalar(conf.level), n = scalar(n),
     rng = scalar(seed), n_resamples = scalar(n_resamples), distribution = scalar(distribution),
     inversion_limit = scalar(inversion_limit)

@@ -11,12 +11,11 @@ plot_map <- function(figure, settings) {
   before <- widen_left_margin(c(labels[[1]], strrep("m", 3)), extra = 0.3)
   on.exit(graphics::par(before))
   rows <- rev(seq_len(nrow(shares)))
-  about <- sprintf("Each pair's share of the departure, up to %.0f%%. Red marks its larger side",
-                   100 * reach)
+  graphics::par(mai = replace(graphics::par("mai"), 4, 1))
   draw(graphics::image, list(
     x = seq_len(ncol(shares)), y = seq_len(nrow(shares)), z = t(shares[rows, , drop = FALSE]),
     zlim = c(-reach, reach), col = colours, axes = FALSE, xlab = names(labels)[2],
-    ylab = "", sub = about
+    ylab = "", sub = "Each pair's share of the departure. Red marks its larger side"
   ), settings)
   grey <- which(is.na(shares), arr.ind = TRUE)
   graphics::rect(grey[, 2] - 0.5, rows[grey[, 1]] - 0.5, grey[, 2] + 0.5, rows[grey[, 1]] + 0.5,
@@ -25,8 +24,26 @@ plot_map <- function(figure, settings) {
   graphics::axis(2, rows, labels[[1]], las = 1, tick = FALSE)
   graphics::title(ylab = names(labels)[1], line = graphics::par("mar")[2] - 1.2)
   if (max(dim(shares)) <= 12) {
-    graphics::text(col(shares), rows[row(shares)], signif(figure$cells, 4))
+    are_counts <- all(figure$cells == round(figure$cells))
+    digits <- formatC(c(figure$cells), digits = if (are_counts) 15 else 3, width = 1,
+                      format = "fg", big.mark = ",")
+    behind <- colours[round(51 + 50 * replace(shares, is.na(shares), 0) / reach)]
+    graphics::text(col(shares), rows[row(shares)], digits, col = ink_on(behind),
+                   cex = min(1, 0.85 / max(graphics::strwidth(digits))))
   }
+  draw_key(colours, reach)
+}
+
+# In the right margin, for shares from minus `reach` to `reach`.
+draw_key <- function(colours, reach) {
+  box <- graphics::par("usr")
+  sides <- box[2] + graphics::xinch(c(0.15, 0.35))
+  steps <- seq(box[3], box[4], length.out = length(colours) + 1)
+  graphics::rect(sides[1], steps[-length(steps)], sides[2], steps[-1], col = colours,
+                 border = colours, xpd = NA)
+  ticks <- Filter(function(tick) abs(tick) <= reach, pretty(c(-reach, reach)))
+  graphics::text(sides[2], mean(box[3:4]) + diff(box[3:4]) * ticks / reach / 2,
+                 paste0(100 * abs(ticks), "%"), pos = 4, cex = 0.8, xpd = NA)
 }
 
 plot_margins <- function(pairs, total, settings) {
@@ -50,20 +67,44 @@ plot_margins <- function(pairs, total, settings) {
 
 #' @rdname plot.symmeasure
 #' @param add For a region or a power curve, whether to draw on the last plot.
-#' @param col Its colour.
+#' @param col Its colour. Each further region gets the next, and the axes grow to hold it.
 #' @export
-plot.symmeasure_region <- function(x, add = FALSE, col = "#0072B2", ...) {
+plot.symmeasure_region <- function(x, add = FALSE, col = NULL, ...) {
   edge <- upgraded(x)$rows
   title <- sprintf("%g%% joint %s region%s", 100 * x$conf.level,
                    if (identical(x[["method"]], "recommended")) "confidence" else "Wald",
                    if ("wald_unreliable" %in% x$notes$code) " (unreliable here)" else "")
-  if (!add) {
-    draw(plot, list(x = edge[[1]], y = edge[[2]], type = "n", xlab = names(edge)[1],
-                    ylab = names(edge)[2], main = title, cex.main = 1), list(...))
+  is_ours <- add && identical(session$regions$on, current_plot())
+  earlier <- if (is_ours) session$regions$drawn
+  if (is.null(col)) col <- palette_of(length(earlier) + 1)[length(earlier) + 1]
+  regions <- c(earlier, list(list(edge = edge, center = x$center, col = col)))
+  settings <- if (is_ours) session$regions$settings else
+    utils::modifyList(list(xlab = names(edge)[1], ylab = names(edge)[2], main = title), list(...))
+  # Axes cannot grow, so a figure of regions is painted over and drawn again with room for all.
+  if (is_ours) clear_figure()
+  if (!add || is_ours) {
+    spans <- lapply(1:2, function(axis) range(sapply(regions, function(x) range(x$edge[[axis]]))))
+    draw(plot, list(x = spans[[1]], y = spans[[2]], type = "n", cex.main = 1), settings)
   }
-  graphics::polygon(edge[[1]], edge[[2]], col = grDevices::adjustcolor(col, 0.15), border = col)
-  graphics::points(x$center[1], x$center[2], pch = 16, col = col)
+  for (region in regions) {
+    graphics::polygon(region$edge[[1]], region$edge[[2]], border = region$col,
+                      col = grDevices::adjustcolor(region$col, 0.15))
+    graphics::points(region$center[1], region$center[2], pch = 16, col = region$col)
+  }
+  if (!add || is_ours) {
+    session$regions <- list(on = current_plot(), drawn = regions, settings = settings)
+  }
   invisible(x)
+}
+
+current_plot <- function() list(grDevices::dev.cur(), graphics::par("usr", "mfg"))
+
+clear_figure <- function() {
+  paper <- if (graphics::par("bg") == "transparent") "white" else graphics::par("bg")
+  x <- graphics::grconvertX(0:1, "nfc")
+  y <- graphics::grconvertY(0:1, "nfc")
+  graphics::rect(x[1], y[1], x[2], y[2], col = paper, border = NA, xpd = NA)
+  graphics::par(new = TRUE)
 }
 
 with_errors <- function(x, y, errors, col, pch) {

@@ -84,7 +84,9 @@ reply_with <- function(x, method, changes, components) {
   if (inherits(x, "symmeasure_contrast") && !all(names(changes) == "confidence_level")) {
     fail("A contrast takes no `n_resamples` and no `seed`.")
   }
-  if (inherits(x, c("symmeasure_analysis", "symmeasure_summary"))) {
+  if (inherits(x, "symmeasure_groups")) {
+    if (!all(method %in% c("recommended", "score"))) fail("Groups have only the score interval.")
+  } else if (inherits(x, c("symmeasure_analysis", "symmeasure_summary"))) {
     changes$intervals <- scalar(method)
   } else {
     changes$method <- scalar(method)

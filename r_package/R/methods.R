@@ -168,7 +168,7 @@ glance.symmeasure <- function(x, ...) {
 is_fitted <- function(x) inherits(x, c("symmeasure_fit", "symmeasure_fits"))
 
 has_estimates <- function(x) {
-  kinds <- c("result", "comparison", "joint", "contrast", "analysis", "summary")
+  kinds <- c("result", "comparison", "joint", "contrast", "groups", "analysis", "summary")
   is_fitted(x) || inherits(x, paste0("symmeasure_", kinds))
 }
 
@@ -184,6 +184,8 @@ estimate_rows <- function(x, rows, components = FALSE) {
     "coefficient"
   } else if (inherits(x, "symmeasure_analysis")) {
     "measure"
+  } else if (inherits(x, "symmeasure_groups")) {
+    "effect"
   } else {
     c("measure", "difference", "contrast")
   }
@@ -202,6 +204,8 @@ row_labels <- function(rows) {
   })
   parts <- if (rows$kind[1] == "coefficient") {
     list(rows[["name"]], rows$coefficient)
+  } else if (rows$kind[1] == "effect") {
+    list(rows$title, rows$stratum)
   } else if (!is.null(rows[["name"]])) {
     list(rows$name)
   } else {

@@ -5,10 +5,10 @@
 #' reaches `power`. Use [set.seed()] to get the same numbers every time.
 #'
 #' @inheritParams simulate_measure
-#' @param procedure One of the tests or the [measures], your own measure, or a name. Or a
-#'   [model][pair_model()], whose G-squared is then the test.
+#' @param procedure One of the tests or the [measures], [compare_groups()], your own measure, or a
+#'   name. Or a [model][pair_model()], whose G-squared is then the test.
 #' @param populations A table of the true proportions, or a list of two, which are arms of `n`
-#'   subjects each. Two arms need a measure. A model takes any number, as its groups.
+#'   subjects each. Two arms need a measure. A model and `compare_groups` take any number.
 #' @param alpha The level of the test. An interval has the confidence level 1 - `alpha`.
 #' @param method That of the test or the interval. For a measure, the default is the recommended
 #'   interval. Where that is inversion, it is far slower than `"wald"`.
@@ -56,7 +56,8 @@ required_sample_size <- function(procedure, populations, power = 0.8, ..., param
 }
 
 plan_input <- function(procedure, populations, options, parameters, workers) {
-  tests <- mget(c("symmetry_test", "marginal_homogeneity_test", "partial_symmetry_test"), topenv())
+  tests <- mget(c("symmetry_test", "marginal_homogeneity_test", "partial_symmetry_test",
+                  "compare_groups"), topenv())
   is_test <- vapply(tests, identical, NA, procedure)
   if (any(is_test)) procedure <- names(tests)[is_test]
   if (!is_model(procedure)) check_workers(procedure, workers)

@@ -7,8 +7,9 @@
 #'   a row for each group, direction or component. `"pairs"` draws the pairs of a result that
 #'   contribute most. `"map"` colours a table's cells by their share of a result, and `"margins"`
 #'   draws each category back to back with its mirror. By default, the first of these that has more
-#'   than one thing to show. `"visits"` draws each arm of an analysis over its visits. A summary
-#'   is drawn over its visits or as a forest, with the intervals that it prints.
+#'   than one thing to show. Of an analysis, `"visits"` draws each arm over its visits, `"effects"`
+#'   those of [compare_groups()], and `"shares"` each category's share. A summary is drawn over its
+#'   visits or as a forest, with the intervals that it prints.
 #' @param within For an analysis with `within`, the value to draw over the visits.
 #' @param measure For an analysis, the name of the measure. By default, its first.
 #' @param ... Graphical parameters, such as `main`.
@@ -20,7 +21,7 @@
 #' plot(fit_model(occupationalStatus, "quasi_symmetry"))
 #' @export
 plot.symmeasure <- function(x, which = NULL, measure = NULL, within = NULL, ...) {
-  if (identical(which, "visits") || inherits(x, "symmeasure_summary")) {
+  if (isTRUE(which %in% c("visits", "effects", "shares")) || inherits(x, "symmeasure_summary")) {
     plot_summary(summary(x), which, measure, within, list(...))
   } else if (inherits(x, paste0("symmeasure_", c("result", "analysis", "comparison", "joint")))) {
     plot_estimates(upgraded(x), which, measure, list(...))
@@ -59,44 +60,6 @@ plot_estimates <- function(x, which, measure, settings) {
   )
 }
 
-plot_summary <- function(summary, which, measure, within, settings) {
-  points <- summary[["points"]]
-  if (NROW(points) == 0) fail("This has no summary with a measure to plot.")
-  points <- points[points$measure == match.arg(measure, unique(points$measure)), ]
-  points <- points[points$title == points$title[1], ]
-  for (name in c("title", "label", "visit")) {
-    points[[name]] <- gsub("\u03bb", "lambda", gsub("\u2192", "->", points[[name]]))
-  }
-  settings <- utils::modifyList(list(main = points$title[1], cex.main = 1), settings)
-  offered <- c(if (!anyNA(points$visit)) "visits", "forest")
-  if (match.arg(which, offered) == "forest") return(draw_forest(points, points$label, settings))
-  if (length(values <- unique(points$within)) > 1) {
-    if (!isTRUE(within %in% values)) fail("Give `within`, as one of: ", toString(values), ".")
-    points <- points[points$within == within, ]
-  }
-  plot_visits(points, settings)
-}
-
-plot_visits <- function(points, settings) {
-  visits <- unique(points$visit)
-  arms <- unique(points$arm)
-  colours <- palette_of(length(arms))
-  heights <- range(0, points[c("estimate", "low", "high")], finite = TRUE)
-  draw(plot, list(x = c(0.5, length(visits) + 0.5), y = heights, type = "n", xaxt = "n", xlab = "",
-                  ylab = "", sub = points$caption[1]), settings)
-  graphics::axis(1, seq_along(visits), visits)
-  graphics::abline(h = 0, col = "grey50")
-  for (i in seq_along(arms)) {
-    arm <- points[points$arm == arms[i], ]
-    x <- match(arm$visit, visits) + 0.3 * (i - (length(arms) + 1) / 2) / length(arms)
-    graphics::segments(x, arm$low, x, arm$high, col = colours[i])
-    graphics::lines(x, arm$estimate, type = "o", col = colours[i], pch = 14 + i)
-  }
-  if (length(arms) > 1) {
-    graphics::legend("topleft", arms, col = colours, pch = 14 + seq_along(arms), bty = "n")
-  }
-}
-
 plot_table <- function(x, which, settings) {
   lambda <- leading_lambda(x$lambda)
   figure <- call_python("figure", list(of = for_python(input_of(x)), row = match(lambda, x$lambda)),
@@ -111,7 +74,23 @@ palette_of <- function(count) {
   rep_len(c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"), count)
 }
 
-draw <- function(fun, defaults, settings) do.call(fun, utils::modifyList(defaults, settings))
+# Black or white, whichever can be read on each colour.
+ink_on <- function(colours) {
+  ifelse(c(c(0.3, 0.59, 0.11) %*% grDevices::col2rgb(colours)) > 135, "black", "white")
+}
+
+# Titles are centred on the plot, and set smaller if they would run off the figure.
+draw <- function(fun, defaults, settings) {
+  settings <- utils::modifyList(defaults, settings)
+  margins <- graphics::par("mai")
+  room <- graphics::par("fin")[1] - abs(margins[2] - margins[4]) - 0.1
+  for (name in intersect(c("main", "sub", "xlab"), names(Filter(is.character, settings)))) {
+    size <- paste0("cex.", sub("^x", "", name))
+    needed <- graphics::strwidth(settings[[name]], "inches", font = 1 + (name == "main"))
+    settings[[size]] <- min(c(settings[[size]], graphics::par(size))[1], room / needed)
+  }
+  do.call(fun, settings)
+}
 
 # The points of a figure, with a caption that says what they are.
 with_limits <- function(rows) {
@@ -178,8 +157,6 @@ plot_pairs <- function(pairs, settings) {
                     signif(pairs$second_total, 7))
   before <- widen_left_margin(labels)
   on.exit(graphics::par(before))
-  # The labels push the bars to the right, so a centred title could run off the page.
-  settings <- utils::modifyList(list(adj = 1), settings)
   draw(graphics::barplot,
        list(height = rev(pairs$weight * pairs$score), names.arg = rev(labels), horiz = TRUE,
             las = 1, col = palette_of(1), border = NA, xlab = "Weight times score"), settings)
@@ -188,8 +165,20 @@ plot_pairs <- function(pairs, settings) {
 #' @rdname plot.symmeasure
 #' @export
 plot.symmeasure_fit <- function(x, ...) {
-  draw(plot, list(x = c(x$fitted), y = round(c(x$residuals), 8), pch = 16, col = palette_of(1),
-                  main = x$model, xlab = "Fitted count", ylab = "Pearson residual"), list(...))
+  fitted <- c(x$fitted)
+  residuals <- round(c(x$residuals), 8)
+  draw(plot, list(x = fitted, y = residuals, pch = 16, col = palette_of(1), main = x$model,
+                  ylim = grDevices::extendrange(residuals[is.finite(residuals)], f = 0.1),
+                  xlab = "Fitted count", ylab = "Pearson residual",
+                  sub = paste("The largest are named by", toString(names(dimnames(x$fitted))))),
+       list(...))
   graphics::abline(h = 0, col = "grey50")
+  cells <- do.call(paste, c(expand.grid(dimnames(x$fitted)), sep = ", "))
+  named <- utils::head(order(-abs(residuals), na.last = NA), 6)
+  is_left <- fitted[named] < mean(graphics::par("usr")[1:2])
+  if (any(residuals[named] != 0)) {
+    graphics::text(fitted[named], residuals[named], cells[named], pos = ifelse(is_left, 4, 2),
+                   cex = 0.8, xpd = NA)
+  }
   invisible(x)
 }

@@ -51,7 +51,7 @@ remade <- function(x, changes = NULL) {
 
 fields_of_reports <- c(
   "rows", "text", "latex", "markdown", "components", "contributions", "measures", "differences",
-  "fits", "tests", "equality_tests", "interaction_tests"
+  "fits", "tests", "equality_tests", "interaction_tests", "effects", "group_tests", "shares"
 )
 
 #' @export

@@ -139,7 +139,10 @@ as_it_was <- function(old, kind, recipe, class) {
                                list(kind = "summary", input = recipe$input), classes_of("summary"))
     }
   }
-  if (!is.null(old[["points"]])) old$points$estimate <- old$points$centre
+  if (NROW(old[["points"]]) > 0) {
+    old$points <- cbind(old$points, estimate = old$points$centre, n = NA, ends = "",
+                        time = match(old$points$visit, unique(old$points$visit)))
+  }
   if (is.null(old[["notes"]])) old$notes <- no_notes
   as_object(old[names(old) != "frame"], class)
 }

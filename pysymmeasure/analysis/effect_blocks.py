@@ -1,0 +1,45 @@
+"""The rows of a comparison of groups, as the blocks of a report."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from .._types import Record
+from ..hypotheses.result import outcome, p_is
+from ..measures.declaration import joined
+from ..reporting import numbers
+from ..reporting.blocks import Block, Grid, Paragraph
+from ..results.row import Row
+
+
+def among_whom(adjust: Sequence[str]) -> str:
+    alike = f" and are of the same {' and '.join(adjust)}" if adjust else ""
+    return f"among subjects who started in the same category{alike}"
+
+
+def effect_blocks(
+    rows: Sequence[Row], adjust: Sequence[str], label: Callable[[Record], str]
+) -> Iterator[Block]:
+    """`label` words what a row of two groups is `about`."""
+    effects = [row for row in rows if row.kind == "effect"]
+    ends = " or ".join(dict.fromkeys(row.more["towards"] for row in effects))
+    yield Paragraph(
+        f"The groups are compared {among_whom(adjust)}. The effect is the chance that one of the "
+        f"first group ends nearer to {ends} than one of the second, less that of the opposite."
+    )
+    has_holm, lines = any(row.is_adjusted for row in effects), []
+    for row in effects:
+        value = row.about["stratum"]
+        name = label(row.about) if value is None else f"– {', '.join(adjust)} {value}"
+        limits = numbers.limits(row.low, row.high)
+        lines.append([name, numbers.number(row.estimate), limits, numbers.p_value(row.p_value)])
+        if has_holm:
+            lines[-1].append(numbers.p_value(row.adjusted_p_value) if row.is_adjusted else "")
+    interval = f"{numbers.percent(effects[0].confidence_level)} interval"
+    yield Grid(["", "Effect", interval, "p", *(["Holm's p"] if has_holm else [])], lines)
+    several = len(effects) - sum(row.about["stratum"] is not None for row in effects) > 1
+    tests = [
+        [joined(row.title, label(row.about) if several else ""), joined(outcome(row), p_is(row))]
+        for row in rows
+        if row.kind == "test"
+    ]
+    if tests:
+        yield Grid(["", "Result"], tests)
