@@ -78,7 +78,10 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "Titles or footnotes were skipped, or the rows or columns that you named",
         ),
         "other_sheets": ("info", "The workbook has other sheets with data"),
-        "strata_alone": ("caution", "`strata` describes a survey, and adjusts for nothing"),
+        "strata_alone": (
+            "caution",
+            "A survey's strata change only the variance, and adjust for nothing",
+        ),
         "unused_argument": ("caution", "No measure has the parameter that you gave"),
     },
     Topic.SAMPLE: {

@@ -60,8 +60,9 @@ class Arm:
         return [", ".join(map(str, labels)) for labels in product(*(x.levels for x in others))]
 
     @property
-    def last_category(self) -> str:
-        return str(self.data.axes[self.end].levels[-1])
+    def ends(self) -> dict[str, str]:
+        levels = self.data.axes[self.end].levels
+        return {"first_category": str(levels[0]), "last_category": str(levels[-1])}
 
     def gradient(self, slopes: Floats) -> Floats:
         """From slopes in `counts` to a column for the shares of the table's cells."""

@@ -12,7 +12,7 @@ from ..results.row import Row
 
 def among_whom(adjust: Sequence[str]) -> str:
     alike = f" and are of the same {' and '.join(adjust)}" if adjust else ""
-    return f"among subjects who started in the same category{alike}"
+    return f"Among subjects who started in the same category{alike}"
 
 
 def effect_blocks(
@@ -20,10 +20,10 @@ def effect_blocks(
 ) -> Iterator[Block]:
     """`label` words what a row of two groups is `about`."""
     effects = [row for row in rows if row.kind == "effect"]
-    ends = " or ".join(dict.fromkeys(row.more["towards"] for row in effects))
+    ends = " or ".join(dict.fromkeys(row.more["last_category"] for row in effects))
     yield Paragraph(
-        f"The groups are compared {among_whom(adjust)}. The effect is the chance that one of the "
-        f"first group ends nearer to {ends} than one of the second, less that of the opposite."
+        f"{among_whom(adjust)}, the effect is the chance that one of the first group ends nearer "
+        f"to {ends} than one of the second, less that of the opposite."
     )
     has_holm, lines = any(row.is_adjusted for row in effects), []
     for row in effects:

@@ -59,7 +59,7 @@ def effect_row(effect: Effect, level: float) -> Row:
         about={"first": group.name, "second": reference.name, "stratum": value},
         method=Score.name,
         confidence_level=level,
-        more={"towards": group.last_category},
+        more=group.ends,
     )
     if not effect.is_defined:
         message = f"No subject of {group.name!r} started as one of {reference.name!r} did."

@@ -90,7 +90,7 @@ def draw_profile(ax: "Axes", rows: Sequence[Row], along: Parameter) -> "Axes":
 def ends_of(rows: Sequence[Row]) -> str:
     """Which way a signed measure points, if that is the same for all rows."""
     if rows[0].kind == "effect":
-        directions = {f"Above 0: nearer to {row.more['towards']}" for row in rows}
+        directions = {f"Above 0: nearer to {row.more['last_category']}" for row in rows}
     else:
         directions = {x.setting.direction(x.data.axes) for x in map(origin_of, rows)}
     return directions.pop() if len(directions) == 1 else ""

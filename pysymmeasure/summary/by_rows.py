@@ -10,7 +10,7 @@ from ..analysis.selection import KAPPA, SHIFT
 from ..measures.declaration import joined
 from ..models.fit_blocks import fits_blocks
 from ..reporting import numbers
-from ..reporting.blocks import Block, Grid, Heading, Notes
+from ..reporting.blocks import Block, Grid, Notes
 from . import cells
 from .content import Content, telling_tests
 from .lines import is_biased, sides_of
@@ -95,9 +95,7 @@ def table_lines(content: Content) -> Iterator[Block]:
             elif table in tested and is_first and not table.ends:
                 columns |= cells.p_cells(content.symmetry_test(table), "Symmetry, p")
             lines.append((content.design.label(table.name), columns))
-        if line:
-            yield Heading(cells.line_title(line, content), level=3)
-        yield from _grid("", lines)
+        yield from _grid(cells.line_title(line, content) if line else "", lines)
 
 
 def _counts(table: Overview) -> dict[str, str]:

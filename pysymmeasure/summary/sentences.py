@@ -34,11 +34,10 @@ def _differ(content: Content, test: Row) -> str:
 
 def groups(content: Content) -> Sentences:
     design, compared = content.design, content.findings.compared
-    start, names = cells.capitalized(among_whom(design.adjust)), {}
+    start, names = among_whom(design.adjust), {}
     for row in (row for row in compared.effects if row.has_p_value):
-        higher, lower = sides_of(row) if row.estimate > 0 else sides_of(row)[::-1]
-        words = f"ends nearer to {row.more['towards']} than"
-        names[row] = design.difference_label(higher, lower, words)
+        end = row.more["last_category" if row.estimate > 0 else "first_category"]
+        names[row] = design.difference_label(*sides_of(row), f"ends nearer to {end} than")
     if len(compared.effects) == len(names) == 1:
         ((row, name),) = names.items()
         verdict = name if content.rejects(row) else "the groups are not shown to differ"

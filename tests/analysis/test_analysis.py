@@ -98,7 +98,7 @@ def test_the_fits_come_above_the_measures():
 
 def test_the_further_measures_come_on_request():
     assert psm.analyze(CELLS, lambdas=1, intervals="wald").measures.measure.nunique() == 6
-    assert psm.analyze(CELLS, measures="all", intervals="wald").measures.measure.nunique() == 18
+    assert psm.analyze(CELLS, measures="all", intervals="wald").measures.measure.nunique() == 19
 
 
 def test_a_large_table_is_analysed_without_fits_or_slow_intervals():

@@ -107,7 +107,11 @@ def test_the_command_line_takes_a_trial_and_saves_claims_on_it(run, write, tmp_p
     form = "--id id --occasion week --response grade --by arm --clusters site --reference placebo"
     options = (*form.split(), "--measure", "net_shift", "--interval", "wald")
     code, out, _ = run("analyze", path, *options, "--save-claims", tmp_path / "c.toml")
-    assert (code, "25 clusters" in out, "covariance was used" in " ".join(out.split())) == (
+    assert (
+        code,
+        "25 clusters" in out,
+        "allow for shared subjects or clusters" in " ".join(out.split()),
+    ) == (
         0,
         True,
         True,

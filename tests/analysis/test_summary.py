@@ -18,9 +18,7 @@ def test_the_trial_is_answered_in_fifty_lines():
     assert max(map(len, text.splitlines())) <= 100
     assert re.search(r"Moved towards <20 +86 \(72%\) +58 \(48%\)", text)
     assert re.search(r"Bowker's test of symmetry, exact +X²\(6\) = 62.32", text)
-    assert "is -0.639 in active and -0.400 in placebo" in analysis.summary().sentences[-1]
-    gap = psm.compare_measures(*map(psm.net_shift, ARMS.values()), method="recommended")
-    assert f"p = {gap.p_value:.3f}" in analysis.summary().sentences[-1]
+    assert "active ends nearer to <20 than placebo" in analysis.summary().sentences[0]
     assert repr(analysis) == text and repr(analysis.full()).startswith(text)
     for form in ("markdown", "latex", "html"):
         report = getattr(analysis.full(), f"to_{form}")()
@@ -108,14 +106,19 @@ def test_a_high_level_needs_no_more_resamples_where_nothing_is_drawn():
 
 def test_many_tables_are_counted_and_not_described():
     tables = {f"site {i}": [[5, i + 1], [3, 5]] for i in range(14)}
-    first = psm.analyze(tables, measures="net_shift").summary().sentences[0]
-    assert first == "More moved towards 2 than towards 1 in 11 of the 14 tables, and fewer in 2."
+    one_test, counted = psm.analyze(tables, measures="net_shift").summary().sentences
+    assert "the groups are not shown to differ" in one_test
+    assert counted.startswith("None of the 13 comparisons is significant after Holm's adjustment")
 
 
-def test_a_comparison_names_no_direction_that_nobody_took():
+def test_a_comparison_of_two_categories_is_one_of_shares():
     tables = {"A": [[50, 30], [10, 50]], "B": [[30, 70], [10, 30]]}
     summary = psm.analyze(tables, measures="net_shift").summary()
-    assert summary.sentences[2].startswith("The change in the share of 2 is 0.143 in A and 0.429")
+    assert "A ends nearer to 1 than B" in summary.sentences[0]
+    assert (
+        summary.sentences[1]
+        == "The share of 2 goes from 42.9% to 57.1% in A and from 28.6% to 71.4% in B."
+    )
     assert "model" not in str(summary)
 
 
@@ -131,4 +134,4 @@ def test_a_long_summary_goes_on_in_further_floats_and_leaves_its_sentences_outsi
     tables = {f"site {i}": [[5, i + 1, 2], [3, 5, 1], [1, 1, 4]] for i in range(70)}
     latex = psm.analyze(tables, measures="net_shift").summary().to_latex(caption="Sites")
     assert latex.count(r"\begin{table}") == latex.count("(continued)") + 1 > 1
-    assert "test of symmetry is significant" in latex.rpartition(r"\end{table}")[2]
+    assert "Among subjects who started" in latex.rpartition(r"\end{table}")[2]

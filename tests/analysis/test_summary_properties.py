@@ -13,6 +13,10 @@ import pysymmeasure as psm
 
 pytestmark = pytest.mark.usefixtures("quiet")
 NUMBER = r"-?\d+\.\d{3}|\d+\.\d%"
+VERDICT = (
+    r"(is rejected|is not rejected|not shown to differ|differ significantly)"
+    r"[^().]*\([a-z ]*p [=<≤] ([\d.]+\d)"
+)
 
 
 @st.composite
@@ -49,10 +53,6 @@ def degenerate_tables(draw):
     return table, {"within": within, "pairs": pairs}
 
 
-def shares(record, title):
-    return np.array([row["share"] for row in record["counts"] if row["title"] == title])
-
-
 @settings(max_examples=settings().max_examples // 2)
 @given(degenerate_tables(), st.sampled_from([None, "net_shift", "net_shift", "symmetry"]))
 def test_each_sentence_agrees_with_its_table(drawn, measure):
@@ -70,25 +70,15 @@ def test_each_sentence_agrees_with_its_table(drawn, measure):
     assert set(re.findall(NUMBER, " ".join(summary.sentences))) <= set(re.findall(NUMBER, tables))
 
     for sentence in summary.sentences:
-        for verdict, p_value in re.findall(
-            r"is (not )?significant[^()]*\(p [=<≤] ([\d.]+\d)", sentence
-        ):
-            assert float(p_value) >= 0.05 if verdict else float(p_value) <= 0.05
-        if counted := re.search(r"between (?:groups|visits) in (\d+) of the (\d+) comp", sentence):
-            name = "symmetry" if "of symmetry" in sentence else "net_shift"
-            rows = [x for x in record["differences"] if x["measure"] == name and x["reliable"]]
-            judged = [
-                x["adjusted_p_value"] or x["p_value"] for x in rows if x["p_value"] is not None
-            ]
-            assert 0 < int(counted[2]) <= len(judged)
-            assert int(counted[1]) <= sum(p_value <= 0.05 for p_value in judged)
-            assert sentence.count(" less ") == int(counted[1]) or "more" in sentence
-        if counted := re.match(
-            r"More moved towards (\S+) than towards (\S+) in (\d+) of", sentence
-        ):
-            more, fewer = (shares(record, f"Moved towards {end}") for end in counted.group(1, 2))
-            assert int(counted[3]) == (more > fewer).sum()
-        if sentence == "No subject moved.":
-            assert not shares(record, "Moved").any()
+        for verdict, p_value in re.findall(VERDICT, sentence):
+            is_denied = "not" in verdict
+            assert float(p_value) >= 0.05 if is_denied else float(p_value) <= 0.05
+        if counted := re.search(r"(\d+|[Nn]one) of the (\d+) comparisons", sentence):
+            rows = [x for x in record["effects"] if x["p_value"] is not None]
+            significant = [x for x in rows if (x["adjusted_p_value"] or x["p_value"]) <= 0.05]
+            assert (counted[1].lower(), int(counted[2])) == (
+                str(len(significant) or "none"),
+                len(rows),
+            )
         if sentence == "Nothing could be tested.":
-            assert not any(test["df"] and test["p_value"] is not None for test in record["tests"])
+            assert not any(test["df"] and test["reliable"] for test in record["tests"])

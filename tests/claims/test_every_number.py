@@ -211,12 +211,15 @@ def test_a_recipe_makes_its_result_again():
     shift = psm.net_shift(table)
     joint = psm.joint_estimates({"size": psm.symmetry(table), "shift": shift})
     planned = {"replications": 50, "rng": 1}
+    centres = {"a": np.dstack([CELLS, CELLS]), "b": np.dstack([CELLS, np.transpose(CELLS)])}
+    adjusted = psm.compare_groups(centres, adjust="X3", reference="b", confidence_level=0.9)
     results = [
         psm.symmetry(table).confidence_interval(0.9, method="recommended", n_resamples=99),
         psm.compare_measures(shift, psm.net_shift(np.transpose(table.to_array())), method="score"),
         psm.symmetry_test(table, method="likelihood_ratio", df="nominal"),
         psm.marginal_homogeneity_test(table, scores=[1, 2, 3, 5]),
         psm.partial_symmetry_test(table),
+        *(adjusted, adjusted.interaction_test),
         *(fits[1], fits[1].confidence_intervals(0.9), psm.compare_fits(*fits)),
         psm.fit_models(table, ["symmetry", "mean_equality"], scores=[1, 2, 3, 5]),
         psm.validate_decomposition("symmetry", ["quasi_symmetry"], shapes=[3]),

@@ -59,7 +59,7 @@ def test_a_result_survives_json_and_pickle(name, parameters):
     assert (record["measure"], record["estimate"], record["n"]) == (name, result.estimate, 22)
     assert pickle.loads(pickle.dumps(result)).to_dict() == record
     assert len(result.to_frame(components=True)) == 1 + len(result.components)
-    assert list(result.to_frame()) == list(psm.symmetry(CELLS).to_frame())
+    assert [x for x in result.to_frame() if x != "power"] == list(psm.symmetry(CELLS).to_frame())
 
 
 def test_the_printed_form_has_the_numbers_the_scale_and_the_notes():

@@ -37,7 +37,7 @@ def test_html_is_one_page_with_everything():
     page = Page(html)
     assert set(AWKWARD) <= page.texts
     assert "script" not in page.tags
-    assert len(page.links) == html.count("<figcaption>") == 9
+    assert len(page.links) == html.count("<figcaption>") == 11
     assert all(link.startswith("data:image/png;base64,") for link in page.links)
     for part in (
         "Model fits",

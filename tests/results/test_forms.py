@@ -65,6 +65,7 @@ KINDS = {
     "components": lambda rows: psm.marginal_point_symmetry(table(rows), lambda_=0),
     "comparison": lambda rows: psm.compare_measures(*of_visits(rows, psm.symmetry).values()),
     "test": lambda rows: psm.marginal_homogeneity_test(table(rows)),
+    "groups": lambda rows: psm.compare_groups(table(rows, by=["arm", "v2"]), adjust="v2"),
     "fit": fit,
     "fits": lambda rows: psm.fit_models(table(rows), ["symmetry", "quasi_symmetry"]),
     "nested": lambda rows: psm.compare_fits(fit(rows, "symmetry"), fit(rows)),
@@ -143,10 +144,14 @@ def test_each_number_is_equal_in_every_form(kind, rows):
         assert checked.computed[0] == frame.power[0]
         return
     # Each row's numbers are claimed under its name, with the sign that the row has.
-    for row in frame[~frame.kind.isin(["count", "cell", "pair", "odds"])].to_dict("records"):
+    for row in frame[~frame.kind.isin(["count", "cell", "pair", "odds", "share", "mean"])].to_dict(
+        "records"
+    ):
         names = [row.get(x) for x in ("name", "group", "pair")] + [row["title"]]
         if row["kind"] == "difference" and isinstance(row.get("first"), str):
             names.append(f"{row['first']} less {row['second']}")
+        if row.get("scope") == "visits":
+            continue
         own = checked[[all(x in i for x in names if isinstance(x, str)) for i in checked.id]]
         for name in ("estimate", "standard_error", "low", "high", "p_value", "statistic"):
             if np.isfinite(row[name]):
@@ -172,7 +177,11 @@ def test_a_summary_puts_each_number_in_its_own_place():
     gap = psm.compare_measures(*results)
     assert f"Symmetry {cell(results[0])} {cell(results[1])}" in text
     median = gap.interval.median_unbiased_estimate
-    assert re.search(rf"Symmetry {re.escape(cell(gap))} ({median:.3f} )?{gap.p_value:.3f}", text)
+    assert re.search(
+        rf"Symmetry, active less placebo {re.escape(cell(gap))} ({median:.3f} )?Note", text
+    )
+    effect = psm.compare_groups(arms, reference="placebo")
+    assert f"active against placebo {cell(effect)} < 0.001" in text
 
 
 def test_a_summary_shows_holms_p_value_under_that_name():
@@ -182,10 +191,12 @@ def test_a_summary_shows_holms_p_value_under_that_name():
         "c": [[30, 12], [8, 30]],
     }
     analysis = psm.analyze(arms, measures="net_shift")
-    text, rows = " ".join(str(analysis).split()), analysis.differences
+    text, rows = " ".join(str(analysis).split()), analysis.effects
     assert "Holm's p" in text and (rows.adjusted_p_value > rows.p_value + 0.01).all()
     for row in rows.itertuples():
-        assert f"({row.low:.3f}, {row.high:.3f}) {row.adjusted_p_value:.3f}" in text
+        assert (
+            f"({row.low:.3f}, {row.high:.3f}) {row.p_value:.3f} {row.adjusted_p_value:.3f}" in text
+        )
 
 
 def test_the_default_csv_and_json_hold_the_net_shift_and_mcnemars_test(run, write):

@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from . import designs, differences, scenarios, search, tiny
+from . import designs, differences, groups, scenarios, search, tiny
 from .page import write
 from .targets import PARTS, RESULTS, misses, saved_rows, worse
 
@@ -56,6 +56,9 @@ def run(part: str, names: Collection[str]) -> pd.DataFrame:
         return pd.DataFrame(each(part, function, (case for case in cases() if case[0] in names)))
     grid, large = scenarios.on_the_grid, scenarios.on_large_tables
     match part:
+        case "groups":
+            cases_of_groups = groups.cases() if groups.NAME in names else ()
+            return pd.DataFrame(each(part, groups.errors, ((x,) for x in cases_of_groups)))
         case "search":
             return searched(names)
         case "scenarios":
@@ -97,9 +100,10 @@ def save(part: str, rows: pd.DataFrame, names: Collection[str]) -> None:
 
 
 def main(words: list[str]) -> None:
-    if unknown := set(words) - {*scenarios.STUDIED, *PARTS, "--page"}:
+    subjects = [*scenarios.STUDIED, groups.NAME]
+    if unknown := set(words) - {*subjects, *PARTS, "--page"}:
         sys.exit(f"The study has no part or measure {unknown.pop()!r}.")
-    names = [word for word in words if word in scenarios.STUDIED] or list(scenarios.STUDIED)
+    names = [word for word in words if word in subjects] or subjects
     parts = [word for word in words if word in PARTS] or PARTS
     stated = misses(saved_rows())
     for part in () if "--page" in words else parts:

@@ -157,6 +157,21 @@ def survey_table(surveys: pd.DataFrame, tests: pd.DataFrame) -> str:
     return markdown_table([*header, "Size, symmetry", "Size, marginal homogeneity"], rows)
 
 
+def groups_table(groups: pd.DataFrame) -> str:
+    def extremes(shares: pd.Series) -> str:
+        return f"{percent(shares.min())} to {percent(shares.max())}" if shares.notna().any() else ""
+
+    rows = (
+        [
+            kind.capitalize(),
+            len(own),
+            *(extremes(own[x]) for x in ("coverage", "size", "interaction")),
+        ]
+        for kind, own in groups.groupby("kind", sort=False)
+    )
+    return markdown_table(["Design", "Scenarios", "Coverage", "Size", "Size, equal effects"], rows)
+
+
 def search_table(search: pd.DataFrame) -> str:
     """A case holds if it errs no more often than the target allows, flagged or not."""
     rows = []
@@ -215,6 +230,7 @@ def write() -> None:
         differences=difference_table(alarms),
         paired=paired_table(saved["paired"]),
         surveys=survey_table(saved["surveys"], saved["survey_tests"]),
+        groups=groups_table(saved["groups"]),
         alarm_error=percent(alarms.error.max()),
         poor=(rows.wald < 0.9).sum(),
         poor_flagged=percent(rows[rows.wald < 0.9].flagged.mean()),

@@ -14,7 +14,7 @@ PARTS = (
     *COVERED,
     "enumerated",
     *("power", "widths", "large_samples", "differences"),
-    *("paired", "surveys", "survey_tests", "search"),
+    *("paired", "surveys", "survey_tests", "groups", "search"),
 )
 LEAST_COVERAGE, MEDIAN_COVERAGE = 0.92, (0.94, 0.975)
 WIDEST, MOST_FALSE_ALARMS, MOST_POWER_GAP = 1.15, 0.08, 0.1
@@ -88,6 +88,16 @@ def _against_targets(saved: dict[str, pd.DataFrame]) -> Iterator[Miss]:
         subject = f"The {r.kind} `{r.measure}` on {r.population} ({about})"
         finding = f"errs with no note in {percent(r.errs_unflagged)}% of {r.samples:,} samples"
         yield Miss(subject, finding, r.errs_unflagged - MOST_FALSE_ALARMS)
+    for r in saved["groups"].itertuples():
+        subject = f"`compare_groups` on {r.scale}, {r.kind} ({r.sizes}, shift {r.shift:g})"
+        yield Miss(
+            f"The coverage of {subject}", f"is {percent(r.coverage)}%", LEAST_COVERAGE - r.coverage
+        )
+        for test in ("size", "interaction"):
+            share = getattr(r, test)
+            yield Miss(
+                f"The {test} of {subject}", f"is {percent(share)}%", share - MOST_FALSE_ALARMS
+            )
     for r in saved["survey_tests"].itertuples():
         subject = f"The size of `{r.measure}_test` on {r.population} ({r.design})"
         yield Miss(
