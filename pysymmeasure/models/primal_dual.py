@@ -20,6 +20,8 @@ MOST_ITERATIONS = 150
 FIRST_COUNT, LAST_COUNT, SHRINKING = 0.1, 1e-6, 0.2
 # A fit has converged if its last step stood for less G² than this.
 TOLERANCE = 1e-5
+# It must also be this near to the model, as it must before its pseudo-count may shrink.
+MOST_VIOLATION = 3e-3
 # A step goes at most this share of the way to a count or slack of 0, and so far in any log odds.
 FRACTION_TO_BOUNDARY, LONGEST_STEP = 0.95, 1.5
 # As a share of a diagonal element. It stands in where constraints nearly follow from one another.
@@ -71,6 +73,7 @@ class LinearFits:
             is_last = state.pseudo_count[:, 0] <= LAST_COUNT
             gain = self._advance(state)
             is_done = is_last & (gain < TOLERANCE)
+            is_done[is_done] = self._violation(state.fitted[is_done]) < MOST_VIOLATION
             done = state.only(is_done)
             g_squared[places[is_done]] = deviances(done.counts, done.fitted).sum(axis=1)
             goes_on = ~is_done & np.isfinite(gain)
@@ -81,6 +84,10 @@ class LinearFits:
 
     def _log_odds(self, fitted: Floats) -> Floats:
         return np.zeros((len(fitted), 0))
+
+    def _violation(self, fitted: Floats) -> Floats:
+        """Linear constraints are met by any whole step."""
+        return np.zeros(len(fitted))
 
     def _constraints(self, state: _State) -> Floats:
         return self._matrix
@@ -103,7 +110,8 @@ class LinearFits:
         state.multipliers = state.multipliers + length * multiplier_change
         state.log_odds = state.log_odds + length * odds_change
         shrunk = state.pseudo_count * SHRINKING ** (length**2)
-        state.pseudo_count = np.maximum(shrunk, LAST_COUNT)
+        is_near = self._violation(state.fitted)[:, np.newaxis] < MOST_VIOLATION
+        state.pseudo_count = np.where(is_near, np.maximum(shrunk, LAST_COUNT), state.pseudo_count)
         return (fitted_change**2 / weights + slack_change**2 * weights).sum(axis=1)
 
     def _step(
@@ -134,6 +142,12 @@ class PairedFits(LinearFits):
 
     def _log_odds(self, fitted: Floats) -> Floats:
         return np.log(fitted @ self._pairs.first.T / (fitted @ self._pairs.second.T))
+
+    def _violation(self, fitted: Floats) -> Floats:
+        """On the link's scale. A sum that is nearly 0 can be far off there, and not in A m."""
+        log_odds = self._log_odds(fitted)
+        values = self._pairs.link(log_odds.ravel()).reshape(log_odds.shape) - self._offset
+        return np.abs(values - values @ self._terms @ self._terms.T).max(axis=1)
 
     def _constraints(self, state: _State) -> Floats:
         return self._matrix - expit(state.log_odds)[..., np.newaxis] * self._both

@@ -210,7 +210,7 @@ def test_the_command_line_adjusts_and_its_claims_notice_a_change_of_the_data(run
     assert code == 0 and "of the same centre" in " ".join(out.split())
     assert "[samples" not in claims.read_text("utf-8") and run("check", claims)[0] == 0
     path.write_text(rows.assign(centre=rows.patient // 3 % 2).to_csv(index=False))
-    failed = psm.check_claims(claims).to_frame().query("status == 'failed'").id
+    failed = psm.check_claims(claims).to_frame().query("status == 'fails'").id
     assert len(failed) and failed.str.contains("against").all()
 
 
