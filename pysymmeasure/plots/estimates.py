@@ -19,6 +19,7 @@ from ..results.row import Row
 from .style import (
     BLUE,
     GREY,
+    LONGEST_LABEL,
     LONGEST_TITLE,
     axes_or_new,
     finish,
@@ -115,7 +116,9 @@ def draw_forest(ax: "Axes", named: Sequence[tuple[str, Row]], title: str) -> "Ax
     ax.plot(centre, rows, "s", color=BLUE)
     for row in rows[np.isnan(centre)]:
         ax.text(0.5, row, "undefined", transform=ax.get_yaxis_transform(), ha="center", color=GREY)
-    set_ticks(ax.yaxis, rows, [name for name, _ in named])
+    names = [name for name, _ in named]
+    size = "medium" if max(map(len, names)) <= LONGEST_LABEL else "x-small"
+    set_ticks(ax.yaxis, rows, names, width=2 * LONGEST_LABEL, fontsize=size)
     ax.locator_params("x", nbins=6)
     ax.set_ylim(len(named) - 0.5, -0.5)
     finish(ax, title, caption)

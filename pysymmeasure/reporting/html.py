@@ -26,8 +26,7 @@ def _fits(grid: Grid) -> bool:
 
 
 def render_page(blocks: Sequence[Block]) -> str:
-    headings = [block.text for block in blocks if isinstance(block, Heading)]
-    title = next((text for text in headings if text != "Summary"), "pysymmeasure")
+    title = next((block.text for block in blocks if isinstance(block, Heading)), "pysymmeasure")
     fitted = [
         part for x in blocks for part in (made_to_fit(x, _fits) if isinstance(x, Grid) else [x])
     ]

@@ -12,7 +12,7 @@ from .wide_tables import made_to_fit
 # The most characters, gaps included, that fit across a plain article in each size of type.
 _SIZES = {66: "", 92: r"\footnotesize\setlength{\tabcolsep}{3pt}"}
 _SMALLEST = r"\scriptsize\setlength{\tabcolsep}{2pt}"
-_WIDEST = 104
+_WIDEST = 101
 # Roughly what the page of a plain article holds.
 _LINES_OF_A_PAGE, _ROWS_OF_A_PAGE = 43, 40
 _CHARACTERS_OF_A_LINE, _CHARACTERS_OF_A_NOTE_LINE = 72, 90

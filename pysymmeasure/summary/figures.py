@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from ..analysis.parts import Name
+from ..analysis.selection import KAPPA
 from ..measures.declaration import joined
 from ..measures.estimate_blocks import shared_title
 from ..plots.estimates import Point, draw_points, draw_rows, span_of
@@ -70,13 +71,16 @@ def panels_of(content: Content, points: Sequence[Point], title: str) -> Iterator
 
 
 def summary_panels(content: Content) -> Iterator[Panel]:
-    """The shares, the effects, and the measures. Those that nobody asked for share a forest."""
+    """The shares, effects and measures. Those that nobody asked for share a forest."""
     if content.shares:
         yield Panel("The share in each category.", partial(draw_shares, bars=share_bars(content)))
     yield from panels_of(content, effect_points(content), EFFECT)
+    if (raters := content.findings.raters) and KAPPA in raters.by_setting:
+        of_pairs = Content(raters)
+        yield from panels_of(of_pairs, measure_points(of_pairs, of_pairs.line(KAPPA)), "Kappa")
     if len(content.lines) > 1 and not content.asked:
         points = [
-            point._replace(label=joined(cells.line_title(line, content), point.label))
+            point._replace(label=joined(cells.name_of(line.setting, content), point.label))
             for line in content.lines
             for point in measure_points(content, line)
         ]

@@ -165,17 +165,18 @@ plot_pairs <- function(pairs, settings) {
 #' @rdname plot.symmeasure
 #' @export
 plot.symmeasure_fit <- function(x, ...) {
-  fitted <- c(x$fitted)
-  residuals <- round(c(x$residuals), 8)
-  draw(plot, list(x = fitted, y = residuals, pch = 16, col = palette_of(1), main = x$model,
-                  ylim = grDevices::extendrange(residuals[is.finite(residuals)], f = 0.1),
+  is_fitted <- which(x$fitted > 0)
+  fitted <- x$fitted[is_fitted]
+  residuals <- round(x$residuals[is_fitted], 8)
+  draw(plot, list(x = fitted, y = residuals, log = "x", pch = 16, col = palette_of(1),
+                  main = x$model, ylim = grDevices::extendrange(residuals, f = 0.1),
                   xlab = "Fitted count", ylab = "Pearson residual",
                   sub = paste("The largest are named by", toString(names(dimnames(x$fitted))))),
        list(...))
   graphics::abline(h = 0, col = "grey50")
-  cells <- do.call(paste, c(expand.grid(dimnames(x$fitted)), sep = ", "))
+  cells <- do.call(paste, c(expand.grid(dimnames(x$fitted)), sep = ", "))[is_fitted]
   named <- utils::head(order(-abs(residuals), na.last = NA), 6)
-  is_left <- fitted[named] < mean(graphics::par("usr")[1:2])
+  is_left <- graphics::grconvertX(fitted[named], "user", "npc") < 0.5
   if (any(residuals[named] != 0)) {
     graphics::text(fitted[named], residuals[named], cells[named], pos = ifelse(is_left, 4, 2),
                    cex = 0.8, xpd = NA)

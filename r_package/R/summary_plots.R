@@ -41,7 +41,11 @@ plot_visits <- function(points, span, settings) {
   draw(plot, list(x = range(times) + c(-0.1, 0.1) * width, y = span + c(0, headroom), type = "n",
                   xaxt = "n", xlab = paste0(points$caption[1], ", with n above it"),
                   ylab = points$ends[1], cex.lab = 0.85), settings)
-  graphics::axis(1, times, points$visit[match(times, points$time)], gap.axis = 0.25)
+  labels <- points$visit[match(times, points$time)]
+  room <- function() 0.9 * min(diff(times), Inf) / max(graphics::strwidth(labels[-1]), 0)
+  # Where visits are close, only the first keeps the word before its number.
+  if (room() < 1.2) labels[-1] <- sub("^[^0-9-]+([0-9-])", "\\1", labels[-1])
+  graphics::axis(1, times, labels, gap.axis = 0, cex.axis = min(0.9, max(room(), 0.6)))
   graphics::abline(h = 0, col = "grey50")
   for (i in seq_along(arms)) {
     arm <- points[points$arm == arms[i], ]

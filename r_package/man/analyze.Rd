@@ -32,7 +32,8 @@ analyze(
   subset = NULL,
   baseline = NULL,
   n = NULL,
-  distribution = "recommended"
+  distribution = "recommended",
+  adjust = NULL
 )
 
 full(analysis)
@@ -102,20 +103,25 @@ their clusters in the design.}
 
 \item{distribution}{Where the p-values of tests and fits come from, as in \code{\link[=symmetry_test]{symmetry_test()}}.}
 
+\item{adjust}{A column, or several, such as the centre. The groups are then compared among
+subjects who are alike in it too.}
+
 \item{analysis}{The result of \code{analyze}.}
 }
 \value{
 A list of class \code{symmeasure_analysis}. \code{as.data.frame} gives every number that it or
 \code{full} prints, and \code{summary} an object with only those that it prints. Its \code{measures},
-\code{components}, \code{differences}, \code{fits}, \code{tests}, \code{equality_tests} and \code{interaction_tests} are
-selections of its rows. It also has \code{left_out}, \code{notes} and \code{seed}.
+\code{components}, \code{differences}, \code{fits}, \code{tests}, \code{equality_tests}, \code{interaction_tests},
+\code{effects}, \code{group_tests} and \code{shares} are selections of its rows. It also has \code{left_out},
+\code{notes} and \code{seed}.
 
 \code{full} gives the same analysis, to be printed or \link[=to_latex]{written} whole.
 }
 \description{
 The measures are computed over a grid of \code{lambda}, since a ranking can change with it.
-Differences are given between groups within one pair of variables, and between pairs within one
-group. An analysis prints as its summary, and \code{full} gives the rest.
+On an ordered scale, groups are compared by \code{\link[=compare_groups]{compare_groups()}}. Differences of the measures are
+given between groups within one pair of variables, and between pairs within one group. An
+analysis prints as its summary, and \code{full} gives the rest.
 }
 \examples{
 arms <- list(active = load_dataset("insomnia_active"),

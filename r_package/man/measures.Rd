@@ -20,6 +20,7 @@
 \alias{local_symmetry}
 \alias{quasi_symmetry}
 \alias{matusita_marginal_homogeneity}
+\alias{cohens_kappa}
 \title{Measures of departure from symmetry-type models}
 \usage{
 symmetry(
@@ -250,6 +251,19 @@ matusita_marginal_homogeneity(
   n = NULL,
   conf.level = 0.95
 )
+
+cohens_kappa(
+  x,
+  y = NULL,
+  power = 0,
+  data = NULL,
+  levels = NULL,
+  weights = NULL,
+  missing = NULL,
+  subset = NULL,
+  n = NULL,
+  conf.level = 0.95
+)
 }
 \arguments{
 \item{x}{A \code{table}, \code{xtabs}, \code{ftable}, matrix or array; a factor or vector, with \code{y}; or a
@@ -281,6 +295,9 @@ their clusters in the design.}
 
 \item{direction}{For each variable, or once for all: 1 if its last category counts as positive,
 and 0 if its first does.}
+
+\item{power}{The cost of a disagreement is the distance of its categories to this power: 0 for
+the plain kappa, 1 for linear weights, and 2 for quadratic ones.}
 }
 \value{
 A list of class \code{symmeasure_result}. It has \code{estimate} and \code{standard_error}, with an
@@ -291,7 +308,8 @@ element per \code{lambda}; \code{n}; and the data frames \code{components}, \cod
 \description{
 Most are a weighted mean of a score over pairs of probabilities that a model says are equal, and
 run from 0 (the model holds) to 1, or to 1/2 for \code{cohens_g}. The directional ones, \code{net_shift}
-and \code{relative_position} run from -1 to 1.
+and \code{relative_position} run from -1 to 1. \code{cohens_kappa} is 1 for full agreement, and 0 for that
+of chance.
 }
 \details{
 \tabular{lll}{
@@ -314,12 +332,14 @@ and \code{relative_position} run from -1 to 1.
    \code{local_symmetry} \tab mirrored cells, by a harmonic mean; 0 if any one pair is tied \tab square \cr
    \code{quasi_symmetry} \tab the two ways round each three categories \tab square, 3 to 100 categories \cr
    \code{matusita_marginal_homogeneity} \tab the cuts, by the Matusita distance \tab square, ordered \cr
+   \code{cohens_kappa} \tab two raters' agreement with that of chance \tab square; ordered, with a \code{power} \cr
 }
 
 
 The first five reproduce the values in their papers. \code{ordinal_marginal_homogeneity},
-\code{relative_position}, \code{cohens_g} and \code{matusita_marginal_homogeneity} reproduce values from other
-people's code. The others have no outside value, and agree with an independent version in R.
+\code{relative_position}, \code{cohens_g}, \code{matusita_marginal_homogeneity} and \code{cohens_kappa} reproduce
+values from other people's code. The others have no outside value, and agree with an independent
+version in R.
 
 Rows are matched to columns by their labels. The order of the categories is that of the
 dimnames, the factor's levels, or the numbers. A character vector has none, so give \code{levels}.
@@ -339,7 +359,7 @@ others <- list(
   conditional_symmetry, cumulative_symmetry, marginal_homogeneity,
   ordinal_marginal_homogeneity, directional_symmetry, directional_marginal_homogeneity,
   net_shift, relative_position, cohens_g, local_symmetry, quasi_symmetry,
-  matusita_marginal_homogeneity
+  matusita_marginal_homogeneity, cohens_kappa
 )
 sapply(others, function(measure) measure(insomnia)$estimate)
 }

@@ -8,7 +8,7 @@
 \alias{plot.symmeasure_fit}
 \title{Plot a result, an analysis, a comparison, a fit, a region or a simulation}
 \usage{
-\method{plot}{symmeasure_region}(x, add = FALSE, col = "#0072B2", ...)
+\method{plot}{symmeasure_region}(x, add = FALSE, col = NULL, ...)
 
 \method{plot}{symmeasure_power}(x, add = FALSE, col = "#0072B2", ...)
 
@@ -23,7 +23,7 @@
 
 \item{add}{For a region or a power curve, whether to draw on the last plot.}
 
-\item{col}{Its colour.}
+\item{col}{Its colour. Each further region gets the next, and the axes grow to hold it.}
 
 \item{...}{Graphical parameters, such as \code{main}.}
 
@@ -31,8 +31,9 @@
 a row for each group, direction or component. \code{"pairs"} draws the pairs of a result that
 contribute most. \code{"map"} colours a table's cells by their share of a result, and \code{"margins"}
 draws each category back to back with its mirror. By default, the first of these that has more
-than one thing to show. \code{"visits"} draws each arm of an analysis over its visits. A summary
-is drawn over its visits or as a forest, with the intervals that it prints.}
+than one thing to show. Of an analysis, \code{"visits"} draws each arm over its visits, \code{"effects"}
+those of \code{\link[=compare_groups]{compare_groups()}}, and \code{"shares"} each category's share. A summary is drawn over its
+visits or as a forest, with the intervals that it prints.}
 
 \item{measure}{For an analysis, the name of the measure. By default, its first.}
 

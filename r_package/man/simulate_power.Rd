@@ -34,11 +34,11 @@ required_sample_size(
 )
 }
 \arguments{
-\item{procedure}{One of the tests or the \link{measures}, your own measure, or a name. Or a
-\link[=pair_model]{model}, whose G-squared is then the test.}
+\item{procedure}{One of the tests or the \link{measures}, \code{\link[=compare_groups]{compare_groups()}}, your own measure, or a
+name. Or a \link[=pair_model]{model}, whose G-squared is then the test.}
 
 \item{populations}{A table of the true proportions, or a list of two, which are arms of \code{n}
-subjects each. Two arms need a measure. A model takes any number, as its groups.}
+subjects each. Two arms need a measure. A model and \code{compare_groups} take any number.}
 
 \item{n}{One or more sample sizes.}
 

@@ -132,5 +132,5 @@ def test_refits_keep_a_constraint_that_only_empty_cells_take_part_in():
     """The first column is empty below the diagonal, and its ratios still bound the others."""
     cells = [[3, 14, 2, 6], [0, 5, 10, 3], [0, 0, 2, 9], [0, 1, 1, 4]]
     fit = psm.fit_model(cells, "generalized_palindromic_symmetry")
-    # Refitting each of 400 drawn tables alone gives about 0.2.
-    assert fit.g_squared == pytest.approx(1.0711, abs=1e-4) and 0.1 < fit.p_value < 0.3
+    # Refitting each of 400 drawn tables alone gives 0.14.
+    assert fit.g_squared == pytest.approx(1.0711, abs=1e-4) and 0.1 < fit.p_value < 0.2
