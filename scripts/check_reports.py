@@ -17,7 +17,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from tests.samples import AWKWARD, arthritis, awkward_tables, exams, laboratory
 from validation.coverage.populations import heavy_tailed
 
-PREAMBLES = {"pdflatex": "", "lualatex": r"\usepackage{fontspec}\setmainfont{Noto Sans CJK JP}"}
+PREAMBLES = {
+    "pdflatex": r"\usepackage[T1]{fontenc}",
+    "lualatex": r"\usepackage{fontspec}\setmainfont{Noto Sans CJK JP}",
+}
 
 
 def run(*command: str) -> str:
@@ -82,7 +85,7 @@ for name, analysis in shapes.items():
     open_page(name, analysis.to_html())
 
 awkward = psm.analyze(awkward_tables(), lambdas=[0, 1]).full()
-latin = [label if label.isascii() else "é ß" for label in AWKWARD]
+latin = [label if label.isascii() else "é ß często" for label in AWKWARD]
 cells = awkward.tables[next(iter(awkward.tables))].to_array()
 
 compile_latex(

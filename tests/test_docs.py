@@ -48,7 +48,7 @@ def test_the_examples_of_a_page(name, run, tmp_path, monkeypatch):
                 code, printed, errors = run(*shlex.split(line, comments=True))
                 assert code == 0, errors
         elif kind == "text":
-            assert printed.strip() == code.strip()
+            assert doctest.OutputChecker().check_output(code, printed, doctest.ELLIPSIS), printed
     plt.close("all")
 
 

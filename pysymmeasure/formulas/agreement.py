@@ -1,4 +1,4 @@
-"""The kappa of Cohen (1960), with costs for the disagreements as in Cohen (1968)."""
+"""The kappa of Cohen (1960), with a cost for each disagreement."""
 
 from dataclasses import dataclass
 

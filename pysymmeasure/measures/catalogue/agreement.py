@@ -30,7 +30,7 @@ def cohens_kappa(table: TableLike, *, power: float = 0, n: int | None = None) ->
     It is `1 - Σ c_ij p_ij / Σ c_ij p_i· p_·j`. The cost c of a disagreement is `|i - j|` to the
     `power`: 0 gives the plain kappa, which needs no order, 1 linear weights, and 2 quadratic ones.
 
-    It is that of Cohen (1960, 1968), as the R package vcd cites him. Its standard error is the
+    It is that of Cohen (1960), as the R package vcd cites him. Its standard error is the
     delta method's, which holds at any true value.
 
     >>> round(cohens_kappa([[20, 5], [10, 15]]).estimate, 3)
