@@ -41,6 +41,7 @@ DESIGNS = (*WEIGHTS, "tests/analysis/test_related.py", "tests/tables/test_subjec
 READING = ("tests/readers", "tests/tables")
 PLANNING = ("tests/simulation/test_power.py", "tests/simulation/test_validation.py")
 FORMS = ("tests/results", "tests/claims", "tests/analysis", "tests/releases")
+GROUPS = ("tests/analysis/test_groups.py", "validation/test_groups.py")
 R_FRONT = ("validation/test_r_forms.py",)
 
 
@@ -90,9 +91,37 @@ FAULTS = [
     Fault(
         "the summary's tests missing from its frame",
         "pysymmeasure/summary/content.py",
-        "        yield from self.findings.tests\n",
+        "*self.findings.tests, ",
         "",
         FORMS,
+    ),
+    Fault(
+        "groups: strata weighted by m n / (m + n)",
+        "pysymmeasure/formulas/superiority.py",
+        "(m * n / (m + n + 1)).sum()",
+        "(m * n / (m + n)).sum()",
+        GROUPS,
+    ),
+    Fault(
+        "groups: the weights taken as fixed",
+        "pysymmeasure/formulas/superiority.py",
+        "(wins - of_weight)",
+        "(wins - 0 * of_weight)",
+        GROUPS,
+    ),
+    Fault(
+        "groups: subjects dealt with replacement",
+        "pysymmeasure/hypotheses/ranks.py",
+        "wanted -= dealt",
+        "wanted = np.minimum(wanted, later)",
+        GROUPS,
+    ),
+    Fault(
+        "groups: clusters left out of the test",
+        "pysymmeasure/analysis/effects.py",
+        "return self.sample.null_variance * self.design_factor",
+        "return self.sample.null_variance",
+        GROUPS,
     ),
     Fault(
         "an earlier visit less a later one",
@@ -346,8 +375,8 @@ FAULTS = [
     Fault(
         "designs: visits taken as independent",
         _COVARIANCE,
-        ".all(axis=0).any())",
-        ".all(axis=0).all())",
+        ".sum(axis=0).max() > 1)",
+        ".sum(axis=0).min() > 1)",
         DESIGNS,
     ),
     Fault(

@@ -11,7 +11,8 @@ from ..tables.occasions import names_a_rater, times_of
 from ..tables.table import Table, data_of
 from .parts import AnalysedTable, Name, Pair
 
-MOST_SIDE_BY_SIDE = 6
+# Two values of `within` may be true states. More are items, whose p-values need adjusting.
+MOST_SIDE_BY_SIDE, MOST_WITHIN_SIDE_BY_SIDE = 6, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +65,8 @@ class Design:
     @property
     def is_long(self) -> bool:
         """Whether a report has a line for each table, and cannot put them side by side."""
-        has_arms_within = bool(self.within and self.by)
-        return len(self.pairs) > 1 or has_arms_within or len(self.parts) > MOST_SIDE_BY_SIDE
+        most = MOST_WITHIN_SIDE_BY_SIDE if self.within else MOST_SIDE_BY_SIDE
+        return len(self.pairs) > 1 or len(self.parts) > most or bool(self.within and self.by)
 
     @property
     def is_crossed(self) -> bool:

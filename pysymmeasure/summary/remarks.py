@@ -100,7 +100,7 @@ def _dropped(content: Content) -> Iterator[str]:
 def closing_notes(content: Content) -> Notes:
     """The key to the tables, and what explains a number in them or the lack of one."""
     findings, key = content.findings, list(_key(content))
-    shown = [row for line in content.lines for row in (*line.rows.values(), *line.differences)]
+    shown = [row for row in content.rows() if row.kind in ("measure", "difference")]
     if any(row.has_limits and not row.low <= row.estimate <= row.high for row in shown):
         key.append("An estimate outside its interval is no error: a sparse table biases it.")
     if any(map(is_doubted, shown)):
@@ -112,11 +112,7 @@ def closing_notes(content: Content) -> Notes:
         return _explanations([*rows, *(table.tests.values() if table in tested else ())])
 
     of_tables = _by_table(content, of_table, ())
-    others = [x for line in content.lines for x in (*line.differences, *content.joint_tests(line))]
-    others += [
-        *findings.compared.rows,
-        *(x for table in findings.wholes for x in table.tests.values()),
-    ]
+    others = [row for row in content.rows() if row.kind not in ("measure", "fit")]
     why_not = findings.compared.notes if content.tables[0].ends else ()
     messages = map(str, [*_explanations(others), *why_not])
     unsaid = [text for text in messages if not any(said.endswith(text) for said in of_tables)]
