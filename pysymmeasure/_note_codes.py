@@ -126,7 +126,8 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "bootstrap_unreliable": ("unreliable", "Do not rely on this bootstrap interval"),
         "conservative_interval": (
             "caution",
-            "A limit of a difference could not use the correlation of the two estimates",
+            "A limit of a difference could not use the correlation of the two estimates, or a few "
+            "large clusters or weights widen a score interval",
         ),
         "constant_measure": (
             "unreliable",
@@ -211,6 +212,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
     },
     Topic.ANALYSIS: {
         "within_suggested": ("caution", "The groups combine several columns, and all are compared"),
+        "pairs_suggested": ("caution", "Three or more variables were taken as raters, not visits"),
         "directions_left_out": ("info", "Past four variables, only one direction pattern is shown"),
         "open_question": ("info", "Some measures wait for the order, or for all of the categories"),
         "fits_left_out": ("info", "The table is too large, or is not of counts"),
@@ -229,7 +231,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
         "groups_not_compared": ("info", "Why the groups were not compared by where they end"),
         "not_compared": (
             "caution",
-            "Many subjects have nobody in the other group who started alike",
+            "Many subjects, or a whole centre, have nobody to be compared with",
         ),
         "sample_relation": ("info", "Whether the estimates were taken as independent"),
         "several_comparisons": ("info", "What Holm's p-values are adjusted over"),

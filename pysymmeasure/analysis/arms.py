@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -52,6 +52,13 @@ class Arm:
         counts = array.reshape(-1, *array.shape[-2:]) * (self.size / self.data.cells.sum())
         return counts if self.data.is_survey else np.rint(counts)
 
+    @cached_property
+    def heads(self) -> Floats:
+        """The subjects in each stratum, whatever their weights."""
+        if not self.data.weighted:
+            return self.counts.sum(axis=2)
+        return replace(self, data=replace(self.data.head_counts(), link=None)).heads
+
     @property
     def adjusted_values(self) -> list[str]:
         others = [
@@ -96,7 +103,8 @@ def _arm(name: str, given: TableData, adjust: Sequence[str]) -> Arm:
         raise NotApplicableError(
             f"{NAME} takes the variable at the start and that at the end, and the table has "
             f"{quoted(given.axes[place].name for place in places)}. Choose two with "
-            f"{arg('selection', default='select')}, or name the others in {arg('adjust')}."
+            f"{arg('selection', default='select')}. For visits, an analysis takes {arg('pairs')} "
+            'as "first".'
         )
     data = arranged(given.linked, NAME, square=False if adjust else None, ordered=False)
     if len(end := data.axes[places[1]]) > 2:

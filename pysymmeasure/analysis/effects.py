@@ -55,6 +55,11 @@ class Effect:
     def is_defined(self) -> bool:
         return bool(self._is_compared.any())
 
+    @property
+    def subjects(self) -> int:
+        """Those who take part."""
+        return round(sum(arm.heads[self._is_compared].sum() for arm in self.arms))
+
     @cached_property
     def sample(self) -> Superiority:
         return Superiority(*(arm.counts[self._is_compared] for arm in self.arms))

@@ -20,6 +20,7 @@ from ..models.fitting import fit_of
 from ..models.result import ModelFit
 from ..results.result import kept, rows_of
 from ..results.row import Row
+from ..tables.axes import recode
 from ..tables.table import data_of
 from .across_tables import Estimates, equalities_of, interactions_of
 from .compared_groups import ComparedGroups, compared_groups
@@ -140,13 +141,27 @@ class Findings:
 
     @cached_property
     def shares(self) -> dict[tuple[Name, str], list[Row]]:
-        """By group and variable. A variable of several tables has them from the largest."""
+        """By group and variable. One that is in several tables has them from the largest."""
         sources: dict[tuple[Name, str], list[tuple[Overview, int]]] = {}
         for table in self.wholes if self.raters else self.tables:
             for place, axis in enumerate(table.data.axes):
                 sources.setdefault((table.place["group"], axis.name), []).append((table, place))
         largest = {key: max(found, key=lambda x: x[0].n or 0) for key, found in sources.items()}
+        if self.design.is_of_visits and (baseline := self.design.baseline):
+            for group, name in (key for key in largest if key[1] == baseline):
+                largest[group, name] = self._at_baseline(largest[group, name][0]), 0
         return {key: table.shares(place) for key, (table, place) in largest.items()}
+
+    def _at_baseline(self, table: Overview) -> Overview:
+        """Everyone who has a table's first variable, with those who were never seen again."""
+        axis, group = (table.square or table.data).axes[0], table.place["group"]
+        data = data_of(self.design.wholes[group].select(axis.name))
+        if data.axes[0].levels != axis.levels and set(data.axes[0].levels) <= set(axis.levels):
+            data = data.recoded([recode(data.axes[0], axis.levels)])
+        size = data.n if table.n == table.data.n else table.n
+        return Overview(
+            group, {"group": group, "pair": None}, data, size, table.reference, table.level
+        )
 
     @cached_property
     def _shifts(self) -> dict[Name, list[Row]]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from .._arguments import checked_level, one_of
 from .._errors import InputError, NotApplicableError, UndefinedMeasureError
-from .._notes import Judged, Note, counted, quoted, warn_of_changes
+from .._notes import Judged, Note, quoted, warn_of_changes
 from .._types import Floats, Record, Seed
 from .._wording import arg
 from ..hypotheses.chi_squared import chi_squared_tail
@@ -38,8 +39,8 @@ from .holm import with_holm
 
 # Past so many adjusted values, their own effects are not given, and then not compared either.
 MOST_LISTED_VALUES, MOST_COMPARED_VALUES = 30, 200
-# A note tells of the subjects who cannot be compared, if they are more than this share of the rest.
-MOST_UNSAID_ALONE = 0.1
+# A note says so if a smaller share of the subjects can be compared.
+LEAST_COMPARED = 0.9
 
 
 def _recipe(arms: Sequence[Arm], **options: Any) -> Recipe:
@@ -75,7 +76,7 @@ def effect_row(effect: Effect, level: float) -> Row:
         statistic=effect.statistic,
         denominator_df=effect.df if math.isfinite(effect.df) else math.nan,
         p_value=effect.p_value.value,
-        n=sum(arm.data.n or math.nan for arm in effect.arms) if value is None else math.nan,
+        n=effect.subjects if all(arm.data.n for arm in effect.arms) else math.nan,
         more=row.more | effect.p_value.columns,
         notes=(*_notes(effect), *effect.p_value.notes),
         recipe=_recipe([reference, group], **options),
@@ -87,12 +88,18 @@ def _notes(effect: Effect) -> Iterable[Note]:
         yield Note("no_interval", f"No test or interval is known to hold here. {effect.doubt}")
     elif not effect.is_simple:
         yield Note("design", "The comparison allows for the design, and for any shared subjects.")
-    compared = effect.sample.group.sum() + effect.sample.reference.sum()
-    alone = round(sum(arm.size for arm in effect.arms) - compared)
-    if alone > MOST_UNSAID_ALONE * compared and effect.only is None:
+    if effect.only is not None:
+        return
+    has_group, has_reference = (arm.heads.any(axis=1) for arm in effect.arms)
+    lacking = list(compress(effect.group.adjusted_values, has_group != has_reference))
+    if lacking:
+        names = " and ".join(_recipe(effect.arms).options["adjust"])
+        message = f"One of two groups has nobody in {names} {quoted(lacking)}, which is left out."
+        yield Note("not_compared", message)
+    elif effect.subjects < LEAST_COMPARED * sum(arm.size for arm in effect.arms):
         message = (
-            f"In {effect.group.name} against {effect.reference.name}, {counted(alone, 'subject')} "
-            "had no part, since nobody of the other group started alike."
+            f"Under {LEAST_COMPARED:.0%} of the subjects take part in a comparison, since the "
+            "others have nobody in the other group who started alike."
         )
         yield Note("not_compared", message)
 

@@ -139,10 +139,11 @@ class Overview:
         axis, rows = data.axes[place], []
         if len(axis) > MOST_SHOWN_CATEGORIES or absent_cells(data).any():
             return []
+        method = "beta" if data.is_survey else "exact"
         limits = share_limits(sample_of(data.linked, self.n), place, tail_of(self.level))
         for label, part, (low, high) in zip(axis.levels, data.margin(place), limits, strict=True):
             amount = self._amount(part)
-            interval = {"method": "exact", "confidence_level": self.level, "low": low, "high": high}
+            interval = {"method": method, "confidence_level": self.level, "low": low, "high": high}
             about = {"variable": axis.name, "category": str(label)}
             title = f"Share of {label} in {axis.name}"
             row = self._row("share", title, about, estimate=amount["share"], more=amount)

@@ -98,9 +98,15 @@ def findings_for(
         else:
             fitted.append(name)
             notes += unsuitable_models(models, table.data)
-    of_raters = None
+    of_raters, are_raters = None, all(table.is_of_raters for table in overviews.values())
+    if are_raters and len(design.arms) > 1 and not design.has_raters:
+        message = (
+            "The variables were taken as raters, so the groups are not compared by where they end. "
+            f'If they are visits, give {arg("pairs")} as "first".'
+        )
+        notes.append(Note("pairs_suggested", message))
     has_few_raters = all(len(x.data.axes) <= MOST_UNPAIRED for x in overviews.values())
-    if not design.is_long and has_few_raters and all(x.is_of_raters for x in overviews.values()):
+    if not design.is_long and has_few_raters and are_raters:
         # Only what each pair has unasked is wanted. Nobody may have both variables of any.
         with suppress(InputError), ignoring(DataWarning):
             of_raters = findings_for(

@@ -94,6 +94,11 @@ def _add_measures(add: Any) -> None:
         help="the bound of the diagonals-parameter measure (default: 1)",
     )
     add(
+        "--power",
+        type=float,
+        help="for cohens_kappa: 1 for linear weights, 2 for quadratic ones (default: 0, for none)",
+    )
+    add(
         "--direction",
         action="append",
         type=_pattern,
@@ -201,6 +206,7 @@ def run(options: argparse.Namespace) -> int:
         reference=options.reference,
         within=options.within,
         adjust=options.adjust,
+        parameters=None if options.power is None else {"power": options.power},
     )
     suffix = options.output.suffix.lower() if options.output else ""
     form = options.format or next((name for name in FORMATS if FORMATS[name] == suffix), "text")

@@ -23,6 +23,7 @@ FLAGS = {
     "lambda_": "--lambda",
     "lambdas": "--lambda",
     "confidence_level": "--confidence-level",
+    "method": "--interval",
     "rng": "--seed",
     "n_resamples": "--resamples",
     "inversion_limit": "--inversion-limit",

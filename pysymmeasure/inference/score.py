@@ -15,7 +15,7 @@ from scipy.special import betaincinv, ndtr, ndtri, stdtr, stdtrit
 
 from .._notes import Note
 from .._types import Floats
-from .clusters import LEAST_INTERVAL_DF, too_few_clusters
+from .clusters import LEAST_INTERVAL_DF, LEAST_STUDIED_DF, too_few_clusters
 from .combined import CombinedLimits, OneSided, combined_margin
 from .joint import Joint
 from .samples import Estimate, WeightedSample
@@ -115,7 +115,13 @@ class ScoreLimits(OneSided, Difference):
         return [Note("score_unreliable", f"Do not rely on the score interval here. {self.doubt}")]
 
     def notes(self, tail: float, known: Sequence[Note]) -> list[Note]:
-        return self.doubts()
+        if self.doubt or self.df >= min(LEAST_STUDIED_DF, self.design_df / 2):
+            return self.doubts()
+        message = (
+            f"A few large clusters or weights leave about {self.df:.0f} degrees of freedom. The "
+            "interval and its p-value allow for that, and are more cautious than other tests."
+        )
+        return [Note("conservative_interval", message)]
 
 
 class Score(Method):

@@ -20,7 +20,7 @@ from ..measures.own_parameters import takes_measures
 from ..models.declaration import Model
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Heading, Notes, Paragraph
-from ..results.recipe import made_of
+from ..results.recipe import made_of, recipe_of
 from ..results.result import Result
 from ..results.row import Row
 from ..results.study import Study
@@ -184,15 +184,21 @@ class SampleSize(Judged, Result):
 
     def _blocks(self) -> list[Block]:
         subjects = "Subjects in each arm" if self.arms > 1 else "Subjects"
-        header = [subjects, "Its error", "Power", "Its error"]
+        header = [subjects, "Error of that", "Power", "Error of power"]
         row = [
             f"{self.n:,}",
             f"{self.n_se:,.0f}",
             *map(numbers.number, (self.power, self.power_se)),
         ]
+        options = recipe_of(self).options
+        aims = [
+            f"{x} of {options[x]:g}"
+            for x in ("power", "alpha", "width", "margin")
+            if options.get(x)
+        ]
         about = (
-            f"By the method {self.method!r}, with {self.replications:,} replications. The errors "
-            "are those of the simulation."
+            f"For {', '.join(aims)}. By the method {self.method!r}, with {self.replications:,} "
+            "replications. The errors are those of the simulation."
         )
         return [
             Heading("Sample size"),

@@ -110,9 +110,9 @@ class Content:
 
     def _shows(self, between: str) -> bool:
         """With arms, the question is their difference, and not that between one arm's visits."""
-        design = self.design
-        if between == "groups":
-            return not design.is_crossed or self.findings.has_reference
+        design, findings = self.design, self.findings
+        if between == "groups" and (findings.asked_measures or not findings.raters):
+            return not design.is_crossed or findings.has_reference
         return design.is_of_visits and not design.within and len(design.arms) == 1
 
     @property
@@ -174,9 +174,8 @@ class Content:
 
     @property
     def means(self) -> list[Row]:
-        return [
-            row for table in self.findings.wholes for row in table.means if self.findings.raters
-        ]
+        tables = self.findings.wholes if self.findings.raters else []
+        return [row for table in tables for row in table.means]
 
     def contenders(self, table: Overview) -> list[ModelFit]:
         """The models that could be named as best. A saturated one says nothing."""

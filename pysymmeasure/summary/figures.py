@@ -87,14 +87,12 @@ def summary_panels(content: Content) -> Iterator[Panel]:
         yield from panels_of(content, points, "Measures")
         return
     for line in content.lines:
-        title = shared_title(list(line.rows.values()), ())
-        if len(line.rows) > 1:
+        title = shared_title(rows := list(line.rows.values()), ())
+        if len(rows) > 1:
             yield from panels_of(content, measure_points(content, line), title)
         else:
             parts = content.findings.components(line.setting, *line.rows)
-            yield Panel(
-                f"{title}.", partial(draw_rows, rows=[*line.rows.values()], components=parts)
-            )
+            yield Panel(f"{title}.", partial(draw_rows, rows=rows, components=parts))
 
 
 def report_panels(content: Content) -> Iterator[Panel]:

@@ -18,13 +18,15 @@ from . import cells
 from .content import Content
 from .lines import Headline, is_doubted
 
+ON_DESIGN = ("no_subjects", "within_suggested", "pairs_suggested")
+
 
 def opening_blocks(content: Content) -> list[Block]:
     """The variables and their categories, and whatever was dropped or changed."""
     lines = [*_variables(content), *_groups(content), *_dropped(content)]
     if (count := len(content.findings.overviews)) > MOST_TABLES:
         lines.append(f"These are the first {MOST_TABLES:,} of {count:,} tables.")
-    on_design = [x for x in content.findings.notes if x.code in ("no_subjects", "within_suggested")]
+    on_design = [note for note in content.findings.notes if note.code in ON_DESIGN]
     said = [*on_design, *filter(None, (table.data.dropout_note for table in content.tables))]
     if content.design.within:
         said += [x for x in content.tables[0].data.notes if x.code == "ids_in_several_groups"]
@@ -159,7 +161,7 @@ def _key(content: Content) -> Iterator[str]:
     elif compared:
         yield "The groups were taken as independent."
     if content.findings.raters and (end := cells.end_of(content.findings.raters.tables, 1)):
-        yield f"A net shift above 0 puts the second of a pair nearer to {end}."
+        yield f"Kappa is unweighted. A net shift above 0 puts the second of a pair nearer to {end}."
     if any(row.is_adjusted and row.has_limits for row in content.rows()):
         yield "No interval is adjusted for multiplicity."
 
@@ -171,7 +173,7 @@ def _intervals(content: Content) -> Iterator[str]:
             name = cells.name_of(setting_of(row), content)
             users.setdefault(METHODS[str(row.method)].title, {})[name] = None
         elif row.kind == "share" and content.is_two_by_two and not content.design.is_long:
-            users["exact"] = {"the shares and odds": None}
+            users[str(row.method)] = {"the shares and odds": None}
     # The method that most measures have comes last, and need not name them.
     if by_use := sorted(users, key=lambda method: len(users[method])):
         parts = [f"{method} intervals for {listing(users[method])}" for method in by_use[:-1]]

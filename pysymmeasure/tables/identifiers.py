@@ -87,13 +87,13 @@ def sharing_ids(data: TableData, name: str) -> TableData:
 
 def check_groups_apart(data: TableData, within: Sequence[str]) -> None:
     if data.shared_id and not (within or data.as_found):
-        remedy = f"add the groups' column to {arg('id')}"
+        remedy = f"add its column to {arg('id')}"
         if not data.long:
             remedy = f"leave that column out: in a file, with {arg('skip_columns')}"
         raise InputError(
             f"The same values of {data.shared_id!r} occur in several groups, which then cannot be "
             f"compared. If they are the same subjects, name the column that parts them in "
-            f"{arg('within')}. If the numbers start again in each group, {remedy}."
+            f"{arg('within')}. If the numbers start again in each arm or centre, {remedy}."
         )
 
 

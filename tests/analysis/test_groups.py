@@ -229,3 +229,24 @@ def test_planning_has_the_power_of_the_test_and_can_be_claimed(tmp_path):
     assert wide.power.tolist() == [0, 1]
     psm.save_claims(curve, tmp_path / "c.toml")
     assert psm.check_claims(tmp_path / "c.toml").passed
+
+
+def test_a_centre_with_one_arm_is_named_and_not_counted():
+    rows = centres()
+    extra = rows.query("arm == 'drug'").head(22).assign(centre="W")
+    result = psm.compare_groups(by_centre(pd.concat([rows, extra])), adjust="centre")
+    assert result.estimate == pytest.approx(
+        psm.compare_groups(by_centre(rows), adjust="centre").estimate
+    )
+    assert result.effects.n[0] == 400 and "nobody in centre 'W'" in flowing(result)
+
+
+def test_visits_in_columns_get_no_verdict_until_they_are_named_as_visits():
+    rows = pd.read_csv("examples/arthritis.csv").pivot(
+        index=["patient", "arm", "baseline"], columns="month", values="score"
+    )
+    table = psm.Table.from_records(rows.reset_index(), ["baseline", 3, 5], by="arm")
+    text = flowing(psm.analyze(table, lambdas=1, n_resamples=99))
+    assert 'If they are visits, give `pairs` as "first"' in text and " less " not in text
+    # Everyone has a baseline, also those who were not seen again.
+    assert "drug, baseline 153 " in flowing(psm.analyze(table, measures="net_shift", pairs="first"))
