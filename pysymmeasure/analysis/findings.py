@@ -87,9 +87,9 @@ class Findings:
 
     @cached_property
     def wholes(self) -> list[Overview]:
-        """Each group's table of all its raters or, with no arms to compare, of all its visits."""
+        """Each group's table of all its raters or, with no groups, of all its visits."""
         design, first = self.design, self.tables[0]
-        if not (design.is_of_raters or (design.is_of_visits and self.tested)):
+        if not (design.is_of_raters or (design.is_of_visits and len(design.wholes) == 1)):
             return [table for table in self.tables if table.is_of_raters]
         wholes = []
         for group in dict.fromkeys(design.parts[table.name].group for table in self.tables):
@@ -131,7 +131,7 @@ class Findings:
 
     @cached_property
     def compared(self) -> ComparedGroups:
-        shown = {table.name for table in self.tables if table.n == table.data.n}
+        shown = {table.name for table in self.tables if table.data.n in (None, table.n)}
         families = [x for x in self.families if x.between == "groups" and shown >= {*x.members}]
         if self.design.is_of_raters or (self.design.is_crossed and not self.has_reference):
             families = []

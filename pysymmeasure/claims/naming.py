@@ -73,11 +73,10 @@ class Namer:
         return {"groups": dict(zip(tables, each, strict=True))}
 
     def _model_keys(self, model: Model | str, tables: Any, options: Record) -> Record:
-        keys = (
-            self._groups(tables)
-            if isinstance(tables, Mapping)
-            else self.origins.of(data_of(tables))[0]
-        )
+        if isinstance(tables, Mapping):
+            keys = self._groups(tables)
+        else:
+            (keys,) = self.origins.of(data_of(tables))
         named = {key: options[name] for key, name in MODEL_OPTIONS.items()}
         return keys | {"model": self._model_name(model)} | named
 

@@ -1,6 +1,5 @@
 """What counts as a success for a planned comparison of groups."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -55,9 +54,7 @@ class GroupsGoal:
         if self.width is None and self.margin is None:
             return effect.p_value.is_at_most(self.alpha)
         low, high = effect.limits(1 - self.alpha)
-        return high - low <= (self.width or math.inf) and max(-low, high) < (
-            self.margin or math.inf
-        )
+        return max(-low, high) < self.margin if self.margin else high - low <= (self.width or 0)
 
 
 def _with_cells(arm: Arm, cells: Floats) -> Arm:

@@ -32,6 +32,7 @@ class Content:
     def __init__(self, findings: Findings) -> None:
         self.findings, self.design, self.tables = findings, findings.design, findings.tables
         self.level = findings.intervals.level
+        self.few_wholes = findings.wholes if len(findings.wholes) <= MOST_DESCRIBED else []
 
     @cached_property
     def is_two_by_two(self) -> bool:

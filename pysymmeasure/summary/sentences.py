@@ -129,7 +129,7 @@ def many_tables(content: Content) -> Sentences:
 
 def overall(content: Content) -> Sentences:
     """The test of all the raters or visits. That of their mean scores uses the order."""
-    for table in content.findings.wholes:
+    for table in content.few_wholes:
         if test := next((x for x in telling_tests(table).values() if x.reliable), None):
             what = "mean scores" if test is table.tests.get("means") else "margins"
             yield f"The {what}{place_of(content, table)} {_differ(content, test)} ({p_is(test)})"
@@ -137,7 +137,7 @@ def overall(content: Content) -> Sentences:
 
 def extremes(content: Content) -> Sentences:
     """Which rater is the strictest, at each end of the scale."""
-    for table in content.findings.wholes:
+    for table in content.few_wholes:
         names: dict[float, list[str]] = {}
         for row in table.means:
             name = content.design.visit_label(row.about["variable"])
