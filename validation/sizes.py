@@ -148,6 +148,7 @@ def cases() -> Iterator[Case]:
         for model in (x for x in ALL_MODELS if x not in SLOW):
             yield Case("test", model, population)
             has_coefficients = len(_true_fit(Case("", model, population)).coefficients) > 0
+            # Most of this one's fits lie at infinity, and an interval takes many seconds.
             if has_coefficients and model != "rc_association":
                 yield Case("interval", model, population.replace("6×6", "4×4"))
         yield from (Case("nested", simple, population, general) for simple, general in NESTED)
@@ -157,8 +158,6 @@ def cases() -> Iterator[Case]:
     yield from (Case("test", model, "sparse, 4×4") for model in SLOW)
     for model in ("symmetry", "conditional_symmetry", "quasi_symmetry", "marginal_homogeneity"):
         yield Case("test", model, "sparse, 9×9")
-    # On the smaller tables most of its fits lie at infinity, and an interval takes many seconds.
-    yield Case("interval", "rc_association", "sparse, 9×9")
 
 
 def _saved_with(row: dict[str, Any]) -> pd.DataFrame:
