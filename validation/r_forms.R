@@ -18,6 +18,7 @@ results_of <- function(rows) {
   list(
     measure = symmetry(one), components = marginal_point_symmetry(one, lambda = 0),
     comparison = do.call(compare_measures, unname(of_visits(symmetry))),
+    groups = compare_groups(~ v0 + v1, rows, by = "arm", adjust = "v2"),
     test = marginal_homogeneity_test(one), fit = fit,
     fits = fit_models(one, c("symmetry", "quasi_symmetry")),
     nested = compare_fits(fit_model(one, "symmetry"), fit), joint = joint,

@@ -14,7 +14,7 @@ from .pages import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::pysymmeasure.DataWarning")
 # R's methods show these rows, each with its best interval.
-SHOWN = {"fit": ["coefficient"], "fits": ["coefficient"]} | {
+SHOWN = {"fit": ["coefficient"], "fits": ["coefficient"], "groups": ["effect"]} | {
     kind: ["measure"] for kind in ("one table", "arms", "visits")
 }
 

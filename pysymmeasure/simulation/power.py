@@ -191,14 +191,13 @@ class SampleSize(Judged, Result):
             *map(numbers.number, (self.power, self.power_se)),
         ]
         options = recipe_of(self).options
-        aims = [
-            f"{x} of {options[x]:g}"
-            for x in ("power", "alpha", "width", "margin")
-            if options.get(x)
-        ]
+        power, alpha = (numbers.percent(options[name]) for name in ("power", "alpha"))
+        aim = "".join(
+            f", with a {x} of {options[x]:g}" for x in ("width", "margin") if options.get(x)
+        )
         about = (
-            f"For {', '.join(aims)}. By the method {self.method!r}, with {self.replications:,} "
-            "replications. The errors are those of the simulation."
+            f"For a power of {power} at the level {alpha}{aim}. By the method {self.method!r}, "
+            f"with {self.replications:,} replications. The errors are those of the simulation."
         )
         return [
             Heading("Sample size"),

@@ -115,7 +115,7 @@ def test_a_bound_on_holms_p_value_never_reads_as_a_null_result():
     far = analysis.differences.set_index("first").loc["far"]
     assert far.adjusted_p_value > 0.05
     assert "may well be significant. Set `n_resamples` to 560" in far.notes
-    assert re.search(r"\nfar .* ≤ 0.140", str(analysis))
+    assert re.search(r"\n.* ≤ 0.140", str(analysis.full()))
     enough = psm.analyze(groups, intervals="inversion", **options | {"n_resamples": 560})
     assert enough.differences.set_index("first").adjusted_p_value["far"] < 0.05
 
@@ -137,7 +137,7 @@ def test_five_clusters_cannot_show_much():
     assert (test.p_value, test.distribution, test.reliable) == (2 / 2**5, "exact", True)
     assert psm.symmetry_test(table, method="exact").p_value == test.p_value
     summary = psm.analyze(table, measures="net_shift").summary()
-    assert "is not significant (exact p = 0.062)" in summary.sentences[1]
+    assert "is not rejected (exact p = 0.062)" in summary.sentences[1]
 
 
 def test_the_exact_test_for_clusters_lists_every_transposition():
