@@ -110,5 +110,5 @@ def test_the_exact_test_of_many_pairs_agrees_with_a_plain_simulation():
         axis=1
     )
     assert result.p_value == pytest.approx((plain >= result.statistic).mean(), abs=0.025)
-    with pytest.raises(psm.InputError, match="too long.*`n_resamples`"):
+    with pytest.raises(psm.InputError, match="n_resamples must be at most"):
         psm.symmetry_test(cells, method="exact", n_resamples=10**8)
