@@ -15,6 +15,7 @@ from .._wording import arg
 from ..inference.covariance import Linear, are_dependent, covariance
 from ..inference.samples import Sample, sample_of
 from ..tables.absent import absent_cells, absent_refusal
+from ..tables.axes import Axis
 from ..tables.data import TableData
 from ..tables.order import arranged, check_order
 
@@ -60,11 +61,15 @@ class Arm:
         return replace(self, data=replace(self.data.head_counts(), link=None)).heads
 
     @property
+    def adjusted(self) -> list[Axis]:
+        """The variables that are adjusted for."""
+        compared = self.start, self.end
+        return [axis for place, axis in enumerate(self.data.axes) if place not in compared]
+
+    @property
     def adjusted_values(self) -> list[str]:
-        others = [
-            x for place, x in enumerate(self.data.axes) if place not in (self.start, self.end)
-        ]
-        return [", ".join(map(str, labels)) for labels in product(*(x.levels for x in others))]
+        combinations = product(*(axis.levels for axis in self.adjusted))
+        return [", ".join(map(str, labels)) for labels in combinations]
 
     @property
     def ends(self) -> dict[str, str]:

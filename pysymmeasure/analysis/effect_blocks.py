@@ -29,11 +29,10 @@ def effect_blocks(
     effects = [row for row in rows if row.kind == "effect"]
     ends = " or ".join(dict.fromkeys(row.more["last_category"] for row in effects))
     is_any_permuted = any(row.more.get("distribution") == "simulated" for row in effects)
+    key = f" A p-value with {PERMUTED} is simulated." if is_any_permuted else ""
     yield Paragraph(
         f"{among_whom(adjust)}, the effect is the chance that one of the first group ends nearer "
-        f"to {ends} than one of the second, less that of the opposite."
-        + f" A p-value with {PERMUTED} is simulated."
-        * is_any_permuted
+        f"to {ends} than one of the second, less that of the opposite.{key}"
     )
     has_holm, lines = any(row.is_adjusted for row in effects), []
     for row in effects:
@@ -47,7 +46,7 @@ def effect_blocks(
             lines[-1].append(numbers.p_value(row.adjusted_p_value) if row.is_adjusted else "")
     interval = f"{numbers.percent(effects[0].confidence_level)} interval"
     yield Grid(["", "Effect", interval, "p", *(["Holm's p"] if has_holm else [])], lines)
-    several = len(effects) - sum(row.about["stratum"] is not None for row in effects) > 1
+    several = sum(row.about["stratum"] is None for row in effects) > 1
     tests = [
         [joined(row.title, label(row.about) if several else ""), joined(outcome(row), p_is(row))]
         for row in rows

@@ -45,8 +45,7 @@ LEAST_COMPARED = 0.9
 
 def _recipe(arms: Sequence[Arm], **options: Any) -> Recipe:
     """Each of `arms` against the first."""
-    first = arms[0]
-    adjust = [x.name for i, x in enumerate(first.data.axes) if i not in (first.start, first.end)]
+    adjust = [axis.name for axis in arms[0].adjusted]
     tables = {arm.name: wrap(arm.given) for arm in arms}
     return Recipe("groups", [tables], {"adjust": adjust or None, **options})
 
@@ -93,7 +92,7 @@ def _notes(effect: Effect) -> Iterable[Note]:
     has_group, has_reference = (arm.heads.any(axis=1) for arm in effect.arms)
     lacking = list(compress(effect.group.adjusted_values, has_group != has_reference))
     if lacking:
-        names = " and ".join(_recipe(effect.arms).options["adjust"])
+        names = " and ".join(axis.name for axis in effect.group.adjusted)
         message = f"One of two groups has nobody in {names} {quoted(lacking)}, which is left out."
         yield Note("not_compared", message)
     elif effect.subjects < LEAST_COMPARED * sum(arm.size for arm in effect.arms):
@@ -136,7 +135,7 @@ def wald_test_of(
 def _within_each_value(effect: Effect) -> list[Effect]:
     """Those that can be estimated, if anything is adjusted for and its values are not too many."""
     count = len(effect.group.counts)
-    if len(effect.group.data.axes) == 2 or count > MOST_COMPARED_VALUES:
+    if not effect.group.adjusted or count > MOST_COMPARED_VALUES:
         return []
     return [x for x in map(effect.within, range(count)) if x.is_defined]
 
