@@ -134,3 +134,11 @@ def laboratory(n_parameters, n_subjects=240):
             columns["arm"] = np.array(["placebo", "low", "high"])[dose]
             frames.append(pd.DataFrame(columns | {"grade": np.digitize(latent, [-1, 1])}))
     return pd.concat(frames, ignore_index=True)
+
+
+def kappa(p):
+    chance = np.einsum("tij,tjk->t", p, p)
+    return (np.trace(p, axis1=1, axis2=2) - chance) / (1 - chance)
+
+
+KAPPA = psm.define_measure(kappa, name="kappa", bounds=(-1, 1), vectorized=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .. import datasets
 from .._arguments import as_list, one_of
@@ -24,6 +24,15 @@ from ..tables.table import Table, data_of, from_cells, wrap
 from .claims_file import Claim
 from .keys import PARAMETERS, READING_KEYS, SOURCES
 from .own_numbers import own_numbers
+
+Known = TypeVar("Known")
+
+
+def _looked_up(name: str, role: str, known: Mapping[str, Known], hint: str) -> Known:
+    try:
+        return known[one_of(name, role, known)]
+    except InputError as error:
+        raise InputError(f"{error} {hint}") from None
 
 
 def measures_by_name(measures: Any) -> dict[str, MeasureFunction]:
@@ -135,12 +144,8 @@ class Sources:
 
     def model(self, name: str) -> Model:
         """A user's own comes before ours."""
-        known = MODELS | self.models
-        try:
-            return known[one_of(name, "model", known)]
-        except InputError as error:
-            hint = "For a model of your own, give it in `models`, or a file in --models."
-            raise InputError(f"{error} {hint}") from None
+        hint = "For a model of your own, give it in `models`, or a file in --models."
+        return _looked_up(name, "model", MODELS | self.models, hint)
 
     def estimator(self, name: str) -> OwnFunction:
         if (function := self.estimators.get(name)) is None:
@@ -152,12 +157,8 @@ class Sources:
 
     def method(self, name: str) -> OwnFunction | str:
         """Of a simulation."""
-        known = {ours: ours for ours in METHODS} | self.methods
-        try:
-            return known[one_of(name, "method", known)]
-        except InputError as error:
-            hint = "For an interval of your own, give it in `methods`, or a file in --estimators."
-            raise InputError(f"{error} {hint}") from None
+        hint = "For an interval of your own, give it in `methods`, or a file in --estimators."
+        return _looked_up(name, "method", {ours: ours for ours in METHODS} | self.methods, hint)
 
     def own_number(self, name: str) -> float:
         if name not in self.own_numbers:
@@ -167,16 +168,9 @@ class Sources:
     def measure(self, settings: Record) -> tuple[Any, Record]:
         """The measure, and its parameters under Python's names. A user's own comes before ours."""
         name = settings["measure"]
-        if name not in self.measures and name not in MEASURES:
-            hint = (
-                " For a measure of your own, give its function in `measures`, or a file in "
-                "--measures."
-            )
-            try:
-                one_of(name, "measure", [*self.measures, *MEASURES])
-            except InputError as error:
-                raise InputError(f"{error}{hint}") from None
-        declared = measure_of(self.measures[name]) if name in self.measures else MEASURES[name]
+        hint = "For a measure of your own, give it in `measures`, or a file in --measures."
+        own = {own_name: measure_of(function) for own_name, function in self.measures.items()}
+        declared = _looked_up(name, "measure", MEASURES | own, hint)
         names = PARAMETERS | {p.key: p.name for p in declared.parameters}
         given = {key: settings[key] for key in PARAMETERS if key in settings}
         given |= settings.get("parameters", {})

@@ -73,10 +73,9 @@ class CategoryTests:
                 self.reference,
             )
         row, column = (np.delete(np.rint(x[index]), index) for x in self._table_and_transpose)
-        flips = PairFlips(row, column, pearson_term)
         # All the tests together take only a few times as long as the one of the whole table.
-        flips.effort = min(1, FULL_EFFORTS / self.data.shape[0])
-        flips.default_draws = draws_for(self._pairs_with_data)
+        effort, draws = min(1, FULL_EFFORTS / self.data.shape[0]), draws_for(self._pairs_with_data)
+        flips = PairFlips(row, column, pearson_term, effort=effort, draws=draws)
         p_value = PValue(chi_squared_tail(flips.statistic, flips.df), flips, self.reference)
         return HypothesisTest(
             "symmetry",

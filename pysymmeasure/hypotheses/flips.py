@@ -49,13 +49,21 @@ def _net_signs(totals: Floats, count: int, rng: np.random.Generator) -> Floats:
 
 
 class PairFlips(Randomization):
-    """A sum of `term` over the pairs, given their totals. One pair may have an `alternative`."""
+    """A sum of `term` over the pairs, given their totals. One pair may have an `alternative`.
 
-    # The share of the usual work that listing its outcomes may take.
-    effort = 1.0
+    One of many tests gets an `effort`, the share of the usual work that listing its outcomes may
+    take, and their number of `draws`.
+    """
 
     def __init__(
-        self, first: Floats, second: Floats, term: PairTerm, alternative: str = "two-sided"
+        self,
+        first: Floats,
+        second: Floats,
+        term: PairTerm,
+        alternative: str = "two-sided",
+        *,
+        effort: float = 1.0,
+        draws: int | None = None,
     ) -> None:
         is_occupied = first + second > 0
         self._first, self._second = first[is_occupied], second[is_occupied]
@@ -66,6 +74,7 @@ class PairFlips(Randomization):
         self._groups = list(zip(distinct[together], pairs[together], strict=True))
         self._single = self._totals[~np.isin(self._totals, distinct[together])]
         self._set_size(len(self._single) + int((distinct[together] // 2 + 1).sum()))
+        self._effort, self.default_draws = effort, draws or self.default_draws
 
     @property
     def has_large_counts(self) -> bool:
@@ -73,7 +82,7 @@ class PairFlips(Randomization):
 
     def exact_p_value(self) -> float | None:
         if self.df > 1:
-            return enumerated_p_value(self._totals, self._term, self.statistic, self.effort)
+            return enumerated_p_value(self._totals, self._term, self.statistic, self._effort)
         return float(one_pair_p_values(self._first, self._second, self._alternative).min(initial=1))
 
     def as_large(self, count: int, rng: np.random.Generator) -> Bools:

@@ -280,7 +280,9 @@ _declare(
 )
 
 # The association of two variables, whose categories need not be the same.
-_association = partial(_declare, nuisance=_columns, square=None, compares_mirrors=False)
+_association = partial(
+    _declare, nuisance=_columns, square=None, takes_two_scales=True, compares_mirrors=False
+)
 _association("independence", "Independence", _within_rows, ordered=False)
 # The next three are Goodman's (1979).
 _association(

@@ -49,6 +49,9 @@ class Model:
     # Whether an ordered model can change with a category that nobody chose.
     uses_distances: bool = True
     any_variables: bool = False
+    # Whether the variables' categories are left apart, unless they are the same or a region of
+    # cells is excluded.
+    takes_two_scales: bool = False
     # Whether it is about the cells of a square table against their mirrors in the main diagonal.
     compares_mirrors: bool = False
     # What stands in its place for three or more variables, or an order above 1.

@@ -236,24 +236,7 @@ def specified(
         name = f"The {model.name} model" + (f", in group {group!r}," if groups else "")
         if data.is_survey and not is_population:
             require_counts(data, name)
-        needs = {"ordered": model.ordered, "two_way": not model.any_variables}
-        needs["may_use_midpoints"] = model.is_built_in and model.square is False
-        square = model.square
-        # A model of association takes any two scales. Only to exclude cells must they be matched.
-        if square is None and model.is_built_in and not has_one_list_of_labels(data):
-            square = None if isinstance(exclude, str) else False
-        try:
-            prepared.append(arranged(data, name, square=square, **needs).full())
-        except OpenQuestionError as error:
-            if model.is_built_in:
-                raise
-            advice = f" If its terms need no order, define it with {arg('ordered=False')}."
-            raise OpenQuestionError(error.subject, error.matter, error.question + advice) from None
-        needs_spacing = model.ordered and model.uses_distances and "scores" not in model.options
-        if needs_spacing and max(data.shape) > 2 and with_gaps_filled(prepared[-1]):
-            raise gap_question(prepared[-1], name)
-        if prepared[-1].cells.size == 1:
-            raise NotApplicableError(f"{name} needs at least two categories.")
+        prepared.append(_arranged_for(model, data, name, exclude))
     levels = [tuple(axis.levels for axis in data.axes) for data in prepared]
     for group, other in zip(groups, levels, strict=False):
         if other != levels[0]:
@@ -283,6 +266,34 @@ def specified(
             specification, ridits=tuple(ridits(pooled.reshape(specification.shape)))
         )
     return specification, prepared
+
+
+def _arranged_for(model: Model, data: TableData, name: str, exclude: Exclude) -> TableData:
+    """The table as the model needs it. `name` is the subject of a refusal."""
+    square = model.square
+    excludes_a_region = isinstance(exclude, str)
+    if model.takes_two_scales and not (excludes_a_region or has_one_list_of_labels(data)):
+        square = False
+    try:
+        table = arranged(
+            data,
+            name,
+            square=square,
+            ordered=model.ordered,
+            two_way=not model.any_variables,
+            may_use_midpoints=model.is_built_in and model.square is False,
+        ).full()
+    except OpenQuestionError as error:
+        if model.is_built_in:
+            raise
+        advice = f" If its terms need no order, define it with {arg('ordered=False')}."
+        raise OpenQuestionError(error.subject, error.matter, error.question + advice) from None
+    needs_spacing = model.ordered and model.uses_distances and "scores" not in model.options
+    if needs_spacing and max(data.shape) > 2 and with_gaps_filled(table):
+        raise gap_question(table, name)
+    if table.cells.size == 1:
+        raise NotApplicableError(f"{name} needs at least two categories.")
+    return table
 
 
 def _check_positions(tables: Iterable[TableData], levels: Sequence[Sequence[Label]]) -> None:

@@ -26,10 +26,7 @@ class Reportable(ABC):
         return render_console(self._blocks())
 
     def _repr_html_(self) -> str | None:
-        try:
-            return render_fragment(self._blocks())
-        except ImportError:
-            return None
+        return for_notebook(self._blocks())
 
     def to_markdown(self) -> str:
         """Return the result as Markdown."""
@@ -59,6 +56,14 @@ class Reportable(ABC):
     def to_html(self) -> str:
         """Return the result as a self-contained HTML page."""
         return render_page(for_readers(self._blocks()))
+
+
+def for_notebook(blocks: list[Block]) -> str | None:
+    """None, on which a notebook shows plain text, if the extra for HTML is not installed."""
+    try:
+        return render_fragment(blocks)
+    except ImportError:
+        return None
 
 
 def latex_of(

@@ -10,8 +10,7 @@ from .._errors import InputError
 from ..reporting import numbers
 from ..reporting.blocks import Block, Grid, Notes
 from ..reporting.delimited import for_spreadsheets
-from ..reporting.html import render_fragment
-from ..reporting.reportable import latex_of
+from ..reporting.reportable import for_notebook, latex_of
 from ..reporting.text import render_console
 from .recipe import Recipe
 from .row import Row
@@ -56,10 +55,7 @@ class Study(pd.DataFrame):
     def _repr_html_(self) -> str | None:
         if not is_whole_study(self):
             return cast(Any, super())._repr_html_()
-        try:
-            return render_fragment(side_by_side(self))
-        except ImportError:
-            return None
+        return for_notebook(side_by_side(self))
 
     def to_csv(self, *arguments: Any, **options: Any) -> Any:
         """As in pandas, but text that a spreadsheet would run as a formula gets a leading quote."""

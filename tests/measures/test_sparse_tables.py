@@ -4,15 +4,7 @@ import numpy as np
 import pytest
 
 import pysymmeasure as psm
-from tests.samples import PAIN
-
-
-def kappa(p):
-    chance = np.einsum("tij,tjk->t", p, p)
-    return (np.trace(p, axis1=1, axis2=2) - chance) / (1 - chance)
-
-
-KAPPA = psm.define_measure(kappa, name="kappa", bounds=(-1, 1), vectorized=True)
+from tests.samples import KAPPA, PAIN
 
 
 def inversion(result, **options):

@@ -10,12 +10,7 @@ from hypothesis import strategies as st
 
 import pysymmeasure as psm
 from pysymmeasure.models.catalogue import DEFAULT_MODELS
-from tests.samples import CELLS, EVERY_MEASURE, PAIN, codes
-
-
-def kappa(p):
-    chance = np.einsum("tij,tjk->t", p, p)
-    return (np.trace(p, axis1=1, axis2=2) - chance) / (1 - chance)
+from tests.samples import CELLS, EVERY_MEASURE, KAPPA, PAIN, codes
 
 
 def transposed(p):
@@ -23,7 +18,6 @@ def transposed(p):
     return p[above], p.T[above]
 
 
-KAPPA = psm.define_measure(kappa, name="kappa", bounds=(-1, 1), vectorized=True)
 OWN = [(KAPPA, {}), (psm.pair_measure(transposed, name="own"), {})]
 
 
