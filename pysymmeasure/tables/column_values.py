@@ -12,7 +12,7 @@ from .._notes import Note
 from .._types import Bools, Ints, Label
 from .._wording import arg
 from .axes import Axis, Coding, Order, code_labels
-from .labels import tidy
+from .labels import plain_digits, tidy
 from .limits import FEWEST_TO_JUDGE, NEARLY_ALL, check_categories
 from .missing import without_missing
 from .subjects import BLOCK
@@ -95,8 +95,13 @@ def distinct_values(
     )
 
 
+def _as_identifier(label: Label) -> str:
+    """One ID may be a number, text, or text in full-width digits. But 1 and 01 are two."""
+    return plain_digits(str(label))
+
+
 def identity_codes(
-    name: str, column: "pd.Series[Any]", key: Callable[[Label], Label] = lambda label: label
+    name: str, column: "pd.Series[Any]", key: Callable[[Label], Label] = _as_identifier
 ) -> tuple[Ints, int]:
     """A number for each distinct value or `key`, with -1 for a missing one, and their count."""
     rows, values, _ = factorized(name, column)

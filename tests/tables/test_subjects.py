@@ -113,3 +113,15 @@ def test_a_given_covariance_follows_its_cells_when_labels_move_them():
 def test_a_covariance_that_cannot_be_right_is_refused(options, text):
     with pytest.raises(psm.InputError, match=text):
         psm.Table([[0.5, 0], [0.2, 0.3]], **options)
+
+
+@pytest.mark.parametrize(("written", "meant"), [("2", 2), ("２", 2), ("02", 4)])
+def test_an_id_is_one_as_a_number_as_text_and_in_full_width(written, meant):
+    def tables(fifth_id):
+        frame = pd.DataFrame({"id": [1, 2, 3, 1, fifth_id, 3], "week": [0, 0, 0, 4, 4, 4]})
+        frame = frame.assign(grade=[1, 1, 2, 2, 1, 1], later=[2, 2, 1, 2, 2, 1])
+        clustered = psm.Table.from_records(frame, ["grade", "later"], clusters="id")
+        return psm.Table.from_long(frame, **FORM).n, psm.net_shift(clustered).standard_error
+
+    assert tables(2)[0] == 3 and tables(4)[0] == 2 and tables(2)[1] != tables(4)[1]
+    assert tables(written) == tables(meant)
