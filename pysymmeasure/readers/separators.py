@@ -63,9 +63,11 @@ def likeliest_separator(lines: list[str]) -> str:
     dialect = clevercsv.Detector().detect(sample, delimiters=list("\t;|,"))
     separator = str(dialect.delimiter) if dialect else ""
     # Between spaces, a comma inside a number is its decimal mark, or parts its thousands.
-    with_comma = [word for word in sample.split() if "," in word]
-    is_spaced = len(sample.split()) >= 2 * len(list(filter(str.strip, lines)))
-    if separator == "," and is_spaced and all(is_number(x) and x[-1] != "," for x in with_comma):
+    with_comma = [line.split() for line in sample.splitlines() if "," in line]
+    words = [word for line in with_comma for word in line]
+    is_spaced = len(words) >= 2 * len(with_comma)
+    is_in_numbers = all(is_number(word) and word[-1] != "," for word in words if "," in word)
+    if separator == "," and is_spaced and is_in_numbers:
         return " "
     return separator or " "
 

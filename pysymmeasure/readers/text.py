@@ -29,6 +29,10 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _NO_PLAIN_ID = re.compile(r"^(?![\w-]*\d$)", re.MULTILINE | re.ASCII)
 # Excel writes and obeys a first line such as sep=;
 _HINT = re.compile(rb'"?sep=(.)"?(?=\n)')
+_OPEN_QUOTE = (
+    "A quote does not close where it should. Double each quote that is inside a field, or remove "
+    "it."
+)
 
 
 class TextFile:
@@ -80,7 +84,11 @@ class TextFile:
     def written(self, lines: Iterable[int]) -> Iterator[Line]:
         numbers = list(lines)
         texts = (self._lines[number - 1].decode() for number in numbers)
-        return zip(numbers, split(texts, self._mark), strict=True)
+        rows = split(texts, self._mark)
+        for number in numbers:
+            if (fields := next(rows, None)) is None:
+                raise InputError(_OPEN_QUOTE)
+            yield number, fields
 
     def whole(self) -> Block:
         check_block_size(int(self.sample.lines[-1]), self.sample.width)
@@ -115,10 +123,7 @@ class TextFile:
                 skip_blank_lines=False,
             )
         if len(frame) != len(lines):
-            raise InputError(
-                "A quote does not close where it should. Double each quote that is inside a field, "
-                "or remove it."
-            )
+            raise InputError(_OPEN_QUOTE)
         values = {number: frame[str(number)].to_numpy() for number in columns}
         texts = {
             x: y if x in ids and _are_plain_ids(y) else _stripped(y) for x, y in values.items()

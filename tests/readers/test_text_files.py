@@ -159,6 +159,9 @@ def test_subjects_get_their_order_from_levels(write):
         (";a;b\na;1.520,5;266\nb;234;12\n", [1520.5, 266]),
         (";a;b\na;0,125;0,375\nb;0,25;0,25\n", [0.125, 0.375]),
         ("0,1 0,4\n0,2 0,3\n", [0.1, 0.4]),
+        ("0,1 0,4\n0,2 0,3\n\nSource\n", [0.1, 0.4]),
+        ("7,4\n2,9\n\nSource: a made-up trial\n", [7, 4]),
+        ("Pain before and after\n\n7,4\n2,9\n", [7, 4]),
         (",a,b\na,1e3,\nb,-,12\n", [1000, 0]),
     ],
 )
@@ -219,6 +222,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, text
         ("10 6 2\n2 10\n1 2 10\n", "Line 2 has 2 fields"),
         ("10 6 2\n2 10 6\n1 2\n", "Line 3 has 2 fields"),
         (ROWS.replace("\nlow", '\n"low', 1), "never to be closed"),
+        (',!","\n\t', "A quote does not close"),
         ("", "empty"),
         ("before,after\n", "no rows"),
         (bytes(range(256)), "not text"),
