@@ -11,7 +11,6 @@ from scipy.optimize import minimize
 import pysymmeasure as psm
 from pysymmeasure.models.assembly import equations_of
 from pysymmeasure.models.catalogue import MODELS, ModelLike
-from pysymmeasure.models.free_parameters import SPREADS
 from validation.family_tables import OCCUPATIONAL_STATUS as STATUS
 from validation.family_tables import YAISH
 
@@ -130,12 +129,10 @@ def against_gnm() -> Iterator[Figure]:
         ("yaish", "unidiff", YAISH, layers, "k * (i + j) + Mult(Exp(k), i:j)"),
     ):
         ours = partial(psm.fit_model, table, model)
-        theirs = partial(in_r, "time_gnm", counts, terms, len(SPREADS) + 1)
+        theirs = partial(in_r, "time_gnm", counts, terms, 10)
         np.testing.assert_allclose(ours().g_squared, theirs()[1], rtol=1e-6)
         cost = ratio(partial(each_of, ours, 3), lambda theirs=theirs: theirs()[0], rounds=2)
-        yield Figure(
-            f"A fit to {title}: `{model}`", "times the time of gnm with as many starts", cost, 1
-        )
+        yield Figure(f"A fit to {title}: `{model}`", "times the time of ten fits by gnm", cost, 1)
 
 
 def own_function() -> Iterator[Figure]:

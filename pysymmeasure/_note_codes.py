@@ -178,7 +178,7 @@ _BY_TOPIC: dict[Topic, dict[str, tuple[Severity, str]]] = {
             "The exact test takes a cluster's table to be as likely as its transpose",
         ),
         "cells_excluded": ("info", "The cells in `exclude` took no part in the fit"),
-        "boundary": ("info", "Some fitted counts are 0"),
+        "boundary": ("info", "Some fitted counts are 0, or a coefficient is infinite"),
         "empty_cells_filled": (
             "info",
             "A model that is not log-linear is best met with positive counts in empty cells",

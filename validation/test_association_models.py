@@ -1,5 +1,7 @@
 """Models with free parameters, against printed values, gnm and the independent R script."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,17 +16,17 @@ from .test_models import tables
 from .test_models_against_r import OF_ASSOCIATION_MODELS, call, fewer
 
 GNM = robjects.r("""
-function(counts, terms, excluded) {
+function(counts, terms, excluded, starts) {
   suppressMessages(library(gnm))
   cells <- as.data.frame(as.table(counts))
   names(cells) <- c("i", "j", "k")[seq_along(dim(counts))] |> c("count")
   cells <- cells[!(excluded & as.integer(cells$i) == as.integer(cells$j)), ]
   set.seed(1)
-  fits <- replicate(3, simplify = FALSE, suppressWarnings(
+  fits <- replicate(starts, simplify = FALSE, suppressWarnings(
     gnm(as.formula(paste("count ~", terms)), family = poisson, data = cells, verbose = FALSE)
   ))
-  fit <- fits[[which.min(sapply(fits, function(fit) c(deviance(fit), Inf)[1]))]]
-  c(deviance(fit), df.residual(fit))
+  deviances <- sapply(fits, function(fit) c(deviance(fit), Inf)[1])
+  c(min(deviances), df.residual(fits[[which.min(deviances)]]))
 }""")
 
 
@@ -108,17 +110,16 @@ def by_layer(counts):
     return {str(k): counts[..., k] for k in range(counts.shape[2])}
 
 
+# Alone, MultHomog cannot have a negative phi.
+HOMOGENEOUS = "i + j + Mult(1, MultHomog(i, j))"
+
+
 @pytest.mark.parametrize(
     ("model", "terms", "shapes", "options"),
     [
         ("rc_association", "i + j + Mult(i, j)", [(4, 6), (5, 5)], {}),
-        ("homogeneous_rc_association", "i + j + MultHomog(i, j)", [(4, 4), (6, 6)], {}),
-        (
-            "homogeneous_rc_association",
-            "i + j + MultHomog(i, j)",
-            [(6, 6)],
-            {"exclude": "diagonal"},
-        ),
+        ("homogeneous_rc_association", HOMOGENEOUS, [(4, 4), (6, 6)], {}),
+        ("homogeneous_rc_association", HOMOGENEOUS, [(6, 6)], {"exclude": "diagonal"}),
         ("unidiff", "k * (i + j) + Mult(k, i:j)", [(3, 4, 3), (4, 4, 2)], {}),
         ("rc_association", "k * (i + j) + Mult(k, i, j)", [(4, 4, 3)], {"proportional": True}),
         ("rc_association", "k * (i + j) + Mult(i, j)", [(4, 5, 2)], {"common": True}),
@@ -129,9 +130,10 @@ def by_layer(counts):
 def test_against_gnm(r, model, terms, shapes, options, seed, data):
     counts = associated(seed, data.draw(st.sampled_from(shapes)))
     fit = psm.fit_model(by_layer(counts) if counts.ndim == 3 else counts, model, **options)
-    assert [fit.g_squared, fit.df] == pytest.approx(
-        list(GNM(r.to_r(counts), terms, "exclude" in options)), abs=1e-4
-    )
+    ours = pytest.approx([fit.g_squared, fit.df], abs=1e-4)
+    in_gnm = partial(GNM, r.to_r(counts), terms, "exclude" in options)
+    # From a few starts, gnm may fail, or stop at a lower maximum.
+    assert list(in_gnm(3)) == ours or list(in_gnm(40)) == ours
 
 
 @pytest.mark.parametrize("model", OF_ASSOCIATION_MODELS[:-1])
@@ -145,6 +147,10 @@ def test_against_the_r_script(r, model, seed, size, has_diagonal):
     exclude = robjects.NULL if has_diagonal else robjects.r(f"diag({size + 1}) == 1")
     theirs = script["fit_association_model"](r.to_r(counts), model, exclude=exclude)
     assert [fit.g_squared, fit.df] == pytest.approx([theirs.rx2(x)[0] for x in ("g_squared", "df")])
+    if np.isinf(fit.coefficients).any():
+        # The script stops on its way there, so its scores have not settled.
+        assert np.sign(fit.coefficients.phi) * theirs.rx2("coefficients")[0] > 10
+        return
     assert fit.coefficients.tolist()[:1] == pytest.approx(
         list(theirs.rx2("coefficients")), rel=1e-4
     )

@@ -49,8 +49,9 @@ class Layout:
     multipliers: Ints
     free: Mapping[str, Ints]
     score_sets: Sequence[ScoreSet]
-    # Values with nothing special about them.
+    # Values with nothing special about them, and by about how much each parameter can vary.
     generic: Floats
+    scales: Floats
 
 
 @dataclass(frozen=True, eq=False)

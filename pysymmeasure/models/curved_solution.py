@@ -15,7 +15,7 @@ from .solution import Solution
 
 # A parameter is estimable if no more than this share of it lies where the fit does not change.
 LEFT_OPEN = 1e-5
-# On the boundary, a parameter is undetermined if its standard error moves some quantity by
+# In a limit, a parameter is undetermined if its standard error moves some quantity by
 # over the first number of units. It is then infinite if its own value does so by over the second.
 UNDETERMINED, INFINITE = 1e3, 10
 # The count that an empty cell is given, where the quantities' derivatives are taken.
@@ -135,9 +135,16 @@ def _parameters(
     has_no_effect = here < NEGLIGIBLE * usual
     has_error = information.is_estimable & ~has_no_effect
     values = np.where(has_no_effect, np.nan, values)
-    if not fitted.all():
-        reach = np.abs(at_fit.design.matrix.T / equations.quantities.units).max(axis=1)
-        is_running_off = has_error & ~(covariance.diagonal() ** 0.5 * reach < UNDETERMINED)
+    reach = np.abs(at_fit.design.matrix.T / equations.quantities.units).max(axis=1)
+    moves = covariance.diagonal() ** 0.5 * reach
+    is_infinite = np.abs(values) * reach > INFINITE
+    for scores in at_fit.standardised:
+        is_infinite[scores.places] = False
+    # With no cell fitted as 0, a coefficient can still grow for ever while some scores merge.
+    in_counts = min(1, counts[counts > 0].min()) ** 0.5
+    is_on_a_ridge = (has_error & is_infinite & ~(moves * in_counts < UNDETERMINED)).any()
+    if not fitted.all() or (is_loglinear and is_on_a_ridge):
+        is_running_off = has_error & ~(moves < UNDETERMINED)
         is_pinned = np.arange(len(values)) >= equations.layout.n_linear
         is_pinned &= is_running_off.any()
         if not is_loglinear:
@@ -146,9 +153,6 @@ def _parameters(
             is_running_off |= growth > GROWING_VARIANCE
             is_pinned |= growth < 1 / GROWING_VARIANCE
         is_undetermined = (is_running_off | ~has_error) & identified(equations)
-        is_infinite = np.abs(values) * reach > INFINITE
-        for scores in at_fit.standardised:
-            is_infinite[scores.places] = False
         values = np.where(is_undetermined, np.where(is_infinite, values * np.inf, np.nan), values)
         has_error = has_error & ~is_undetermined & ~is_pinned
     return values, np.where(np.outer(has_error, has_error), covariance, np.nan)

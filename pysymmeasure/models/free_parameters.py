@@ -141,5 +141,6 @@ def laid_out(
         free=places,
         score_sets=score_sets,
         generic=generic,
+        scales=scales,
     )
     return layout, np.vstack([centre, further])

@@ -210,9 +210,12 @@ class ModelFit(Tested, Result):
                 f"{unidentified}."
             )
             notes.append(Note("not_identified", message))
-        if self.on_boundary:
+        infinite = listing(names[np.isinf(self._coefficients)])
+        if self.on_boundary or infinite:
             message = "The fit is on the boundary: some fitted counts are 0."
-            if infinite := listing(names[np.isinf(self._coefficients)]):
+            if not self.on_boundary:
+                message = "The likelihood is highest only in a limit."
+            if infinite:
                 message += f" These are infinite: {infinite}."
             if unknown := listing(names[np.isnan(self._coefficients)]):
                 message += f" These are not estimable: {unknown}."
@@ -220,7 +223,8 @@ class ModelFit(Tested, Result):
                 np.isfinite(self._coefficients) & np.isnan(self._errors) & self._is_identified
             )
             if self.n is not None and (pinned := listing(names[is_pinned])):
-                message += f" Empty cells pin these, so they have no standard error: {pinned}."
+                cause = "Empty cells pin" if self.on_boundary else "The limit pins"
+                message += f" {cause} these, so they have no standard error: {pinned}."
             notes.append(Note("boundary", message))
         elif unknown := listing(names[np.isnan(self._coefficients)]):
             notes.append(Note("not_identified", f"These are not estimable: {unknown}."))

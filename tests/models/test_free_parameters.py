@@ -265,3 +265,43 @@ def test_such_fits_are_claimed_pickled_and_planned(tmp_path):
 def test_what_cannot_be_fitted_is_named(table, model, options, message):
     with pytest.raises(psm.InputError, match=message):
         psm.fit_model(table, model, **options)
+
+
+NO_DIAGONAL = {
+    "rc": "75 29 26 26 19  46 20 14 30 23  32 37 25 41 17  29 42 20 32 29  13 13 30 92 54",
+    "homogeneous": "74 21 47 58 12  46 33 41 39 14  40 40 43 28 20  23 27 34 47 40  8 29 54 31 66",
+    "ridge": "130 53 23 8 21  105 53 18 25 11  32 18 28 48 43  18 17 44 75 56  6 21 42 37 78",
+}
+
+
+def five_by_five(name):
+    return np.array(NO_DIAGONAL[name].split(), dtype=int).reshape(5, 5)
+
+
+@pytest.mark.parametrize(
+    ("cells", "model", "exclude", "least"),
+    [
+        (five_by_five("rc"), RC, "diagonal", 9.362386),
+        (five_by_five("homogeneous"), HOMOGENEOUS, "diagonal", 37.156399),
+        ([[4, 1, 1, 1], [2, 1, 1, 1], [1, 3, 1, 1], [2, 1, 1, 4]], RC, None, 2.439323),
+        ([[1, 1, 1, 1], [1, 1, 1, 2], [3, 6, 1, 1], [1, 16, 4, 6]], HOMOGENEOUS, None, 5.629277),
+    ],
+)
+def test_a_maximum_that_few_starts_reach_is_found(cells, model, exclude, least):
+    """The values are those of the R reference."""
+    assert psm.fit_model(cells, model, exclude=exclude).g_squared == pytest.approx(least, abs=1e-6)
+
+
+def test_phi_can_be_infinite_with_no_empty_cell():
+    fit = psm.fit_model(five_by_five("ridge"), HOMOGENEOUS, exclude="diagonal")
+    assert fit.coefficients.phi == -np.inf and not fit.on_boundary
+    assert "These are infinite: phi." in " ".join(str(fit).split())
+
+
+@pytest.mark.filterwarnings("ignore::pysymmeasure.DataWarning")
+@pytest.mark.parametrize("scale", [1, 1e-13])
+def test_a_strong_association_stays_finite_in_any_units(scale):
+    scores = np.array([-1, 0, 1])
+    cells = scale * np.rint(1e9 * np.exp(-5 * (scores[:, np.newaxis] - scores) ** 2))
+    fit = psm.fit_model(cells + scale, HOMOGENEOUS)
+    assert np.isfinite(fit.coefficients).all() and fit.coefficients.phi > 6
