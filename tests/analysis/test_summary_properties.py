@@ -60,9 +60,10 @@ def test_each_sentence_agrees_with_its_table(drawn, measure):
     try:
         analysis = psm.analyze(table, measures=measure, lambdas=1, n_resamples=199, **options)
     except psm.InputError:
-        # A measure that was asked for may not apply. Nor does any, to three nominal variables that
-        # each have one category, and not the same.
-        assume(measure is None and (table.shape != (1, 1, 1) or len(set(table.levels)) == 1))
+        # A measure that was asked for may not apply. Nor may any, to three variables that have no
+        # category in common.
+        have_no_scale = "c" in table.variables and not set.intersection(*map(set, table.levels[:3]))
+        assume(measure is None and not have_no_scale)
         raise
     summary = analysis.summary()
     record = json.loads(json.dumps(summary.to_dict(), allow_nan=False))
