@@ -78,7 +78,8 @@ def findings_for(
         notes += on_grids
     has_answer = models or _needs_no_measure(list(overviews.values()), measures)
     if left_out and not (has_answer or any(estimates.values())):
-        raise InputError(left_out[0].reason.message)
+        questions = [item for item in left_out if item.is_open_question]
+        raise InputError((questions or left_out)[0].reason.message)
     notes += interval_notes(estimates, intervals)
 
     for setting in [SHIFT, KAPPA] if design.has_raters else [SHIFT]:

@@ -36,6 +36,7 @@ class LeftOut(NamedTuple):
     group: str | None
     measure: str
     reason: Note
+    is_open_question: bool
 
     def to_dict(self) -> Record:
         return {"group": self.group, "measure": self.measure, "reason": self.reason.message}
@@ -118,9 +119,9 @@ def estimates_of(
                 check_absent_cells(estimate)
             estimates += of_measure
         except NotApplicableError as error:
-            left_out.append(
-                LeftOut(group, measure.name, Note.of_refusal("measure_left_out", error))
-            )
+            reason = Note.of_refusal("measure_left_out", error)
+            is_open_question = isinstance(error, OpenQuestionError)
+            left_out.append(LeftOut(group, measure.name, reason, is_open_question))
             notes += _open_questions(error)
     return estimates, left_out, notes
 

@@ -57,3 +57,10 @@ def test_raters_get_the_overall_test_and_then_each_pair(pairs):
     assert " less " not in text
     holm = analysis.tests.query("scope == 'pair'").adjusted_p_value
     assert holm.tolist() == pytest.approx([0.010, 0.115, 0.508], abs=5e-4)
+
+
+def test_an_analysis_that_stops_asks_its_open_question():
+    rows = pd.DataFrame({"a": [1, 2, 1], "b": [2, 0, 0], "c": [2, 0, 2], "arm": ["x", "y", "z"]})
+    rows["b"] = rows.b.mask(rows.arm == "z")
+    with pytest.warns(psm.DataWarning), pytest.raises(psm.InputError, match="List them in"):
+        psm.analyze(psm.Table.from_records(rows, ["a", "b", "c"], by="arm"))
