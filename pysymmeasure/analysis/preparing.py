@@ -78,8 +78,8 @@ def findings_for(
         notes += on_grids
     has_answer = models or _needs_no_measure(list(overviews.values()), measures)
     if left_out and not (has_answer or any(estimates.values())):
-        questions = [item for item in left_out if item.is_open_question]
-        raise InputError((questions or left_out)[0].reason.message)
+        answerable = [item for item in left_out if item.is_open_question]
+        raise InputError((answerable or left_out)[0].reason.message)
     notes += interval_notes(estimates, intervals)
 
     for setting in [SHIFT, KAPPA] if design.has_raters else [SHIFT]:
@@ -102,7 +102,8 @@ def findings_for(
         else:
             fitted.append(name)
             notes += unsuitable_models(models, table.data)
-    of_raters, are_raters = None, all(table.is_of_raters for table in overviews.values())
+    # The groups have the same variables, but one in which nobody has them all shows no scale.
+    of_raters, are_raters = None, any(table.is_of_raters for table in overviews.values())
     if are_raters and len(design.arms) > 1 and not design.has_raters:
         message = (
             "The variables were taken as raters, so the groups are not compared by where they end."
@@ -183,5 +184,5 @@ def _unused_notes(measures: Sequence[Measure], grids: Record) -> Iterator[Note]:
 def _needs_no_measure(tables: Sequence[Overview], measures: Sequence[Measure]) -> bool:
     """Whether tables to which no measure applies still have an answer: raters' tests, or shares."""
     if [measure.name for measure in measures] == DEFAULT_MEASURES:
-        return all(table.is_of_raters for table in tables)
+        return any(table.is_of_raters for table in tables)
     return SHIFT.measure in measures and all(table.is_two_by_two for table in tables)

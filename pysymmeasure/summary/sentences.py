@@ -129,10 +129,18 @@ def many_tables(content: Content) -> Sentences:
 
 def overall(content: Content) -> Sentences:
     """The test of all the raters or visits. That of their mean scores uses the order."""
-    for table in content.few_wholes:
-        if test := next((x for x in telling_tests(table).values() if x.reliable), None):
+    tests = {
+        table: test
+        for table in content.findings.wholes
+        if (test := next((x for x in telling_tests(table).values() if x.reliable), None))
+    }
+    if content.few_wholes:
+        for table, test in tests.items():
             what = "mean scores" if test is table.tests.get("means") else "margins"
             yield f"The {what}{place_of(content, table)} {_differ(content, test)} ({p_is(test)})"
+    elif tests:
+        names = {test: content.design.label_of_group(table.name) for table, test in tests.items()}
+        yield _counted(content, names, "groups' tests of all the variables together")
 
 
 def extremes(content: Content) -> Sentences:

@@ -60,7 +60,27 @@ def test_raters_get_the_overall_test_and_then_each_pair(pairs):
 
 
 def test_an_analysis_that_stops_asks_its_open_question():
-    rows = pd.DataFrame({"a": [1, 2, 1], "b": [2, 0, 0], "c": [2, 0, 2], "arm": ["x", "y", "z"]})
-    rows["b"] = rows.b.mask(rows.arm == "z")
-    with pytest.warns(psm.DataWarning), pytest.raises(psm.InputError, match="List them in"):
-        psm.analyze(psm.Table.from_records(rows, ["a", "b", "c"], by="arm"))
+    words = {"a": ["oak", "elm", "ash"], "b": ["red", "tan", "jet"], "c": ["cod", "eel", "ray"]}
+    with pytest.raises(psm.InputError, match="depends on the order"):
+        psm.analyze(psm.Table.from_records(pd.DataFrame(words), list(words)))
+
+
+def ratings(groups):
+    """In the first group, c says yes where a and b say no."""
+    usual = [("yes", "no", "no"), ("no", "yes", "no"), ("no", "no", "yes")] * 4
+    rows = [("no", "no", "yes", "site 0")] * 12
+    rows += [(*row, f"site {k}") for k in range(1, groups) for row in usual]
+    return pd.DataFrame(rows, columns=["a", "b", "c", "site"])
+
+
+def test_the_tests_of_many_groups_of_raters_are_counted():
+    table = psm.Table.from_records(ratings(6), ["a", "b", "c"], by="site", ordered=False)
+    counted = "1 of the 6 groups' tests of all the variables together is significant: site 0."
+    assert counted in psm.analyze(table).summary().sentences
+
+
+def test_a_group_that_lacks_a_rater_does_not_stop_the_others():
+    rows = ratings(2)
+    rows["b"] = rows.b.mask(rows.site == "site 1")
+    table = psm.Table.from_records(rows, ["a", "b", "c"], by="site", ordered=False)
+    assert "differ significantly" in psm.analyze(table).summary().sentences[0]

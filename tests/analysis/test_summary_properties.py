@@ -59,11 +59,11 @@ def test_each_sentence_agrees_with_its_table(drawn, measure):
     table, options = drawn
     try:
         analysis = psm.analyze(table, measures=measure, lambdas=1, n_resamples=199, **options)
-    except psm.InputError as error:
+    except psm.InputError:
         # A measure that was asked for may not apply. Nor may any, to three variables that have no
-        # category in common, or until it is said whether they are on one scale.
+        # category in common.
         have_no_scale = "c" in table.variables and not set.intersection(*map(set, table.levels[:3]))
-        assume(measure is None and not have_no_scale and "List them in `levels`" not in str(error))
+        assume(measure is None and not have_no_scale)
         raise
     summary = analysis.summary()
     record = json.loads(json.dumps(summary.to_dict(), allow_nan=False))
