@@ -82,9 +82,8 @@ def estimable(equations: CurvedEquations, is_fitted: Bools) -> tuple[int, Bools]
     kept = equations.independent(slopes)
     wanted = _of_canonical(equations, generic) / sizes
     wanted /= or_one(np.linalg.norm(wanted, axis=1, keepdims=True))
-    left_open = (
-        wanted[:, ~kept] - wanted[:, kept] @ np.linalg.lstsq(slopes[:, kept], slopes[:, ~kept])[0]
-    )
+    combinations = np.linalg.lstsq(slopes[:, kept], slopes[:, ~kept], rcond=None)[0]
+    left_open = wanted[:, ~kept] - wanted[:, kept] @ combinations
     return int(kept.sum()), np.abs(left_open).max(axis=1, initial=0) < LEFT_OPEN
 
 
@@ -136,15 +135,12 @@ def _parameters(
     has_error = information.is_estimable & ~has_no_effect
     values = np.where(has_no_effect, np.nan, values)
     reach = np.abs(at_fit.design.matrix.T / equations.quantities.units).max(axis=1)
-    moves = covariance.diagonal() ** 0.5 * reach
+    is_running_off = has_error & ~(covariance.diagonal() ** 0.5 * reach < UNDETERMINED)
     is_infinite = np.abs(values) * reach > INFINITE
     for scores in at_fit.standardised:
         is_infinite[scores.places] = False
     # With no cell fitted as 0, a coefficient can still grow for ever while some scores merge.
-    in_counts = min(1, counts[counts > 0].min()) ** 0.5
-    is_on_a_ridge = (has_error & is_infinite & ~(moves * in_counts < UNDETERMINED)).any()
-    if not fitted.all() or (is_loglinear and is_on_a_ridge):
-        is_running_off = has_error & ~(moves < UNDETERMINED)
+    if not fitted.all() or (is_loglinear and (is_running_off & is_infinite).any()):
         is_pinned = np.arange(len(values)) >= equations.layout.n_linear
         is_pinned &= is_running_off.any()
         if not is_loglinear:

@@ -54,4 +54,4 @@ def _of_logs(equations: Equations, ratios: LogRatios, counts: Floats) -> float:
     np.add.at(sums, sets, columns * counts[:, np.newaxis])
     centred = columns - sums[sets] / np.bincount(sets, counts)[sets, np.newaxis]
     logs, terms = np.split(centred * np.sqrt(counts)[:, np.newaxis], [1], axis=1)
-    return float(((logs - terms @ np.linalg.lstsq(terms, logs)[0]) ** 2).sum())
+    return float(((logs - terms @ np.linalg.lstsq(terms, logs, rcond=None)[0]) ** 2).sum())

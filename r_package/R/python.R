@@ -5,7 +5,7 @@ session <- new.env(parent = emptyenv())
 least_reticulate <- "1.45"
 least_python <- "3.11"
 core_requirements <- c("numpy>=1.26", "scipy>=1.11.1", "pandas>=2.1")
-python_requirements <- c(core_requirements, "chardet>=7.4.1", "clevercsv>=0.8.4",
+python_requirements <- c(core_requirements, "chardet>=7.8", "clevercsv>=0.8.4",
                          "pyreadstat>=1.2.7", "jinja2>=3.1.2", "tqdm>=4.60")
 
 .onLoad <- function(libname, pkgname) {

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import PermutationMethod, mannwhitneyu
+from scipy.stats import mannwhitneyu, permutation_test
 
 import pysymmeasure as psm
 from tests.samples import arthritis
@@ -78,7 +78,7 @@ def test_few_subjects_get_the_permutation_test():
     ends = [0, 0, 1, 3, 4], [2, 5, 6, 7]
     tables = {"a": [[2, 1, 0, 1, 1, 0, 0, 0]], "b": [[0, 0, 1, 0, 0, 1, 1, 1]]}
     result = psm.compare_groups(tables)
-    exact = mannwhitneyu(*ends, method=PermutationMethod()).pvalue
+    exact = permutation_test(ends, lambda *x: mannwhitneyu(*x).statistic, vectorized=False).pvalue
     assert result.distribution == "simulated"
     assert result.p_value == pytest.approx(exact, abs=0.003)
     textbook = psm.compare_groups(tables, distribution="asymptotic")

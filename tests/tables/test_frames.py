@@ -80,7 +80,7 @@ def test_several_columns_of_groups():
 
 
 def test_a_pyarrow_dictionary_keeps_its_order_and_its_missing_values():
-    frame = subjects().astype(pd.CategoricalDtype(LEVELS, ordered=True))
-    frame.loc[49] = ["low", None]
+    frame = subjects().reindex(range(50)).fillna({subjects().columns[0]: "low"})
+    frame = frame.astype(pd.CategoricalDtype(LEVELS, ordered=True))
     table = psm.Table.from_records(pa.Table.from_pandas(frame), NAMES)
     assert (table.to_array().tolist(), table.levels[1], table.dropped) == (CELLS, tuple(LEVELS), 1)
