@@ -102,8 +102,7 @@ def findings_for(
         else:
             fitted.append(name)
             notes += unsuitable_models(models, table.data)
-    # The groups have the same variables, but one in which nobody has them all shows no scale.
-    of_raters, are_raters = None, any(table.is_of_raters for table in overviews.values())
+    of_raters, are_raters = None, _are_of_raters(list(overviews.values()))
     if are_raters and len(design.arms) > 1 and not design.has_raters:
         message = (
             "The variables were taken as raters, so the groups are not compared by where they end."
@@ -181,8 +180,14 @@ def _unused_notes(measures: Sequence[Measure], grids: Record) -> Iterator[Note]:
             yield Note("unused_argument", message)
 
 
+def _are_of_raters(tables: Sequence[Overview]) -> bool:
+    """A group in which nobody has all the variables shows no scale, so the others decide."""
+    with_subjects = [table for table in tables if table.data.cells.any()]
+    return bool(with_subjects) and all(table.is_of_raters for table in with_subjects)
+
+
 def _needs_no_measure(tables: Sequence[Overview], measures: Sequence[Measure]) -> bool:
     """Whether tables to which no measure applies still have an answer: raters' tests, or shares."""
     if [measure.name for measure in measures] == DEFAULT_MEASURES:
-        return any(table.is_of_raters for table in tables)
+        return _are_of_raters(tables)
     return SHIFT.measure in measures and all(table.is_two_by_two for table in tables)

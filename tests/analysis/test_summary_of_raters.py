@@ -84,3 +84,8 @@ def test_a_group_that_lacks_a_rater_does_not_stop_the_others():
     rows["b"] = rows.b.mask(rows.site == "site 1")
     table = psm.Table.from_records(rows, ["a", "b", "c"], by="site", ordered=False)
     assert "differ significantly" in psm.analyze(table).summary().sentences[0]
+
+
+def test_one_table_of_raters_does_not_make_raters_of_another():
+    tables = {"three": np.arange(1, 9).reshape(2, 2, 2), "two": [[9, 4], [2, 7]]}
+    assert "taken as raters" not in " ".join(str(psm.analyze(tables)).split())
