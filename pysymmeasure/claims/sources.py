@@ -169,8 +169,8 @@ class Sources:
         """The measure, and its parameters under Python's names. A user's own comes before ours."""
         name = settings["measure"]
         hint = "For a measure of your own, give it in `measures`, or a file in --measures."
-        own = {own_name: measure_of(function) for own_name, function in self.measures.items()}
-        declared = _looked_up(name, "measure", MEASURES | own, hint)
+        users_measures = {key: measure_of(function) for key, function in self.measures.items()}
+        declared = _looked_up(name, "measure", MEASURES | users_measures, hint)
         names = PARAMETERS | {p.key: p.name for p in declared.parameters}
         given = {key: settings[key] for key in PARAMETERS if key in settings}
         given |= settings.get("parameters", {})

@@ -28,9 +28,12 @@ ROUGH_STEPS, ROUND_STEPS, MOST_ROUNDS = 40, 80, 12
 # all the rounds it has converged if the last gained less than the second, and any other fit if it
 # gained less than the third.
 CREPT, NEARLY_CREPT, SETTLED = 1e-4, 2e-3, 1e-7
-# The most starts beside the model's own, the most of their number times the cells times the square
-# of the parameters, and how far they lie from the first, in each parameter's scale.
-MOST_SCATTERED, SCATTERED_WORK, WIDE_SPREAD = 100, 2 * 10**7, 4
+# The most starts beside the model's own.
+MOST_SCATTERED = 100
+# The most that their number, times the cells, times the square of the parameters may come to.
+SCATTERED_WORK = 2 * 10**7
+# How far they lie from the first start, in each parameter's scale.
+WIDE_SPREAD = 4
 # Another maximum is worth a note if its G² is higher by an amount in this range.
 RIVALS = 0.01, 10
 # An empty cell whose fitted count is below this has vanished.
