@@ -17,6 +17,8 @@ from validation.family_tables import YAISH
 from .figure import Figure, ratio, seconds
 from .speed import BRITAIN, in_r
 
+# gnm starts at random and can stop at a lower maximum, so its users fit a model many times.
+GNM_FITS = 10
 GLMS: list[tuple[str, ModelLike, str, str]] = [
     ("`quasi_symmetry`", "quasi_symmetry", "count ~ pair + factor(j)", "poisson"),
     (
@@ -129,7 +131,7 @@ def against_gnm() -> Iterator[Figure]:
         ("yaish", "unidiff", YAISH, layers, "k * (i + j) + Mult(Exp(k), i:j)"),
     ):
         ours = partial(psm.fit_model, table, model)
-        theirs = partial(in_r, "time_gnm", counts, terms, 10)
+        theirs = partial(in_r, "time_gnm", counts, terms, GNM_FITS)
         np.testing.assert_allclose(ours().g_squared, theirs()[1], rtol=1e-6)
         cost = ratio(partial(each_of, ours, 3), lambda theirs=theirs: theirs()[0], rounds=2)
         yield Figure(f"A fit to {title}: `{model}`", "times the time of ten fits by gnm", cost, 1)

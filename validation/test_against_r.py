@@ -61,6 +61,7 @@ def test_python_agrees_with_r(r, name, data, level):
         event("mpmath decides")
         assert not is_well_conditioned(name, cells, parameters), (ours, theirs)
         assert_accurate(name, ours, exactly(name, cells, **parameters))
-        # R's standard error of a constant is the last bit of the estimate, however large that is.
-        last_bit = np.spacing(np.nanmax([abs(outcome.estimate) for outcome in ours]))
-        assert same(ours, theirs, 1e-5, 1e-9 + last_bit), "R is further off than rounding explains"
+        for mine, other in zip(ours, theirs, strict=True):
+            # R's standard error of a constant is the last bit of its estimate, however large.
+            last_bit = np.spacing(abs(np.nan_to_num(mine.estimate)))
+            assert same([mine], [other], 1e-5, 1e-9 + last_bit), "More than rounding explains"

@@ -120,9 +120,9 @@ def estimates_of(
             estimates += of_measure
         except NotApplicableError as error:
             reason = Note.of_refusal("measure_left_out", error)
-            is_open_question = isinstance(error, OpenQuestionError)
-            left_out.append(LeftOut(group, measure.name, reason, is_open_question))
-            notes += _open_questions(error)
+            questions = _open_questions(error)
+            left_out.append(LeftOut(group, measure.name, reason, is_open_question=bool(questions)))
+            notes += questions
     return estimates, left_out, notes
 
 

@@ -18,7 +18,8 @@ from .declaration import Model, option_values, options_of, with_its_options
 from .entries import on_cells, without_terms
 from .equations import Equations, quantities_in_groups
 from .free_parameters import Free, FreeParameters, checked_free, laid_out
-from .free_terms import free_terms
+from .free_terms import QuadraticTerms, free_terms
+from .quantities import LogRatios
 from .scores import ESTIMATED
 from .terms import Design, design_of
 
@@ -122,6 +123,9 @@ def equations_of(
             groups=sharing.groups,
             shared=[*common, *proportional, *in_shared_terms],
             proportional=proportional,
+            are_starts_cheap=(
+                isinstance(quantities, LogRatios) and isinstance(varying, QuadraticTerms)
+            ),
         )
         if count := len(sharing.groups):
             quantities, offset = quantities_in_groups(quantities, count), np.tile(offset, count)

@@ -49,9 +49,8 @@ class Layout:
     multipliers: Ints
     free: Mapping[str, Ints]
     score_sets: Sequence[ScoreSet]
-    # Values with nothing special about them, and by about how much each parameter can vary.
+    # Values with nothing special about them.
     generic: Floats
-    scales: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,6 @@ from . import newton
 from .boundary import PSEUDO_COUNTS, Approach, with_pseudo_counts
 from .curved import CurvedEquations
 from .equations import UnsatisfiableError
-from .free_terms import QuadraticTerms
 from .marquardt import Climbed, Deviance, climb, started
 from .quantities import LogRatios
 
@@ -28,12 +27,6 @@ ROUGH_STEPS, ROUND_STEPS, MOST_ROUNDS = 40, 80, 12
 # all the rounds it has converged if the last gained less than the second, and any other fit if it
 # gained less than the third.
 CREPT, NEARLY_CREPT, SETTLED = 1e-4, 2e-3, 1e-7
-# The most starts beside the model's own.
-MOST_SCATTERED = 100
-# The most that their number, times the cells, times the square of the parameters may come to.
-SCATTERED_WORK = 2 * 10**7
-# How far they lie from the first start, in each parameter's scale.
-WIDE_SPREAD = 4
 # Another maximum is worth a note if its G² is higher by an amount in this range.
 RIVALS = 0.01, 10
 # An empty cell whose fitted count is below this has vanished.
@@ -60,20 +53,9 @@ def _has_rival(g_squared: Floats, least: float) -> bool:
     return bool(((least + RIVALS[0] < g_squared) & (g_squared < least + RIVALS[1])).any())
 
 
-def _scattered_starts(equations: CurvedEquations) -> Floats:
-    """More starts, where they are cheap. As few as 1 in 10 may reach the best RC fit."""
-    parameters = len(equations.layout.scales)
-    count = min(MOST_SCATTERED, SCATTERED_WORK // (equations.quantities.n_cells * parameters**2))
-    if equations.is_at_fit or not isinstance(equations.terms, QuadraticTerms):
-        count = 0
-    steps = np.random.default_rng(0).normal(size=(count, parameters))
-    return equations.starts[0] + WIDE_SPREAD * equations.layout.scales * steps
-
-
 def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> Maximum:
-    starts = np.vstack([equations.starts, _scattered_starts(equations)])
-    loss, rows = Deviance(ratios, counts[np.newaxis]), np.zeros(len(starts), dtype=int)
-    starts = started(equations, loss, starts, rows)
+    loss, rows = Deviance(ratios, counts[np.newaxis]), np.zeros(len(equations.starts), dtype=int)
+    starts = started(equations, loss, equations.starts, rows)
     rough = climb(equations, loss, starts, rows, tolerance=ROUGH, most_steps=ROUGH_STEPS)
     tolerance = max(LAST, loss.noise)
     best = [rough.losses.argmin()]

@@ -123,22 +123,14 @@ def _parameters(
     equations: CurvedEquations, counts: Floats, fitted: Floats, maximum: Maximum
 ) -> tuple[Floats, Floats]:
     """One that no table identifies keeps its value, since the others' values depend on it."""
-    at_fit, is_loglinear = (
-        equations.at_fit(maximum.last, counts),
-        isinstance(equations.quantities, LogRatios),
-    )
+    at_fit = equations.at_fit(maximum.last, counts)
+    is_loglinear = isinstance(equations.quantities, LogRatios)
     information = Information(at_fit, fitted if is_loglinear else maximum.approach.last)
-    (values,), covariance = at_fit.starts, information.covariance
-    # Scores have no effect where there is no association at all.
-    here, usual = np.abs(at_fit.jacobian(np.array([values, equations.layout.generic]))).max(axis=1)
-    has_no_effect = here < NEGLIGIBLE * usual
-    has_error = information.is_estimable & ~has_no_effect
-    values = np.where(has_no_effect, np.nan, values)
-    reach = np.abs(at_fit.design.matrix.T / equations.quantities.units).max(axis=1)
-    is_running_off = has_error & ~(covariance.diagonal() ** 0.5 * reach < UNDETERMINED)
-    is_infinite = np.abs(values) * reach > INFINITE
-    for scores in at_fit.standardised:
-        is_infinite[scores.places] = False
+    covariance, has_effect = information.covariance, _has_effect(at_fit)
+    values = np.where(has_effect, at_fit.starts[0], np.nan)
+    has_error = information.is_estimable & has_effect
+    is_vague, is_infinite = _extremes(at_fit, values, covariance)
+    is_running_off = has_error & is_vague
     # With no cell fitted as 0, a coefficient can still grow for ever while some scores merge.
     if not fitted.all() or (is_loglinear and (is_running_off & is_infinite).any()):
         is_pinned = np.arange(len(values)) >= equations.layout.n_linear
@@ -152,3 +144,19 @@ def _parameters(
         values = np.where(is_undetermined, np.where(is_infinite, values * np.inf, np.nan), values)
         has_error = has_error & ~is_undetermined & ~is_pinned
     return values, np.where(np.outer(has_error, has_error), covariance, np.nan)
+
+
+def _has_effect(at_fit: CurvedEquations) -> Bools:
+    """Scores have no effect where there is no association at all."""
+    points = np.array([at_fit.starts[0], at_fit.layout.generic])
+    here, usual = np.abs(at_fit.jacobian(points)).max(axis=1)
+    return ~(here < NEGLIGIBLE * usual)
+
+
+def _extremes(at_fit: CurvedEquations, values: Floats, covariance: Floats) -> tuple[Bools, Bools]:
+    """The parameters with a huge standard error, and those with a huge value."""
+    reach = np.abs(at_fit.design.matrix.T / at_fit.quantities.units).max(axis=1)
+    is_huge = np.abs(values) * reach > INFINITE
+    for scores in at_fit.standardised:
+        is_huge[scores.places] = False
+    return ~(covariance.diagonal() ** 0.5 * reach < UNDETERMINED), is_huge

@@ -16,6 +16,11 @@ from .terms import Design, in_group
 
 # How far the further starts lie from the first, in each parameter's scale.
 SPREADS = (0.3, 0.5, 1, 1, 2, 2, 4, 4, 8)
+# As few as 1 start in 10 may reach the best RC fit. So where starts are cheap, up to so many are
+# added, at this spread.
+MOST_ADDED, ADDED_SPREAD = 100, 4
+# The most that their number, times the cells, times the square of the parameters may come to.
+ADDED_WORK = 2 * 10**7
 # The first start is moved by up to this share of the scale, off any point where terms vanish.
 NUDGE = 0.02
 
@@ -83,8 +88,9 @@ def laid_out(
     groups: Sequence[str],
     shared: Collection[str],
     proportional: Collection[str],
+    are_starts_cheap: bool,
 ) -> tuple[Layout, Floats]:
-    """The layout, and the starts. `shared` names terms and free parameters."""
+    """The layout, and the starts from near to far. `shared` names terms and free parameters."""
     count, shape = max(len(groups), 1), tuple(map(len, levels))
     own_names = [*design.names, *(name for x in free.each for name in x.names(levels))]
     own_terms = [*design.terms, *free.owners.tolist()]
@@ -129,7 +135,10 @@ def laid_out(
     n_linear = sum(k < len(design.names) for k in origins)
     reach = of_all(np.ones(len(per_unit)), np.full(len(free.start), NUDGE)) / 2
     generic = centre + scales * reach * rng.uniform(-1, 1, len(centre))
-    further = centre + np.outer(SPREADS, scales) * rng.normal(size=(len(SPREADS), len(centre)))
+    affordable = ADDED_WORK // (count * int(kept.sum()) * len(centre) ** 2)
+    added = min(MOST_ADDED, affordable) if are_starts_cheap else 0
+    spreads = sorted([*SPREADS, *[ADDED_SPREAD] * added])
+    further = centre + np.outer(spreads, scales) * rng.normal(size=(len(spreads), len(centre)))
     is_proportional = np.array([term in proportional for term in design.terms], dtype=bool)
     layout = Layout(
         names=names,
@@ -141,6 +150,5 @@ def laid_out(
         free=places,
         score_sets=score_sets,
         generic=generic,
-        scales=scales,
     )
     return layout, np.vstack([centre, further])
