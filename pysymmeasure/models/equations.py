@@ -25,6 +25,10 @@ REDUNDANT, REDUNDANT_IF_LINEAR = 1e-6, 1e-11
 ZERO_ROW = 1e-9
 # To find a table of the model: the steps from one start, and the starts.
 MOST_PROJECTIONS, MOST_STARTS = 100, 5
+# The damping of each of those steps, as a share of that of the step before.
+EASING = 0.5
+# A slope below this share of the steepest counts as none.
+FLAT = 1e-8
 # A start is given up once a cell is below this share of the mean cell.
 LEAST_SHARE = 1e-9
 
@@ -96,17 +100,26 @@ class Equations:
         return float(np.abs(gaps).max(initial=0) / scale)
 
     def projected(self, cells: Floats) -> Floats | None:
-        """A positive table near `cells` that meets the constraints, by Gauss-Newton steps."""
-        for _ in range(MOST_PROJECTIONS):
+        """A positive table near `cells` that meets the constraints, if one is found.
+
+        Redundant constraints look independent until they hold. Undamped Gauss-Newton steps would
+        therefore meet them all at some special table, such as one with no association. A table
+        where all the slopes have vanished is such a one, and is not returned.
+        """
+        steepest = 0.0
+        for steps in range(MOST_PROJECTIONS):
             jacobian = self.quantities.rough_jacobian(cells)
             if not np.isfinite(jacobian).all() or cells.min() < LEAST_SHARE * cells.mean():
+                break
+            steepest = max(steepest, self._largest(jacobian))
+            if self._largest(jacobian) < FLAT * steepest:
                 break
             if self._violation(cells, jacobian) < SATISFIED:
                 return cells
             gaps = self.all_contrasts @ (self.quantities(cells) - self.offset)
             if not np.isfinite(gaps).all():
                 break
-            step = np.linalg.lstsq(self.all_contrasts @ jacobian, -gaps, rcond=1e-8)[0]
+            step = _damped_step(self.all_contrasts @ jacobian, gaps, EASING**steps)
             cells = cells * np.exp(step / max(1, np.abs(step).max()))
         return None
 
@@ -161,6 +174,14 @@ def together(models: Sequence[Equations]) -> Equations:
     names = [name for model in models for name in model.design.names]
     offset = np.concatenate([model._offsets for model in models])
     return Equations(quantities, Design(matrix, names, [None] * len(names)), offset)
+
+
+def _damped_step(slopes: Floats, gaps: Floats, damping: float) -> Floats:
+    """Levenberg and Marquardt's step. `damping` is a share of the largest squared slope."""
+    left, lengths, right = np.linalg.svd(slopes, full_matrices=False)
+    kept = lengths > FLAT * lengths[0]
+    gains = lengths[kept] / (lengths[kept] ** 2 + damping * lengths[0] ** 2)
+    return -(gaps @ left[:, kept] * gains) @ right[kept]
 
 
 def _independent(matrix: Floats, scale: float, redundant: float) -> Floats:

@@ -50,6 +50,13 @@ def test_a_counterexample_is_one(model, parts, holding):
     json.dumps(found.to_dict(), allow_nan=False)
 
 
+def test_parts_that_overlap_are_not_tried_only_where_there_is_no_association():
+    parts = ["homogeneous_rc_association", "uniform_association"]
+    table = psm.validate_decomposition("independence", parts, shapes=[3], rng=1).counterexample
+    assert psm.fit_model(table, "uniform_association").g_squared < 1e-3
+    assert psm.fit_model(table, "independence").g_squared > 1000
+
+
 def test_a_decomposition_of_three_variables():
     parts = [psm.built_in_model(name, order=2) for name in (QS, MH)]
     assert psm.validate_decomposition(S, parts, shapes=[(3, 3, 3)], rng=1).orthogonal

@@ -124,6 +124,22 @@ def test_aliased_terms_and_redundant_equations_do_no_harm():
     assert fit.fitted == pytest.approx(np.outer(cells.sum(1), cells.sum(0)) / cells.sum())
 
 
+def test_redundant_equations_are_not_counted_where_all_their_slopes_vanish():
+    """RC association says that the log odds ratios have rank 1, so that their minors are 0."""
+
+    def minors(p):
+        odds = np.diff(np.diff(np.log(p), axis=1), axis=2)
+        products = np.einsum("nij,nkl->nikjl", odds, odds)
+        first, second = np.triu_indices(odds.shape[1], 1)
+        return (products - products.swapaxes(3, 4))[:, first, second][..., first, second]
+
+    rank_one = psm.define_model(minors, name="rank one", vectorized=True)
+    cells = [[60, 41, 22, 9], [43, 52, 38, 24], [20, 45, 55, 47], [11, 19, 44, 70]]
+    ours, known = (psm.fit_model(cells, model) for model in (rank_one, "rc_association"))
+    assert (ours.df, known.df) == (4, 4)
+    assert ours.g_squared == pytest.approx(known.g_squared, rel=1e-6)
+
+
 def test_terms_get_the_scores():
     model = psm.pair_model(
         "symmetry", lambda i, j, scores: {"beta": scores[j - 1] - scores[i - 1]}, name="scored"
