@@ -161,7 +161,7 @@ def cases() -> Iterator[Case]:
 
 
 def _saved_with(row: dict[str, Any]) -> pd.DataFrame:
-    """All the saved rows. Each is saved as it comes, since a whole run takes most of an hour."""
+    """All the saved rows. Each is saved as it comes, since a whole run takes over an hour."""
     earlier = pd.read_csv(SAVED, keep_default_na=False).to_dict("records") if SAVED.exists() else []
     rows, key = pd.DataFrame([*earlier, row]), list(Case._fields)
     rows = rows.drop_duplicates(key, keep="last").sort_values(key)
@@ -173,7 +173,10 @@ def main(words: list[str]) -> int:
     chosen = [x for x in cases() if not words or any(word in " ".join(x) for word in words)]
     if not chosen:
         sys.exit("No case has any of these words.")
-    for row in Parallel(-1, batch_size=1, return_as="generator")(map(delayed(studied), chosen)):
+    # Those with estimated scores take the longest, so they are started first.
+    chosen.sort(key=lambda case: "rc_" not in case.model + case.given)
+    workers = Parallel(-1, batch_size=1, return_as="generator_unordered")
+    for row in workers(map(delayed(studied), chosen)):
         rows = _saved_with(row)
     print(rows.groupby("what")[["wrong", "flagged"]].describe().round(3).T.to_string())
     return int(not rows.holds.all())

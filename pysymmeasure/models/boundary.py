@@ -4,6 +4,7 @@ Empty cells get a pseudo-count that shrinks towards 0. The schedule, and the rul
 counts vanish with it, are our own.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,12 +29,12 @@ def with_pseudo_counts(counts: Floats) -> list[Floats]:
 
 
 class Approach(NamedTuple):
-    """The fits at the last two pseudo-counts, and whether other maxima were found."""
+    """The fits at the last two pseudo-counts, and those at any lower maxima that were found."""
 
     last: Floats
     before: Floats
     converged: bool
-    is_one_of_several: bool = False
+    rivals: Sequence[Floats] = ()
 
     def vanishing(self, counts: Floats) -> Bools:
         return (counts == 0) & (self.last < SMALL) & (self.before > SHRINKING * self.last)

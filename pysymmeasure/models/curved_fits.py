@@ -5,6 +5,7 @@ On a sparse table the best often lies at infinity, at the end of a bent valley. 
 until G² has all but stopped falling. Both rules are our own.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,8 +28,8 @@ ROUGH_STEPS, ROUND_STEPS, MOST_ROUNDS = 40, 80, 12
 # all the rounds it has converged if the last gained less than the second, and any other fit if it
 # gained less than the third.
 CREPT, NEARLY_CREPT, SETTLED = 1e-4, 2e-3, 1e-7
-# Another maximum is worth a note if its G² is higher by an amount in this range.
-RIVALS = 0.01, 10
+# Two maxima are one if their G² are within the first. A rival within the second is worth a note.
+SAME_ROUGHLY, CLOSE = 0.01, 10
 # An empty cell whose fitted count is below this has vanished.
 VANISHED = 1e-9
 # For a model that is not log-linear: the stages of the pseudo-counts, and the halvings of a step.
@@ -41,6 +42,13 @@ class Maximum(NamedTuple):
     approach: Approach
     last: Floats
     before: Floats
+    g_squared: float
+    # The G² and the parameters at each lower maximum that was found.
+    rivals: list[tuple[float, Floats]]
+
+    @property
+    def has_close_rival(self) -> bool:
+        return any(g_squared < self.g_squared + CLOSE for g_squared, _ in self.rivals)
 
 
 def maximize(equations: CurvedEquations, counts: Floats) -> Maximum:
@@ -49,8 +57,14 @@ def maximize(equations: CurvedEquations, counts: Floats) -> Maximum:
     return _of_any(equations, counts)
 
 
-def _has_rival(g_squared: Floats, least: float) -> bool:
-    return bool(((least + RIVALS[0] < g_squared) & (g_squared < least + RIVALS[1])).any())
+def _rivals(found: Iterable[tuple[float, Floats]], least: float) -> list[tuple[float, Floats]]:
+    """Each maximum once, but for the best."""
+    rivals = []
+    for g_squared, parameters in sorted(found, key=lambda maximum: maximum[0]):
+        if g_squared > least + SAME_ROUGHLY:
+            rivals.append((g_squared, parameters))
+            least = g_squared
+    return rivals
 
 
 def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> Maximum:
@@ -71,9 +85,10 @@ def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> M
         if last.converged[0] or (gain < CREPT and has_vanished.any()):
             break
     converged = bool(last.converged[0] or gain < (NEARLY_CREPT if has_vanished.any() else SETTLED))
-    has_rival = _has_rival(rough.losses[rough.converged], last.losses[0])
-    approach = Approach(fitted, np.where(has_vanished, 1, fitted), converged, has_rival)
-    return Maximum(approach, last.parameters[0], last.parameters[0])
+    approach = Approach(fitted, np.where(has_vanished, 1, fitted), converged)
+    found = zip(rough.losses[rough.converged], rough.parameters[rough.converged], strict=True)
+    (parameters,), (g_squared,) = last.parameters, last.losses
+    return Maximum(approach, parameters, parameters, g_squared, _rivals(found, g_squared))
 
 
 class _Point(NamedTuple):
@@ -94,14 +109,16 @@ def _of_any(equations: CurvedEquations, counts: Floats) -> Maximum:
         for start in equations.starts
     ]
     before = last = min(rough, key=lambda point: point.g_squared)
-    rivals = np.array([point.g_squared for point in rough if point.converged])
-    has_rival = _has_rival(rivals, last.g_squared)
+    least = last.g_squared
+    rivals = _rivals(((x.g_squared, x.parameters) for x in rough if x.converged), least)
     for positive, tolerance in zip(stages, tolerances, strict=True):
         before, last = last, _descended(equations, positive, last, tolerance * _size(counts))
     fitted = np.exp(last.logs)
     converged = last.converged and equations.quantities.are_exact(fitted, counts)
-    approach = Approach(fitted, np.exp(before.logs), converged, has_rival)
-    return Maximum(approach, last.parameters, before.parameters)
+    approach = Approach(fitted, np.exp(before.logs), converged)
+    # The rivals were fitted with a pseudo-count, so only their distance from the best carries over.
+    rivals = [(g_squared - least + last.g_squared, x) for g_squared, x in rivals]
+    return Maximum(approach, last.parameters, before.parameters, last.g_squared, rivals)
 
 
 def _size(counts: Floats) -> float:

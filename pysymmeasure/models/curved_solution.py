@@ -102,8 +102,13 @@ def solve_curved(equations: CurvedEquations, counts: Floats, with_coefficients: 
         df = int(free_cells) - estimable(equations, fitted > 0)[0]
     elif not fitted.all():
         df = testable_constraints(equations.tangent(equations.layout.generic), counts, approach)
-    state = {"converged": approach.converged, "has_several_maxima": approach.is_one_of_several}
-    solution = Solution(fitted, df, equations.nominal_df, **state)  # type: ignore[arg-type]
+    solution = Solution(
+        fitted,
+        df,
+        equations.nominal_df,
+        converged=approach.converged,
+        has_several_maxima=maximum.has_close_rival,
+    )
     if not with_coefficients:
         return solution
     count = len(equations.layout.names)

@@ -88,6 +88,16 @@ class Equations:
     def constraints(self, cells: Floats) -> Floats:
         return self.contrasts @ (self.quantities(cells) - self.offset)
 
+    @cached_property
+    def per_unit(self) -> Floats:
+        """(X'X)⁻¹ X', which gives β from the quantities, each in its unit."""
+        basis, root = np.linalg.qr(self.design.matrix / self.quantities.units[:, np.newaxis])
+        return np.linalg.solve(root, basis.T)
+
+    def coefficients_at(self, cells: Floats) -> Floats:
+        """For a positive table of the model."""
+        return (self.per_unit / self.quantities.units) @ (self.quantities(cells) - self.offset)
+
     def violation(self, cells: Floats) -> float:
         """How far a positive table is from meeting every constraint, redundant ones too."""
         return self._violation(cells, self.quantities.jacobian(cells))

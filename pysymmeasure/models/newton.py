@@ -94,8 +94,8 @@ def maximize(equations: Equations, counts: Floats) -> Approach:
         if fits[-1].converged and _is_surely_best(equations, counts, maximum):
             break
     best = min(fits, key=lambda fit: (not fit.converged, fit.g_squared(counts)))
-    gaps = [fit.g_squared(counts) - best.g_squared(counts) for fit in fits if fit.converged]
-    return best._replace(is_one_of_several=max(gaps, default=0) > SAME_MAXIMUM)
+    worse = (fit for fit in fits if fit.g_squared(counts) > best.g_squared(counts) + SAME_MAXIMUM)
+    return best._replace(rivals=[fit.last for fit in worse if fit.converged])
 
 
 def _is_costly(equations: Equations) -> bool:

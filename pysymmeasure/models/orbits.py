@@ -90,8 +90,8 @@ class OrbitFits:
         last = self._fitted(state, counts)
         g_squared = np.where(converged, deviances(counts, last).sum(axis=1), np.inf)
         best = int(g_squared.argmin())
-        has_others = bool((g_squared[converged] > g_squared[best] + SAME_MAXIMUM).any())
-        return Approach(last[best], before[best], bool(converged[best]), has_others)
+        is_rival = converged & (g_squared > g_squared[best] + SAME_MAXIMUM)
+        return Approach(last[best], before[best], bool(converged[best]), list(last[is_rival]))
 
     def g_squared(self, tables: Floats, centre: Floats) -> Floats:
         """For a row per table, from one start. It is NaN where a fit fails."""

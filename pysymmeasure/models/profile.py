@@ -19,12 +19,12 @@ from .._wording import arg
 from ..hypotheses.chi_squared import deviances
 from ..hypotheses.reference import PValue, Reference
 from .curved import AnyEquations, CurvedEquations
-from .curved_fits import maximize
 from .curved_refits import centre_near
 from .declaration import naming
 from .equations import UnsatisfiableError
 from .nulls import FittedNull
 from .refitter import refits_of
+from .rivals import Rival, with_rivals
 from .solving import solve
 from .specification import Specification
 
@@ -84,21 +84,14 @@ def profile_limits(
         naming(specification.model.name),
         progress_bar(len(estimates), "coefficient", wanted=seed is not None, hint=hint) as advance,
     ):
-        of_part = cache(lambda part: _at_fit(equations, parts[part]))
+        of_part = cache(lambda part: with_rivals(equations, parts[part]))
         for place, estimate, error in estimates:
             part, column = divmod(place, len(columns))
-            profile = _Profile(of_part(part), int(columns[column]), parts[part], g_squared[part])
-            limits.append(profile.limits(estimate, error, level, seed))
+            at_fit, rivals = of_part(part)
+            profile = _Profile(at_fit, int(columns[column]), parts[part], g_squared[part])
+            limits.append(profile.limits(estimate, error, rivals, level, seed))
             advance(1)
     return limits
-
-
-def _at_fit(equations: AnyEquations, counts: Floats) -> AnyEquations:
-    """A curved model is profiled near its fit, with its parameters as they are reported."""
-    if not isinstance(equations, CurvedEquations):
-        return equations
-    with np.errstate(all="ignore"):
-        return equations.at_fit(maximize(equations, counts).last, counts)
 
 
 class _Profile:
@@ -133,7 +126,9 @@ class _Profile:
             return math.nan
         return math.sqrt(max(deviances(self._counts, fitted).sum() - self._g_squared, 0))
 
-    def limits(self, estimate: float, error: float, level: float, seed: int | None) -> Limits:
+    def limits(
+        self, estimate: float, error: float, rivals: Sequence[Rival], level: float, seed: int | None
+    ) -> Limits:
         z = -float(ndtri((1 - level) / 2))
         inside = estimate if math.isfinite(estimate) else self._some_value_inside(estimate, z)
         if math.isnan(inside):
@@ -145,11 +140,25 @@ class _Profile:
             limit = estimate
             for widening in WIDENINGS if estimate != sign * math.inf else ():
                 limit = self._limit(inside, sign * step, inside == estimate, widening * z)
+                profile, limit = self._past_rivals(limit, sign * step, rivals, widening * z)
                 is_widened |= widening > 1
-                if seed is None or self._is_rejected(limit, widening * z, 1 - level, seed):
+                if seed is None or profile._is_rejected(limit, widening * z, 1 - level, seed):
                     break
             limits.append(limit)
         return Limits(limits[0], limits[1], is_widened)
+
+    def _past_rivals(
+        self, limit: float, step: float, rivals: Sequence[Rival], z: float
+    ) -> tuple["_Profile", float]:
+        """Values beyond a limit may fit again, around another maximum. It then moves past those."""
+        column = self._column
+        fitting = (x for x in rivals if x.g_squared < self._g_squared + z**2)
+        beyond = [x for x in fitting if (x.coefficients[column] - limit) * step > 0]
+        if not beyond:
+            return self, limit
+        furthest = max(beyond, key=lambda rival: rival.coefficients[column] * step)
+        profile = _Profile(furthest.equations, column, self._counts, self._g_squared)
+        return profile, profile._limit(float(furthest.coefficients[column]), step, True, z)
 
     def _is_rejected(self, limit: float, z: float, alpha: float, seed: int) -> bool:
         """Whether the default test agrees that the interval may end at this value."""

@@ -27,6 +27,8 @@ class Solution:
     has_several_maxima: bool = False
     # By name, for each group that was fitted alone.
     free_parameters: Sequence[Mapping[str, Floats]] = ()
+    # The fitted counts at those other maxima, for one fit with no free parameters.
+    rivals: Sequence[Floats] = ()
 
 
 def of_independent_groups(solutions: Sequence[Solution]) -> Solution:

@@ -47,7 +47,12 @@ def solve(equations: AnyEquations, counts: Floats, *, with_coefficients: bool = 
             solution = solve_generally(
                 equations, counts / least, with_coefficients=with_coefficients
             )
-    return replace(solution, fitted=solution.fitted * least, covariance=solution.covariance / least)
+    return replace(
+        solution,
+        fitted=solution.fitted * least,
+        covariance=solution.covariance / least,
+        rivals=[fitted * least for fitted in solution.rivals],
+    )
 
 
 def linear_constraints(equations: Equations, means: Means) -> Floats:
@@ -88,18 +93,17 @@ def _solution(
     fitted, estimates = approach.limit(counts), (np.empty(0), np.empty((0, 0)))
     if with_coefficients and equations.design.is_reported.any():
         estimates = _coefficients(equations, fitted, approach)
-    state = approach.converged, approach.is_one_of_several
-    return Solution(fitted, df, equations.nominal_df, *estimates, *state)
+    state = approach.converged, bool(approach.rivals)
+    return Solution(fitted, df, equations.nominal_df, *estimates, *state, rivals=approach.rivals)
 
 
 def _coefficients(
     equations: Equations, fitted: Floats, approach: Approach
 ) -> tuple[Floats, Floats]:
-    """β = (X'X)⁻¹ X' L, with its covariance by the delta method under the constraints."""
+    """β, with its covariance by the delta method under the constraints."""
     units, reported = equations.quantities.units, equations.design.is_reported
     design = equations.design.matrix / units[:, np.newaxis]
-    basis, root = np.linalg.qr(design)
-    per_unit = np.linalg.solve(root, basis.T)[reported]
+    per_unit = equations.per_unit[reported]
     to_coefficients = per_unit / units
 
     def covariance_at(cells: Floats) -> Floats:
@@ -108,7 +112,7 @@ def _coefficients(
         gradients -= gradients @ across @ across.T
         return gradients @ gradients.T
 
-    coefficients = to_coefficients @ (equations.quantities(approach.last) - equations.offset)
+    coefficients = equations.coefficients_at(approach.last)[reported]
     covariance = covariance_at(approach.last)
     if fitted.all():
         return coefficients, covariance

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize, minimize_scalar
 
 import pysymmeasure as psm
 
@@ -214,6 +214,25 @@ def test_a_nested_test_that_no_draws_can_settle_is_refused():
     with pytest.raises(psm.InputError, match="say too little of the free parameters"):
         psm.compare_fits(*fits)
     assert psm.compare_fits(*fits, distribution="asymptotic").df == 2
+
+
+def test_the_interval_of_phi_has_both_signs_where_both_fit():
+    cells = np.array([[2, 5, 1, 1], [0, 4, 3, 4], [0, 0, 0, 3], [2, 2, 3, 5]])
+    fit = psm.fit_model(cells, HOMOGENEOUS, distribution="asymptotic")
+    high = fit.confidence_intervals(method="profile", coefficients="phi").loc["phi"].iloc[1]
+    assert fit.coefficients["phi"] < 0 < high
+
+    def g_squared(scores):
+        weights = cells.sum(0) + cells.sum(1)
+        scores = scores - np.average(scores, weights=weights)
+        fitted = np.exp(high * np.outer(scores, scores) / np.average(scores**2, weights=weights))
+        for _ in range(100):
+            fitted *= (cells.sum(1) / fitted.sum(1))[:, np.newaxis]
+            fitted *= cells.sum(0) / fitted.sum(0)
+        return 2 * cells[cells > 0] @ np.log(cells[cells > 0] / fitted[cells > 0])
+
+    least = min(minimize(g_squared, start).fun for start in np.eye(4))
+    assert least - fit.g_squared == pytest.approx(3.841459, abs=1e-3)
 
 
 def test_a_decomposition_takes_free_parameters():

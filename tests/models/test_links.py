@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.special import log_ndtr, ndtri
-from scipy.stats import norm
+from scipy.stats import cauchy, norm
 
 import pysymmeasure as psm
 from tests.samples import codes
@@ -53,6 +53,22 @@ def test_the_profile_of_an_own_link_is_followed_to_extreme_shares(cells):
     assert fit.confidence_intervals(method="profile").loc["b"].tolist() == pytest.approx(
         expected, abs=2e-4
     )
+
+
+@pytest.mark.parametrize(("up", "pieces"), [(41, 2), (30, 1), (60, 1)])
+def test_an_interval_spans_the_values_that_fit_around_each_maximum(up, pieces):
+    """A heavy tail lets the fit give up on the far pair, or on the near ones."""
+    cells = np.array([[5, up, 0], [15, 5, up], [3, 15, 5]])
+    i, j = np.triu_indices(3, 1)
+    grid = np.linspace(-3, 3, 60_001)
+    shares = cauchy.cdf(np.outer(grid, (j - i) ** 6))
+    likelihood = np.log(shares) @ cells[i, j] + np.log1p(-shares) @ cells[j, i]
+    is_inside = 2 * (likelihood.max() - likelihood) < 3.841459
+    assert np.count_nonzero(np.diff(is_inside)) == 2 * pieces
+
+    model = psm.pair_model("symmetry", lambda i, j: {"b": (j - i) ** 6}, link=cauchy.ppf, name="C")
+    limits = psm.fit_model(cells, model).confidence_intervals(method="profile").loc["b"]
+    assert limits.tolist() == pytest.approx(grid[is_inside][[0, -1]], abs=2e-4)
 
 
 def test_an_own_link_that_cannot_be_computed_at_an_observed_cell_is_flagged():
