@@ -23,6 +23,9 @@ CORRECTIONS = 3
 # The random changes of the parameters over which the bend is averaged. Each is shortened to at most
 # this share of a parameter's size, for its second difference.
 PROBES, PROBE_STEP = 16, 0.01
+# A change that must be shortened to less than this share is of a parameter that has no effect. Its
+# second difference would be rounding error, which can be 0.
+LEAST_SHARE = 1e-6
 
 
 def centre_near(equations: AnyEquations, fitted: Floats) -> Floats:
@@ -68,6 +71,8 @@ class Near:
         sizes = np.abs(start) + np.abs(equations.layout.generic)
         longest = np.abs(changes / sizes)[:, equations.layout.n_linear :].max(axis=1, keepdims=True)
         shares = PROBE_STEP / np.maximum(longest, PROBE_STEP)
+        if not shares.min() > LEAST_SHARE:
+            return np.inf
         above, below = (equations.values(start + sign * shares * changes) for sign in (1, -1))
         bends = ((above + below) / 2 - equations.values(start)) / shares**2
         if not np.isfinite(bends).all():

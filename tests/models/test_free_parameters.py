@@ -209,6 +209,13 @@ def test_independence_given_scores_is_not_tested_by_chi_squared():
     assert test.p_value == pytest.approx((roots > test.statistic).mean(), rel=0.25)
 
 
+def test_rounding_never_makes_scores_look_flat_where_phi_is_0():
+    means = 100 * np.outer([1, 2, 4, 9], [20, 6, 2, 1])
+    for table in np.random.default_rng(0).poisson(means, (12, 4, 4)):
+        fits = psm.fit_models(table, ["independence", HOMOGENEOUS]).values()
+        assert psm.compare_fits(*fits, n_resamples=19).distribution == "simulated"
+
+
 def test_a_nested_test_that_no_draws_can_settle_is_refused():
     fits = psm.fit_models(BRITAIN + BRITAIN.T + np.eye(5, k=1), ["symmetry", with_power()]).values()
     with pytest.raises(psm.InputError, match="say too little of the free parameters"):
