@@ -57,13 +57,13 @@ def maximize(equations: CurvedEquations, counts: Floats) -> Maximum:
     return _of_any(equations, counts)
 
 
-def _rivals(found: Iterable[tuple[float, Floats]], least: float) -> list[tuple[float, Floats]]:
-    """Each maximum once, but for the best."""
-    rivals = []
-    for g_squared, parameters in sorted(found, key=lambda maximum: maximum[0]):
-        if g_squared > least + SAME_ROUGHLY:
+def _rivals(maxima: Iterable[tuple[float, Floats]], best: float) -> list[tuple[float, Floats]]:
+    """The maxima whose G² is above the best one. Many starts reach each, and it is listed once."""
+    rivals, previous = [], best
+    for g_squared, parameters in sorted(maxima, key=lambda maximum: maximum[0]):
+        if g_squared > previous + SAME_ROUGHLY:
             rivals.append((g_squared, parameters))
-            least = g_squared
+            previous = g_squared
     return rivals
 
 
@@ -86,9 +86,9 @@ def _of_logs(equations: CurvedEquations, ratios: LogRatios, counts: Floats) -> M
             break
     converged = bool(last.converged[0] or gain < (NEARLY_CREPT if has_vanished.any() else SETTLED))
     approach = Approach(fitted, np.where(has_vanished, 1, fitted), converged)
-    found = zip(rough.losses[rough.converged], rough.parameters[rough.converged], strict=True)
+    maxima = zip(rough.losses[rough.converged], rough.parameters[rough.converged], strict=True)
     (parameters,), (g_squared,) = last.parameters, last.losses
-    return Maximum(approach, parameters, parameters, g_squared, _rivals(found, g_squared))
+    return Maximum(approach, parameters, parameters, g_squared, _rivals(maxima, g_squared))
 
 
 class _Point(NamedTuple):
@@ -109,15 +109,15 @@ def _of_any(equations: CurvedEquations, counts: Floats) -> Maximum:
         for start in equations.starts
     ]
     before = last = min(rough, key=lambda point: point.g_squared)
-    least = last.g_squared
-    rivals = _rivals(((x.g_squared, x.parameters) for x in rough if x.converged), least)
+    rough_best = last.g_squared
+    rivals = _rivals(((x.g_squared, x.parameters) for x in rough if x.converged), rough_best)
     for positive, tolerance in zip(stages, tolerances, strict=True):
         before, last = last, _descended(equations, positive, last, tolerance * _size(counts))
     fitted = np.exp(last.logs)
     converged = last.converged and equations.quantities.are_exact(fitted, counts)
     approach = Approach(fitted, np.exp(before.logs), converged)
     # The rivals were fitted with a pseudo-count, so only their distance from the best carries over.
-    rivals = [(g_squared - least + last.g_squared, x) for g_squared, x in rivals]
+    rivals = [(g_squared - rough_best + last.g_squared, x) for g_squared, x in rivals]
     return Maximum(approach, last.parameters, before.parameters, last.g_squared, rivals)
 
 

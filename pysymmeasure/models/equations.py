@@ -121,8 +121,9 @@ class Equations:
             jacobian = self.quantities.rough_jacobian(cells)
             if not np.isfinite(jacobian).all() or cells.min() < LEAST_SHARE * cells.mean():
                 break
-            steepest = max(steepest, self._largest(jacobian))
-            if self._largest(jacobian) < FLAT * steepest:
+            slope = self._largest(jacobian)
+            steepest = max(steepest, slope)
+            if slope < FLAT * steepest:
                 break
             if self._violation(cells, jacobian) < SATISFIED:
                 return cells

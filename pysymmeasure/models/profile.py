@@ -158,7 +158,8 @@ class _Profile:
             return self, limit
         furthest = max(beyond, key=lambda rival: rival.coefficients[column] * step)
         profile = _Profile(furthest.equations, column, self._counts, self._g_squared)
-        return profile, profile._limit(float(furthest.coefficients[column]), step, True, z)
+        start = float(furthest.coefficients[column])
+        return profile, profile._limit(start, step, is_estimate=True, z=z)
 
     def _is_rejected(self, limit: float, z: float, alpha: float, seed: int) -> bool:
         """Whether the default test agrees that the interval may end at this value."""

@@ -93,8 +93,15 @@ def _solution(
     fitted, estimates = approach.limit(counts), (np.empty(0), np.empty((0, 0)))
     if with_coefficients and equations.design.is_reported.any():
         estimates = _coefficients(equations, fitted, approach)
-    state = approach.converged, bool(approach.rivals)
-    return Solution(fitted, df, equations.nominal_df, *estimates, *state, rivals=approach.rivals)
+    return Solution(
+        fitted,
+        df,
+        equations.nominal_df,
+        *estimates,
+        converged=approach.converged,
+        has_several_maxima=bool(approach.rivals),
+        rivals=approach.rivals,
+    )
 
 
 def _coefficients(
